@@ -1,0 +1,43 @@
+//! Which findings a campaign keeps, so that a flood cannot fill the disk.
+//!
+//! Taken in the order of their units, it keeps the first `cap` distinct findings, and after that
+//! only those with fewer agents than all before. The rule gives the same set whether it is applied
+//! to one run or again to the union of shards.
+
+use super::findings::Line;
+use crate::number::Count;
+use crate::strategy::FINDINGS_PER_UNIT;
+use dashmap::DashSet;
+use std::sync::Arc;
+
+pub struct Admission {
+    cap: u64,
+    /// The ids on disk. Workers read it to drop duplicates early; it never changes what they do.
+    pub seen: Arc<DashSet<String>>,
+    pub lines: u64,
+    pub fewest_agents: Option<Count>,
+}
+
+impl Admission {
+    pub fn new(cap: u64) -> Self {
+        Self { cap, seen: Arc::default(), lines: 0, fewest_agents: None }
+    }
+
+    /// A finding that is not wanted now never will be.
+    pub fn wants(&self, line: &Line) -> bool {
+        let record = self.fewest_agents.as_ref().is_none_or(|fewest| line.agents < *fewest);
+        (self.lines < self.cap || record) && !self.seen.contains(&line.id)
+    }
+
+    /// Whether a unit's findings can be judged while `earlier` units before it are unfinished:
+    /// only if all of them would fit, whatever those find.
+    pub fn can_skip(&self, earlier: u64) -> bool {
+        earlier == 0 || self.lines + (earlier + 1) * FINDINGS_PER_UNIT as u64 <= self.cap
+    }
+
+    pub fn note(&mut self, line: &Line) {
+        self.seen.insert(line.id.clone());
+        self.lines += 1;
+        self.fewest_agents = self.fewest_agents.take().into_iter().chain([line.agents.clone()]).min();
+    }
+}

@@ -1,0 +1,157 @@
+//! All that a campaign knows apart from its findings: what resuming needs, and what a summary shows.
+
+use super::done::{Done, Shard};
+use crate::decide::Tally;
+use ordered_float::NotNan;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+/// The version of the campaign folder's format, in the checkpoint's and summary's `format` field.
+pub const FORMAT: u64 = 1;
+
+/// How many closest calls a campaign keeps.
+pub const CLOSEST: usize = 5;
+
+/// How many missing units a merged summary lists by name.
+const LISTED: usize = 50;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Stop {
+    /// Still at work, or killed before it could say.
+    Running,
+    Time,
+    Units,
+    First,
+    Signal,
+    Error,
+    Disagreement,
+    Merge,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Call {
+    pub closeness: NotNan<f64>,
+    pub unit: u64,
+    /// An instance with its exact costs.
+    pub instance: Map<String, Value>,
+}
+
+/// Orders closest calls, best first, with ties broken so that the order of arrival does not matter.
+pub fn rank(closeness: NotNan<f64>, unit: u64) -> impl Ord {
+    (-closeness, unit)
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub format: u64,
+    /// Everything that decides the results. Only a run with the same can resume the folder.
+    pub settings: Map<String, Value>,
+    pub shard: Shard,
+    pub done: Done,
+    pub tally: Tally,
+    /// Lines of `findings.jsonl` when this was saved. The file may be ahead, but never behind.
+    pub findings: u64,
+    pub fewest_agents: Option<String>,
+    pub closest: Vec<Call>,
+    pub peak_rho: Option<f64>,
+    /// Wall time over all runs, and over all shards once merged.
+    pub seconds: f64,
+    pub stopped_by: Stop,
+    /// These describe the latest run.
+    pub name: Option<String>,
+    pub unit_budget: Option<u64>,
+    pub simd: String,
+    pub threads: usize,
+    pub version: String,
+    /// Shards that the last merge did not get.
+    pub missing_shards: Vec<u64>,
+}
+
+impl Checkpoint {
+    pub fn new(settings: Map<String, Value>, shard: Shard) -> Self {
+        Self {
+            format: FORMAT,
+            settings,
+            shard,
+            done: Done::new(shard),
+            tally: Tally::default(),
+            findings: 0,
+            fewest_agents: None,
+            closest: Vec::new(),
+            peak_rho: None,
+            seconds: 0.0,
+            stopped_by: Stop::Running,
+            name: None,
+            unit_budget: None,
+            simd: String::new(),
+            threads: 0,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            missing_shards: Vec::new(),
+        }
+    }
+
+    pub fn seed(&self) -> Option<u64> {
+        self.settings.get("seed")?.as_u64()
+    }
+
+    pub fn add_calls(&mut self, calls: impl IntoIterator<Item = Call>) {
+        self.closest.extend(calls);
+        self.closest.sort_by_key(|call| rank(call.closeness, call.unit));
+        self.closest.truncate(CLOSEST);
+    }
+
+    pub fn add_peak(&mut self, rho: Option<f64>) {
+        self.peak_rho = self.peak_rho.into_iter().chain(rho).filter(|rho| rho.is_finite()).reduce(f64::max);
+    }
+
+    /// After a merge: how many units are missing below the budget, or below the last finished one
+    /// where there was no budget, and the first few of them.
+    pub fn missing_units(&self) -> (u64, Vec<u64>) {
+        if self.stopped_by != Stop::Merge {
+            return (0, Vec::new());
+        }
+        let limit = self.unit_budget.unwrap_or(0).max(self.done.end());
+        (limit - self.done.below(limit), self.done.missing(Shard::WHOLE, limit).take(LISTED).collect())
+    }
+
+    /// The content of `summary.json`.
+    pub fn summary(&self) -> Map<String, Value> {
+        let mut fields = Map::from_iter([("format".into(), FORMAT.into())]);
+        fields.extend(self.name.clone().map(|name| ("name".into(), name.into())));
+        fields.extend(self.settings.clone());
+        fields.extend((self.shard != Shard::WHOLE).then(|| ("shard".into(), json!(self.shard))));
+        fields.extend(json!(self.tally).as_object().cloned().unwrap_or_default());
+        let (missing, listed) = self.missing_units();
+        let rest = json!({
+            "findings": self.findings,
+            "fewest_agents": self.fewest_agents,
+            "peak_rho": self.peak_rho,
+            "units": self.done.count(),
+            "missing_shards": (!self.missing_shards.is_empty()).then_some(&self.missing_shards),
+            "missing_unit_count": (missing > 0).then_some(missing),
+            "missing_units": (missing > 0).then_some(listed),
+            "seconds": (self.seconds * 1e3).round() / 1e3,
+            "stopped_by": self.stopped_by,
+            "simd": self.simd,
+            "threads": self.threads,
+            "version": self.version,
+            "closest": self.closest.iter().map(|call| &call.instance).collect::<Vec<_>>(),
+        });
+        fields.extend(rest.as_object().cloned().into_iter().flatten().filter(|(_, value)| !value.is_null()));
+        fields
+    }
+
+    /// How `other`'s settings differ from these, if they do.
+    pub fn difference(&self, other: &Map<String, Value>) -> Option<String> {
+        let show = |value: Option<&Value>| value.map_or("not set".to_owned(), Value::to_string);
+        let key =
+            self.settings.keys().chain(other.keys()).find(|&key| self.settings.get(key) != other.get(key))?;
+        Some(format!(
+            "{} is {} there and {} here",
+            key.replace('_', "-"),
+            show(self.settings.get(key)),
+            show(other.get(key))
+        ))
+    }
+}

@@ -1,0 +1,94 @@
+//! The append-only file of findings.
+
+use crate::error::{Error, Result};
+use crate::number::{Count, exact::parse_count};
+use serde::Deserialize;
+use std::fs::File;
+use std::io::{BufRead, BufReader, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+/// A finding as a line of the file, with the fields that decide whether it is kept.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub id: String,
+    pub agents: Count,
+    pub unit: u64,
+    /// Without its line end.
+    pub text: String,
+}
+
+/// Shows `visit` each finding in `path` with its line number, and returns the bytes that they
+/// fill. What follows those is a line torn by a crash.
+pub fn scan(path: &Path, mut visit: impl FnMut(usize, Line) -> Result<()>) -> Result<u64> {
+    #[derive(Deserialize)]
+    struct Head {
+        id: String,
+        agents: String,
+        #[serde(default)]
+        unit: u64,
+    }
+
+    let mut reader = match File::open(path) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(0),
+        file => BufReader::new(file.map_err(|cause| Error::system("read", path, cause))?),
+    };
+    let (mut length, mut bytes) = (0, Vec::new());
+    for number in 1.. {
+        bytes.clear();
+        let read =
+            reader.read_until(b'\n', &mut bytes).map_err(|cause| Error::system("read", path, cause))?;
+        let place = || format!("{}, line {number}", path.display());
+        match serde_json::from_slice::<Head>(&bytes) {
+            Ok(Head { id, agents, unit }) => {
+                let agents = parse_count(&agents).map_err(|error| error.at(place()))?;
+                visit(
+                    number,
+                    Line { id, agents, unit, text: String::from_utf8_lossy(bytes.trim_ascii()).into_owned() },
+                )?;
+            }
+            Err(_) if !bytes.ends_with(b"\n") => break,
+            Err(_) if bytes.trim_ascii().is_empty() => {}
+            Err(cause) => return Err(Error::input(format!("this is not a finding: {cause}")).at(place())),
+        }
+        length += read as u64;
+    }
+    Ok(length)
+}
+
+pub struct Appender {
+    path: PathBuf,
+    file: File,
+    length: u64,
+}
+
+impl Appender {
+    /// Opens the file, and cuts it to the `length` that [`scan`] gave.
+    pub fn open(path: &Path, length: u64) -> Result<Self> {
+        let open = || {
+            use std::io::{Read, Seek, SeekFrom};
+            let mut file = File::options().create(true).read(true).append(true).open(path)?;
+            file.set_len(length)?;
+            let mut last = [b'\n'];
+            if length > 0 {
+                file.seek(SeekFrom::End(-1))?;
+                file.read_exact(&mut last)?;
+            }
+            if last != [b'\n'] {
+                file.write_all(b"\n")?;
+            }
+            Ok(Self { path: path.to_owned(), length: file.metadata()?.len(), file })
+        };
+        open().map_err(|cause| Error::system("write", path, cause))
+    }
+
+    /// Returns once the line is on disk. If that fails, no part of it stays.
+    pub fn append(&mut self, line: &Line) -> Result<()> {
+        let text = format!("{}\n", line.text);
+        if let Err(cause) = self.file.write_all(text.as_bytes()).and_then(|()| self.file.sync_data()) {
+            self.file.set_len(self.length).ok();
+            return Err(Error::system("write", &self.path, cause));
+        }
+        self.length += text.len() as u64;
+        Ok(())
+    }
+}

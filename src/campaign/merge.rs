@@ -1,0 +1,136 @@
+//! Joins the shards of one job into the campaign that a single run would have made.
+
+use super::admission::Admission;
+use super::checkpoint::{Checkpoint, Stop};
+use super::done::Shard;
+use super::findings::{Line, scan};
+use super::folder::{FINDINGS, Folder, replace};
+use super::run::Plan;
+use crate::error::{Error, Result};
+use crate::instance::read_records;
+use crate::model::text::Source;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
+    let states = shards.iter().map(|path| Ok((path, Folder::read(path)?))).collect::<Result<Vec<_>>>()?;
+    let mut merged = join_checkpoints(&states)?;
+    let check_out = |merged: &Checkpoint| match Folder::peek(out)? {
+        // Merging again after more work is the one case where nothing is lost.
+        Some(old)
+            if old.stopped_by != Stop::Merge
+                || old.difference(&merged.settings).is_some()
+                || !merged.done.covers(&old.done) =>
+        {
+            Err(Error::input(format!(
+                "{} holds a campaign that this merge would overwrite; choose another --out",
+                out.display()
+            )))
+        }
+        old => Ok(old),
+    };
+    check_out(&merged)?;
+
+    let cap = merged.settings.get("max_findings").and_then(|cap| cap.as_u64()).unwrap_or(Plan::MAX_FINDINGS);
+    let mut lines = Vec::new();
+    for (folder, state) in &states {
+        let (path, before) = (folder.join(FINDINGS), lines.len());
+        scan(&path, |number, line| {
+            lines.push((format!("{}, line {number}", path.display()), line));
+            Ok(())
+        })?;
+        if ((lines.len() - before) as u64) < state.findings {
+            return Err(Error::Check(format!(
+                "{} holds fewer than the {} findings counted",
+                path.display(),
+                state.findings
+            )));
+        }
+    }
+    lines.par_iter().try_for_each(|(place, line)| verify(line, &merged).map_err(|error| error.at(place)))?;
+    lines.sort_by_key(|(_, line)| line.unit);
+    let (mut admission, mut text) = (Admission::new(cap), String::new());
+    for (_, line) in lines {
+        if admission.wants(&line) {
+            admission.note(&line);
+            text.extend([&line.text, "\n"]);
+        }
+    }
+    merged.findings = admission.lines;
+    merged.fewest_agents = admission.fewest_agents.map(|agents| agents.to_string());
+
+    let folder = Folder::lock(out)?;
+    if check_out(&merged)?.is_none() {
+        // If the merge is cut short, the folder can be merged into again.
+        let empty = Checkpoint::new(merged.settings.clone(), Shard { index: 0, of: merged.done.modulus() });
+        folder.save(&Checkpoint { stopped_by: Stop::Merge, shard: Shard::WHOLE, ..empty })?;
+    }
+    replace(&out.join(FINDINGS), text.as_bytes())?;
+    folder.save(&merged)?;
+    Ok(merged)
+}
+
+fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
+    let (first_path, first) = states.first().ok_or_else(|| Error::input("there are no shards to merge"))?;
+    let mut shards: BTreeMap<u64, &Checkpoint> = BTreeMap::new();
+    for (path, state) in states {
+        let split = (first.shard.of != state.shard.of)
+            .then(|| format!("shard is {} there and {} here", first.shard, state.shard));
+        if let Some(difference) = first.difference(&state.settings).or(split) {
+            let other = first_path.display();
+            return Err(Error::input(format!("not a shard of the same job as {other}: {difference}"))
+                .at(path.display()));
+        }
+        if state.done.modulus() != state.shard.of {
+            return Err(
+                Error::input("this is the result of a merge; give its shards instead").at(path.display())
+            );
+        }
+        if Folder::is_in_use(path) {
+            tracing::warn!("{} is still running; merging what it has saved", path.display());
+        }
+        if shards.contains_key(&state.shard.index) {
+            tracing::warn!("{} repeats shard {}, which is counted once", path.display(), state.shard);
+        }
+        let kept = shards.entry(state.shard.index).or_insert(state);
+        if state.done.count() > kept.done.count() {
+            *kept = state;
+        }
+    }
+    let mut merged = Checkpoint::new(first.settings.clone(), first.shard);
+    for state in shards.values() {
+        merged.done.absorb(&state.done);
+        merged.tally.add(&state.tally);
+        merged.add_calls(state.closest.iter().cloned());
+        merged.add_peak(state.peak_rho);
+        merged.seconds += state.seconds;
+        merged.threads += state.threads;
+        merged.unit_budget = merged.unit_budget.max(state.unit_budget);
+    }
+    let levels: std::collections::BTreeSet<_> = shards.values().map(|state| state.simd.as_str()).collect();
+    Ok(Checkpoint {
+        shard: Shard::WHOLE,
+        stopped_by: Stop::Merge,
+        name: first.name.clone(),
+        simd: Vec::from_iter(levels).join("+"),
+        missing_shards: (0..first.shard.of).filter(|index| !shards.contains_key(index)).collect(),
+        ..merged
+    })
+}
+
+fn verify(line: &Line, job: &Checkpoint) -> Result<()> {
+    for record in read_records(&Source { name: "the finding".into(), text: line.text.clone() })? {
+        let finding = record.verify()?.map_err(Error::Check)?;
+        if finding.id() != line.id || finding.agents() != line.agents {
+            return Err(Error::Check("its id or its number of agents is wrong".into()));
+        }
+        if record.case.mechanism.to_json().iter().any(|(key, value)| job.settings.get(key) != Some(value)) {
+            return Err(Error::Check(format!(
+                "it is for {}, which this job does not search",
+                record.case.mechanism
+            )));
+        }
+    }
+    Ok(())
+}

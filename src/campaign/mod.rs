@@ -1,0 +1,19 @@
+//! A search that survives: units on rayon, one writer, a folder that can be resumed or merged.
+
+mod admission;
+mod checkpoint;
+mod done;
+mod findings;
+mod folder;
+mod merge;
+mod run;
+mod writer;
+
+pub use checkpoint::{Checkpoint, Stop};
+pub use done::Shard;
+pub use folder::{FINDINGS, Folder, jobs_under, replace};
+pub use merge::merge;
+pub use run::{Plan, run};
+
+#[cfg(test)]
+mod tests;

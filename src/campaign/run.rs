@@ -1,0 +1,176 @@
+//! Runs a job: rayon's workers take units in order and send what they find to the writer.
+
+use super::checkpoint::{Checkpoint, Stop};
+use super::done::Shard;
+use super::folder::{Folder, replace};
+use super::writer::{Parcel, Writer};
+use crate::error::{Error, Result};
+use crate::number::lanes::SimdLevel;
+use crate::strategy::{Halt, Job, Outcome, run_unit};
+use crossbeam_channel::{Receiver, RecvTimeoutError};
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use serde_json::{Map, Value};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// How often budgets and signals are looked at when no unit finishes.
+const TICK: Duration = Duration::from_millis(20);
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub job: Job,
+    pub name: Option<String>,
+    pub out: PathBuf,
+    pub shard: Shard,
+    /// Run this unit alone.
+    pub replay: Option<u64>,
+    pub max_findings: u64,
+    /// For this run.
+    pub time: Option<Duration>,
+    /// Over all runs and shards: the units with a smaller index.
+    pub units: Option<u64>,
+    pub first: bool,
+    pub threads: usize,
+    pub simd: SimdLevel,
+    pub save_every: Duration,
+}
+
+impl Plan {
+    pub const MAX_FINDINGS: u64 = 1000;
+    pub const SAVE_EVERY: Duration = Duration::from_secs(2);
+
+    /// A plan with no budget, on one thread.
+    pub fn new(job: Job, out: PathBuf) -> Self {
+        Self {
+            job,
+            name: None,
+            out,
+            shard: Shard::WHOLE,
+            replay: None,
+            max_findings: Self::MAX_FINDINGS,
+            time: None,
+            units: None,
+            first: false,
+            threads: 1,
+            simd: SimdLevel::best(),
+            save_every: Self::SAVE_EVERY,
+        }
+    }
+
+    fn settings(&self) -> Map<String, Value> {
+        let mut settings = self.job.to_json();
+        settings.insert("max_findings".into(), self.max_findings.into());
+        settings.extend(self.replay.map(|unit| ("replay".into(), unit.into())));
+        settings
+    }
+
+    /// Where this plan would start: the folder's checkpoint, or a new one. It writes nothing.
+    pub fn start(&self) -> Result<Checkpoint> {
+        let Some(stored) = Folder::peek(&self.out)? else {
+            return Ok(Checkpoint::new(self.settings(), self.shard));
+        };
+        let shard = (stored.shard != self.shard)
+            .then(|| format!("shard is {} there and {} here", stored.shard, self.shard));
+        match stored.difference(&self.settings()).or(shard) {
+            Some(difference) => Err(Error::input(format!(
+                "{} holds a campaign with other settings: {difference}. Choose another --out",
+                self.out.display()
+            ))),
+            None => Ok(stored),
+        }
+    }
+}
+
+/// Starts or resumes the campaign and runs it until a budget ends, or `watch` returns false.
+pub fn run(plan: &Plan, watch: impl FnMut(&Checkpoint) -> bool) -> Result<Checkpoint> {
+    let (job, simd) = (plan.job.clone(), plan.simd);
+    run_with(plan, move |unit, stop| run_unit(&job, unit, simd, stop), watch)
+}
+
+pub(super) fn run_with(
+    plan: &Plan,
+    work: impl Fn(u64, &AtomicBool) -> Result<Outcome, Halt> + Send + Sync + 'static,
+    watch: impl FnMut(&Checkpoint) -> bool,
+) -> Result<Checkpoint> {
+    let folder = Folder::lock(&plan.out)?;
+    let state = Checkpoint {
+        stopped_by: Stop::Running,
+        name: plan.name.clone(),
+        unit_budget: plan.units,
+        simd: plan.simd.name().to_owned(),
+        threads: plan.threads,
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        missing_shards: Vec::new(),
+        ..plan.start()?
+    };
+    let mut writer = Writer::open(folder, state, plan.max_findings)?;
+    let units: Box<dyn Iterator<Item = u64> + Send> = match plan.replay {
+        Some(unit) => Box::new(Some(unit).filter(|&unit| !writer.state.done.contains(unit)).into_iter()),
+        None => Box::new(writer.state.done.missing(plan.shard, plan.units.unwrap_or(u64::MAX))),
+    };
+
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.threads).build();
+    let pool =
+        pool.map_err(|cause| Error::System(format!("cannot start {} threads: {cause}", plan.threads)))?;
+    let (sender, receiver) = crossbeam_channel::bounded(4 * plan.threads + 64);
+    let (stop, seen) = (Arc::new(AtomicBool::new(false)), writer.seen());
+    let raised = stop.clone();
+    // Nobody waits for the workers, so one that is deep in exact arithmetic cannot delay a stop.
+    pool.spawn(move || {
+        units.par_bridge().try_for_each(|unit| {
+            let parcel = work(unit, &raised).map(|outcome| Parcel::new(unit, outcome, &seen));
+            sender.send((unit, parcel)).ok().filter(|()| !raised.load(Ordering::Relaxed))
+        });
+    });
+
+    let ended = collect(plan, &mut writer, &receiver, watch);
+    stop.store(true, Ordering::Relaxed);
+    writer.state.stopped_by = match &ended {
+        Ok(stop) => *stop,
+        Err(Error::Check(_)) => Stop::Disagreement,
+        Err(_) => Stop::Error,
+    };
+    let saved = writer.save(&plan.job);
+    ended.and(saved).map(|()| writer.state)
+}
+
+fn collect(
+    plan: &Plan,
+    writer: &mut Writer,
+    receiver: &Receiver<(u64, Result<Parcel, Halt>)>,
+    mut watch: impl FnMut(&Checkpoint) -> bool,
+) -> Result<Stop> {
+    let (began, earlier) = (Instant::now(), writer.state.seconds);
+    let mut saved = began;
+    loop {
+        writer.state.seconds = earlier + began.elapsed().as_secs_f64();
+        if !watch(&writer.state) {
+            return Ok(Stop::Signal);
+        } else if plan.first && writer.state.findings > 0 {
+            return Ok(Stop::First);
+        } else if plan.time.is_some_and(|time| began.elapsed() >= time) {
+            return Ok(Stop::Time);
+        } else if saved.elapsed() >= plan.save_every {
+            writer.save(&plan.job)?;
+            saved = Instant::now();
+        }
+        match receiver.recv_timeout(TICK) {
+            Ok((_, Ok(parcel))) => writer.take(parcel)?,
+            Ok((unit, Err(Halt::Failed(error)))) => return Err(error.at(format!("unit {unit}"))),
+            Ok((unit, Err(Halt::Disagreement(case, reason)))) => {
+                let path = writer.folder.path.join("disagreement.json");
+                let mut fields = case.to_json();
+                fields.extend([("seed".into(), plan.job.seed.into()), ("unit".into(), unit.into())]);
+                replace(&path, format!("{}\n", Value::from(fields)).as_bytes())?;
+                let place = path.display();
+                return Err(Error::Check(format!(
+                    "two tiers disagree in unit {unit}: {reason}. The case is in {place}"
+                )));
+            }
+            Ok((_, Err(Halt::Stopped))) | Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Ok(Stop::Units),
+        }
+    }
+}

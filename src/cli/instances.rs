@@ -1,0 +1,223 @@
+//! `eval`, `verify`, `respond` and `lift`: the commands that answer for each instance of a file.
+
+use super::output::{Output, even_if_unread};
+use crate::decide::{Precision, Response, Tier, respond_with};
+use crate::error::{Error, Result};
+use crate::instance::{Finding, Instance, Origin, Record, read_records};
+use crate::mechanism::Mechanism;
+use crate::model::text::Source;
+use crate::number::lanes::SimdLevel;
+use crate::report::finding;
+use crate::report::words::{counted, with_decimal};
+use crate::witness::lift;
+use rayon::prelude::*;
+use serde_json::json;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Files {
+    /// One JSON object, an array of them, or one a line; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+}
+
+impl Files {
+    pub fn read(&self) -> Result<Vec<Record>> {
+        read_all(&self.files)
+    }
+
+    /// Works out `answer` for many records at a time, and shows each in the file's order.
+    fn answer<T: Send>(
+        &self,
+        answer: impl Fn(&Record) -> Result<T> + Sync,
+        mut show: impl FnMut(&Record, T) -> Result<()>,
+    ) -> Result<()> {
+        for records in self.read()?.chunks(4 * rayon::current_num_threads()) {
+            let answers: Vec<_> = records.par_iter().map(&answer).collect();
+            for (record, answer) in records.iter().zip(answers) {
+                show(record, answer.map_err(|error| error.at(&record.place))?)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_all(paths: &[impl AsRef<Path>]) -> Result<Vec<Record>> {
+    let (mut records, mut names) = (Vec::new(), Vec::new());
+    for path in paths {
+        let source = Source::read(path.as_ref())?;
+        records.extend(read_records(&source)?);
+        names.push(source.name);
+    }
+    if records.is_empty() {
+        return Err(Error::input("there is no instance or finding in it").at(names.join(", ")));
+    }
+    Ok(records)
+}
+
+/// The instances in `path` that are for `mechanism`, for a hunt to start from.
+pub fn starts(path: &Path, mechanism: &Mechanism) -> Result<Vec<Instance>> {
+    let mut records = read_all(&[path])?;
+    records.retain(|record| record.case.mechanism.to_json() == mechanism.to_json());
+    if records.is_empty() {
+        return Err(Error::input(format!("{} holds no finding for {mechanism}", path.display())));
+    }
+    records.iter().map(|record| record.instance().map_err(|error| error.at(&record.place))).collect()
+}
+
+/// Compute the exact costs of each instance
+#[derive(clap::Args)]
+#[command(after_help = r#"Example:
+  echo '{"mechanism": "rav", "k": 3, "others": [{"at": 0}, {"at": 4}, {"at": 7}],
+         "truth": 1, "report": "3/2"}' | misreport eval -"#)]
+pub struct Eval {
+    #[command(flatten)]
+    files: Files,
+}
+
+impl Eval {
+    pub fn run(self, out: Output) -> Result<()> {
+        let evaluate = |record: &Record| {
+            let instance = record.instance()?;
+            let costs = instance.costs()?;
+            let parts = instance.numerator().map_or(Vec::new(), |parts| {
+                let numerator = parts.value();
+                vec![
+                    ("Z", parts.volume_without_agent),
+                    ("A", parts.cost_without_agent),
+                    ("U_truth", parts.volume_with_truth),
+                    ("U_report", parts.volume_with_report),
+                    ("B", parts.cost_with_report),
+                    ("numerator", numerator),
+                ]
+            });
+            Ok((instance, costs, parts))
+        };
+        self.files.answer(evaluate, |record, (instance, costs, parts)| {
+            let json = || {
+                let mut fields = costs.to_json();
+                fields.insert("profitable".into(), costs.profitable().into());
+                fields.extend(parts.iter().map(|(name, value)| (name.to_string(), value.to_string().into())));
+                fields
+            };
+            out.show(json, || {
+                let change = &costs.misreport - &costs.truthful;
+                let rows = [
+                    ("truthful cost", &costs.truthful),
+                    ("misreport cost", &costs.misreport),
+                    ("change", &change),
+                ];
+                let rows = rows.into_iter().chain(parts.iter().map(|(name, value)| (*name, value)));
+                let rows: String =
+                    rows.map(|(name, value)| format!("  {name:<16}{}\n", with_decimal(value))).collect();
+                let verdict = if costs.profitable() { "profitable" } else { "not profitable" };
+                format!("{}: {}, {verdict}\n{rows}", record.place, finding::subject(&instance))
+            })
+        })
+    }
+}
+
+/// Recompute each finding; fail unless all are profitable and every stated cost is right
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  misreport verify results/records.jsonl")]
+pub struct Verify {
+    #[command(flatten)]
+    files: Files,
+}
+
+impl Verify {
+    pub fn run(self, out: Output) -> Result<()> {
+        let (mut checked, mut invalid) = (0u64, 0u64);
+        self.files.answer(Record::verify, |record, verdict| {
+            checked += 1;
+            invalid += u64::from(verdict.is_err());
+            even_if_unread(match verdict {
+                Ok(found) => out.show(
+                    || json!({"valid": true, "id": found.id()}),
+                    || format!("{}: valid. {}.\n", record.place, finding::headline(&found)),
+                ),
+                Err(reason) => out.show(
+                    || json!({"valid": false, "reason": reason}),
+                    || format!("{}: INVALID: {reason}\n", record.place),
+                ),
+            })
+        })?;
+        match invalid {
+            0 if out.json => Ok(()),
+            0 => out.text(&format!("{} verified exactly.\n", counted(checked, "finding"))),
+            _ => {
+                Err(Error::Check(format!("{invalid} of {} failed verification", counted(checked, "finding"))))
+            }
+        }
+    }
+}
+
+/// Settle all real misreports of each instance's agent; its report is ignored
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  misreport respond case.json --json | misreport verify -")]
+pub struct Respond {
+    #[command(flatten)]
+    files: Files,
+    /// auto, scalar, avx2, avx512 or neon
+    #[arg(long, value_name = "LEVEL", default_value = "auto", value_parser = SimdLevel::named)]
+    simd: SimdLevel,
+}
+
+impl Respond {
+    pub fn run(self, out: Output) -> Result<()> {
+        let respond = |record: &Record| respond_with(&record.case, self.simd, Precision::Fine);
+        self.files.answer(respond, |Record { place, .. }, response| match response {
+            Response::Cleared(tier) => out.show(
+                || json!({"manipulable": false, "tier": tier.name()}),
+                || format!("{place}: cleared. No real misreport pays (tier: {}).\n", tier.name()),
+            ),
+            Response::Manipulable(found) => out.show(
+                || json!({"manipulable": true, "tier": Tier::Exact.name(), "finding": found}),
+                || format!("{place}: {}", finding::text(&found, None)),
+            ),
+            Response::Undecided => out.show(
+                || json!({"manipulable": "undecided", "tier": Tier::Exact.name()}),
+                || {
+                    format!(
+                        "{place}: undecided. No paying report was found, but not all could be ruled out.\n"
+                    )
+                },
+            ),
+        })
+    }
+}
+
+/// Turn a finding given an anchor into one for the full mechanism, or for more facilities
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  misreport lift anchored.json --to-k 5 --json > rav5.json")]
+pub struct Lift {
+    #[command(flatten)]
+    files: Files,
+    /// Add one distant agent for each further facility, up to K
+    #[arg(long, value_name = "K")]
+    to_k: Option<usize>,
+    /// With --to-k: keep the anchor
+    #[arg(long, requires = "to_k")]
+    anchored: bool,
+}
+
+impl Lift {
+    pub fn run(self, out: Output) -> Result<()> {
+        let lift = |record: &Record| {
+            let mut instance = record.instance()?;
+            if !instance.case.pays(&instance.report)? {
+                return Err(Error::Check(
+                    "the misreport is not profitable, so there is nothing to lift".into(),
+                ));
+            }
+            if let Some(k) = self.to_k {
+                instance = lift::to_k(&instance, k)?;
+            }
+            if !self.anchored {
+                instance = lift::to_full(&instance, lift::LEAST)?;
+            }
+            Finding::expect(instance).map(|found| found.with_origin(Origin::command("lift")))
+        };
+        self.files.answer(lift, |_, found| out.show(|| found.to_json(), || finding::text(&found, None)))
+    }
+}

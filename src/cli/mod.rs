@@ -1,0 +1,111 @@
+//! The command line: flags and configs become checked settings, and errors become an exit status.
+
+mod campaigns;
+mod config;
+mod instances;
+mod options;
+mod output;
+mod search;
+mod signals;
+
+use crate::error::{Error, Result};
+use clap::{CommandFactory, Parser, Subcommand};
+use output::Output;
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+/// Decides whether a randomized facility-location mechanism can be manipulated, and shows the lie.
+///
+/// A finding is exact, "cleared" is sound, and anything else is called undecided or sampled.
+#[derive(Parser)]
+#[command(name = "misreport", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print JSON, one object a line
+    #[arg(long, global = true, help_heading = "Output")]
+    json: bool,
+    /// Log more; twice for every work unit. RUST_LOG overrides it
+    #[arg(short, long, global = true, action = clap::ArgAction::Count, help_heading = "Output")]
+    verbose: u8,
+    /// Write logs as JSON lines
+    #[arg(long, global = true, help_heading = "Output")]
+    log_json: bool,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  misreport search quick
+
+Exit status: 0 done, 1 a check failed, 2 bad input, 3 the system failed, 130 or 143 stopped by a signal.";
+
+#[derive(Subcommand)]
+enum Command {
+    Search(Box<search::Search>),
+    Status(campaigns::Status),
+    Merge(campaigns::Merge),
+    Config(config::Show),
+    Eval(instances::Eval),
+    Verify(instances::Verify),
+    Respond(instances::Respond),
+    Lift(instances::Lift),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  misreport completions bash > ~/.local/share/bash-completion/completions/misreport"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    fn run(self, out: Output) -> Result<()> {
+        match self {
+            Self::Search(command) => command.run(out),
+            Self::Status(command) => command.run(out),
+            Self::Merge(command) => command.run(out),
+            Self::Config(command) => command.run(out),
+            Self::Eval(command) => command.run(out),
+            Self::Verify(command) => command.run(out),
+            Self::Respond(command) => command.run(out),
+            Self::Lift(command) => command.run(out),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "misreport", &mut script);
+                out.text(&String::from_utf8_lossy(&script))
+            }
+        }
+    }
+}
+
+/// Runs the `misreport` program on this process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    start_logging(&cli);
+    signals::survive_file_size_limit();
+    let status = match cli.command.run(Output { json: cli.json }) {
+        Ok(()) | Err(Error::ClosedPipe) => signals::exit_status(),
+        Err(error) => {
+            crate::report::progress::note(&format!("error: {error}"));
+            match error {
+                Error::Check(_) => 1,
+                Error::Input(_) => 2,
+                _ => 3,
+            }
+        }
+    };
+    ExitCode::from(status)
+}
+
+fn start_logging(cli: &Cli) {
+    let level = ["warn", "info", "debug"][usize::from(cli.verbose.max(cli.log_json.into())).min(2)];
+    let filter = tracing_subscriber::EnvFilter::try_from_default_env().unwrap_or_else(|_| level.into());
+    let logs =
+        tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_target(false);
+    let logs = logs.log_internal_errors(false);
+    if cli.log_json {
+        logs.json().try_init().ok();
+    } else {
+        logs.without_time().with_ansi(std::io::stderr().is_terminal()).try_init().ok();
+    }
+}

@@ -1,0 +1,151 @@
+//! Settings as text, from flags or a config, each with the place that it came from.
+//!
+//! A config key is its flag's name, so the structs of flags are the one table of options.
+
+use crate::error::{Error, Result, quote};
+use crate::mechanism::Mechanism;
+use crate::number::exact::{parse, parse_count};
+use serde::Serialize;
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+const MAX_THREADS: u64 = 4096;
+
+#[derive(clap::Args, Serialize, Default)]
+pub struct MechanismFlags {
+    /// rav, glob, mix, or a published mechanism: median, optimal, sequential, extremes, equal-cost,
+    /// pick-the-loser, inverse-proportional, winner-imposing
+    #[arg(long, value_name = "M")]
+    pub mechanism: Option<String>,
+    /// The number of facilities, from 1 to 20
+    #[arg(short, long, value_name = "K", allow_negative_numbers = true)]
+    pub k: Option<String>,
+    /// For mix: the probability of running RAV_k, and otherwise Glob_k
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    pub share: Option<String>,
+    /// For rav and glob: a formula in z0…, g1… that replaces the gap product
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub weight: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Setting {
+    pub text: String,
+    /// `--flag`, or a file, line and key.
+    pub place: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub settings: BTreeMap<String, Setting>,
+    /// Where the job begins, if it is in a config.
+    pub place: Option<String>,
+}
+
+fn fields(flags: &impl Serialize) -> serde_json::Map<String, Value> {
+    serde_json::json!(flags).as_object().cloned().unwrap_or_default()
+}
+
+/// The names of all the flags in a struct of them.
+pub fn keys<F: Serialize + Default>() -> Vec<String> {
+    fields(&F::default()).into_iter().map(|(key, _)| key).collect()
+}
+
+impl Options {
+    /// The flags that were given.
+    pub fn of(flags: &impl Serialize) -> Self {
+        let given = |(key, value): (String, Value)| {
+            let text = if value == true { "true" } else { value.as_str()? }.to_owned();
+            let place = if key.len() == 1 { format!("-{key}") } else { format!("--{key}") };
+            Some((key, Setting { text, place }))
+        };
+        Self { settings: fields(flags).into_iter().filter_map(given).collect(), place: None }
+    }
+
+    pub fn overridden_by(mut self, other: &Self) -> Self {
+        self.settings.extend(other.settings.clone());
+        self
+    }
+
+    pub fn get<T>(&self, key: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+        self.settings
+            .get(key)
+            .map(|setting| read(&setting.text).map_err(|error| error.at(&setting.place)))
+            .transpose()
+    }
+
+    pub fn text(&self, key: &str) -> Option<&str> {
+        self.settings.get(key).map(|setting| setting.text.as_str())
+    }
+
+    pub fn switch(&self, key: &str) -> Result<bool> {
+        let read = |text: &str| {
+            text.to_lowercase()
+                .parse()
+                .map_err(|_| Error::input(format!("{} is not true or false", quote(text))))
+        };
+        Ok(self.get(key, read)?.unwrap_or(false))
+    }
+
+    pub fn whole(&self, key: &str, limits: RangeInclusive<u64>) -> Result<Option<u64>> {
+        self.get(key, |text| whole(text, limits))
+    }
+
+    /// An error about `key`, placed where the key was set, or else where the job begins.
+    pub fn blame(&self, key: &str, error: Error) -> Error {
+        match self.settings.get(key).map(|setting| &setting.place).or(self.place.as_ref()) {
+            Some(place) => error.at(place),
+            None => error,
+        }
+    }
+
+    pub fn mechanism(&self) -> Result<Mechanism> {
+        let missing =
+            |key: &str, flag: &str| self.blame(key, Error::input(format!("no {key} is given; set {flag}")));
+        let name = self.text("mechanism").ok_or_else(|| missing("mechanism", "--mechanism"))?;
+        let k = self.whole("k", 1..=crate::model::limits::MAX_K as u64)?.ok_or_else(|| missing("k", "-k"))?
+            as usize;
+        let share = self.get("share", parse)?;
+        Mechanism::parse(name, k, share.clone(), self.text("weight")).map_err(|error| {
+            let weight_is_wrong = Mechanism::parse(name, k, share, None).is_ok();
+            self.blame(if weight_is_wrong { "weight" } else { "mechanism" }, error)
+        })
+    }
+
+    /// The threads asked for, or every core that this process may use.
+    pub fn threads(&self) -> Result<usize> {
+        let allowed = || std::thread::available_parallelism().map_or(1, usize::from);
+        Ok(self.whole("threads", 1..=MAX_THREADS)?.map_or_else(allowed, |threads| threads as usize))
+    }
+
+    pub fn seed(&self) -> Result<Option<u64>> {
+        self.whole("seed", 0..=u64::MAX)
+    }
+}
+
+/// Short enough to type, and to pass through any JSON reader unharmed.
+pub fn fresh_seed() -> u64 {
+    rand::random::<u64>() >> 24
+}
+
+pub fn whole(text: &str, limits: RangeInclusive<u64>) -> Result<u64> {
+    let number = parse_count(text).ok().and_then(|number| u64::try_from(number).ok());
+    number.filter(|number| limits.contains(number)).ok_or_else(|| {
+        Error::input(format!(
+            "{} is not a whole number within the limits of {} to {}",
+            quote(text),
+            limits.start(),
+            limits.end()
+        ))
+    })
+}
+
+/// `30s`, `5m`, `2h 30m`, or a bare number of seconds.
+pub fn duration(text: &str) -> Result<Duration> {
+    let seconds = text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let time = seconds.or_else(|| humantime::parse_duration(text).ok());
+    time.filter(|time| time.as_secs() < 1 << 32)
+        .ok_or_else(|| Error::input(format!("{} is not a time such as 30s, 5m or 2h", quote(text))))
+}

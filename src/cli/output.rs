@@ -1,0 +1,33 @@
+//! Standard output, for people or as JSON.
+
+use crate::error::{Error, Result};
+use serde_json::Value;
+use std::io::{ErrorKind, Write};
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints whichever of the two forms was asked for.
+    pub fn show<J: Into<Value>>(self, json: impl FnOnce() -> J, text: impl FnOnce() -> String) -> Result<()> {
+        if self.json { self.text(&format!("{}\n", json().into())) } else { self.text(&text()) }
+    }
+
+    pub fn text(self, text: &str) -> Result<()> {
+        let mut out = std::io::stdout().lock();
+        out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
+            ErrorKind::BrokenPipe => Error::ClosedPipe,
+            _ => Error::System(format!("cannot write the output: {cause}")),
+        })
+    }
+}
+
+/// For commands whose exit status is their verdict: they go on when nobody reads their output.
+pub fn even_if_unread(printed: Result<()>) -> Result<()> {
+    match printed {
+        Err(Error::ClosedPipe) => Ok(()),
+        other => other,
+    }
+}

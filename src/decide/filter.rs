@@ -1,0 +1,194 @@
+//! The tiers that run in lanes: plain floats, and double-doubles for what those leave.
+//!
+//! Each coefficient is a sum of signed products of non-negative numbers, and each product meets at
+//! most [`roundings`] roundings. Inflating the negative products by more than that can undo makes a
+//! computed coefficient ≥ 0 imply a true one ≥ 0.
+
+use super::Batch;
+use crate::kernel::{Folded, Piece, Side, Trace, Visitor, Weights, inward, outward, roundings};
+use crate::model::limits::MAX_K;
+use crate::number::lanes::{LANES, LaneWork, Lanes, Pack, SimdLevel};
+use crate::number::{Double, Real, power_of_two};
+use fearless_simd::Simd;
+
+/// The relative error of one float operation.
+pub const ROUNDING: f64 = power_of_two(-53);
+
+/// What floats say of one case, or of one in each lane.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reading<T> {
+    /// The least of all coefficients of N/(Z + U(t)), shaded down by the error bound.
+    pub margin: T,
+    /// A, which is computed as 0 just when it is 0.
+    pub cost_sum: T,
+    pub truthful_cost: T,
+    /// What a very small lie gains over what it loses. It pays above 1.
+    pub closeness: T,
+}
+
+impl Reading<Pack> {
+    /// A bit for each lane that is cleared. `least_cost` comes from the exponent check.
+    #[inline]
+    pub fn cleared(&self, least_cost: f64) -> u8 {
+        let clear = |lane: usize| {
+            (self.margin.0[lane] >= 0.0)
+                & ((self.truthful_cost.0[lane] >= least_cost) | (self.cost_sum.0[lane] == 0.0))
+        };
+        (0..LANES).fold(0, |mask, lane| mask | u8::from(clear(lane)) << lane)
+    }
+}
+
+/// The relative amount by which negative terms are inflated: more than twice the worst error.
+#[inline(always)]
+pub fn shading(k: usize, rungs: usize, rounding: f64) -> f64 {
+    4.0 * roundings(k, rungs) as f64 * rounding
+}
+
+/// Separate minima keep the comparisons off the sweep's critical path.
+struct Least<T> {
+    middle: T,
+    end: T,
+}
+
+impl<T: Real> Visitor<T> for Least<T> {
+    #[inline(always)]
+    fn piece(&mut self, _: usize, piece: Piece<T>) {
+        self.middle = self.middle.least(&piece.middle);
+        self.end = self.end.least(&piece.end);
+    }
+
+    #[inline(always)]
+    fn ray(&mut self, slope: T) {
+        self.end = self.end.least(&slope);
+    }
+}
+
+/// Runs the kernel on approximate numbers. Intervals carry their own error, and need no `shading`.
+#[inline(always)]
+pub fn read<I, T: Real, const CAP: usize>(
+    k: usize,
+    case: &Folded<I>,
+    load: &impl Fn(&I) -> T,
+    trace: &mut Trace<T>,
+    shading: f64,
+) -> Reading<T> {
+    let totals = inward::<I, T, CAP>(k, case, load, trace);
+    let crowd = load(&case.crowd);
+    // It makes 0/0 come out as 0. Any volume in range is too large to feel it.
+    let tiny = crowd.float(power_of_two(-1020));
+    let truthful_cost = totals.cost.over(&totals.volume.plus(&tiny));
+    let mut gained = truthful_cost;
+    gained.add_product(&truthful_cost, &crowd.float(shading));
+    let weights = Weights { cost: None, gained, lost: truthful_cost };
+    let mut least = Least { middle: crowd.float(f64::MAX), end: crowd.float(f64::MAX) };
+    outward(k, Side::Left, (case, load, trace), &totals, &weights, &mut least);
+    outward(k, Side::Right, (case, load, trace), &totals, &weights, &mut least);
+
+    let [left, right] = totals.volume_slopes(k, &crowd, case.anchor.is_some());
+    let steeper = left.plus(&right).minus(&left.least(&right));
+    Reading {
+        margin: least.middle.least(&least.end),
+        cost_sum: totals.cost,
+        truthful_cost,
+        closeness: truthful_cost.times(&steeper).over(&totals.volume_with_truth.plus(&tiny)),
+    }
+}
+
+pub trait Filter {
+    fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>);
+    /// The batch must hold the cases exactly, not rounded.
+    fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>);
+}
+
+pub fn new(k: usize, simd: SimdLevel) -> Box<dyn Filter> {
+    struct Make(usize);
+
+    impl LaneWork for Make {
+        type Output = Box<dyn Filter>;
+
+        fn run<S: Simd, L: Lanes>(self, _: S, zero: L) -> Self::Output {
+            Box::new(InLanes { k: self.0, zero, floats: Trace::default(), doubles: Trace::default() })
+        }
+    }
+    simd.run(Make(k))
+}
+
+struct InLanes<L> {
+    k: usize,
+    zero: L,
+    floats: Trace<L>,
+    doubles: Trace<Double<L>>,
+}
+
+impl<L: Lanes> InLanes<L> {
+    /// With `CAP` below [`MAX_K`], k is `CAP`: the loops unroll and the sums stay in registers.
+    #[inline(never)]
+    fn run<T: Real, const CAP: usize>(
+        (k, zero): (usize, L),
+        (batch, out): (&Batch, &mut Reading<Pack>),
+        trace: &mut Trace<T>,
+        rounding: f64,
+        widen: impl Fn(L) -> T,
+        narrow: impl Fn(T) -> L,
+    ) {
+        zero.enter(
+            #[inline(always)]
+            || {
+                let k = if CAP < MAX_K { CAP } else { k.clamp(1, MAX_K) };
+                let shading = shading(k, batch.rungs.len(), rounding);
+                for first in (0..LANES / L::WIDTH).map(|part| part * L::WIDTH) {
+                    let reading = read::<Pack, T, CAP>(
+                        k,
+                        batch,
+                        &std::convert::identity(
+                            #[inline(always)]
+                            |pack: &Pack| widen(zero.load(pack, first)),
+                        ),
+                        trace,
+                        shading,
+                    );
+                    narrow(reading.margin).store(&mut out.margin, first);
+                    narrow(reading.cost_sum).store(&mut out.cost_sum, first);
+                    narrow(reading.truthful_cost).store(&mut out.truthful_cost, first);
+                    narrow(reading.closeness).store(&mut out.closeness, first);
+                }
+            },
+        );
+    }
+}
+
+impl<L: Lanes> Filter for InLanes<L> {
+    fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
+        use std::convert::identity;
+        macro_rules! run {
+            ($cap:expr) => {
+                Self::run::<L, $cap>(
+                    (self.k, self.zero),
+                    (batch, out),
+                    &mut self.floats,
+                    ROUNDING,
+                    identity,
+                    identity,
+                )
+            };
+        }
+        match self.k {
+            3 => run!(3),
+            _ if L::WIDTH == 1 => run!(MAX_K),
+            2 => run!(2),
+            4 => run!(4),
+            5 => run!(5),
+            6 => run!(6),
+            7 => run!(7),
+            8 => run!(8),
+            _ => run!(MAX_K),
+        }
+    }
+
+    fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
+        let (trace, rounding) = (&mut self.doubles, Double::<L>::ROUNDING);
+        Self::run::<_, MAX_K>((self.k, self.zero), (batch, out), trace, rounding, Double::new, |double| {
+            double.high
+        });
+    }
+}

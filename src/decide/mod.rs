@@ -1,0 +1,18 @@
+//! The three tiers. Floats may only clear a case; exact arithmetic decides whatever they leave.
+
+mod batch;
+mod best_report;
+mod exact;
+mod filter;
+mod intervals;
+mod range;
+mod respond;
+mod sieve;
+
+pub use batch::Batch;
+pub use range::Range;
+pub use respond::{Precision, Response, Tier, respond, respond_with};
+pub use sieve::{Disagreement, Sieve, Tally};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,10 @@
+//! One agent's decision, her lie, and the confirmed finding; reading and writing them.
+
+mod case;
+mod finding;
+mod json;
+mod read;
+
+pub use case::{Case, Costs, Instance};
+pub use finding::{Finding, Origin};
+pub use read::{Record, read_records};

@@ -1,0 +1,182 @@
+//! Reads instances and findings: one JSON object, an array of them, or one a line.
+
+use super::finding::FORMAT;
+use super::json::{Node, Object};
+use super::{Case, Finding, Instance, Origin};
+use crate::error::{Error, Result, quote, suggest};
+use crate::mechanism::Mechanism;
+use crate::model::limits::{MAX_COST_DIGITS, MAX_K};
+use crate::model::{Profile, text::Source};
+use crate::number::exact::{brief, parse, parse_count, parse_up_to};
+use crate::number::{Count, Rational};
+use std::collections::HashSet;
+
+const INSTANCE_FIELDS: [&str; 8] =
+    ["mechanism", "k", "others", "truth", "report", "anchor", "share", "weight"];
+
+/// Fields that this program writes beside an instance.
+const OUTPUT_FIELDS: [&str; 20] = [
+    "format",
+    "id",
+    "truthful_cost",
+    "misreport_cost",
+    "agents",
+    "sites",
+    "seed",
+    "unit",
+    "strategy",
+    "family",
+    "command",
+    "record",
+    "closeness",
+    "profitable",
+    "Z",
+    "A",
+    "U_truth",
+    "U_report",
+    "B",
+    "numerator",
+];
+
+/// What a file says about one case. Nothing in it has been confirmed.
+#[derive(Clone, Debug)]
+pub struct Record {
+    /// The file and line, for messages.
+    pub place: String,
+    pub case: Case,
+    pub report: Option<Rational>,
+    pub truthful_cost: Option<Rational>,
+    pub misreport_cost: Option<Rational>,
+    pub origin: Origin,
+}
+
+impl Record {
+    pub fn instance(&self) -> Result<Instance> {
+        let missing = || Error::input("the field \"report\" is missing");
+        Ok(self.case.clone().reporting(self.report.clone().ok_or_else(missing)?))
+    }
+
+    /// The finding, if the report pays and every stated cost is right; otherwise the reason.
+    pub fn verify(&self) -> Result<Result<Finding, String>> {
+        let Some(finding) = Finding::confirm(self.instance()?)? else {
+            return Ok(Err("the misreport is not profitable".to_owned()));
+        };
+        let costs = finding.costs();
+        for (name, stated, actual) in [
+            ("truthful_cost", &self.truthful_cost, &costs.truthful),
+            ("misreport_cost", &self.misreport_cost, &costs.misreport),
+        ] {
+            if let Some(stated) = stated.as_ref().filter(|stated| *stated != actual) {
+                let error = brief(&(stated - actual));
+                return Ok(Err(format!("the stated {name} is wrong by {error}: it is {}", brief(actual))));
+            }
+        }
+        Ok(Ok(finding.with_origin(self.origin.clone())))
+    }
+}
+
+/// Every record in `source`. The output of `respond` and `audit` reads as the findings inside it.
+pub fn read_records(source: &Source) -> Result<Vec<Record>> {
+    let mut reader = Reader { source, warned: HashSet::new(), seen: (0, 1), records: Vec::new() };
+    for node in Node::all(source)? {
+        for item in if node.is_array() { node.items("the file")? } else { vec![node] } {
+            let object = item.object("an instance")?;
+            match (object.get("manipulable"), object.get("finding"), object.get("findings")) {
+                (None, ..) => reader.read(&object)?,
+                (_, Some(finding), _) => reader.read(&finding.object("a finding")?)?,
+                (_, _, Some(findings)) => {
+                    for finding in findings.items("findings")? {
+                        reader.read(&finding.object("a finding")?)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(reader.records)
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    warned: HashSet<String>,
+    /// The offset and line of the last record, so that lines are counted once.
+    seen: (usize, usize),
+    records: Vec<Record>,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, object: &Object) -> Result<()> {
+        let offset = object.node.offset();
+        self.seen = (offset, self.seen.1 + self.source.text[self.seen.0..offset].matches('\n').count());
+        let place = self.source.place(self.seen.1);
+        if object.optional("format", parse_count)?.is_some_and(|format| format > Count::from(FORMAT)) {
+            return Err(object
+                .node
+                .refuse(format!("this was written by a later release; formats up to {FORMAT} can be read")));
+        }
+        self.warn_of_unknown(object, &INSTANCE_FIELDS, &OUTPUT_FIELDS);
+        let text = |text: &str| Ok(text.to_owned());
+        let mechanism = Mechanism::parse(
+            &object.required("mechanism", text)?,
+            object.required("k", facilities)?,
+            object.optional("share", parse)?,
+            object.optional("weight", text)?.as_deref(),
+        );
+        let mechanism =
+            mechanism.map_err(|error| error.at(object.get("mechanism").unwrap_or(object.node).place()))?;
+        let mut pairs = Vec::new();
+        for site in object.need("others")?.items("others")? {
+            let site = site.object("each of others, like {\"at\": \"4\", \"count\": \"2\"},")?;
+            self.warn_of_unknown(&site, &["at", "count"], &[]);
+            pairs.push((
+                site.required("at", parse)?,
+                site.optional("count", parse_count)?.unwrap_or(Count::ONE),
+            ));
+        }
+        let case = Case {
+            mechanism,
+            others: Profile::new(pairs),
+            truth: object.required("truth", parse)?,
+            anchor: object.optional("anchor", parse)?,
+        };
+        let cost = |text: &str| parse_up_to(text, 4 * MAX_COST_DIGITS);
+        let label = |name| object.optional(name, text).ok().flatten();
+        self.records.push(Record {
+            case: case
+                .checked()
+                .map_err(|error| error.at(object.get("anchor").unwrap_or(object.node).place()))?,
+            place,
+            report: object.optional("report", parse)?,
+            truthful_cost: object.optional("truthful_cost", cost)?,
+            misreport_cost: object.optional("misreport_cost", cost)?,
+            origin: Origin {
+                seed: label("seed").and_then(|seed| seed.parse().ok()),
+                unit: label("unit").and_then(|unit| unit.parse().ok()),
+                strategy: label("strategy"),
+                family: label("family"),
+            },
+        });
+        Ok(())
+    }
+
+    fn warn_of_unknown(&mut self, object: &Object, read: &[&str], ignored: &[&str]) {
+        for (name, node) in &object.fields {
+            let known = read.contains(&name.as_str()) || ignored.contains(&name.as_str());
+            if !known && self.warned.len() < 20 && self.warned.insert(name.clone()) {
+                tracing::warn!(
+                    "{}: ignoring the unknown field {}; {}",
+                    node.place(),
+                    quote(name),
+                    suggest(name, read)
+                );
+            }
+        }
+    }
+}
+
+fn facilities(text: &str) -> Result<usize> {
+    let k = parse_count(text).ok().and_then(|k| usize::try_from(k).ok());
+    k.filter(|k| (1..=MAX_K).contains(k)).ok_or_else(|| {
+        Error::input(format!("{} is not a whole number within the limits of 1 to {MAX_K}", quote(text)))
+    })
+}

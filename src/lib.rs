@@ -1,0 +1,35 @@
+//! Decides whether a randomized facility-location mechanism can be manipulated, and shows the lie.
+
+mod error;
+
+mod number;
+
+mod model;
+
+mod mechanism;
+
+mod instance;
+
+mod kernel;
+
+mod decide;
+
+mod witness;
+
+mod strategy;
+
+mod campaign;
+
+mod report;
+
+pub mod cli;
+
+pub use decide::{Response, Tier, respond};
+pub use error::{Error, Result};
+pub use instance::{Case, Costs, Finding, Instance};
+pub use mechanism::{Lottery, Mechanism, Rule};
+pub use model::{Profile, Site};
+pub use number::{Count, Rational};
+
+#[cfg(test)]
+mod testing;

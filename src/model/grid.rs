@@ -1,0 +1,61 @@
+//! A profile on whole numbers. Exact work starts here, since gcds are most of the cost of fractions.
+
+use super::Profile;
+use crate::number::exact::{bits, fraction, least_common_multiple};
+use crate::number::{Count, Integer, Rational};
+use dashu_base::Gcd;
+
+/// Site `i` lies at `origin + unit · at[i]` and holds `count[i]` agents. `at` ascends.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    pub at: Vec<Integer>,
+    pub count: Vec<Integer>,
+    pub origin: Rational,
+    pub unit: Rational,
+}
+
+impl Grid {
+    /// The coarsest grid through `origin` that holds the profile and the points in `also`.
+    pub fn new(profile: &Profile, origin: &Rational, also: &[&Rational]) -> Self {
+        let points = || profile.sites().iter().map(|site| &site.at).chain(also.iter().copied());
+        let common = points()
+            .fold(origin.denominator().clone(), |common, at| least_common_multiple(common, at.denominator()));
+        let whole = |at: &Rational| at.numerator() * (&common / at.denominator());
+        let zero = whole(origin);
+        let mut at: Vec<Integer> = points().map(|at| whole(at) - &zero).collect();
+        let step = (at.iter().filter(|at| !at.is_zero()))
+            .fold(Count::ZERO, |step, at| if step.is_one() { step } else { at.gcd(&step) })
+            .max(Count::ONE);
+        at.truncate(profile.sites().len());
+        Self {
+            at: at.into_iter().map(|at| at / &step).collect(),
+            count: profile.sites().iter().map(|site| site.count.clone().into()).collect(),
+            origin: origin.clone(),
+            unit: fraction(step, common),
+        }
+    }
+
+    /// The same profile on a grid `factor` times as fine.
+    pub fn refined(&self, factor: u8) -> Self {
+        Self {
+            at: self.at.iter().map(|at| at * factor).collect(),
+            unit: &self.unit / Count::from(factor),
+            ..self.clone()
+        }
+    }
+
+    /// The coordinate of a point that was named when the grid was made.
+    pub fn coordinate(&self, point: &Rational) -> Integer {
+        ((point - &self.origin) / &self.unit).into_parts().0
+    }
+
+    /// The point at a coordinate, whole or not.
+    pub fn point(&self, coordinate: &Rational) -> Rational {
+        coordinate * &self.unit + &self.origin
+    }
+
+    /// The bits in the longest coordinate plus those in the longest count.
+    pub fn bits(&self) -> usize {
+        [&self.at, &self.count].iter().filter_map(|numbers| numbers.iter().map(bits).max()).sum()
+    }
+}

@@ -1,0 +1,250 @@
+//! Exact numbers: reading them as written, summing them quickly, showing them briefly.
+
+use super::Number;
+use crate::error::{Error, Result, quote};
+use dashu_base::{BitTest, DivRemEuclid, EstimatedLog2, Gcd, UnsignedAbs};
+use std::cmp::Ordering;
+
+/// An exact fraction, always reduced.
+pub type Rational = dashu_ratio::RBig;
+/// An integer of any size.
+pub type Integer = dashu_int::IBig;
+/// A number of agents, of any size.
+pub type Count = dashu_int::UBig;
+
+/// The most characters in a location, a count or any other number that a user supplies.
+pub const MAX_DIGITS: usize = 4_000;
+/// The largest decimal exponent, in either direction.
+pub const MAX_EXPONENT: u32 = 2_000;
+
+impl Number for Integer {
+    fn constant(&self, value: u32) -> Self {
+        value.into()
+    }
+    fn plus(&self, other: &Self) -> Self {
+        self + other
+    }
+    fn minus(&self, other: &Self) -> Self {
+        self - other
+    }
+    fn times(&self, other: &Self) -> Self {
+        self * other
+    }
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        if !a.is_zero() && !b.is_zero() {
+            *self += a * b;
+        }
+    }
+}
+
+/// Reads `-3`, `1001/1000`, `0.1` or `2.5e-40` as exactly what it says.
+pub fn parse(text: &str) -> Result<Rational> {
+    parse_up_to(text, MAX_DIGITS)
+}
+
+/// [`parse`] with another limit on length: exact costs are far longer than locations.
+pub fn parse_up_to(text: &str, digits: usize) -> Result<Rational> {
+    let refuse = |cause: &str| Error::input(format!("{} {cause}", quote(text)));
+    if text.len() > digits {
+        return Err(refuse(&format!("is past the limit of {digits} digits")));
+    }
+    let clean = text.replace('\u{2212}', "-");
+    let part = |part: &str| decimal(part.trim()).map_err(|cause| refuse(&cause));
+    let Some((numerator, denominator)) = clean.split_once('/') else {
+        return part(&clean);
+    };
+    let (numerator, denominator) = (part(numerator)?, part(denominator)?);
+    if denominator.is_zero() {
+        return Err(refuse("has a zero denominator"));
+    }
+    Ok(numerator / denominator)
+}
+
+fn decimal(text: &str) -> Result<Rational, String> {
+    let malformed = || "is not an exact number such as -3, 1001/1000, 0.1 or 2.5e-40".to_owned();
+    let is_digits = |s: &str| !s.is_empty() && s.bytes().all(|b| b.is_ascii_digit());
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (negative, mantissa) = split_sign(mantissa);
+    let (divides, exponent) = split_sign(exponent);
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = [whole, fraction].concat();
+    if !is_digits(&digits) || !is_digits(exponent) {
+        return Err(malformed());
+    }
+    let exponent = (exponent.parse::<u32>().ok())
+        .filter(|&e| e <= MAX_EXPONENT)
+        .ok_or_else(|| format!("has an exponent past the limit of ±{MAX_EXPONENT}"))?;
+    let exponent = if divides { -(exponent as isize) } else { exponent as isize };
+    let digits: Integer = digits.parse().map_err(|_| malformed())?;
+    let value = power_of_ten(exponent - fraction.len() as isize) * digits;
+    Ok(if negative { -value } else { value })
+}
+
+fn split_sign(text: &str) -> (bool, &str) {
+    (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text))
+}
+
+/// Reads a number of agents: any exact number that is whole and not negative, `1e13` included.
+pub fn parse_count(text: &str) -> Result<Count> {
+    let value = parse(text)?;
+    if value < Rational::ZERO {
+        return Err(Error::input(format!("the count {} is negative", quote(text))));
+    }
+    if !value.is_int() {
+        return Err(Error::input(format!("the count {} is not a whole number", quote(text))));
+    }
+    Ok(value.numerator().unsigned_abs())
+}
+
+pub fn power_of_ten(exponent: isize) -> Rational {
+    let power = Count::from(10u8).pow(exponent.unsigned_abs());
+    if exponent < 0 { Rational::from_parts(Integer::ONE, power) } else { power.into() }
+}
+
+/// `numerator / denominator`, reduced. The denominator must not be zero.
+pub fn fraction(numerator: impl Into<Integer>, denominator: impl Into<Integer>) -> Rational {
+    Rational::from_parts_signed(numerator.into(), denominator.into())
+}
+
+/// The nearest float: 0 or ±∞ beyond the range of floats.
+pub fn to_float(value: &Rational) -> f64 {
+    value.to_f64().value()
+}
+
+/// The exact value of a float, or `None` for NaN and ±∞.
+pub fn from_float(value: f64) -> Option<Rational> {
+    Rational::try_from(value).ok()
+}
+
+pub fn bits(value: &Integer) -> usize {
+    value.bit_len()
+}
+
+pub fn least_common_multiple(a: Count, b: &Count) -> Count {
+    let shared = (&a).gcd(b);
+    a * (b / shared)
+}
+
+/// ⌊`numerator` · 2^`shift` / `denominator`⌋, for a positive denominator.
+pub fn floor_scaled(numerator: &Integer, denominator: &Integer, shift: isize) -> Integer {
+    let by = shift.unsigned_abs();
+    if shift < 0 {
+        numerator.div_rem_euclid(&(denominator << by)).0
+    } else {
+        (numerator << by).div_rem_euclid(denominator).0
+    }
+}
+
+/// The sum of (numerator, denominator) pairs.
+pub fn sum_of_fractions(terms: impl IntoIterator<Item = (Integer, Integer)>) -> Rational {
+    // Left to right, every gcd has one short operand, which is what makes it cheap.
+    (terms.into_iter()).fold(Rational::ZERO, |sum, (n, d)| sum + fraction(n, d))
+}
+
+/// The sign of a sum of fractions with positive denominators, mostly without forming the sum.
+pub fn sign_of_sum(terms: &[(Integer, Integer)]) -> Ordering {
+    let size = |(n, d): &(Integer, Integer)| bits(n) as isize - bits(d) as isize;
+    let Some(largest) = terms.iter().filter(|term| !term.0.is_zero()).map(size).max() else {
+        return Ordering::Equal;
+    };
+    for precision in [128, 512, 4096] {
+        // Each floor loses less than 1, so the scaled sum lies in [low, low + terms).
+        let low: Integer = terms.iter().map(|(n, d)| floor_scaled(n, d, precision - largest)).sum();
+        if low > Integer::ZERO {
+            return Ordering::Greater;
+        }
+        if low + terms.len() <= Integer::ZERO {
+            return Ordering::Less;
+        }
+    }
+    sum_of_fractions(terms.iter().cloned()).cmp(&Rational::ZERO)
+}
+
+/// `value` rounded to `digits` significant digits, for people. Works at any magnitude.
+pub fn approximate(value: &Rational, digits: usize) -> String {
+    if value.is_zero() {
+        return "0".to_owned();
+    }
+    let (numerator, denominator) = (value.numerator().unsigned_abs(), value.denominator());
+    let size = f64::from(numerator.log2_bounds().0) - f64::from(denominator.log2_bounds().1);
+    let mut exponent = (size * std::f64::consts::LOG10_2).floor() as isize - 1;
+    let figures = loop {
+        let scale = power_of_ten(digits as isize - 1 - exponent);
+        let below = denominator * scale.denominator();
+        let rounded = (&numerator * scale.numerator() * 2u8 + &below) / (below * 2u8);
+        let figures = rounded.to_string();
+        if figures.len() <= digits {
+            break figures;
+        }
+        exponent += 1;
+    };
+    let sign = if *value < Rational::ZERO { "-" } else { "" };
+    let point = |text: &str, at: usize| {
+        let text = format!("{}.{}", &text[..at], &text[at..]);
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    };
+    let zeros = exponent.unsigned_abs();
+    match exponent {
+        -4..0 => format!("{sign}{}", point(&("0".repeat(zeros) + &figures), 1)),
+        0.. if zeros < digits => format!("{sign}{}", point(&figures, zeros + 1)),
+        _ => format!("{sign}{}e{exponent}", point(&figures, 1)),
+    }
+}
+
+/// `value` for people: exact when that is short, and marked as rounded when it is not.
+pub fn brief(value: &Rational) -> String {
+    if bits(value.numerator()) + value.denominator().bit_len() > 100 {
+        format!("≈ {}", approximate(value, 12))
+    } else {
+        value.to_string()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_mean_what_they_say() {
+        for (text, exact) in [
+            ("0.1", "1/10"),
+            ("\u{2212}2.50e1", "-25"),
+            ("+.5", "1/2"),
+            ("6/-4", "-3/2"),
+            (" 1.5 / 2 ", "3/4"),
+            ("25E-3", "1/40"),
+        ] {
+            assert_eq!(parse(text).unwrap().to_string(), exact);
+        }
+        for text in ["", "NaN", "inf", "1/0", "1e", "--1", "1.2.3", "1_0", "1e999999999999", "."] {
+            assert!(parse(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn approximations_round_at_any_magnitude() {
+        for (text, shown) in [
+            ("2/3", "0.6667"),
+            ("-99999/100", "-1000"),
+            ("123456", "1.235e5"),
+            ("1e-500", "1e-500"),
+            ("0.00012", "0.00012"),
+            ("100", "100"),
+        ] {
+            assert_eq!(approximate(&parse(text).unwrap(), 4), shown);
+        }
+    }
+
+    #[test]
+    fn signs_of_sums_survive_any_cancellation() {
+        let term = |n: i32, d: Integer| (Integer::from(n), d);
+        let thirds = [term(1, 3.into()), term(1, 6.into()), term(-1, 2.into())];
+        assert_eq!(sign_of_sum(&thirds), Ordering::Equal);
+        for shift in [10, 300, 9000] {
+            for sign in [-1, 1] {
+                let terms = [&thirds[..], &[term(sign, Integer::ONE << shift)]].concat();
+                assert_eq!(sign_of_sum(&terms), sign.cmp(&0));
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The kinds of number that the recurrences run on, behind two small traits.
+
+mod double;
+pub mod exact;
+mod interval;
+pub mod lanes;
+
+pub use double::Double;
+pub use exact::{Count, Integer, Rational};
+pub use interval::Interval;
+
+/// Ring arithmetic, by reference so that big integers are not copied.
+pub trait Number: Clone {
+    /// A small integer of the same kind as `self`, which carries the SIMD token if there is one.
+    fn constant(&self, value: u32) -> Self;
+    fn plus(&self, other: &Self) -> Self;
+    fn minus(&self, other: &Self) -> Self;
+    fn times(&self, other: &Self) -> Self;
+
+    /// `self += a · b`. Floats round once, on every processor.
+    #[inline(always)]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        *self = self.plus(&a.times(b));
+    }
+}
+
+/// An approximation to the reals, which can also divide and take minima.
+pub trait Real: Number + Copy {
+    /// The float `value`, as a number of the same kind as `self`.
+    fn float(&self, value: f64) -> Self;
+    fn over(&self, other: &Self) -> Self;
+    fn least(&self, other: &Self) -> Self;
+}
+
+impl Number for f64 {
+    #[inline(always)]
+    fn constant(&self, value: u32) -> Self {
+        value.into()
+    }
+    #[inline(always)]
+    fn plus(&self, other: &Self) -> Self {
+        self + other
+    }
+    #[inline(always)]
+    fn minus(&self, other: &Self) -> Self {
+        self - other
+    }
+    #[inline(always)]
+    fn times(&self, other: &Self) -> Self {
+        self * other
+    }
+    #[inline(always)]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        *self = a.mul_add(*b, *self);
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn float(&self, value: f64) -> Self {
+        value
+    }
+    #[inline(always)]
+    fn over(&self, other: &Self) -> Self {
+        self / other
+    }
+    #[inline(always)]
+    fn least(&self, other: &Self) -> Self {
+        self.min(*other)
+    }
+}
+
+/// 2^`exponent`, exactly, for exponents of normal floats; clamped to that range.
+pub const fn power_of_two(exponent: i32) -> f64 {
+    let biased = match exponent {
+        ..-1022 => 1,
+        1024.. => 2046,
+        _ => exponent + 1023,
+    };
+    f64::from_bits((biased as u64) << 52)
+}
+
+/// ⌊log₂ x⌋ for a positive normal float.
+pub const fn binade(x: f64) -> i32 {
+    (x.to_bits() >> 52) as i32 - 1023
+}

@@ -1,0 +1,152 @@
+//! What a campaign did and did not show, in words.
+
+use super::words::{amount, counted, grouped, table};
+use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
+use crate::mechanism::Mechanism;
+use crate::number::exact::{parse, parse_count};
+use std::path::Path;
+
+fn mechanism(state: &Checkpoint) -> Option<Mechanism> {
+    let text = |key: &str| state.settings.get(key)?.as_str();
+    let k = state.settings.get("k")?.as_u64()?;
+    Mechanism::parse(
+        text("mechanism")?,
+        k as usize,
+        text("share").and_then(|share| parse(share).ok()),
+        text("weight"),
+    )
+    .ok()
+}
+
+/// `RAV_4`, or `RAV_4 given an anchor`.
+pub fn subject(state: &Checkpoint) -> String {
+    let anchored = state.settings.get("anchored") == Some(&true.into());
+    let name = mechanism(state).map_or("The mechanism".to_owned(), |mechanism| mechanism.to_string());
+    if anchored { format!("{name} given an anchor") } else { name }
+}
+
+/// The job's name, mechanism, strategy and seed.
+pub fn title(state: &Checkpoint) -> String {
+    let name = state.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
+    let strategy = state.settings.get("strategy").and_then(|name| name.as_str()).unwrap_or_default();
+    let shard = if state.shard == Shard::WHOLE { String::new() } else { format!(", shard {}", state.shard) };
+    format!("{name}{}, strategy {strategy}, seed {}{shard}", subject(state), state.seed().unwrap_or_default())
+}
+
+/// How the cases ended, as (label, count).
+pub fn endings(state: &Checkpoint) -> Vec<(&'static str, u64)> {
+    let tally = &state.tally;
+    let mut rows = vec![
+        ("cleared by f64", tally.cleared_f64),
+        ("cleared by intervals", tally.cleared_interval),
+        ("cleared exactly", tally.cleared_exact),
+        ("violations", tally.violations),
+        ("undecided", tally.undecided),
+    ];
+    rows.extend((tally.sampled > 0).then_some(("sampled", tally.sampled)));
+    rows
+}
+
+/// The verdict first, then its limits. Each is a sentence or two.
+pub fn verdict(state: &Checkpoint) -> Vec<String> {
+    let (tally, subject) = (&state.tally, subject(state));
+    let cleared = tally.cleared_f64 + tally.cleared_interval + tally.cleared_exact;
+    let mut lines = Vec::new();
+    if let Some(agents) = state.fewest_agents.as_ref().and_then(|agents| parse_count(agents).ok()) {
+        lines.push(format!(
+            "{subject} is manipulable: {}, each confirmed exactly. The smallest has {} agents.",
+            counted(state.findings, "finding"),
+            amount(&agents)
+        ));
+        if tally.violations > state.findings {
+            lines.push("Every violation is counted, but only a bounded number are kept as findings.".into());
+        }
+    } else if tally.violations > 0 {
+        lines.push(format!(
+            "{} confirmed exactly, but none gave a finding within the job's limits.",
+            counted(tally.violations, "violation")
+        ));
+    } else if tally.cases == 0 {
+        lines.push("No case was settled, so nothing was shown.".into());
+    } else {
+        if cleared > 0 {
+            lines.push(format!(
+                "No violation of {subject}: in each of {}, no real misreport pays.",
+                counted(cleared, "case")
+            ));
+        }
+        lines.push(match mechanism(state).filter(Mechanism::is_provable) {
+            Some(mechanism) => format!(
+                "That is evidence about these profiles, not a proof. For a proof: misreport prove --mechanism {} -k {}",
+                mechanism.name(),
+                mechanism.k()
+            ),
+            None => format!("This search found no manipulation. That does not prove {subject} strategyproof."),
+        });
+    }
+    if tally.sampled > 0 {
+        let cases = counted(tally.sampled, "case");
+        lines.push(format!(
+            "{cases} sampled, not cleared: no misreport that was tried paid, and others might."
+        ));
+    }
+    if tally.undecided > 0 {
+        lines.push(format!(
+            "{} undecided: neither cleared nor shown to be violated.",
+            counted(tally.undecided, "case")
+        ));
+    }
+    if let Some(rho) = state.peak_rho.filter(|_| state.findings == 0) {
+        lines.push(format!(
+            "The hunts' peak of ρ was {rho:.4}, in floats. A lie next to the truth needs more than 1."
+        ));
+    }
+    let list = |numbers: &[u64]| numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
+    if !state.missing_shards.is_empty() {
+        lines.push(format!("Missing shards, of {}: {}.", state.done.modulus(), list(&state.missing_shards)));
+    }
+    if let (missing @ 1.., listed) = state.missing_units() {
+        let more = if missing > listed.len() as u64 { ", …" } else { "." };
+        lines.push(format!("{} missing: {}{more}", counted(missing, "unit"), list(&listed)));
+    }
+    lines
+}
+
+/// How long it ran and why it stopped. `running` says whether a process holds the folder.
+pub fn effort(state: &Checkpoint, running: bool) -> String {
+    let ending = match state.stopped_by {
+        _ if running => "still running",
+        Stop::Running => "killed, and can be resumed",
+        Stop::Time => "stopped by the time budget",
+        Stop::Units => "stopped by the unit budget",
+        Stop::First => "stopped at the first finding",
+        Stop::Signal => "stopped by a signal, and can be resumed",
+        Stop::Error => "stopped by an error",
+        Stop::Disagreement => "stopped because a cross-check failed",
+        Stop::Merge => "merged from shards",
+    };
+    let rate = grouped((state.tally.cases as f64 / state.seconds.max(1e-3)) as u64);
+    format!(
+        "{} in {:.1} s, {rate} cases a second ({}); {ending}",
+        counted(state.done.count(), "unit"),
+        state.seconds,
+        state.simd
+    )
+}
+
+/// The closing table.
+pub fn text(state: &Checkpoint, folder: &Path, running: bool) -> String {
+    let row = |label: &str, count: u64| vec![label.to_owned(), grouped(count)];
+    let mut rows = vec![row("cases", state.tally.cases)];
+    rows.extend(endings(state).into_iter().map(|(label, count)| row(&format!("  {label}"), count)));
+    rows.extend([row("double-checked", state.tally.double_checked), row("findings", state.findings)]);
+    let place = if state.findings > 0 { folder.join(FINDINGS) } else { folder.to_owned() };
+    let verdict: String = verdict(state).iter().map(|line| format!("  {line}\n")).collect();
+    format!(
+        "{}\n{}  {}\n{verdict}  Saved in {}\n",
+        title(state),
+        table(&rows),
+        effort(state, running),
+        place.display()
+    )
+}

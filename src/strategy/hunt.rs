@@ -1,0 +1,3 @@
+//! Not built yet: these units run the adversarial families.
+
+pub use super::adversarial::run;

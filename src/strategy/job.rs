@@ -1,0 +1,123 @@
+//! The settings that decide what a search's units do. Budgets, threads and SIMD level are not
+//! among them.
+
+use crate::error::{Error, Result, quote, suggest};
+use crate::instance::Instance;
+use crate::mechanism::Mechanism;
+use crate::model::limits::MAX_SITES;
+use crate::number::Count;
+use serde_json::{Map, Value};
+use sha2::{Digest, Sha256};
+use std::ops::RangeInclusive;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    Random,
+    Adversarial,
+    Hunt,
+    All,
+}
+
+impl Strategy {
+    const NAMED: [(&str, Self); 4] = [
+        ("random", Self::Random),
+        ("adversarial", Self::Adversarial),
+        ("hunt", Self::Hunt),
+        ("all", Self::All),
+    ];
+
+    /// Under `all`, one unit in so many is a hunt, which takes as long as a hundred others. It is a
+    /// prime, so that every shard gets its share of each strategy.
+    const PERIOD: u64 = 251;
+
+    pub fn parse(text: &str) -> Result<Self> {
+        let found = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        let names = Self::NAMED.map(|(name, _)| name);
+        let unknown = || Error::input(format!("unknown strategy {}; {}", quote(text), suggest(text, &names)));
+        found.map(|(_, strategy)| *strategy).ok_or_else(unknown)
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+
+    /// The strategy that unit `index` follows.
+    pub fn of_unit(self, index: u64) -> Self {
+        match (self, index % Self::PERIOD) {
+            (Self::All, 2) => Self::Hunt,
+            (Self::All, turn) if turn % 2 == 0 => Self::Random,
+            (Self::All, _) => Self::Adversarial,
+            _ => self,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub mechanism: Mechanism,
+    /// Report violations given one anchor, without lifting them.
+    pub anchored: bool,
+    pub strategy: Strategy,
+    /// Occupied locations of the others in generated profiles. Without it, each strategy chooses.
+    pub sites: Option<RangeInclusive<usize>>,
+    pub max_agents: Option<Count>,
+    /// The user's own findings, for hunts to start from.
+    pub from: Vec<Instance>,
+    pub seed: u64,
+}
+
+impl Job {
+    pub fn new(mechanism: Mechanism, strategy: Strategy, seed: u64) -> Self {
+        Self { mechanism, anchored: false, strategy, sites: None, max_agents: None, from: Vec::new(), seed }
+    }
+
+    /// Reads `N` or `LO..HI`.
+    pub fn parse_sites(text: &str) -> Result<RangeInclusive<usize>> {
+        let (low, high) = text.split_once("..").unwrap_or((text, text));
+        let end = |end: &str| {
+            end.trim_start_matches('=').trim().parse().ok().filter(|n| (1..=MAX_SITES).contains(n))
+        };
+        match (end(low), end(high)) {
+            (Some(low), Some(high)) if low <= high => Ok(low..=high),
+            _ => Err(Error::input(format!(
+                "{} is not N or LO..HI, in order and within the limits of 1 to {MAX_SITES} sites",
+                quote(text)
+            ))),
+        }
+    }
+
+    /// The settings as a summary shows them. Two jobs are the same just when these are.
+    pub fn to_json(&self) -> Map<String, Value> {
+        let mut fields = self.mechanism.to_json();
+        fields.insert("anchored".into(), self.anchored.into());
+        fields.insert("strategy".into(), self.strategy.name().into());
+        fields.extend(
+            self.sites
+                .as_ref()
+                .map(|sites| ("sites".into(), format!("{}..{}", sites.start(), sites.end()).into())),
+        );
+        fields
+            .extend(self.max_agents.as_ref().map(|agents| ("max_agents".into(), agents.to_string().into())));
+        if !self.from.is_empty() {
+            let starts: Value = self.from.iter().map(Instance::to_json).collect();
+            let digest: String =
+                Sha256::digest(starts.to_string())[..8].iter().map(|byte| format!("{byte:02x}")).collect();
+            fields.insert("from".into(), digest.into());
+        }
+        fields.insert("seed".into(), self.seed.into());
+        fields
+    }
+}
+
+impl Job {
+    /// Refuses settings that contradict each other, and names the one to blame.
+    pub fn check(&self) -> Result<(), (&'static str, Error)> {
+        if self.anchored && !self.mechanism.rule().takes_anchor() {
+            return Err(("anchored", Error::input(format!("{} has no anchor", self.mechanism))));
+        }
+        if !self.from.is_empty() && !matches!(self.strategy, Strategy::Hunt | Strategy::All) {
+            return Err(("from", Error::input("only the strategies hunt and all start from findings")));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,232 @@
+//! Random profiles, generated straight into lanes from one draw a rung.
+//!
+//! A unit is a number of blocks. A block fixes a shape, a size and the anchor's rung; the four
+//! shapes take turns, and so does having a crowd at the true location. `docs/search.md` has the mix.
+
+use super::streams::Streams;
+use super::unit::{Halt, Unit};
+use crate::decide::{Batch, Range};
+use crate::kernel::Rung;
+use crate::number::lanes::{LANES, LaneWork, Lanes, Pack};
+use fearless_simd::{f64x8, prelude::*, u64x8};
+use rand::RngExt;
+
+/// A unit's work, in rungs times facilities.
+const WORK: usize = 3 << 22;
+const BLOCKS: usize = 16;
+
+/// How gaps and counts are drawn. Log-uniform means a uniform binade and a uniform mantissa.
+#[derive(Clone, Copy)]
+struct Shape {
+    name: &'static str,
+    gaps: Gaps,
+    /// Counts are log-uniform from 1 to 2 to this power, and so is the crowd to the second.
+    count_bits: (i32, i32),
+}
+
+#[derive(Clone, Copy)]
+enum Gaps {
+    /// Uniform on (0, 1].
+    Uniform,
+    /// Log-uniform between these powers of two.
+    LogUniform(i32, i32),
+    /// Log-uniform between the first two powers; one in eight is then longer by the third.
+    Clustered(i32, i32, i32),
+}
+
+const SHAPES: [Shape; 4] = [
+    Shape { name: "wide", gaps: Gaps::LogUniform(-20, 20), count_bits: (10, 10) },
+    Shape { name: "uniform", gaps: Gaps::Uniform, count_bits: (1, 10) },
+    Shape { name: "clustered", gaps: Gaps::Clustered(-14, -8, 12), count_bits: (4, 20) },
+    Shape { name: "log-scale", gaps: Gaps::LogUniform(-4, 4), count_bits: (10, 20) },
+];
+
+/// The bits of a draw that go to the gap; as many go to the count, and the rest to the side.
+const FIELD: u32 = 24;
+
+struct Block {
+    shape: Shape,
+    crowd: bool,
+    rungs: usize,
+    /// The rungs that hold a site on each side.
+    ties: Vec<usize>,
+    anchor: Option<usize>,
+    /// Of every 16 single sites, so many lie on the left.
+    left_share: u64,
+}
+
+impl Block {
+    fn draw(unit: &mut Unit, turn: usize) -> Self {
+        let (k, anchored) = (unit.job.mechanism.k(), unit.has_anchor());
+        let rng = &mut unit.rng;
+        let sites = rng.random_range(unit.job.sites.clone().unwrap_or(k + 1..=64));
+        let crowd = turn / SHAPES.len() % 2 == 1 && sites > 1;
+        let away = sites - usize::from(crowd);
+        let ties = if rng.random_ratio(1, 4) { rng.random_range(0..=away / 8) } else { 0 };
+        let rungs = away - ties;
+        Self {
+            shape: SHAPES[turn % SHAPES.len()],
+            crowd,
+            rungs,
+            ties: rand::seq::index::sample(rng, rungs, ties).into_vec(),
+            anchor: anchored.then(|| rng.random_range(0..rungs)),
+            left_share: [8, 8, 2, 14][rng.random_range(0..4)],
+        }
+    }
+
+    fn range(&self) -> Range {
+        let (shortest, longest) = match self.shape.gaps {
+            Gaps::Uniform => (-(FIELD as i32), 0),
+            Gaps::LogUniform(low, high) => (low, high),
+            Gaps::Clustered(low, high, jump) => (low, high + jump),
+        };
+        let rungs = self.rungs.ilog2() as i32 + 1;
+        let (count, crowd) = self.shape.count_bits;
+        Range { shortest, reach: longest + rungs, agents: (count + rungs + 1).max(crowd) + 1 }
+    }
+
+    #[inline(always)]
+    fn fill<S: Simd>(&self, simd: S, streams: &mut Streams<S>, batch: &mut Batch) {
+        let zero = f64x8::splat(simd, 0.0);
+        let (count_bits, crowd_bits) = self.shape.count_bits;
+        let (mut local, threshold) = (*streams, u64x8::splat(simd, self.left_share << 60));
+        macro_rules! each_rung {
+            (|$draw:ident| $gap:expr) => {
+                for rung in &mut batch.rungs {
+                    let $draw = local.draw();
+                    let count = log_uniform($draw << FIELD, 0, count_bits).floor();
+                    let left = $draw.simd_lt(threshold).select(count, zero);
+                    *rung = Rung { gap: pack($gap), left: pack(left), right: pack(count - left) };
+                }
+            };
+        }
+        match self.shape.gaps {
+            Gaps::Uniform => each_rung!(|draw| f64x8::splat(simd, 2.0) - one_to_two(draw)),
+            Gaps::LogUniform(low, high) => each_rung!(|draw| log_uniform(draw, low, high)),
+            Gaps::Clustered(low, high, jump) => each_rung!(|draw| {
+                let gap = log_uniform(draw, low, high);
+                let between = (draw & (7 << 52)).simd_eq(u64x8::splat(simd, 0));
+                between.select(gap * crate::number::power_of_two(jump), gap)
+            }),
+        }
+        batch.crowd = pack(if self.crowd { log_uniform(local.draw(), 0, crowd_bits).floor() } else { zero });
+        *streams = local;
+        let both =
+            |rung: &Rung<Pack>| f64x8::load_array(simd, rung.left.0) + f64x8::load_array(simd, rung.right.0);
+        if let Some(anchor) = self.anchor {
+            let rung = &mut batch.rungs[anchor];
+            (rung.left, rung.right) = (pack(both(rung)), Pack::default());
+        }
+        for &tie in &self.ties {
+            let rung = &mut batch.rungs[tie];
+            (rung.left, rung.right) =
+                (pack(both(rung)), pack(log_uniform(streams.draw(), 0, count_bits).floor()));
+        }
+    }
+}
+
+#[inline(always)]
+fn pack<S: Simd>(values: f64x8<S>) -> Pack {
+    Pack(values.to_array())
+}
+
+/// Uniform on [1, 2), from bits 28 to 51 of a draw. Short mantissas keep the exact tier quick.
+#[inline(always)]
+fn one_to_two<S: Simd>(draw: u64x8<S>) -> f64x8<S> {
+    f64x8::from_bits((draw & (((1 << FIELD) - 1) << (52 - FIELD))) | 1f64.to_bits())
+}
+
+/// Log-uniform on [2^low, 2^high). A float between 2¹¹ and 2¹² holds a biased exponent in its top
+/// eleven mantissa bits, so a shift turns it into that power of two. Nothing here rounds, so it
+/// does not matter whether the multiplication is fused.
+#[inline(always)]
+fn log_uniform<S: Simd>(draw: u64x8<S>, low: i32, high: i32) -> f64x8<S> {
+    let width = f64::from(high - low);
+    let exponent = one_to_two(draw).mul_add(width, f64::from(2048 + 1023 + low) - width);
+    f64x8::from_bits(exponent.to_bits() << 11)
+}
+
+struct Blocks<'a, 'b>(&'a mut Unit<'b>);
+
+impl LaneWork for Blocks<'_, '_> {
+    type Output = Result<(), Halt>;
+
+    fn run<S: Simd, L: Lanes>(self, simd: S, _: L) -> Self::Output {
+        let unit = self.0;
+        let mut streams = Streams::seeded(simd, &mut unit.rng);
+        let mut batch = Batch::default();
+        for turn in 0..BLOCKS {
+            let block = Block::draw(unit, turn);
+            let range = block.range();
+            batch.anchor = block.anchor;
+            batch.rungs.resize(block.rungs, Rung::default());
+            // Every block of a job has as many cases, so that the shapes' shares are exact.
+            let sites = unit.job.sites.as_ref().map_or(64, |sites| *sites.end());
+            let batches = WORK / (BLOCKS * LANES * unit.job.mechanism.k() * sites.max(16));
+            simd.vectorize(
+                #[inline(always)]
+                || {
+                    for _ in 0..batches.max(1) {
+                        block.fill(simd, &mut streams, &mut batch);
+                        unit.sieve
+                            .feed_batch(&batch, range)
+                            .map_err(|disagreement| unit.halt(disagreement))?;
+                        unit.go_on()?;
+                    }
+                    Ok::<_, Halt>(())
+                },
+            )?;
+            unit.drain(block.shape.name)?;
+        }
+        Ok(())
+    }
+}
+
+pub fn run(unit: &mut Unit) -> Result<(), Halt> {
+    unit.simd.run(Blocks(unit))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mechanism::Mechanism;
+    use crate::number::lanes::SimdLevel;
+    use crate::strategy::{Job, Strategy};
+
+    #[test]
+    fn profiles_have_the_sites_asked_for_and_stay_in_their_stated_range() {
+        let (simd, stop) = (fearless_simd::Fallback::new(), false.into());
+        for sites in [1, 2, 17, 64] {
+            let job = Job {
+                sites: Some(sites..=sites),
+                ..Job::new(Mechanism::named("rav", 3).unwrap(), Strategy::Random, 5)
+            };
+            let mut unit = Unit::new(&job, 0, SimdLevel::Scalar, &stop);
+            let mut streams = Streams::seeded(simd, &mut unit.rng);
+            let (mut shortest, mut longest, mut most) = (f64::MAX, 0f64, 0f64);
+            for turn in 0..64 {
+                let block = Block::draw(&mut unit, turn);
+                let mut batch = Batch {
+                    anchor: block.anchor,
+                    rungs: vec![Rung::default(); block.rungs],
+                    ..Batch::default()
+                };
+                block.fill(simd, &mut streams, &mut batch);
+                for case in (0..LANES).map(|lane| batch.lane(lane)) {
+                    assert_eq!(job.case(&case).checked().unwrap().others.sites().len(), sites);
+                    let (actual, stated) = (Range::of(&case), block.range());
+                    assert!(
+                        actual.shortest >= stated.shortest
+                            && actual.reach <= stated.reach
+                            && actual.agents <= stated.agents
+                    );
+                    for rung in case.rungs.iter().filter(|_| turn % 4 == 0) {
+                        (shortest, longest, most) =
+                            (shortest.min(rung.gap), longest.max(rung.gap), most.max(rung.left));
+                    }
+                }
+            }
+            assert!(sites < 64 || (shortest < 2f64.powi(-19) && longest > 2f64.powi(19) && most > 900.0));
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! What the unit tests share: an oracle written from the definitions, and seeded generators.
+
+use crate::instance::{Case, Record, read_records};
+use crate::mechanism::Mechanism;
+use crate::model::{Profile, text::Source};
+use crate::number::exact::{fraction, parse};
+use crate::number::{Count, Rational};
+use dashu_base::Abs;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(2608), failure_persistence: None, ..Config::default() }
+}
+
+pub fn number(text: &str) -> Rational {
+    parse(text).unwrap()
+}
+
+pub fn records(text: &str) -> Vec<Record> {
+    read_records(&Source { name: "test".into(), text: text.into() }).unwrap()
+}
+
+/// The paper's manipulation of RAV_4 given its anchor.
+pub fn paper_example() -> crate::instance::Instance {
+    records(include_str!("../tests/data/paper-k4.json"))[0].instance().unwrap()
+}
+
+/// Σ volume and Σ volume × distance to `truth`, over every way to add `more` of `agents` to `chosen`.
+pub fn enumerate(
+    chosen: &[Rational],
+    agents: &[Rational],
+    more: usize,
+    truth: &Rational,
+) -> (Rational, Rational) {
+    if more == 0 {
+        let mut set = chosen.to_vec();
+        set.sort();
+        let volume = set.windows(2).fold(Rational::ONE, |volume, pair| volume * (&pair[1] - &pair[0]));
+        let cost = set.iter().map(|at| (at - truth).abs()).min().unwrap() * &volume;
+        return (volume, cost);
+    }
+    (0..agents.len()).fold((Rational::ZERO, Rational::ZERO), |(volume, cost), first| {
+        let sums =
+            enumerate(&[chosen, &agents[first..=first]].concat(), &agents[first + 1..], more - 1, truth);
+        (volume + sums.0, cost + sums.1)
+    })
+}
+
+/// One location for each agent.
+pub fn agents(profile: &Profile) -> Vec<Rational> {
+    let each =
+        profile.sites().iter().map(|site| vec![site.at.clone(); usize::try_from(&site.count).unwrap()]);
+    each.flatten().collect()
+}
+
+/// The agent's expected cost, agent by agent and set by set.
+pub fn cost_by_definition(case: &Case, report: &Rational) -> Rational {
+    let (all, k) = (agents(&case.others.with(report)), case.mechanism.k());
+    let expected = |(volume, cost): (Rational, Rational)| match volume.is_zero() {
+        true => all.iter().map(|at| (at - &case.truth).abs()).min().unwrap(),
+        false => cost / volume,
+    };
+    let given = |anchor: usize| {
+        let rest = [&all[..anchor], &all[anchor + 1..]].concat();
+        expected(enumerate(&all[anchor..=anchor], &rest, k - 1, &case.truth))
+    };
+    if let Some(anchor) = &case.anchor {
+        return given(all.iter().position(|at| at == anchor).unwrap());
+    }
+    let share = case.mechanism.volume().unwrap().share();
+    let anchored =
+        (0..all.len()).fold(Rational::ZERO, |sum, anchor| sum + given(anchor)) / Count::from(all.len());
+    (Rational::ONE - &share) * expected(enumerate(&[], &all, k, &case.truth)) + share * anchored
+}
+
+pub fn location() -> impl Strategy<Value = Rational> + Clone {
+    (-9..=9i32, 1..=2u8).prop_map(|(above, below)| fraction(above, below))
+}
+
+/// Few enough agents to enumerate, with many ties and coincidences. `mechanisms` are from `rav`,
+/// `anchored`, `glob` and `mix`.
+pub fn small_case(mechanisms: &'static [&'static str]) -> impl Strategy<Value = Case> {
+    let others = prop::collection::vec((location(), 1..=2u8), 1..=7);
+    (prop::sample::select(mechanisms), 1..=5usize, others, location()).prop_map(|(name, k, others, truth)| {
+        Case {
+            mechanism: Mechanism::parse(
+                &name.replace("anchored", "rav"),
+                k,
+                (name == "mix").then(|| fraction(1, 3)),
+                None,
+            )
+            .unwrap(),
+            anchor: (name == "anchored").then(|| others[0].0.clone()),
+            others: Profile::new(others.into_iter().map(|(at, count)| (at, count.into()))),
+            truth,
+        }
+    })
+}
+
+/// From words such as `0 6@1`: one agent at 0 and six at 1.
+pub fn profile(sites: &str) -> Profile {
+    let site = |word: &str| {
+        let (count, at) = word.split_once('@').unwrap_or(("1", word));
+        (number(at), count.parse().unwrap())
+    };
+    Profile::new(sites.split_whitespace().map(site))
+}

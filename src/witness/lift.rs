@@ -1,0 +1,103 @@
+//! The paper's two lifting lemmas. Each says that a large enough number works; this finds a small
+//! one by bisection, since the lemmas' own bounds are loose.
+
+use crate::error::{Error, Result};
+use crate::instance::{Case, Instance};
+use crate::mechanism::Volume;
+use crate::number::exact::MAX_DIGITS;
+use crate::number::{Count, Rational};
+use dashu_base::BitTest;
+
+/// Leading bits to bisect for a number that is the least for all practical sizes.
+pub const LEAST: usize = 256;
+
+/// Drops the anchor of a profitable instance, and adds agents at its location until the lie pays
+/// in the mechanism itself. Only the leading `precision` bits of their number are bisected.
+pub fn to_full(instance: &Instance, precision: usize) -> Result<Instance> {
+    let Instance { case, report } = instance;
+    let (Some(anchor), Some(index)) = (&case.anchor, case.anchor_index()) else {
+        return Ok(instance.clone());
+    };
+    let present = &case.others.sites()[index].count;
+    let crowded = |added: &Count| Case {
+        others: case.others.with_count(anchor, present + added),
+        anchor: None,
+        ..case.clone()
+    };
+    match least(precision, |added| crowded(added).pays(report))? {
+        Some(added) => Ok(crowded(&added).reporting(report.clone())),
+        None => Err(Error::Check(format!(
+            "no number of agents at the anchor, up to {MAX_DIGITS} digits, makes the lie pay"
+        ))),
+    }
+}
+
+/// Adds one distant report for each further facility, up to `k`. The result keeps its anchor. An
+/// instance of the full RAV_k gets one, because the distant agent as anchor could spoil the gain.
+pub fn to_k(instance: &Instance, k: usize) -> Result<Instance> {
+    let Instance { mut case, report } = instance.clone();
+    let mechanism = &instance.case.mechanism;
+    if k < mechanism.k() {
+        return Err(Error::input(format!("cannot lift {mechanism} down to k = {k}")));
+    }
+    mechanism.with_k(k)?;
+    if k > mechanism.k() && case.anchor.is_none() && mechanism.volume() == Some(Volume::Rav) {
+        case = paying_anchor(case, &report)?;
+    }
+    for k in mechanism.k() + 1..=k {
+        let locations = case.others.sites().iter().map(|site| &site.at);
+        let beyond = locations.fold((&report).max(&case.truth), Ord::max).floor() + 1;
+        let mechanism = mechanism.with_k(k)?;
+        let extended = |distance: &Count| {
+            let others = case.others.with(&Rational::from(&beyond + distance));
+            Case { mechanism: mechanism.clone(), others, ..case.clone() }
+        };
+        // Twice the least distance leaves the next step a gain to work with.
+        let distance = least(2, |distance| {
+            Ok(extended(distance).pays(&report)? && extended(&(distance >> 1)).pays(&report)?)
+        })?;
+        let unreachable = || {
+            Error::Check(format!(
+                "no distant report, up to {MAX_DIGITS} digits, makes the lie pay in {mechanism}"
+            ))
+        };
+        case = extended(&distance.ok_or_else(unreachable)?);
+    }
+    Ok(case.checked()?.reporting(report))
+}
+
+/// The case given the most crowded anchor at which `report` pays.
+fn paying_anchor(case: Case, report: &Rational) -> Result<Case> {
+    let mut sites: Vec<_> = case.others.sites().iter().collect();
+    sites.sort_by(|a, b| b.count.cmp(&a.count));
+    for site in sites {
+        let anchored = Case { anchor: Some(site.at.clone()), ..case.clone() };
+        if anchored.pays(report)? {
+            return Ok(anchored);
+        }
+    }
+    Err(Error::input("the misreport pays at no anchor"))
+}
+
+/// A number that `works`: the least, to `precision` leading bits, if every larger one works too.
+fn least(precision: usize, mut works: impl FnMut(&Count) -> Result<bool>) -> Result<Option<Count>> {
+    if works(&Count::ZERO)? {
+        return Ok(Some(Count::ZERO));
+    }
+    let max_bits = MAX_DIGITS * 3;
+    let (mut fails, mut passes) = (Count::ZERO, Count::ONE);
+    while !works(&passes)? {
+        if passes.bit_len() > max_bits {
+            return Ok(None);
+        }
+        let next = Count::ONE << (2 * passes.bit_len()).min(max_bits);
+        fails = std::mem::replace(&mut passes, next);
+    }
+    while &passes - &fails > Count::ONE.max(&fails >> precision) {
+        let (low, high) = (fails.bit_len(), passes.bit_len());
+        let middle =
+            if high > low + 1 { Count::ONE << ((low + high) / 2 - 1) } else { (&fails + &passes) >> 1 };
+        if works(&middle)? { passes = middle } else { fails = middle }
+    }
+    Ok(Some(passes))
+}
