@@ -14,6 +14,8 @@ mod kernel;
 
 mod decide;
 
+mod climb;
+
 mod witness;
 
 mod strategy;

@@ -13,7 +13,7 @@ pub use checkpoint::{Checkpoint, Stop};
 pub use done::Shard;
 pub use folder::{FINDINGS, Folder, jobs_under, replace};
 pub use merge::merge;
-pub use run::{Plan, run};
+pub use run::{Plan, pool, run};
 
 #[cfg(test)]
 mod tests;

@@ -111,9 +111,7 @@ pub(super) fn run_with(
         None => Box::new(writer.state.done.missing(plan.shard, plan.units.unwrap_or(u64::MAX))),
     };
 
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.threads).build();
-    let pool =
-        pool.map_err(|cause| Error::System(format!("cannot start {} threads: {cause}", plan.threads)))?;
+    let pool = pool(plan.threads)?;
     let (sender, receiver) = crossbeam_channel::bounded(4 * plan.threads + 64);
     let (stop, seen) = (Arc::new(AtomicBool::new(false)), writer.seen());
     let raised = stop.clone();
@@ -173,4 +171,9 @@ fn collect(
             Err(RecvTimeoutError::Disconnected) => return Ok(Stop::Units),
         }
     }
+}
+
+pub fn pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|cause| Error::System(format!("cannot start {threads} threads: {cause}")))
 }

@@ -6,6 +6,7 @@ mod instances;
 mod options;
 mod output;
 mod search;
+mod shrink;
 mod signals;
 
 use crate::error::{Error, Result};
@@ -49,6 +50,7 @@ enum Command {
     Verify(instances::Verify),
     Respond(instances::Respond),
     Lift(instances::Lift),
+    Shrink(shrink::Shrink),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  misreport completions bash > ~/.local/share/bash-completion/completions/misreport"
@@ -69,6 +71,7 @@ impl Command {
             Self::Verify(command) => command.run(out),
             Self::Respond(command) => command.run(out),
             Self::Lift(command) => command.run(out),
+            Self::Shrink(command) => command.run(out),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "misreport", &mut script);

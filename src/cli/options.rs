@@ -120,6 +120,10 @@ impl Options {
         Ok(self.whole("threads", 1..=MAX_THREADS)?.map_or_else(allowed, |threads| threads as usize))
     }
 
+    pub fn pool(&self) -> Result<rayon::ThreadPool> {
+        crate::campaign::pool(self.threads()?)
+    }
+
     pub fn seed(&self) -> Result<Option<u64>> {
         self.whole("seed", 0..=u64::MAX)
     }

@@ -168,14 +168,7 @@ pub fn inward<I, T: Number, const CAP: usize>(
     }
 
     let Sweep { left, right, mut volume, cost, .. } = sweep;
-    let mut volume_with_truth = match (k, folded.anchor) {
-        (1, anchor) => zero.constant(anchor.is_none().into()),
-        (_, Some(_)) => left.value[k - 2].clone(),
-        (_, None) => left.value[k - 2].plus(&right.value[k - 2]),
-    };
-    for a in 0..k.saturating_sub(2) {
-        volume_with_truth.add_product(&left.value[a], &right.value[k - 3 - a]);
-    }
+    let volume_with_truth = through_truth(k, &left, &right, folded.anchor.is_some());
     volume.add_product(&crowd.plus(&zero.constant(1)), &volume_with_truth);
     Totals { volume, cost, volume_with_truth, left, right }
 }
@@ -189,22 +182,38 @@ impl<T: Number, const CAP: usize> Totals<T, CAP> {
         if k == 1 {
             return [zero.clone(), zero];
         }
-        // `tilt` is dU/dr without the crowd. `shorter` is the volume of the (k − 1)-sets through t.
         let mut rising = left.slope[k - 2].clone();
-        let mut falling = if anchored { zero.clone() } else { right.slope[k - 2].clone() };
-        let mut shorter = match (k, anchored) {
-            (2, _) => zero.constant((!anchored).into()),
-            (_, true) => left.value[k - 3].clone(),
-            (_, false) => left.value[k - 3].plus(&right.value[k - 3]),
-        };
+        let mut falling = if anchored { zero } else { right.slope[k - 2].clone() };
         for a in 0..k - 2 {
             rising.add_product(&left.slope[a], &right.value[k - 3 - a]);
             falling.add_product(&left.value[a], &right.slope[k - 3 - a]);
         }
-        for a in 0..k.saturating_sub(3) {
-            shorter.add_product(&left.value[a], &right.value[k - 4 - a]);
-        }
-        let (tilt, lift) = (rising.minus(&falling), crowd.times(&shorter));
+        let (tilt, lift) = (rising.minus(&falling), crowd.times(&self.shorter_volume(k, anchored)));
         [lift.minus(&tilt), lift.plus(&tilt)]
     }
+
+    /// V: the volume of the (k − 1)-sets through the true location.
+    #[inline(always)]
+    pub fn shorter_volume(&self, k: usize, anchored: bool) -> T {
+        through_truth(k - 1, &self.left, &self.right, anchored)
+    }
+}
+
+/// The volume of the sets of `size` that hold one agent at the true location.
+#[inline(always)]
+fn through_truth<T: Number, const CAP: usize>(
+    size: usize,
+    left: &Outer<T, CAP>,
+    right: &Outer<T, CAP>,
+    anchored: bool,
+) -> T {
+    let mut volume = match size {
+        0 | 1 => left.value[0].constant((size == 1 && !anchored).into()),
+        _ if anchored => left.value[size - 2].clone(),
+        _ => left.value[size - 2].plus(&right.value[size - 2]),
+    };
+    for a in 0..size.saturating_sub(2) {
+        volume.add_product(&left.value[a], &right.value[size - 3 - a]);
+    }
+    volume
 }

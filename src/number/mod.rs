@@ -4,6 +4,7 @@ mod double;
 pub mod exact;
 mod interval;
 pub mod lanes;
+pub mod tape;
 
 pub use double::Double;
 pub use exact::{Count, Integer, Rational};

@@ -1,3 +1,103 @@
-//! Not built yet: these units run the adversarial families.
+//! Hunt units: climbs from structured and random starts, rounded and confirmed exactly.
 
-pub use super::adversarial::run;
+use super::families::{FAMILIES, Family, Request};
+use super::unit::{Halt, Unit};
+use crate::climb::{Climber, Effort, Shape, Target, on_whole_numbers, realise};
+use crate::kernel::{Folded, Side};
+use rand::{Rng, RngExt};
+
+/// The effort of a unit's climbs, and of rounding each shape that it keeps.
+const CLIMBING: f64 = 1.5;
+const ROUNDING: f64 = 0.3;
+
+/// The most sites, unless the job says otherwise. `shrink` is the tool for more.
+const SITES: usize = 64;
+
+pub fn run(unit: &mut Unit) -> Result<(), Halt> {
+    let (job, stopped) = (unit.job, unit.stop_signal());
+    let target = Target { k: job.mechanism.k(), rav: unit.has_anchor() };
+    let given =
+        (!job.from.is_empty()).then(|| Shape::near(&job.from[unit.rng.random_range(0..job.from.len())]));
+    let sites = job.sites.clone().unwrap_or(1..=given.as_ref().map_or(0, Shape::sites).max(SITES));
+    let mut climber = Climber::new(target, job.anchored, sites, unit.rng.next_u64());
+    let mut effort = Effort::new(CLIMBING, &stopped);
+    let mut family = "given";
+    if let Some(shape) = given {
+        climber.improve(shape, &mut effort);
+    }
+    for _ in 0..1000 {
+        if !effort.remains() {
+            break;
+        }
+        let (start, mut shape) = start(unit, target);
+        family = if climber.best.is_empty() { start.name } else { family };
+        // From five facilities on, a few dozen agents in two clusters beat any ladder.
+        if target.k >= 5 && job.sites.is_none() {
+            shape.round_counts(f64::MAX);
+            shape.crowd = (shape.agents() / 2.0).ceil();
+            shape.move_report(unit.rng.random_ratio(1, 8), &mut unit.rng);
+            effort.lend(1.0, |effort| climber.descend(&mut shape, effort));
+        } else if climber.reach_profit(&mut shape, if target.k > 3 { 60 } else { 4 }, &mut effort) {
+            climber.descend(&mut shape, &mut effort);
+        } else {
+            // ρ sees only reports next to the truth. The tiers see them all.
+            for crowd in [0.0, 1.0, 1e3, 1e9] {
+                shape.crowd = crowd;
+                test(unit, &on_whole_numbers(&shape, 1e6).folded())?;
+            }
+        }
+    }
+    unit.go_on()?;
+    unit.peak_rho = climber.peak;
+
+    let mut shapes = Vec::from_iter(climber.fewest_agents().into_iter().chain(climber.best.values().next()));
+    shapes.dedup();
+    for shape in shapes {
+        if let Some((finding, folded)) =
+            realise(&climber, &job.mechanism, shape, &mut Effort::new(ROUNDING, &stopped))?
+        {
+            test(unit, &folded)?;
+            unit.keep(finding, family)?;
+        }
+    }
+    unit.drain(family)
+}
+
+fn start(unit: &mut Unit, Target { k, rav }: Target) -> (&'static Family, Shape) {
+    let [anchor_ladder, mirrored_ladders, far_clusters, ..] = &FAMILIES;
+    let rng = &mut unit.rng;
+    let family = match rng.random_range(0..8) {
+        0 => &FAMILIES[rng.random_range(0..FAMILIES.len())],
+        _ if k >= 5 => far_clusters,
+        1 | 2 if k < 4 => &FAMILIES[rng.random_range(0..FAMILIES.len())],
+        _ if rav => anchor_ladder,
+        _ => mirrored_ladders,
+    };
+    let own = match k {
+        4 => 24..=36,
+        ..4 => k + 2..=32,
+        _ => k + 6..=k + 24,
+    };
+    let sites = unit.job.sites.clone().map_or(own.clone(), |asked| {
+        (*own.start()).clamp(*asked.start(), *asked.end())..=(*own.end()).clamp(*asked.start(), *asked.end())
+    });
+    let request =
+        Request { k, sites: rng.random_range(sites), anchored: rav && (k < 5 || unit.job.anchored) };
+    (family, Shape::of(&family.draw(rng, request), Side::Right))
+}
+
+/// Sends a profile through the tiers, so that it counts. The full RAV_k goes anchor by anchor.
+fn test(unit: &mut Unit, folded: &Folded<f64>) -> Result<(), Halt> {
+    let finite = folded.rungs.iter().all(|rung| (rung.gap + rung.left + rung.right).is_finite());
+    if !finite || folded.anchor.is_some() || !unit.has_anchor() {
+        return if finite { unit.feed(folded.clone()) } else { Ok(()) };
+    }
+    let mut folded = folded.clone();
+    for _ in [Side::Left, Side::Right] {
+        for anchor in (0..folded.rungs.len()).filter(|&rung| folded.rungs[rung].left > 0.0) {
+            unit.feed(Folded { anchor: Some(anchor), ..folded.clone() })?;
+        }
+        folded.reflect();
+    }
+    Ok(())
+}

@@ -116,6 +116,12 @@ impl<'a> Unit<'a> {
         if self.stop.load(Ordering::Relaxed) { Err(Halt::Stopped) } else { Ok(()) }
     }
 
+    /// [`Unit::go_on`] for code that knows nothing of units.
+    pub fn stop_signal(&self) -> impl Fn() -> bool + use<'a> {
+        let stop = self.stop;
+        || stop.load(Ordering::Relaxed)
+    }
+
     /// Whether generated cases need an anchor.
     pub fn has_anchor(&self) -> bool {
         self.job.mechanism.rule().takes_anchor()
@@ -172,7 +178,7 @@ impl<'a> Unit<'a> {
     }
 
     pub fn finish(mut self) -> Result<Outcome, Halt> {
-        if let Some((folded, family)) = self.smallest.take() {
+        if let Some((folded, family)) = self.smallest.take().filter(|_| self.findings.is_empty()) {
             let case = self.job.case(&folded);
             let disagree = |reason: String| Halt::Disagreement(Box::new(case.clone()), reason);
             if self.job.max_agents.as_ref().is_none_or(|most| case.agents() <= *most) {

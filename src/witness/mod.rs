@@ -1,4 +1,7 @@
 //! Turning one finding into another: for the full mechanism, for more facilities, or smaller.
 
+mod edits;
 pub mod lift;
+pub mod order;
 pub mod paying_range;
+pub mod shrink;

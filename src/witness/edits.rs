@@ -1,0 +1,156 @@
+//! Shrinking by exact edits, for any mechanism: each is kept if it is smaller and the lie still pays.
+
+use super::order::{Order, Size};
+use crate::instance::{Case, Instance};
+use crate::model::{Grid, Profile};
+use crate::number::exact::power_of_ten;
+use crate::number::{Count, Integer, Rational};
+use dashu_base::{Abs, BitTest};
+
+pub struct Editor<'a> {
+    pub best: Instance,
+    size: Size,
+    order: Order,
+    /// Asked before each exact check.
+    go_on: &'a mut dyn FnMut() -> bool,
+}
+
+impl<'a> Editor<'a> {
+    /// `best` must be profitable.
+    pub fn new(best: Instance, order: Order, go_on: &'a mut dyn FnMut() -> bool) -> Self {
+        Self { size: order.size(&best), best, order, go_on }
+    }
+
+    fn offer(&mut self, case: Case, report: Rational) -> bool {
+        if !(self.go_on)() {
+            return false;
+        }
+        // An edit that a mechanism is not defined for is merely one that does not work.
+        let Ok(instance) = case.checked().map(|case| case.reporting(report)) else { return false };
+        let size = self.order.size(&instance);
+        let better = size < self.size && instance.case.pays(&instance.report).unwrap_or(false);
+        if better {
+            (self.best, self.size) = (instance, size);
+        }
+        better
+    }
+
+    fn offer_others(&mut self, others: Profile) -> bool {
+        self.offer(Case { others, ..self.best.case.clone() }, self.best.report.clone())
+    }
+
+    /// Applies `change` to every location at once.
+    fn offer_moved(&mut self, change: impl Fn(&Rational) -> Rational) -> bool {
+        let Instance { case, report } = &self.best;
+        let others = Profile::new(case.others.pairs().map(|(at, count)| (change(&at), count)));
+        let moved = Case {
+            others,
+            truth: change(&case.truth),
+            anchor: case.anchor.as_ref().map(&change),
+            ..case.clone()
+        };
+        self.offer(moved, change(report))
+    }
+
+    /// Edits until nothing more helps.
+    pub fn run(&mut self) {
+        loop {
+            let before = self.size.clone();
+            self.fewer_agents();
+            self.fewer_sites();
+            self.fewer_digits();
+            if !self.size.is_clearly_below(&before) {
+                break;
+            }
+        }
+    }
+
+    fn fewer_agents(&mut self) {
+        let mut sites = self.best.case.others.sites().to_vec();
+        sites.sort_by(|a, b| b.count.cmp(&a.count));
+        for site in sites {
+            // All of them, then half, and so on; one at the end.
+            let (mut count, mut step) = (site.count.clone(), site.count);
+            let mut misses = 0;
+            while !step.is_zero() && !count.is_zero() {
+                if step <= count
+                    && self.offer_others(self.best.case.others.with_count(&site.at, &count - &step))
+                {
+                    (count, misses) = (count - &step, 0);
+                } else {
+                    misses += 1;
+                    step = if step.is_one() {
+                        Count::ZERO
+                    } else {
+                        (&step >> (1 << (misses / 3)).min(step.bit_len() - 1)).max(Count::ONE)
+                    };
+                }
+            }
+        }
+    }
+
+    fn fewer_sites(&mut self) {
+        let locations: Vec<_> = self.best.case.others.sites().iter().map(|site| site.at.clone()).collect();
+        for pair in locations.windows(2) {
+            for (from, to) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])] {
+                let joined = self
+                    .best
+                    .case
+                    .others
+                    .pairs()
+                    .map(|(at, count)| (if at == *from { to.clone() } else { at }, count));
+                self.offer_others(Profile::new(joined));
+            }
+        }
+    }
+
+    fn fewer_digits(&mut self) {
+        let Instance { case, report } = self.best.clone();
+        let grid = Grid::new(&case.others, &case.truth, &[]);
+        self.offer_moved(|at| at - &case.truth);
+        let truth = self.best.case.truth.clone();
+        self.offer_moved(|at| (at - &truth) / &grid.unit);
+
+        // A coarser grid for all, and then a rounder number for each.
+        let span =
+            self.best.case.others.sites().iter().map(|site| site.at.clone().abs()).max().unwrap_or_default();
+        for places in (1..span.floor().to_string().len().min(60) as isize).rev() {
+            for factor in [5u8, 2, 1] {
+                let unit = power_of_ten(places - 1) * Count::from(factor * 2);
+                let (case, report) = (self.best.case.clone(), &self.best.report / &unit);
+                let round = |at: &Rational| Rational::from((at / &unit).round());
+                let others = Profile::new(case.others.pairs().map(|(at, count)| (round(&at), count)));
+                self.offer(
+                    Case {
+                        others,
+                        truth: round(&case.truth),
+                        anchor: case.anchor.as_ref().map(round),
+                        ..case
+                    },
+                    report,
+                );
+            }
+        }
+        let points = self
+            .best
+            .case
+            .others
+            .sites()
+            .iter()
+            .map(|site| site.at.clone())
+            .chain([self.best.report.clone()]);
+        for point in
+            points.collect::<Vec<_>>().into_iter().filter(|point| !point.is_int() || *point == report)
+        {
+            let mut radii = (0..12)
+                .map(|step| (&point - &self.best.case.truth).abs() / (Integer::from(2) << (3 * step)))
+                .collect::<Vec<_>>()
+                .into_iter();
+            radii.any(|radius| {
+                let simple = Rational::simplest_in(&point - &radius, &point + &radius);
+                simple == point
+                    || self.offer_moved(|at| if *at == point { simple.clone() } else { at.clone() })
+            });
+        }
+    }
+}

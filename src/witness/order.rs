@@ -1,0 +1,51 @@
+//! The one total order under which findings shrink.
+
+use crate::instance::Instance;
+use crate::number::Count;
+
+/// Which of the two sizes comes first. Digits always come last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Minimise {
+    Agents,
+    Sites,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Order {
+    pub minimise: Minimise,
+    /// Sites beyond this count before anything else.
+    pub max_sites: usize,
+}
+
+/// Smaller is better. The instance's own text breaks the last ties.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Size {
+    excess_sites: usize,
+    counts: [Count; 2],
+    digits: usize,
+    text: String,
+}
+
+impl Order {
+    pub fn size(self, Instance { case, report }: &Instance) -> Size {
+        let (agents, sites) = (case.agents(), case.others.sites());
+        let others = sites.iter().map(|site| format!("{} {} ", site.at, site.count));
+        let text: String = others.chain([format!("{} {report}", case.truth)]).collect();
+        Size {
+            excess_sites: sites.len().saturating_sub(self.max_sites),
+            counts: match self.minimise {
+                Minimise::Agents => [agents, sites.len().into()],
+                Minimise::Sites => [sites.len().into(), agents],
+            },
+            digits: text.bytes().filter(u8::is_ascii_digit).count(),
+            text,
+        }
+    }
+}
+
+impl Size {
+    /// Smaller by more than the tie-break.
+    pub fn is_clearly_below(&self, other: &Self) -> bool {
+        (self.excess_sites, &self.counts, self.digits) < (other.excess_sites, &other.counts, other.digits)
+    }
+}
