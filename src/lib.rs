@@ -18,6 +18,8 @@ mod climb;
 
 mod witness;
 
+mod prove;
+
 mod strategy;
 
 mod campaign;

@@ -104,6 +104,11 @@ pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
     let mut draft = path.as_os_str().to_owned();
     draft.push(".part");
     let write = || -> io::Result<()> {
+        // Renaming over a pipe or a device, such as /dev/stdout, would destroy it.
+        if path.metadata().is_ok_and(|existing| !existing.is_file()) || path.is_symlink() {
+            return fs::write(path, content);
+        }
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
         let mut file = File::create(&draft)?;
         file.write_all(content)?;
         file.sync_data()?;

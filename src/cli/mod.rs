@@ -5,6 +5,7 @@ mod config;
 mod instances;
 mod options;
 mod output;
+mod prove;
 mod search;
 mod shrink;
 mod signals;
@@ -51,6 +52,7 @@ enum Command {
     Respond(instances::Respond),
     Lift(instances::Lift),
     Shrink(shrink::Shrink),
+    Prove(prove::Prove),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  misreport completions bash > ~/.local/share/bash-completion/completions/misreport"
@@ -72,6 +74,7 @@ impl Command {
             Self::Respond(command) => command.run(out),
             Self::Lift(command) => command.run(out),
             Self::Shrink(command) => command.run(out),
+            Self::Prove(command) => command.run(out),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "misreport", &mut script);
