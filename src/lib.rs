@@ -6,6 +6,8 @@ mod number;
 
 mod model;
 
+mod table;
+
 mod mechanism;
 
 mod instance;
@@ -21,6 +23,8 @@ mod witness;
 mod prove;
 
 mod strategy;
+
+mod ratio;
 
 mod campaign;
 

@@ -1,6 +1,7 @@
 //! The append-only file of findings.
 
 use crate::error::{Error, Result};
+use crate::model::text::Source;
 use crate::number::{Count, exact::parse_count};
 use serde::Deserialize;
 use std::fs::File;
@@ -53,6 +54,16 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, Line) -> Result<()>) -> Re
         length += read as u64;
     }
     Ok(length)
+}
+
+/// The file as far as it is whole, for readers of a campaign that is running or was killed.
+pub fn whole_lines(path: &Path) -> Result<Source> {
+    let mut text = String::new();
+    scan(path, |_, line| {
+        text.extend([&line.text, "\n"]);
+        Ok(())
+    })?;
+    Ok(Source { name: path.display().to_string(), text })
 }
 
 pub struct Appender {

@@ -10,7 +10,8 @@ mod run;
 mod writer;
 
 pub use checkpoint::{Checkpoint, Stop};
-pub use done::Shard;
+pub use done::{MAX_SHARDS, Shard};
+pub use findings::whole_lines;
 pub use folder::{FINDINGS, Folder, jobs_under, replace};
 pub use merge::merge;
 pub use run::{Plan, pool, run};

@@ -3,7 +3,7 @@
 use super::output::{Output, even_if_unread};
 use super::search::{Expect, expect_all};
 use crate::campaign::{self, Folder, jobs_under};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::report::summary;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -52,9 +52,21 @@ impl Merge {
     pub fn run(self, out: Output) -> Result<()> {
         let mut jobs: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for shard in &self.shards {
+            // A task that was killed as it began leaves a folder with nothing saved in it.
+            if self.shards.len() > 1
+                && shard.is_dir()
+                && jobs_under(shard).is_err()
+                && Folder::peek(shard)?.is_none()
+            {
+                tracing::warn!("{} holds no campaign", shard.display());
+                continue;
+            }
             for (name, path) in jobs_under(shard)? {
                 jobs.entry(name).or_default().push(path);
             }
+        }
+        if jobs.is_empty() {
+            return Err(Error::input("none of the folders holds a campaign"));
         }
         let mut failures = Vec::new();
         for (name, shards) in jobs {

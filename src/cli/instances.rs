@@ -175,6 +175,10 @@ impl Respond {
                 || json!({"manipulable": true, "tier": Tier::Exact.name(), "finding": found}),
                 || format!("{place}: {}", finding::text(&found, None)),
             ),
+                        Response::Sampled => out.show(
+                || json!({"manipulable": "undecided", "tier": "sampled"}),
+                || format!("{place}: undecided. Reports can only be sampled for this mechanism, and none that was tried pays.\n"),
+            ),
             Response::Undecided => out.show(
                 || json!({"manipulable": "undecided", "tier": Tier::Exact.name()}),
                 || {
@@ -214,7 +218,10 @@ impl Lift {
                 instance = lift::to_k(&instance, k)?;
             }
             if !self.anchored {
-                instance = lift::to_full(&instance, lift::LEAST)?;
+                let failed = || {
+                    Error::Check("no number of agents at the anchor that was tried makes the lie pay".into())
+                };
+                instance = lift::to_full(&instance, lift::LEAST)?.ok_or_else(failed)?;
             }
             Finding::expect(instance).map(|found| found.with_origin(Origin::command("lift")))
         };

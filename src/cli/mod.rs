@@ -5,10 +5,14 @@ mod config;
 mod instances;
 mod options;
 mod output;
+mod profiles;
 mod prove;
+mod ratio;
+mod report;
 mod search;
 mod shrink;
 mod signals;
+mod slurm;
 
 use crate::error::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -53,6 +57,11 @@ enum Command {
     Lift(instances::Lift),
     Shrink(shrink::Shrink),
     Prove(prove::Prove),
+    Lottery(profiles::Lottery),
+    Audit(profiles::Audit),
+    Ratio(ratio::Ratio),
+    Report(report::Report),
+    Slurm(slurm::Slurm),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  misreport completions bash > ~/.local/share/bash-completion/completions/misreport"
@@ -75,6 +84,11 @@ impl Command {
             Self::Lift(command) => command.run(out),
             Self::Shrink(command) => command.run(out),
             Self::Prove(command) => command.run(out),
+            Self::Lottery(command) => command.run(out),
+            Self::Audit(command) => command.run(out),
+            Self::Ratio(command) => command.run(out),
+            Self::Report(command) => command.run(out),
+            Self::Slurm(command) => command.run(out),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "misreport", &mut script);

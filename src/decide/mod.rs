@@ -1,14 +1,18 @@
 //! The three tiers. Floats may only clear a case; exact arithmetic decides whatever they leave.
 
+mod audit;
 mod batch;
 mod best_report;
 mod exact;
 mod filter;
+mod formulas;
 mod intervals;
 mod range;
 mod respond;
+mod sampled;
 mod sieve;
 
+pub use audit::audit;
 pub use batch::Batch;
 pub use range::Range;
 pub use respond::{Precision, Response, Tier, respond, respond_with};

@@ -2,14 +2,14 @@
 
 use super::exact::{Stretch, paying_stretches};
 use super::filter::{self, Filter, Reading};
-use super::{Batch, Range, best_report, intervals};
+use super::{Batch, Range, best_report, intervals, sampled};
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding, Origin};
 use crate::kernel::{Folded, Side};
 use crate::mechanism::Volume;
 use crate::model::Grid;
 use crate::number::lanes::{LANES, SimdLevel};
-use crate::number::{Integer, exact::bits};
+use crate::number::{Integer, Rational, exact::bits};
 use dashu_base::Approximation;
 use std::collections::BTreeSet;
 
@@ -41,10 +41,12 @@ impl Tier {
 pub enum Response {
     /// No real report pays.
     Cleared(Tier),
-    /// This report pays, and no other gains noticeably more.
+    /// This report pays.
     Manipulable(Box<Finding>),
     /// No report was found to pay, but not all could be ruled out.
     Undecided,
+    /// The mechanism's misreports cannot all be settled, and none of those tried pays.
+    Sampled,
 }
 
 /// How near the best gain a finding's must be.
@@ -58,13 +60,17 @@ pub enum Precision {
 
 /// Settles all real misreports of the case's agent. If some pay, the finding's gain is within one
 /// part in 10⁹ of the best.
+///
+/// That holds for `rav`, `glob` and `mix` with the gap product. For any other mechanism a sample of
+/// reports is tried, and the answer is never [`Response::Cleared`].
 pub fn respond(case: &Case) -> Result<Response> {
     respond_with(case, SimdLevel::best(), Precision::Fine)
 }
 
 pub fn respond_with(case: &Case, simd: SimdLevel, precision: Precision) -> Result<Response> {
     let Some(volume) = case.mechanism.volume() else {
-        return Err(Error::input(format!("the misreports of {} cannot all be settled", case.mechanism)));
+        return sampled::paying_report(case, simd)?
+            .map_or(Ok(Response::Sampled), |report| manipulable(case, report));
     };
     let (k, anchor) = (case.mechanism.k(), case.anchor_index());
     let grid = Grid::new(&case.others, &case.truth, &[]);
@@ -75,20 +81,24 @@ pub fn respond_with(case: &Case, simd: SimdLevel, precision: Precision) -> Resul
     }
     let outcome = best_report::search(&volume, k, &grid, anchor, &stretches, precision as usize);
     let averaged = anchor.is_none() && volume != Volume::Glob;
-    let report = match outcome.report {
-        None if !outcome.complete => return Ok(Response::Undecided),
-        None if averaged => return Ok(Response::Cleared(Tier::Exact)),
-        report => report.map(|coordinate| case.clone().reporting(grid.point(&coordinate))),
-    };
-    if !outcome.complete {
-        tracing::warn!("a paying report was found, but a better one could not be ruled out");
-    }
-    match report.map(Finding::confirm).transpose()?.flatten() {
-        Some(finding) => Ok(Response::Manipulable(Box::new(finding.with_origin(Origin::command("respond"))))),
+    match outcome.report {
+        Some(coordinate) => {
+            if !outcome.complete {
+                tracing::warn!("a paying report was found, but a better one could not be ruled out");
+            }
+            manipulable(case, grid.point(&coordinate))
+        }
+        None if !outcome.complete => Ok(Response::Undecided),
+        None if averaged => Ok(Response::Cleared(Tier::Exact)),
         None => {
             Err(Error::Check("the kernel found a violation that the exact evaluator does not confirm".into()))
         }
     }
+}
+
+fn manipulable(case: &Case, report: Rational) -> Result<Response> {
+    let finding = Finding::expect(case.clone().reporting(report))?;
+    Ok(Response::Manipulable(Box::new(finding.with_origin(Origin::command("respond")))))
 }
 
 /// The slowest tier that was needed, and the stretches in which a report pays under Glob_k or given

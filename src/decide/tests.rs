@@ -149,7 +149,7 @@ fn the_papers_deviation_is_found_untold_at_any_scale() {
 #[test]
 fn the_average_over_anchors_is_decided_on_both_sides_of_the_least_lift() {
     let anchored = best_response(&paper_example().case).unwrap();
-    let lifted = lift::to_full(anchored.instance(), lift::LEAST).unwrap();
+    let lifted = lift::to_full(anchored.instance(), lift::LEAST).unwrap().unwrap();
     assert!(best_response(&lifted.case).is_some());
     let at = Rational::ZERO;
     let count = &lifted.case.others.sites()[lifted.case.others.index_of(&at).unwrap()].count;

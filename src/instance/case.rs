@@ -1,9 +1,10 @@
 //! Cases and instances, and their exact costs.
 
-use crate::error::{Error, Result};
-use crate::mechanism::{Mechanism, Volume, ledger};
+use crate::error::Result;
+use crate::mechanism::weight::{Line, Weight};
+use crate::mechanism::{Mechanism, Volume, ledger, welfare::Welfare};
 use crate::model::{Grid, Profile};
-use crate::number::{Count, Integer, Rational};
+use crate::number::{Count, Integer, Interval, Rational};
 use serde_json::{Map, Value, json};
 
 /// One agent facing the others' reports, before she chooses her own.
@@ -62,15 +63,8 @@ impl Case {
 
     pub(crate) fn checked(self) -> Result<Self> {
         self.others.check_limits()?;
-        let rule = self.mechanism.rule();
-        rule.check(&self.mechanism, Some(&self.agents()))?;
-        match &self.anchor {
-            Some(_) if !rule.takes_anchor() => Err(Error::input(format!("{} has no anchor", self.mechanism))),
-            Some(anchor) if self.others.index_of(anchor).is_none() => {
-                Err(Error::input(format!("the anchor {anchor} is not the location of any of the others")))
-            }
-            _ => Ok(self),
-        }
+        self.mechanism.check_profile(&self.others, &self.agents(), self.anchor.as_ref())?;
+        Ok(self)
     }
 
     /// The number of agents, with her.
@@ -87,11 +81,39 @@ impl Case {
     /// far quicker than comparing the two costs.
     pub(crate) fn pays(&self, report: &Rational) -> Result<bool> {
         let Some(volume) = self.mechanism.volume() else {
-            return Ok(self.cost(report)? < self.cost(&self.truth)?);
+            let (truthful, lying) = (self.cost_bounds(&self.truth), self.cost_bounds(report));
+            return Ok(lying.high < truthful.low
+                || (lying.low < truthful.high && self.cost(report)? < self.cost(&self.truth)?));
         };
         let grid = Grid::new(&self.others, &self.truth, &[report]);
         Volume::check_size(self.mechanism.k(), &grid)?;
         Ok(volume.pays(self.mechanism.k(), &grid, self.anchor_index(), &grid.coordinate(report)))
+    }
+
+    /// The profile with her `report`, ready for a formula, and the anchor's site in it.
+    pub(crate) fn line(&self, weight: &Weight, report: &Rational) -> (Line<Rational>, Option<usize>) {
+        let reports = self.others.with(report);
+        let anchor = self.anchor.as_ref().and_then(|anchor| reports.index_of(anchor));
+        (Line::new(weight, self.mechanism.k(), &reports, &self.truth), anchor)
+    }
+
+    /// Quick, sound bounds on her cost under a weight formula. For other rules they say nothing.
+    pub(crate) fn cost_bounds(&self, report: &Rational) -> Interval {
+        let bounds = self.mechanism.weight().and_then(|weight| {
+            let (line, anchor) = self.line(weight, report);
+            line.map(Interval::of).cost(weight, self.mechanism.rule().takes_anchor(), anchor).ok()
+        });
+        bounds.unwrap_or(Interval::WHOLE)
+    }
+
+    /// The case with `change` applied to every location.
+    pub(crate) fn moved(&self, change: impl Fn(&Rational) -> Rational) -> Self {
+        Self {
+            mechanism: self.mechanism.clone(),
+            others: Profile::new(self.others.pairs().map(|(at, count)| (change(&at), count))),
+            truth: change(&self.truth),
+            anchor: self.anchor.as_ref().map(change),
+        }
     }
 
     pub(crate) fn anchor_index(&self) -> Option<usize> {
@@ -198,5 +220,20 @@ impl Costs {
     pub(crate) fn to_json(&self) -> Map<String, Value> {
         let fields = [("truthful_cost", &self.truthful), ("misreport_cost", &self.misreport)];
         fields.into_iter().map(|(name, cost)| (name.to_owned(), cost.to_string().into())).collect()
+    }
+}
+
+impl Welfare {
+    pub fn to_json(&self) -> Map<String, Value> {
+        let ratio = self.ratio();
+        let fields = [
+            ("social_cost", Some(&self.social_cost)),
+            ("optimum", Some(&self.optimum)),
+            ("ratio", ratio.as_ref()),
+        ];
+        fields
+            .into_iter()
+            .filter_map(|(name, value)| Some((name.to_owned(), value?.to_string().into())))
+            .collect()
     }
 }

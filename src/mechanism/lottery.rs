@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::model::Profile;
-use crate::number::Rational;
+use crate::number::{Rational, exact::sum};
 use dashu_base::Abs;
 use std::collections::BTreeMap;
 
@@ -28,6 +28,16 @@ impl Lottery {
         Self::certain(reports.sites().iter().map(|site| site.at.clone()).collect())
     }
 
+    /// Chooses among sets of facilities in proportion to their weights, which must not be negative.
+    /// If all are 0, the lottery has no outcome.
+    pub fn in_proportion(weighted: impl IntoIterator<Item = (Vec<Rational>, Rational)>) -> Self {
+        let mut lottery = Self::default();
+        weighted.into_iter().for_each(|(facilities, weight)| lottery.add(facilities, weight));
+        let total = sum(lottery.outcomes.values().cloned());
+        lottery.outcomes.values_mut().for_each(|weight| *weight /= &total);
+        lottery
+    }
+
     /// Adds `probability` to the outcome that opens these facilities, given in any order.
     pub fn add(&mut self, mut facilities: Vec<Rational>, probability: Rational) {
         if !probability.is_zero() {
@@ -44,15 +54,22 @@ impl Lottery {
 
     /// The expected distance from `point` to the nearest facility.
     pub fn expected_distance(&self, point: &Rational) -> Rational {
-        self.outcomes()
-            .fold(Rational::ZERO, |sum, (facilities, chance)| sum + chance * distance(point, facilities))
+        sum(self.outcomes().map(|(facilities, chance)| chance * distance(point, facilities)))
+    }
+
+    /// Each location that can open, and the probability that it does.
+    pub(crate) fn openings(&self) -> BTreeMap<Rational, Rational> {
+        let mut openings: BTreeMap<_, Rational> = BTreeMap::new();
+        for (facilities, chance) in self.outcomes() {
+            facilities.iter().for_each(|at| *openings.entry(at.clone()).or_default() += chance);
+        }
+        openings
     }
 
     pub(crate) fn social_cost(&self, agents: &Profile) -> Rational {
-        self.outcomes().fold(Rational::ZERO, |sum, (facilities, chance)| {
-            let each = agents.sites().iter().map(|site| distance(&site.at, facilities) * &site.count);
-            sum + chance * each.fold(Rational::ZERO, |total, cost| total + cost)
-        })
+        let cost =
+            |facilities| sum(agents.sites().iter().map(|site| distance(&site.at, facilities) * &site.count));
+        sum(self.outcomes().map(|(facilities, chance)| chance * cost(facilities)))
     }
 }
 
@@ -62,14 +79,20 @@ fn distance(point: &Rational, facilities: &[Rational]) -> Rational {
     beside.iter().map(|facility| (facility - point).abs()).min().unwrap_or_default()
 }
 
-/// Every `k` of `0..n`, each ascending, in lexicographic order. Refuses past [`MAX_OUTCOMES`].
-pub fn subsets(n: usize, k: usize) -> Result<impl Iterator<Item = Vec<usize>>> {
+/// Refuses to list the sets of `k` among `n` if there are more than [`MAX_OUTCOMES`].
+pub fn check_listable(n: usize, k: usize) -> Result<()> {
     let sets: f64 = (0..k.min(n)).map(|i| (n - i) as f64 / (i + 1) as f64).product();
     if sets.round() > MAX_OUTCOMES as f64 {
         return Err(Error::input(format!(
-            "there are {sets:.1e} sets of {k} among {n} locations, past the limit of {MAX_OUTCOMES} that can be listed"
+            "there are {sets:.1e} sets of facilities, past the limit of {MAX_OUTCOMES} that can be listed"
         )));
     }
+    Ok(())
+}
+
+/// Every `k` of `0..n`, each ascending, in lexicographic order.
+pub fn subsets(n: usize, k: usize) -> Result<impl Iterator<Item = Vec<usize>>> {
+    check_listable(n, k)?;
     Ok(std::iter::successors((k <= n).then(|| (0..k).collect()), move |set: &Vec<usize>| {
         let moves = (0..k).rfind(|&i| set[i] < n - k + i)?;
         Some(set[..moves].iter().copied().chain(set[moves] + 1..).take(k).collect())

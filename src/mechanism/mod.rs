@@ -3,20 +3,39 @@
 pub mod chains;
 pub mod ledger;
 mod lottery;
+pub mod outcomes;
+mod published;
 mod rule;
+mod sample;
 mod volume;
+pub mod weight;
+pub mod welfare;
 
 pub use lottery::Lottery;
 pub use rule::Rule;
 pub use volume::Volume;
 
 use crate::error::{Error, Result, quote, suggest};
+use crate::model::Profile;
 use crate::model::limits::MAX_K;
-use crate::number::Rational;
-use std::fmt;
+use crate::number::{Count, Rational, exact::brief};
+use std::{fmt, sync::Arc};
+use weight::Weight;
 
 /// Every mechanism that can be named in a file or a flag.
-const RULES: &[&dyn Rule] = &[&volume::Rav, &volume::Glob, &volume::Mix];
+const RULES: &[&dyn Rule] = &[
+    &volume::Rav,
+    &volume::Glob,
+    &volume::Mix,
+    &published::median::Median,
+    &published::optimal::Optimal,
+    &published::sequential::Sequential,
+    &published::extremes::Extremes,
+    &published::equal_cost::EqualCost,
+    &published::pick_the_loser::PickTheLoser,
+    &published::inverse_proportional::InverseProportional,
+    &published::winner_imposing::WinnerImposing,
+];
 
 /// A rule with its parameters: the number of facilities, and `share` or `weight` where they apply.
 #[derive(Clone)]
@@ -24,6 +43,7 @@ pub struct Mechanism {
     rule: &'static dyn Rule,
     k: usize,
     share: Option<Rational>,
+    weight: Option<Arc<Weight>>,
 }
 
 impl Mechanism {
@@ -34,7 +54,7 @@ impl Mechanism {
 
     /// A mechanism of your own.
     pub fn custom(rule: &'static dyn Rule, k: usize) -> Result<Self> {
-        Self { rule, k, share: None }.checked()
+        Self { rule, k, share: None, weight: None }.checked()
     }
 
     /// A built-in mechanism from all that a user can say about it.
@@ -44,17 +64,21 @@ impl Mechanism {
             let names: Vec<_> = RULES.iter().map(|rule| rule.name()).collect();
             Error::input(format!("unknown mechanism {}; {}", quote(name), suggest(name, &names)))
         })?;
-        if weight.is_some() {
-            return Err(Error::input("weight formulas are not supported"));
-        }
-        match (&share, rule.name() == volume::Mix.name()) {
+        let plain = match (&share, rule.name() == volume::Mix.name()) {
             (Some(_), false) => Err(Error::input("only the mechanism mix takes a share")),
             (None, true) => Err(Error::input("mix needs a share: the probability of running RAV_k")),
             (Some(share), _) if !(Rational::ZERO..=Rational::ONE).contains(share) => {
                 Err(Error::input(format!("the share {share} is not between 0 and 1")))
             }
-            _ => Self { rule, k, share }.checked(),
-        }
+            _ => Self { rule, k, share, weight: None }.checked(),
+        }?;
+        let Some(formula) = weight else { return Ok(plain) };
+        let rule: &dyn Rule = match plain.volume() {
+            Some(Volume::Rav) => &weight::WEIGHTED_RAV,
+            Some(Volume::Glob) => &weight::WEIGHTED_GLOB,
+            _ => return Err(Error::input("only the mechanisms rav and glob take a weight")),
+        };
+        Ok(Self { rule, weight: Some(Arc::new(Weight::parse(formula, k)?)), ..plain })
     }
 
     fn checked(self) -> Result<Self> {
@@ -85,7 +109,43 @@ impl Mechanism {
 
     /// The weight formula, as it was typed.
     pub(crate) fn weight_text(&self) -> Option<&str> {
-        None
+        self.weight().map(|weight| weight.text.as_str())
+    }
+
+    pub(crate) fn weight(&self) -> Option<&Weight> {
+        self.weight.as_deref()
+    }
+
+    /// The exact distribution over sets of facilities.
+    pub fn lottery(&self, reports: &Profile) -> Result<Lottery> {
+        if reports.sites().is_empty() {
+            return Err(Error::input("the profile has no agents"));
+        }
+        self.rule.check(self, Some(&reports.agents()))?;
+        self.rule.lottery(self, reports, None)
+    }
+
+    /// Refuses a number of agents that the rule is not defined for, or an anchor that cannot be.
+    pub(crate) fn check_profile(
+        &self,
+        reports: &Profile,
+        agents: &Count,
+        anchor: Option<&Rational>,
+    ) -> Result<()> {
+        self.rule.check(self, Some(agents))?;
+        match anchor {
+            Some(_) if !self.rule.takes_anchor() => Err(Error::input(format!("{self} has no anchor"))),
+            Some(anchor) if reports.index_of(anchor).is_none() => Err(Error::input(format!(
+                "the anchor {} is nobody's location among the others",
+                brief(anchor)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the rule is defined only for k + 1 agents.
+    pub(crate) fn has_fixed_agents(&self) -> bool {
+        self.rule.check(self, Some(&(self.k + 2).into())).is_err()
     }
 
     /// The same rule with another number of facilities.
@@ -98,16 +158,13 @@ impl Mechanism {
     pub(crate) fn volume(&self) -> Option<Volume> {
         let rule: &dyn std::any::Any = self.rule;
         match &self.share {
-            _ if self.weight_text().is_some() => None,
             Some(share) => Some(Volume::Mix(share.clone())),
             None if rule.is::<volume::Rav>() => Some(Volume::Rav),
             None if rule.is::<volume::Glob>() => Some(Volume::Glob),
             None => None,
         }
     }
-}
 
-impl Mechanism {
     /// Whether `prove` shows it strategyproof for every number of agents.
     pub(crate) fn is_provable(&self) -> bool {
         self.k <= 3 && matches!(self.volume(), Some(Volume::Rav | Volume::Glob))

@@ -1,12 +1,11 @@
 //! The mechanisms that sample by the product of gaps: RAV_k, Glob_k, and a mix of the two.
 
-use super::chains::Chains;
 use super::ledger::{self, Entry};
-use super::lottery::subsets;
+use super::outcomes::Outcomes;
 use super::{Lottery, Mechanism, Rule};
 use crate::error::{Error, Result};
 use crate::model::{Grid, Profile, limits::MAX_COST_DIGITS};
-use crate::number::exact::{fraction, sign_of_sum, sum_of_fractions};
+use crate::number::exact::{sign_of_sum, sum_of_fractions};
 use crate::number::{Integer, Rational};
 use std::cmp::Ordering;
 
@@ -45,8 +44,14 @@ impl Volume {
         if let Some(anchor) = anchor {
             return (vec![entries.swap_remove(anchor)], Integer::ONE);
         }
-        let herself = Integer::ONE;
-        let counts = || others.count.iter().chain([&herself]);
+        self.average(entries, &others.count)
+    }
+
+    /// The mechanism's average over entries for every anchor, in the form that [`Volume::terms`]
+    /// gives. An entry past the last count is for one agent.
+    pub(super) fn average(&self, entries: Vec<Entry>, counts: &[Integer]) -> (Vec<Entry>, Integer) {
+        let (one, sites) = (Integer::ONE, entries.len());
+        let counts = || counts.iter().chain([&one]).take(sites);
         let (anchored, whole) = self.share().into_parts();
         let global = &whole - &anchored;
         let agents: Integer = if anchored.is_zero() { Integer::ONE } else { counts().sum() };
@@ -105,39 +110,6 @@ impl Volume {
         }
         Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
     }
-
-    fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
-        let sites = reports.sites();
-        if sites.len() < k {
-            return Ok(Lottery::every_site(reports));
-        }
-        let grid = Grid::new(reports, &sites[0].at, &[]);
-        Self::check_size(k, &grid)?;
-        let chains = Chains::at(k, &grid.at, &grid.count);
-        let through: Vec<Integer> = (0..sites.len()).map(|site| chains.through(site)).collect();
-        // A set's probability is its volume times the sum of its sites' rates.
-        let anchor = anchor.and_then(|anchor| reports.index_of(anchor));
-        let total: Integer = through.iter().zip(&grid.count).map(|(volume, count)| volume * count).sum();
-        let (global, anchored) = ((Rational::ONE - self.share()) / total, self.share() / reports.agents());
-        let rate = |site: usize| match anchor {
-            Some(anchor) => fraction(u8::from(site == anchor), &through[site] * &grid.count[site]),
-            None => &anchored / &through[site] + &global,
-        };
-        let rates: Vec<Rational> = (0..sites.len()).map(rate).collect();
-        let mut lottery = Lottery::default();
-        let fixed = usize::from(anchor.is_some());
-        for mut set in subsets(sites.len() - fixed, k - fixed)? {
-            if let Some(anchor) = anchor {
-                set.iter_mut().for_each(|site| *site += usize::from(*site >= anchor));
-                set.insert(set.partition_point(|&site| site < anchor), anchor);
-            }
-            let gaps = set.windows(2).map(|pair| &grid.at[pair[1]] - &grid.at[pair[0]]);
-            let volume: Integer = gaps.chain(set.iter().map(|&site| grid.count[site].clone())).product();
-            let rate = set.iter().fold(Rational::ZERO, |sum, &site| sum + &rates[site]);
-            lottery.add(set.iter().map(|&site| sites[site].at.clone()).collect(), rate * volume);
-        }
-        Ok(lottery)
-    }
 }
 
 /// The table's entries for the three. They differ only in name and in their [`Volume`].
@@ -160,7 +132,12 @@ macro_rules! rule {
                 reports: &Profile,
                 anchor: Option<&Rational>,
             ) -> Result<Lottery> {
-                of(mechanism)?.lottery(mechanism.k(), reports, anchor)
+                let outcomes = Outcomes::new(&of(mechanism)?, mechanism.k(), reports, anchor)?;
+                outcomes.map_or_else(|| Ok(Lottery::every_site(reports)), |outcomes| outcomes.list())
+            }
+
+            fn social_cost(&self, mechanism: &Mechanism, reports: &Profile) -> Result<Rational> {
+                of(mechanism)?.social_cost(mechanism.k(), reports)
             }
 
             fn cost(

@@ -2,7 +2,7 @@
 
 use super::Number;
 use crate::error::{Error, Result, quote};
-use dashu_base::{BitTest, DivRemEuclid, EstimatedLog2, Gcd, UnsignedAbs};
+use dashu_base::{Abs, BitTest, DivRemEuclid, Gcd, UnsignedAbs};
 use std::cmp::Ordering;
 
 /// An exact fraction, always reduced.
@@ -112,8 +112,16 @@ pub fn to_float(value: &Rational) -> f64 {
 }
 
 /// The exact value of a float, or `None` for NaN and ±∞.
+#[cfg(test)]
 pub fn from_float(value: f64) -> Option<Rational> {
     Rational::try_from(value).ok()
+}
+
+/// The decimal logarithm of a positive number of any magnitude.
+pub fn log10(value: &Rational) -> f64 {
+    let halvings = bits(value.numerator()) as isize - value.denominator().bit_len() as isize;
+    let scaled = floor_scaled(value.numerator(), value.denominator().as_ibig(), 64 - halvings);
+    scaled.to_f64().value().log10() + (halvings - 64) as f64 * std::f64::consts::LOG10_2
 }
 
 pub fn bits(value: &Integer) -> usize {
@@ -135,10 +143,14 @@ pub fn floor_scaled(numerator: &Integer, denominator: &Integer, shift: isize) ->
     }
 }
 
+pub fn sum(terms: impl IntoIterator<Item = Rational>) -> Rational {
+    // Left to right, every gcd has one short operand, which is what makes it cheap.
+    terms.into_iter().fold(Rational::ZERO, |sum, term| sum + term)
+}
+
 /// The sum of (numerator, denominator) pairs.
 pub fn sum_of_fractions(terms: impl IntoIterator<Item = (Integer, Integer)>) -> Rational {
-    // Left to right, every gcd has one short operand, which is what makes it cheap.
-    (terms.into_iter()).fold(Rational::ZERO, |sum, (n, d)| sum + fraction(n, d))
+    sum(terms.into_iter().map(|(numerator, denominator)| fraction(numerator, denominator)))
 }
 
 /// The sign of a sum of fractions with positive denominators, mostly without forming the sum.
@@ -166,8 +178,7 @@ pub fn approximate(value: &Rational, digits: usize) -> String {
         return "0".to_owned();
     }
     let (numerator, denominator) = (value.numerator().unsigned_abs(), value.denominator());
-    let size = f64::from(numerator.log2_bounds().0) - f64::from(denominator.log2_bounds().1);
-    let mut exponent = (size * std::f64::consts::LOG10_2).floor() as isize - 1;
+    let mut exponent = log10(&value.clone().abs()).floor() as isize - 1;
     let figures = loop {
         let scale = power_of_ten(digits as isize - 1 - exponent);
         let below = denominator * scale.denominator();

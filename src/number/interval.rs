@@ -1,6 +1,6 @@
 //! Intervals of floats, rounded outwards. They stay sound through underflow and overflow.
 
-use super::{Number, Real};
+use super::{Number, Rational, Real, exact::to_float};
 
 /// Holds some real number between `low` and `high`, ends included. Never NaN.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +19,11 @@ impl Interval {
     /// Holds every real that rounds to `value`.
     pub fn around(value: f64) -> Self {
         Self::widened(value, value)
+    }
+
+    /// Holds an exact number. Only 0 itself gives exactly 0.
+    pub fn of(value: &Rational) -> Self {
+        if value.is_zero() { Self::point(0.0) } else { Self::around(to_float(value)) }
     }
 
     fn widened(low: f64, high: f64) -> Self {

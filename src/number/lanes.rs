@@ -129,9 +129,6 @@ pub enum SimdLevel {
 }
 
 impl SimdLevel {
-    /// What `--simd` takes.
-    pub const NAMES: [&str; 5] = ["auto", "scalar", "avx2", "avx512", "neon"];
-
     /// Every level that this processor has, slowest first.
     pub fn available() -> Vec<Self> {
         let found = [

@@ -1,13 +1,15 @@
-//! The kinds of number that the recurrences run on, behind two small traits.
+//! The kinds of number that the recurrences run on, behind a few small traits.
 
 mod double;
 pub mod exact;
+mod field;
 mod interval;
 pub mod lanes;
 pub mod tape;
 
 pub use double::Double;
 pub use exact::{Count, Integer, Rational};
+pub use field::{Ball, Field};
 pub use interval::Interval;
 
 /// Ring arithmetic, by reference so that big integers are not copied.

@@ -1,6 +1,9 @@
 //! Results as people see them: text, progress, plots and pages.
 
 pub mod finding;
+mod latex;
+pub mod page;
+pub mod plots;
 pub mod progress;
 pub mod summary;
 pub mod words;

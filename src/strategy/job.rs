@@ -3,7 +3,7 @@
 
 use crate::error::{Error, Result, quote, suggest};
 use crate::instance::Instance;
-use crate::mechanism::Mechanism;
+use crate::mechanism::{Mechanism, Volume};
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
 use serde_json::{Map, Value};
@@ -67,6 +67,7 @@ pub struct Job {
 }
 
 impl Job {
+    #[cfg(test)]
     pub fn new(mechanism: Mechanism, strategy: Strategy, seed: u64) -> Self {
         Self { mechanism, anchored: false, strategy, sites: None, max_agents: None, from: Vec::new(), seed }
     }
@@ -107,13 +108,24 @@ impl Job {
         fields.insert("seed".into(), self.seed.into());
         fields
     }
-}
 
-impl Job {
     /// Refuses settings that contradict each other, and names the one to blame.
     pub fn check(&self) -> Result<(), (&'static str, Error)> {
         if self.anchored && !self.mechanism.rule().takes_anchor() {
             return Err(("anchored", Error::input(format!("{} has no anchor", self.mechanism))));
+        }
+        if self.mechanism.has_fixed_agents()
+            && self.sites.as_ref().is_some_and(|sites| !sites.contains(&self.mechanism.k()))
+        {
+            return Err(("sites", Error::input(format!("{} is defined only for k others", self.mechanism))));
+        }
+        if !self.from.is_empty() && !matches!(self.mechanism.volume(), Some(Volume::Rav | Volume::Glob)) {
+            return Err((
+                "from",
+                Error::input(
+                    "only hunts for rav and glob with the gap product start from findings; try shrink",
+                ),
+            ));
         }
         if !self.from.is_empty() && !matches!(self.strategy, Strategy::Hunt | Strategy::All) {
             return Err(("from", Error::input("only the strategies hunt and all start from findings")));

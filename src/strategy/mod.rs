@@ -8,7 +8,7 @@ mod streams;
 mod unit;
 
 pub use job::{Job, Strategy};
-pub use unit::{Closest, FINDINGS_PER_UNIT, Halt, Outcome};
+pub use unit::{Closest, FINDINGS_PER_UNIT, Halt, Outcome, stream_key};
 
 use crate::mechanism::Volume;
 use crate::number::lanes::SimdLevel;

@@ -91,10 +91,14 @@ impl Job {
     }
 }
 
+/// The state that starts a unit's random stream. Hashing keeps the streams of all seeds and units apart.
+pub fn stream_key(seed: u64, unit: u64) -> [u8; 32] {
+    Sha256::digest([seed.to_le_bytes(), unit.to_le_bytes()].concat()).into()
+}
+
 impl<'a> Unit<'a> {
     pub fn new(job: &'a Job, index: u64, simd: SimdLevel, stop: &'a AtomicBool) -> Self {
-        let key = Sha256::digest([job.seed.to_le_bytes(), index.to_le_bytes()].concat());
-        let mut rng = Xoshiro256PlusPlus::from_seed(key.into());
+        let mut rng = Xoshiro256PlusPlus::from_seed(stream_key(job.seed, index));
         let sieve = Sieve::new(job.mechanism.k(), simd, rng.next_u64());
         let strategy = job.strategy.of_unit(index);
         Self {
@@ -162,7 +166,7 @@ impl<'a> Unit<'a> {
             return Ok(());
         }
         if !self.job.anchored && finding.instance().case.anchor.is_some() {
-            let lifted = lift::to_full(finding.instance(), 4)?;
+            let Some(lifted) = lift::to_full(finding.instance(), 4)? else { return Ok(()) };
             self.go_on()?;
             finding = Finding::expect(lifted)?;
         }

@@ -8,21 +8,32 @@ use crate::number::{Count, Integer, Rational};
 use dashu_base::{Abs, BitTest};
 
 pub struct Editor<'a> {
-    pub best: Instance,
+    best: Instance,
     size: Size,
     order: Order,
     /// Asked before each exact check.
     go_on: &'a mut dyn FnMut() -> bool,
+    stopped: bool,
 }
 
 impl<'a> Editor<'a> {
-    /// `best` must be profitable.
-    pub fn new(best: Instance, order: Order, go_on: &'a mut dyn FnMut() -> bool) -> Self {
-        Self { size: order.size(&best), best, order, go_on }
+    /// Edits a profitable instance until nothing more helps, or `go_on` says no.
+    pub fn edit(start: Instance, order: Order, go_on: &'a mut dyn FnMut() -> bool) -> Instance {
+        let mut editor = Self { size: order.size(&start), best: start, order, go_on, stopped: false };
+        loop {
+            let before = editor.size.clone();
+            editor.fewer_agents();
+            editor.fewer_sites();
+            editor.fewer_digits();
+            if editor.stopped || !editor.size.is_clearly_below(&before) {
+                return editor.best;
+            }
+        }
     }
 
     fn offer(&mut self, case: Case, report: Rational) -> bool {
-        if !(self.go_on)() {
+        self.stopped = self.stopped || !(self.go_on)();
+        if self.stopped {
             return false;
         }
         // An edit that a mechanism is not defined for is merely one that does not work.
@@ -41,28 +52,7 @@ impl<'a> Editor<'a> {
 
     /// Applies `change` to every location at once.
     fn offer_moved(&mut self, change: impl Fn(&Rational) -> Rational) -> bool {
-        let Instance { case, report } = &self.best;
-        let others = Profile::new(case.others.pairs().map(|(at, count)| (change(&at), count)));
-        let moved = Case {
-            others,
-            truth: change(&case.truth),
-            anchor: case.anchor.as_ref().map(&change),
-            ..case.clone()
-        };
-        self.offer(moved, change(report))
-    }
-
-    /// Edits until nothing more helps.
-    pub fn run(&mut self) {
-        loop {
-            let before = self.size.clone();
-            self.fewer_agents();
-            self.fewer_sites();
-            self.fewer_digits();
-            if !self.size.is_clearly_below(&before) {
-                break;
-            }
-        }
+        !self.stopped && self.offer(self.best.case.moved(&change), change(&self.best.report))
     }
 
     fn fewer_agents(&mut self) {
@@ -72,7 +62,7 @@ impl<'a> Editor<'a> {
             // All of them, then half, and so on; one at the end.
             let (mut count, mut step) = (site.count.clone(), site.count);
             let mut misses = 0;
-            while !step.is_zero() && !count.is_zero() {
+            while !self.stopped && !step.is_zero() && !count.is_zero() {
                 if step <= count
                     && self.offer_others(self.best.case.others.with_count(&site.at, &count - &step))
                 {
@@ -92,6 +82,9 @@ impl<'a> Editor<'a> {
     fn fewer_sites(&mut self) {
         let locations: Vec<_> = self.best.case.others.sites().iter().map(|site| site.at.clone()).collect();
         for pair in locations.windows(2) {
+            if self.stopped {
+                return;
+            }
             for (from, to) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])] {
                 let joined = self
                     .best
@@ -117,18 +110,7 @@ impl<'a> Editor<'a> {
         for places in (1..span.floor().to_string().len().min(60) as isize).rev() {
             for factor in [5u8, 2, 1] {
                 let unit = power_of_ten(places - 1) * Count::from(factor * 2);
-                let (case, report) = (self.best.case.clone(), &self.best.report / &unit);
-                let round = |at: &Rational| Rational::from((at / &unit).round());
-                let others = Profile::new(case.others.pairs().map(|(at, count)| (round(&at), count)));
-                self.offer(
-                    Case {
-                        others,
-                        truth: round(&case.truth),
-                        anchor: case.anchor.as_ref().map(round),
-                        ..case
-                    },
-                    report,
-                );
+                self.offer(self.best.case.moved(|at| (at / &unit).round().into()), &self.best.report / &unit);
             }
         }
         let points = self

@@ -11,12 +11,18 @@ use dashu_base::BitTest;
 /// Leading bits to bisect for a number that is the least for all practical sizes.
 pub const LEAST: usize = 256;
 
+/// The longest number tried, which can still be read back from a file.
+const MAX_BITS: usize = MAX_DIGITS * 3;
+/// The same where the lemma may not hold, and failing should be quick.
+const FORMULA_BITS: usize = 160;
+
 /// Drops the anchor of a profitable instance, and adds agents at its location until the lie pays
 /// in the mechanism itself. Only the leading `precision` bits of their number are bisected.
-pub fn to_full(instance: &Instance, precision: usize) -> Result<Instance> {
+/// `None` if no number will do, which can happen under a weight formula.
+pub fn to_full(instance: &Instance, precision: usize) -> Result<Option<Instance>> {
     let Instance { case, report } = instance;
     let (Some(anchor), Some(index)) = (&case.anchor, case.anchor_index()) else {
-        return Ok(instance.clone());
+        return Ok(Some(instance.clone()));
     };
     let present = &case.others.sites()[index].count;
     let crowded = |added: &Count| Case {
@@ -24,12 +30,9 @@ pub fn to_full(instance: &Instance, precision: usize) -> Result<Instance> {
         anchor: None,
         ..case.clone()
     };
-    match least(precision, |added| crowded(added).pays(report))? {
-        Some(added) => Ok(crowded(&added).reporting(report.clone())),
-        None => Err(Error::Check(format!(
-            "no number of agents at the anchor, up to {MAX_DIGITS} digits, makes the lie pay"
-        ))),
-    }
+    let max_bits = if case.mechanism.weight().is_some() { FORMULA_BITS } else { MAX_BITS };
+    let added = least(precision, max_bits, |added| crowded(added).pays(report))?;
+    Ok(added.map(|added| crowded(&added).reporting(report.clone())))
 }
 
 /// Adds one distant report for each further facility, up to `k`. The result keeps its anchor. An
@@ -39,6 +42,11 @@ pub fn to_k(instance: &Instance, k: usize) -> Result<Instance> {
     let mechanism = &instance.case.mechanism;
     if k < mechanism.k() {
         return Err(Error::input(format!("cannot lift {mechanism} down to k = {k}")));
+    }
+    if k > mechanism.k() && mechanism.volume().is_none() {
+        return Err(Error::input(format!(
+            "a distant report adds a facility only under the gap product, not in {mechanism}"
+        )));
     }
     mechanism.with_k(k)?;
     if k > mechanism.k() && case.anchor.is_none() && mechanism.volume() == Some(Volume::Rav) {
@@ -53,7 +61,7 @@ pub fn to_k(instance: &Instance, k: usize) -> Result<Instance> {
             Case { mechanism: mechanism.clone(), others, ..case.clone() }
         };
         // Twice the least distance leaves the next step a gain to work with.
-        let distance = least(2, |distance| {
+        let distance = least(2, MAX_BITS, |distance| {
             Ok(extended(distance).pays(&report)? && extended(&(distance >> 1)).pays(&report)?)
         })?;
         let unreachable = || {
@@ -80,11 +88,14 @@ fn paying_anchor(case: Case, report: &Rational) -> Result<Case> {
 }
 
 /// A number that `works`: the least, to `precision` leading bits, if every larger one works too.
-fn least(precision: usize, mut works: impl FnMut(&Count) -> Result<bool>) -> Result<Option<Count>> {
+fn least(
+    precision: usize,
+    max_bits: usize,
+    mut works: impl FnMut(&Count) -> Result<bool>,
+) -> Result<Option<Count>> {
     if works(&Count::ZERO)? {
         return Ok(Some(Count::ZERO));
     }
-    let max_bits = MAX_DIGITS * 3;
     let (mut fails, mut passes) = (Count::ZERO, Count::ONE);
     while !works(&passes)? {
         if passes.bit_len() > max_bits {

@@ -1,6 +1,6 @@
 //! Turning one finding into another: for the full mechanism, for more facilities, or smaller.
 
-mod edits;
+pub mod edits;
 pub mod lift;
 pub mod order;
 pub mod paying_range;

@@ -35,9 +35,7 @@ pub fn shrink(
     let order = settings.order;
     let edit = |instance: Instance, mut checks: usize| {
         let mut go_on = || checks.checked_sub(1).inspect(|&left| checks = left).is_some() && !stop();
-        let mut editor = Editor::new(instance, order, &mut go_on);
-        editor.run();
-        editor.best
+        Editor::edit(instance, order, &mut go_on)
     };
     let mut best = edit(finding.instance().clone(), CHECKS);
     let mechanism = best.case.mechanism.clone();

@@ -2,6 +2,8 @@
 //!
 //! Only +, ×, ÷ and powers of two are used, so every processor draws the same profiles.
 
+pub mod small;
+
 use crate::kernel::{Folded, Rung};
 use crate::number::power_of_two;
 use rand::RngExt;
@@ -227,7 +229,7 @@ mod tests {
     #[test]
     fn every_family_gives_the_sites_asked_for_at_every_k() {
         let mut rng = Rng::seed_from_u64(4);
-        for family in &FAMILIES {
+        for family in FAMILIES.iter().chain(&small::FAMILIES) {
             for k in [1, 3, 4, 12, 20] {
                 for sites in [1, 2, 3, 4, 5, 9, 64, 65, 2000] {
                     let case = family.draw(&mut rng, Request { k, sites, anchored: sites % 2 == 1 });

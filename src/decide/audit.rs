@@ -1,0 +1,55 @@
+//! Every agent of a profile in turn, and what the mechanism costs on it.
+
+use super::{Response, respond};
+use crate::error::{Error, Result};
+use crate::instance::{Case, Finding, Origin};
+use crate::mechanism::{Mechanism, welfare::Welfare};
+use crate::model::{Profile, Site};
+use crate::number::{Count, Rational};
+use rayon::prelude::*;
+
+/// The most distinct locations. RAV_k has a case for each pair of them, so its time is cubic.
+const MAX_SITES: usize = 5_000;
+/// The same where reports can only be sampled, each by a full exact evaluation.
+const MAX_SAMPLED_SITES: usize = 200;
+
+pub struct Audit {
+    /// One for each location whose agents can gain, with their best report.
+    pub findings: Vec<Finding>,
+    /// Locations whose agents were neither cleared nor shown to gain.
+    pub undecided: Vec<Rational>,
+    pub welfare: Welfare,
+}
+
+/// Agents at one location are alike, so each location is settled once. `done` is told of each.
+pub fn audit(mechanism: &Mechanism, reports: &Profile, done: impl Fn() + Sync) -> Result<Audit> {
+    let (sites, limit) =
+        (reports.sites(), if mechanism.volume().is_some() { MAX_SITES } else { MAX_SAMPLED_SITES });
+    if sites.len() > limit {
+        let count = sites.len();
+        return Err(Error::input(format!(
+            "{count} distinct locations are past the limit of {limit} for an audit of {mechanism}"
+        )));
+    }
+    mechanism.rule().check(mechanism, Some(&reports.agents()))?;
+    let settle = |site: &Site| {
+        let others = reports.with_count(&site.at, &site.count - Count::ONE);
+        respond(&Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None })
+            .inspect(|_| done())
+    };
+    let (responses, welfare) = rayon::join(
+        || sites.par_iter().map(settle).collect::<Result<Vec<_>>>(),
+        || Welfare::of(mechanism, reports),
+    );
+    let mut audit = Audit { findings: Vec::new(), undecided: Vec::new(), welfare: welfare? };
+    for (site, response) in sites.iter().zip(responses?) {
+        match response {
+            Response::Cleared(_) => {}
+            Response::Manipulable(finding) => {
+                audit.findings.push(finding.with_origin(Origin::command("audit")))
+            }
+            Response::Undecided | Response::Sampled => audit.undecided.push(site.at.clone()),
+        }
+    }
+    Ok(audit)
+}

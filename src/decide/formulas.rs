@@ -1,0 +1,96 @@
+//! The approximate tiers for weight formulas: sound bounds on an agent's cost for given reports.
+
+use crate::instance::Case;
+use crate::mechanism::weight::{Line, Weight};
+use crate::number::exact::to_float;
+use crate::number::lanes::{LANES, LaneWork, Lanes, Pack, SimdLevel};
+use crate::number::{Ball, Interval, Number, Rational};
+use fearless_simd::Simd;
+
+/// Bounds for up to eight reports that lie between the same two sites, from floats in lanes.
+pub fn in_lanes(case: &Case, weight: &Weight, reports: &[Rational], simd: SimdLevel) -> Vec<Interval> {
+    let lines: Vec<_> = reports.iter().map(|report| case.line(weight, report)).collect();
+    let mut numbers: Vec<(Pack, bool)> = Vec::new();
+    let layout = lines[0].0.map(|value| {
+        numbers.push((Pack([to_float(value); LANES]), value.is_zero()));
+        numbers.len() - 1
+    });
+    for (lane, (line, _)) in lines.iter().enumerate().skip(1) {
+        let mut slots = numbers.iter_mut();
+        line.map(|value| {
+            slots.next().map(|slot| (slot.0.0[lane], slot.1) = (to_float(value), slot.1 && value.is_zero()))
+        });
+    }
+    let rav = case.mechanism.rule().takes_anchor();
+    let (middle, radius) =
+        simd.run(Costs { layout, numbers, weight, rav, anchor: lines[0].1, lanes: reports.len() });
+    let bounds = |lane: usize| {
+        Interval::point(middle.0[lane]).plus(&Interval { low: -radius.0[lane], high: radius.0[lane] })
+    };
+    (0..reports.len())
+        .map(|lane| if radius.0[lane].is_finite() { bounds(lane) } else { Interval::WHOLE })
+        .collect()
+}
+
+struct Costs<'a> {
+    /// Indices into `numbers`, each of which says whether it is exactly 0.
+    layout: Line<usize>,
+    numbers: Vec<(Pack, bool)>,
+    weight: &'a Weight,
+    rav: bool,
+    anchor: Option<usize>,
+    lanes: usize,
+}
+
+impl LaneWork for Costs<'_> {
+    type Output = (Pack, Pack);
+
+    fn run<S: Simd, L: Lanes>(self, _: S, zero: L) -> Self::Output {
+        let (mut middle, mut radius) = (Pack::default(), Pack([f64::INFINITY; LANES]));
+        for first in (0..self.lanes).step_by(L::WIDTH) {
+            let line = self
+                .layout
+                .map(|&index| Ball::rounded(zero.load(&self.numbers[index].0, first), self.numbers[index].1));
+            let cost = zero.enter(
+                #[inline(always)]
+                || line.cost(self.weight, self.rav, self.anchor),
+            );
+            if let Ok(cost) = cost {
+                cost.middle.store(&mut middle, first);
+                cost.radius.store(&mut radius, first);
+            }
+        }
+        (middle, radius)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mechanism::Mechanism;
+    use crate::number::exact::{fraction, from_float};
+    use crate::testing::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(seeded(60))]
+
+        #[test]
+        fn both_tiers_enclose_the_exact_cost_tightly(case in small_case(&["rav", "anchored", "glob"]), start in location()) {
+            for formula in ["g1^2*g2", "1/(1/g1+1/g2)", "min(g1,g2)*max(g1,1/3)", "abs(z0)+z2-z1+1"] {
+                let case = Case { mechanism: Mechanism::parse(case.mechanism.name(), 3, None, Some(formula)).unwrap(), ..case.clone() };
+                let reports: Vec<_> = (1..=8).map(|step| &start + fraction(step, 19)).collect();
+                let weight = case.mechanism.weight().unwrap();
+                let mut tiers: Vec<_> = SimdLevel::available().into_iter().map(|simd| in_lanes(&case, weight, &reports, simd)).collect();
+                tiers.push(reports.iter().map(|report| case.cost_bounds(report)).collect());
+                for (lane, report) in reports.iter().enumerate() {
+                    let exact = case.cost(report).unwrap();
+                    for bounds in tiers.iter().map(|tier| tier[lane]) {
+                        prop_assert!(bounds.high - bounds.low < 1e-9, "{formula}: {bounds:?}");
+                        prop_assert!(from_float(bounds.low).unwrap() <= exact && exact <= from_float(bounds.high).unwrap());
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Every set of k agents, grouped by the sites that they stand on, with its total weight.
+
+use super::formula::{Machine, Weight};
+use super::line::{Line, Trouble};
+use crate::mechanism::lottery::check_listable;
+use crate::number::Field;
+
+pub struct Sets<'a, T> {
+    /// The present set's sites, ascending, with repeats.
+    pub members: Vec<usize>,
+    /// The same without the anchor, or `None` after the last set.
+    free: Option<Vec<usize>>,
+    anchor: Option<usize>,
+    line: &'a Line<T>,
+    weight: &'a Weight,
+    machine: Machine<T>,
+    locations: Vec<T>,
+    gaps: Vec<T>,
+}
+
+impl<'a, T: Field> Sets<'a, T> {
+    /// With an `anchor`, only the sets that hold an agent at that site.
+    pub fn new(line: &'a Line<T>, weight: &'a Weight, anchor: Option<usize>) -> Result<Self, Trouble> {
+        let size = line.k - usize::from(anchor.is_some());
+        check_listable(line.points.len() + size - 1, size).map_err(Trouble::TooLarge)?;
+        let (members, locations, gaps) = Default::default();
+        Ok(Self {
+            members,
+            free: Some(vec![0; size]),
+            anchor,
+            line,
+            weight,
+            machine: line.machine(),
+            locations,
+            gaps,
+        })
+    }
+
+    /// Moves to the next set that can weigh anything, and gives the formula times the ways to choose it.
+    #[inline(always)]
+    pub fn advance(&mut self) -> Result<Option<T>, Trouble> {
+        let points = &self.line.points;
+        'sets: while let Some(free) = &mut self.free {
+            self.members.clone_from(free);
+            if let Some(anchor) = self.anchor {
+                self.members.insert(free.partition_point(|&site| site < anchor), anchor);
+            }
+            match free.iter().rposition(|&site| site + 1 < points.len()) {
+                Some(moves) => {
+                    let site = free[moves] + 1;
+                    free[moves..].fill(site);
+                }
+                None => self.free = None,
+            }
+
+            let (mut ways, mut sites) = (points[0].at.constant(1), 0);
+            for group in self.members.chunk_by(|a, b| a == b) {
+                let Some(choices) = points[group[0]].ways.get(group.len() - 1) else { continue 'sets };
+                (ways, sites) = (ways.times(choices), sites + 1);
+            }
+            self.locations.clear();
+            self.locations.extend(self.members.iter().map(|&site| points[site].at.clone()));
+            self.gaps.clear();
+            for pair in self.members.windows(2) {
+                let mut gap = ways.constant(0);
+                for point in &points[pair[0] + 1..pair[1] + 1] {
+                    gap = gap.plus(&point.gap);
+                }
+                self.gaps.push(gap);
+            }
+            match self.machine.run(&self.weight.whole, &self.locations, &self.gaps) {
+                Some(value) if value.may_be_negative() => {
+                    return Err(Trouble::Negative(self.members.clone()));
+                }
+                Some(value) => return Ok(Some(value.times(&ways))),
+                None if sites < self.members.len() => {}
+                None => return Err(Trouble::DividesByZero(self.members.clone())),
+            }
+        }
+        Ok(None)
+    }
+}

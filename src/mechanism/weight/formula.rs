@@ -1,0 +1,155 @@
+//! A weight formula, compiled to a short stack program.
+
+use super::parse::{self, Expression, Operator};
+use crate::error::Result;
+use crate::number::{Field, Rational};
+
+#[derive(Clone, Debug)]
+enum Step {
+    Constant(usize),
+    Location(usize),
+    Gap(usize),
+    Power(i32),
+    Absolute,
+    Apply(Operator),
+}
+
+#[derive(Clone, Debug)]
+pub struct Program(Vec<Step>);
+
+#[derive(Debug)]
+pub struct Weight {
+    /// As it was typed.
+    pub text: String,
+    pub(super) constants: Vec<Rational>,
+    pub(super) whole: Program,
+    /// If the formula is a product of one factor for each gap, those factors.
+    pub(super) factors: Option<Vec<Program>>,
+    /// Whether exact sums of it have ever longer denominators.
+    pub divides: bool,
+}
+
+impl Weight {
+    pub fn parse(text: &str, k: usize) -> Result<Self> {
+        let (expression, mut constants) = (parse::formula(text, k)?, Vec::new());
+        let mut compile = |expression: &Expression| {
+            let mut steps = Vec::new();
+            emit(expression, &mut steps, &mut constants);
+            Program(steps)
+        };
+        let whole = compile(&expression);
+        let mut factors = vec![Expression::Constant(Rational::ONE); k - 1];
+        let factors =
+            (k > 1 && split(&expression, 1, &mut factors)).then(|| factors.iter().map(compile).collect());
+        let divides =
+            whole.0.iter().any(|step| matches!(step, Step::Apply(Operator::Divide) | Step::Power(..0)));
+        Ok(Self { text: text.to_owned(), constants, whole, factors, divides })
+    }
+
+    /// Whether sums over sets take O(k·sites²) by a recurrence, rather than O(sitesᵏ).
+    pub fn has_recurrence(&self) -> bool {
+        self.factors.is_some()
+    }
+}
+
+fn emit(expression: &Expression, steps: &mut Vec<Step>, constants: &mut Vec<Rational>) {
+    expression.operands().into_iter().for_each(|operand| emit(operand, steps, constants));
+    steps.push(match expression {
+        Expression::Constant(value) => {
+            constants.push(value.clone());
+            Step::Constant(constants.len() - 1)
+        }
+        Expression::Location(index) => Step::Location(*index),
+        Expression::Gap(index) => Step::Gap(*index),
+        Expression::Power(_, exponent) => Step::Power(*exponent),
+        Expression::Absolute(_) => Step::Absolute,
+        Expression::Apply(operator, _) => Step::Apply(*operator),
+    });
+}
+
+/// Multiplies `expression`^`power` into the factors, if it falls apart into functions of one gap.
+/// A divisor of a divisor is left whole, so that no division by zero cancels out of sight.
+fn split(expression: &Expression, power: i32, factors: &mut [Expression]) -> bool {
+    match expression {
+        Expression::Apply(Operator::Multiply, pair) => pair.iter().all(|part| split(part, power, factors)),
+        Expression::Apply(Operator::Divide, pair) if power > 0 => {
+            split(&pair[0], power, factors) && split(&pair[1], -power, factors)
+        }
+        Expression::Power(base, inner) if *inner > 0 || (*inner < 0 && power > 0) => {
+            split(base, power * inner, factors)
+        }
+        _ => only_gap(expression).is_some_and(|gap| {
+            let factor = &mut factors[gap.unwrap_or(0)];
+            let raised = if power == 1 {
+                expression.clone()
+            } else {
+                Expression::Power(Box::new(expression.clone()), power)
+            };
+            *factor = match std::mem::replace(factor, Expression::Gap(0)) {
+                Expression::Constant(one) if one.is_one() => raised,
+                earlier => Expression::Apply(Operator::Multiply, Box::new([earlier, raised])),
+            };
+            true
+        }),
+    }
+}
+
+/// The one gap that an expression reads, if any; `None` if it reads more, or a location.
+fn only_gap(expression: &Expression) -> Option<Option<usize>> {
+    match expression {
+        Expression::Location(_) => None,
+        Expression::Gap(index) => Some(Some(*index)),
+        _ => expression.operands().into_iter().try_fold(None, |seen, operand| {
+            match (seen, only_gap(operand)?) {
+                (Some(a), Some(b)) if a != b => None,
+                (seen, gap) => Some(seen.or(gap)),
+            }
+        }),
+    }
+}
+
+/// The formula's constants in one number type, and room to work.
+pub struct Machine<T> {
+    pub constants: Vec<T>,
+    pub stack: Vec<T>,
+}
+
+impl<T: Field> Machine<T> {
+    /// `None` if it divides by zero. A factor reads only `gaps[0]`, whichever gap it is for.
+    #[inline(always)]
+    pub fn run(&mut self, program: &Program, locations: &[T], gaps: &[T]) -> Option<T> {
+        self.stack.clear();
+        for step in &program.0 {
+            let value = match *step {
+                Step::Constant(index) => self.constants[index].clone(),
+                Step::Location(index) => locations[index].clone(),
+                Step::Gap(index) => gaps[index.min(gaps.len() - 1)].clone(),
+                Step::Absolute => {
+                    let value = self.stack.pop()?;
+                    value.larger(&value.constant(0).minus(&value))
+                }
+                Step::Power(exponent) => {
+                    let base = self.stack.pop()?;
+                    let mut power = base.constant(1);
+                    for _ in 0..exponent.abs() {
+                        power = power.times(&base);
+                    }
+                    if exponent < 0 { base.constant(1).divided(&power)? } else { power }
+                }
+                Step::Apply(operator) => {
+                    let (right, left) = (self.stack.pop()?, self.stack.pop()?);
+                    match operator {
+                        Operator::Add => left.plus(&right),
+                        Operator::Subtract => left.minus(&right),
+                        Operator::Multiply => left.times(&right),
+                        Operator::Divide => left.divided(&right)?,
+                        Operator::Min => left.smaller(&right),
+                        Operator::Max => left.larger(&right),
+                    }
+                }
+            };
+            self.stack.push(value);
+        }
+        self.stack.pop()
+    }
+}

@@ -1,0 +1,84 @@
+//! One unit of a ratio hunt: a random start, and a walk that never goes down.
+
+use super::{Hunt, Witness};
+use crate::error::Result;
+use crate::model::Profile;
+use crate::number::{Count, Rational};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+
+/// A walk ends after so many steps, for each site, without a gain of a part in [`NOTICEABLE`].
+const PATIENCE: usize = 60;
+const NOTICEABLE: u32 = 100_000;
+const MAX_STEPS: u64 = 5_000;
+
+/// Decimal logarithms of each site's gap to the one before, and of its count.
+#[derive(Clone)]
+struct Logs(Vec<[f64; 2]>);
+
+impl Logs {
+    /// Numbers keep four significant digits, so that a person can read the result.
+    fn profile(&self, fixed_agents: bool) -> Profile {
+        let whole = |log: f64| {
+            let zeros = (log.floor() - 3.0).max(0.0);
+            Count::from(libm::exp10(log - zeros).round() as u64) * Count::from(10u8).pow(zeros as usize)
+        };
+        let mut at = Rational::ZERO;
+        Profile::new(self.0.iter().enumerate().map(|(site, &[gap, count])| {
+            at += Rational::from(if site == 0 { Count::ZERO } else { whole(gap) });
+            (at.clone(), if fixed_agents { Count::ONE } else { whole(count) })
+        }))
+    }
+
+    fn step(&mut self, hunt: &Hunt, reach: f64, rng: &mut Rng) {
+        let (sites, width) = (self.0.len(), libm::exp10(rng.random_range(-2.5..0.7)));
+        let (site, part, shift) =
+            (rng.random_range(0..sites), rng.random_range(0..2), width * rng.random_range(-1.0..1.0));
+        match rng.random_range(0..16) {
+            0 if hunt.sites.contains(&(sites + 1)) => {
+                self.0.insert(site, [fresh(rng, reach), fresh(rng, reach)])
+            }
+            1 if hunt.sites.contains(&(sites - 1)) => drop(self.0.remove(site)),
+            2 | 3 => self.0[site][part] = fresh(rng, reach),
+            4 => self.0[site][part] = self.0[rng.random_range(0..sites)][part],
+            // All that are at least as large move together, which pulls scales apart.
+            5..9 => {
+                let from = self.0[site][part] - 0.5;
+                self.0.iter_mut().filter(|logs| logs[part] >= from).for_each(|logs| logs[part] += shift);
+            }
+            9 | 10 => self.0.iter_mut().flatten().for_each(|log| *log += width * rng.random_range(-0.3..0.3)),
+            _ => self.0[site][part] += shift,
+        }
+        self.0.iter_mut().flatten().for_each(|log| *log = log.clamp(0.0, reach));
+    }
+}
+
+/// Often an end of the range, or a simple fraction of it.
+fn fresh(rng: &mut Rng, reach: f64) -> f64 {
+    if rng.random() { reach * f64::from(rng.random_range(0..=3)) / 3.0 } else { rng.random_range(0.0..reach) }
+}
+
+/// The worst profile met with counts and gaps up to 10^`scale`, and how many were tried.
+pub fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(Option<Witness>, u64)> {
+    let (mut rng, reach) = (Rng::from_seed(crate::strategy::stream_key(hunt.seed, unit)), f64::from(scale));
+    let evaluate = |logs: &Logs| Witness::of(hunt.mechanism, logs.profile(hunt.mechanism.has_fixed_agents()));
+    let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
+    let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
+    let Some(mut worst) = evaluate(&logs)? else { return Ok((None, 1)) };
+    let (mut tried, mut idle) = (1, 0);
+    while idle < PATIENCE * sites && tried < MAX_STEPS && !stop() {
+        let mut next = logs.clone();
+        next.step(hunt, reach, &mut rng);
+        if rng.random_ratio(1, 4) {
+            next.step(hunt, reach, &mut rng);
+        }
+        (tried, idle) = (tried + 1, idle + 1);
+        if let Some(witness) = evaluate(&next)?.filter(|witness| witness.ratio >= worst.ratio) {
+            if (&witness.ratio - &worst.ratio) * Count::from(NOTICEABLE) > worst.ratio {
+                idle = 0;
+            }
+            (logs, worst) = (next, witness);
+        }
+    }
+    Ok((Some(worst), tried))
+}

@@ -1,0 +1,168 @@
+//! One HTML page that needs no network and no scripts.
+
+use super::words::{amount, counted, grouped};
+use super::{finding, latex, plots, summary};
+use crate::campaign::Checkpoint;
+use crate::error::Result;
+use crate::instance::{Finding, read_records};
+use crate::model::text::Source;
+use crate::number::exact::approximate;
+use crate::witness::paying_range::{PayingRange, paying_range};
+
+/// A finding with all that is shown of it.
+pub struct Exhibit {
+    finding: Finding,
+    range: PayingRange,
+    /// (file name, content): the profile, the gain, and the LaTeX table.
+    pub files: [(String, String); 3],
+}
+
+impl Exhibit {
+    pub fn new(finding: Finding) -> Result<Self> {
+        let (range, id) = (paying_range(finding.instance())?, finding.id());
+        let files = [
+            (format!("{id}-profile.svg"), plots::profile(finding.instance())?),
+            (format!("{id}-gain.svg"), plots::gain(&finding, &range)?),
+            (format!("{id}.tex"), latex::table(&finding)),
+        ];
+        Ok(Self { finding, range, files })
+    }
+}
+
+/// Every text that is not the page's own markup goes through this.
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+fn download((name, content): &(String, String), kind: &str, label: &str) -> String {
+    let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._=/,".contains(&byte);
+    let encoded: String = content
+        .bytes()
+        .map(|byte| if plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") })
+        .collect();
+    format!("<a download=\"{name}\" href=\"data:{kind};charset=utf-8,{encoded}\">{label}</a>")
+}
+
+fn table(head: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let head: String = head.iter().map(|name| format!("<th>{name}</th>")).collect();
+    let row = |cells: Vec<String>| {
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().map(|cell| format!("<td>{}</td>", escape(cell))).collect::<String>()
+        )
+    };
+    format!("<table><tr>{head}</tr>\n{}</table>\n", rows.into_iter().map(row).collect::<String>())
+}
+
+fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
+    let mut verdict = summary::verdict(state).into_iter().map(|line| escape(&line));
+    let (first, limits) = (verdict.next().unwrap_or_default(), verdict.collect::<Vec<_>>().join(" "));
+    let share = |count: u64| format!("{:.4}%", 100.0 * count as f64 / state.tally.cases.max(1) as f64);
+    let endings = summary::endings(state)
+        .into_iter()
+        .chain([("all", state.tally.cases), ("double-checked", state.tally.double_checked)]);
+    let tiers = table(
+        &["Ending", "Cases", "Share"],
+        endings.map(|(label, count)| vec![label.to_owned(), grouped(count), share(count)]),
+    );
+    let mut calls = Vec::new();
+    for call in &state.closest {
+        for record in read_records(&Source {
+            name: "a closest call".into(),
+            text: serde_json::json!(call.instance).to_string(),
+        })? {
+            let (sites, short) = (record.case.others.sites().len(), 1.0 - call.closeness.into_inner());
+            let short = if short < 1e-15 { "< 1e-15".to_owned() } else { format!("{short:.1e}") };
+            calls.push(vec![
+                call.unit.to_string(),
+                sites.to_string(),
+                approximate(&record.case.agents().into(), 4),
+                short,
+            ]);
+        }
+    }
+    let closest = match calls.len() {
+        0 => String::new(),
+        _ => format!(
+            "<div><h4>Closest calls</h4>{}<p class=\"aside\">The cleared cases in which a very small lie came nearest to paying: \
+             the margin is 1 − gain/loss. The instances are in summary.json.</p></div>",
+            table(&["Unit", "Sites", "Agents", "Margin"], calls)
+        ),
+    };
+    Ok(format!(
+        "<section><h3>{}</h3>\n<p><span class=\"verdict\">{first}</span> {limits}</p>\n<p class=\"aside\">{}.</p>\n\
+         <div class=\"pair\"><div><h4>Cases by tier</h4>{tiers}</div>{closest}</div></section>\n",
+        escape(&summary::title(state)),
+        escape(&summary::effort(state, running))
+    ))
+}
+
+fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Exhibit) -> String {
+    let figure = |file: &(String, String), caption: &str| {
+        let svg = file
+            .1
+            .replacen("<svg ", &format!("<svg role=\"img\" aria-label=\"{caption}\" "), 1)
+            .replace(" xmlns=\"http://www.w3.org/2000/svg\"", "");
+        format!(
+            "<figure>{svg}<figcaption>{caption} {}</figcaption></figure>\n",
+            download(file, "image/svg+xml", "SVG")
+        )
+    };
+    let others = found
+        .instance()
+        .case
+        .others
+        .sites()
+        .iter()
+        .map(|site| vec![site.at.to_string(), amount(&site.count)]);
+    format!(
+        "<section><h3>{}</h3>\n<p>{} {}</p>\n<div class=\"pair\">{}{}</div>\n\
+         <details><summary>The other agents</summary>{}</details>\n\
+         <details><summary>As a LaTeX table</summary><pre>{}</pre>{}</details>\n\
+         <details><summary>As JSON, id {}</summary><pre>{}</pre></details></section>\n",
+        escape(&finding::headline(found)),
+        escape(&finding::story(found).join(" ")),
+        escape(&finding::range_sentence(found.instance(), range)),
+        figure(profile, "The profile, on a broken axis."),
+        figure(gain, "Her gain against her report. Each point is exact; the dot is this lie."),
+        table(&["Location", "Agents"], others),
+        escape(&latex.1),
+        download(latex, "application/x-tex", "Download the table"),
+        found.id(),
+        escape(&serde_json::Value::from(found.instance().to_json()).to_string()),
+    )
+}
+
+/// Each campaign comes with whether it is still running. `findings` counts all that were verified.
+pub fn page(campaigns: &[(Checkpoint, bool)], exhibits: &[Exhibit], findings: usize) -> Result<String> {
+    let mut body = String::new();
+    if !campaigns.is_empty() {
+        body += "<h2>Searches</h2>\n";
+        for (state, running) in campaigns {
+            body += &campaign(state, *running)?;
+        }
+    }
+    body += "<h2>Findings</h2>\n";
+    body += &match findings {
+        0 => "<p>There is none. That does not prove any mechanism strategyproof.</p>\n".to_owned(),
+        _ => format!(
+            "<p>{} verified exactly for this page. Shown: the smallest for each mechanism.</p>\n",
+            counted(findings, "finding")
+        ),
+    };
+    body.extend(exhibits.iter().map(exhibit));
+    Ok(format!(
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>Can the mechanism be manipulated?</title>\n<style>\n{}</style></head>\n<body><h1>Can the mechanism be manipulated?</h1>\n\
+         <p>A finding is exact. In a cleared case no real misreport pays. Anything else is called undecided or sampled.</p>\n\
+         {body}<p class=\"aside\">Written by misreport {}.</p></body></html>\n",
+        include_str!("page.css"),
+        env!("CARGO_PKG_VERSION")
+    ))
+}

@@ -1,0 +1,217 @@
+//! Figures, as SVG. Only numbers and the program's own words go into them.
+
+use crate::error::{Error, Result};
+use crate::instance::{Finding, Instance};
+use crate::number::exact::{approximate, fraction, log10, to_float};
+use crate::number::{Count, Rational};
+use crate::witness::paying_range::PayingRange;
+use dashu_base::Abs;
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Narrow enough that the labels can still be read on a phone.
+const SIZE: (u32, u32) = (520, 290);
+const INK: RGBColor = RGBColor(25, 74, 120);
+const LIE: RGBColor = RGBColor(190, 80, 10);
+const PAYS: RGBColor = RGBColor(32, 112, 72);
+const GREY: RGBColor = RGBColor(85, 92, 100);
+
+/// Reports at which the gain is computed.
+const SAMPLES: i32 = 60;
+
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+fn font(colour: RGBColor) -> TextStyle<'static> {
+    ("sans-serif", 18).into_font().color(&colour)
+}
+
+fn figure(x: Range<f64>, y: Range<f64>, draw: impl FnOnce(&mut Chart) -> Drawn) -> Result<String> {
+    let mut svg = String::new();
+    let drawn = {
+        let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
+        area.fill(&WHITE).and_then(|()| {
+            let mut builder = ChartBuilder::on(&area);
+            draw(
+                &mut builder
+                    .margin(10)
+                    .x_label_area_size(48)
+                    .y_label_area_size(66)
+                    .build_cartesian_2d(x, y)?,
+            )?;
+            area.present()
+        })
+    };
+    drawn.map(|()| svg).map_err(|cause| Error::System(format!("cannot draw a figure: {cause}")))
+}
+
+fn axes(
+    chart: &mut Chart,
+    (x, y): (&str, &str),
+    x_ticks: usize,
+    labels: [&dyn Fn(&f64) -> String; 2],
+) -> Drawn {
+    let mut mesh = chart.configure_mesh();
+    mesh.disable_mesh()
+        .x_labels(x_ticks)
+        .y_labels(5)
+        .x_label_formatter(labels[0])
+        .y_label_formatter(labels[1]);
+    mesh.x_desc(x).y_desc(y).label_style(font(GREY)).axis_desc_style(font(GREY)).axis_style(GREY).draw()
+}
+
+fn label(chart: &mut Chart, text: &str, at: (f64, f64), drop: i32, side: HPos, colour: RGBColor) -> Drawn {
+    let text = Text::new(text.to_owned(), (0, drop), font(colour).pos(Pos::new(side, VPos::Center)));
+    chart.plotting_area().draw(&(EmptyElement::at(at) + text))
+}
+
+fn plain(value: &f64) -> String {
+    format!("{}", (value * 1e6).round() / 1e6 + 0.0)
+}
+
+/// The profile on a broken axis: each gap is drawn as wide as its logarithm, so that a ladder over
+/// forty orders of magnitude still shows every rung.
+pub fn profile(Instance { case, report }: &Instance) -> Result<String> {
+    let points: Vec<Rational> =
+        case.others.with(&case.truth).with(report).pairs().map(|site| site.0).collect();
+    let logs: Vec<f64> = points.windows(2).map(|pair| log10(&(&pair[1] - &pair[0]))).collect();
+    let shortest = logs.iter().copied().fold(f64::MAX, f64::min);
+    let mut places = vec![0.0];
+    logs.iter().for_each(|log| places.push(places[places.len() - 1] + 0.4 + log - shortest));
+    let width = places[places.len() - 1];
+    let place = |at: &Rational| places[points.partition_point(|point| point < at)] / width;
+    let height = |count: &Count| log10(&count.clone().into());
+    let top = case.others.sites().iter().map(|site| height(&site.count)).fold(1.0, f64::max);
+    let ground = -0.15 * top;
+    figure(-0.03..1.03, ground..1.3 * top, |chart| {
+        let agents = |log: &f64| match log {
+            _ if log.fract() != 0.0 => String::new(),
+            ..3.5 => plain(&10f64.powf(*log)),
+            _ => format!("1e{log}"),
+        };
+        axes(
+            chart,
+            ("location; each gap is as wide as its logarithm", "other agents"),
+            0,
+            [&plain, &agents],
+        )?;
+        let lean = if report > &case.truth { [HPos::Right, HPos::Left] } else { [HPos::Left, HPos::Right] };
+        let marks = [
+            (Some(&case.truth), "truth", PAYS, lean[0], 1.2),
+            (Some(report), "report", LIE, lean[1], 1.2),
+            (case.anchor.as_ref(), "anchor", GREY, HPos::Center, 1.08),
+        ];
+        for (x, name, colour, side, level) in marks
+            .into_iter()
+            .filter_map(|(at, name, colour, side, level)| Some((place(at?), name, colour, side, level)))
+        {
+            chart.draw_series(LineSeries::new(
+                [(x, ground), (x, (level - 0.06) * top)],
+                colour.mix(0.6).stroke_width(3),
+            ))?;
+            // At the figure's edge a label turns inward, on a line of its own.
+            let (side, drop) = match x {
+                ..0.12 => (HPos::Left, -14 * i32::from(name == "truth")),
+                0.88.. => (HPos::Right, -14 * i32::from(name == "truth")),
+                _ => (side, 0),
+            };
+            label(chart, name, (x, level * top), drop, side, colour)?;
+        }
+        let radius = if points.len() > 80 { 1 } else { 3 };
+        for (x, y) in case.others.sites().iter().map(|site| (place(&site.at), height(&site.count))) {
+            chart.draw_series(LineSeries::new([(x, ground), (x, y)], INK.mix(0.5)))?;
+            chart.draw_series([Circle::new((x, y), radius, INK.filled())])?;
+        }
+        label(chart, &approximate(&points[0], 4), (0.0, ground), 14, HPos::Left, GREY)?;
+        label(chart, &approximate(&points[points.len() - 1], 4), (1.0, ground), 14, HPos::Right, GREY)
+    })
+}
+
+/// The gain against the report, around the range that pays. Every point is an exact value.
+pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
+    let (Instance { case, report }, truthful) = (finding.instance(), &finding.costs().truthful);
+    let far = range.far.clone().unwrap_or_else(|| report + (report - &range.near) * Count::from(3u8));
+    let (low, high) = ((&range.near).min(&far), (&range.near).max(&far));
+    let width = if low == high { (report - &case.truth).abs() } else { high - low };
+    // A window that is narrow for its distance from the truth is labelled from the report.
+    let (origin, name) = if &width * Count::from(100u8) < (report - &case.truth).abs() {
+        (report, "the lie")
+    } else {
+        (&case.truth, "truth")
+    };
+    let mut reports: Vec<Rational> =
+        (-SAMPLES / 6..=SAMPLES * 5 / 6).map(|step| low + &width * fraction(3 * step, 2 * SAMPLES)).collect();
+    reports.push(report.clone());
+    reports.sort();
+    let gains = reports
+        .par_iter()
+        .map(|report| Ok(Rational::ONE - case.cost(report)? / truthful))
+        .collect::<Result<Vec<_>>>()?;
+
+    let unit = |value: &Rational| log10(value).floor() as isize;
+    let (x_unit, y_unit) = (unit(&width), unit(gains.iter().max().unwrap_or(&Rational::ONE)));
+    let scaled =
+        |value: &Rational, unit: isize| to_float(&(value * crate::number::exact::power_of_ten(-unit)));
+    let x = |report: &Rational| scaled(&(report - origin), x_unit);
+    let curve: Vec<_> =
+        reports.iter().zip(&gains).map(|(report, gain)| (x(report), scaled(gain, y_unit))).collect();
+    let (from, to, peak) =
+        (curve[0].0, curve[curve.len() - 1].0, curve.iter().map(|point| point.1).fold(1.0, f64::max));
+    let times = |unit: isize| if unit == 0 { String::new() } else { format!(" (× 1e{unit})") };
+    figure(from..to, -1.2 * peak..1.5 * peak, |chart| {
+        let captions = (format!("report − {name}{}", times(x_unit)), format!("gain / cost{}", times(y_unit)));
+        axes(chart, (&captions.0, &captions.1), 6, [&plain, &plain])?;
+        let open = |end: &Rational, edge: f64| if range.far.is_none() && *end == far { edge } else { x(end) };
+        let (start, end) = (open(low, from), open(high, to));
+        chart.draw_series([Rectangle::new(
+            [(start, -1.2 * peak), (end, 1.5 * peak)],
+            PAYS.mix(0.12).filled(),
+        )])?;
+        label(chart, "the lie pays", ((start + end) / 2.0, 1.35 * peak), 0, HPos::Center, PAYS)?;
+        chart.draw_series(LineSeries::new([(from, 0.0), (to, 0.0)], GREY))?;
+        // Losses are cut off where they leave the figure.
+        let floor = -1.2 * peak;
+        for pair in curve.windows(2).filter(|pair| pair[0].1.max(pair[1].1) > floor) {
+            let cut = |(x, y): (f64, f64), (other_x, other_y): (f64, f64)| {
+                if y < floor {
+                    (other_x + (x - other_x) * (floor - other_y) / (y - other_y), floor)
+                } else {
+                    (x, y)
+                }
+            };
+            chart.draw_series(LineSeries::new(
+                [cut(pair[0], pair[1]), cut(pair[1], pair[0])],
+                INK.stroke_width(2),
+            ))?;
+        }
+        chart
+            .draw_series([Circle::new(
+                (x(report), scaled(&finding.costs().relative_gain(), y_unit)),
+                5,
+                LIE.filled(),
+            )])
+            .map(drop)
+    })
+}
+
+/// The worst ratio found for `mix` at each share.
+pub fn sweep(k: usize, points: &[(f64, f64)]) -> Result<String> {
+    let (low, high) =
+        points.iter().fold((f64::MAX, 1.0f64), |(low, high), point| (low.min(point.1), high.max(point.1)));
+    figure(-0.02..1.02, (0.95 * low).min(high)..1.05 * high, |chart| {
+        axes(
+            chart,
+            (&format!("share: 0 is Glob_{k}, 1 is RAV_{k}"), "ratio, at least"),
+            6,
+            [&plain, &plain],
+        )?;
+        chart.draw_series(LineSeries::new(points.iter().copied(), INK.stroke_width(2)))?;
+        let dot = |&(share, ratio): &(f64, f64)| {
+            Circle::new((share, ratio), 3, if ratio == low { LIE } else { INK }.filled())
+        };
+        chart.draw_series(points.iter().map(dot)).map(drop)
+    })
+}

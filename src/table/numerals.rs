@@ -1,0 +1,126 @@
+//! Numbers as spreadsheets write them: decimal commas, and marks between thousands.
+
+use super::layout::Layout;
+use crate::error::{Error, Result, quote};
+
+const MISSING: [&str; 10] = ["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "missing", "\\n"];
+const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+const MINUSES: [char; 3] = ['\u{2212}', '\u{2013}', '\u{2011}'];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cell {
+    Missing,
+    /// Meant as a number, whether or not it can be read as one.
+    Number,
+    Text,
+}
+
+impl Cell {
+    pub fn of(cell: &str) -> Self {
+        let bare = cell.trim_start_matches(['+', '-']);
+        let in_number = |c: char| {
+            c.is_ascii_digit() || "+-.,/eE%$€£()".contains(c) || SPACERS.contains(&c) || MINUSES.contains(&c)
+        };
+        if MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
+            Self::Missing
+        } else if (cell.contains(|c: char| c.is_ascii_digit())
+            && cell.chars().all(in_number)
+            && !cell.starts_with(['e', 'E']))
+            || ["inf", "infinity", "∞"].iter().any(|word| bare.eq_ignore_ascii_case(word))
+        {
+            Self::Number
+        } else {
+            Self::Text
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Decimal {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}
+
+/// `cell` with a decimal point and no marks between thousands, if it is well formed in `decimal`.
+fn respell(cell: &str, decimal: Decimal) -> Option<String> {
+    let (mark, separator) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let part = |part: &str| {
+        let part = part.trim().replace(MINUSES, "-");
+        let (sign, digits) = part.split_at(usize::from(part.starts_with(['+', '-'])));
+        let (whole, rest) = digits.split_at(digits.find([mark, 'e', 'E']).unwrap_or(digits.len()));
+        let groups: Vec<&str> = whole.split(|c| c == separator || SPACERS.contains(&c)).collect();
+        let grouped = (1..=3).contains(&groups[0].len())
+            && !groups[0].starts_with('0')
+            && groups[1..].iter().all(|group| group.len() == 3);
+        let clean =
+            !rest.contains(|c| c == separator || SPACERS.contains(&c)) && rest.matches(mark).count() <= 1;
+        ((groups.len() == 1 || grouped) && clean)
+            .then(|| format!("{sign}{}{}", groups.concat(), rest.replace(mark, ".")))
+    };
+    cell.split('/').map(part).collect::<Option<Vec<_>>>().map(|parts| parts.join("/"))
+}
+
+/// Whether a line that holds commas or spaces could still be a single number.
+pub fn is_one_number(line: &str) -> bool {
+    Cell::of(line) == Cell::Number
+        && !line.ends_with(',')
+        && [Decimal::Point, Decimal::Comma].iter().any(|&decimal| respell(line, decimal).is_some())
+}
+
+/// The decimal mark that the cells allow, if they allow just one.
+fn evidence<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Decimal> {
+    let mut marked = cells.filter(|cell| cell.contains(['.', ',']) && Cell::of(cell) == Cell::Number);
+    marked.find_map(|cell| match (respell(cell, Decimal::Point), respell(cell, Decimal::Comma)) {
+        (Some(_), None) => Some(Decimal::Point),
+        (None, Some(_)) => Some(Decimal::Comma),
+        _ => None,
+    })
+}
+
+/// How one column writes its numbers.
+#[derive(Clone, Copy)]
+pub struct Notation {
+    decimal: Option<Decimal>,
+    /// What settles `1.234` and `1,234` when nothing in the table does.
+    usual: Decimal,
+    /// Whether `1,234` can only be thousands.
+    whole: bool,
+}
+
+impl Notation {
+    pub fn of(cells: &mut dyn Iterator<Item = &str>, layout: &Layout, given: Option<Decimal>) -> Self {
+        let elsewhere = || evidence((0..layout.width).flat_map(|column| layout.cells(column)));
+        let usual = if layout.delimiter == Some(b';') { Decimal::Comma } else { Decimal::Point };
+        Self { decimal: given.or_else(|| evidence(cells)).or_else(elsewhere), usual, whole: false }
+    }
+
+    pub fn for_counts(self) -> Self {
+        Self { whole: true, ..self }
+    }
+
+    /// The cell as [`crate::number::exact::parse`] reads numbers.
+    pub fn plain(self, cell: &str) -> Result<String> {
+        if Cell::of(cell) != Cell::Number {
+            return Ok(cell.to_owned());
+        }
+        let unclear = |cause: &str| {
+            Error::input(format!("{} {cause}; pass --decimal point or --decimal comma", quote(cell)))
+        };
+        match (respell(cell, Decimal::Point), respell(cell, Decimal::Comma), self.decimal) {
+            (Some(plain), _, Some(Decimal::Point)) | (_, Some(plain), Some(Decimal::Comma)) => Ok(plain),
+            (None, None, _) => Ok(cell.to_owned()),
+            (Some(point), Some(comma), None) => {
+                let (usual, other) =
+                    if self.usual == Decimal::Point { (point, comma) } else { (comma, point) };
+                if usual == other || usual.contains('.') || (self.whole && !other.ends_with(".000")) {
+                    Ok(usual)
+                } else {
+                    Err(unclear("could have a decimal mark or a mark between thousands"))
+                }
+            }
+            _ => Err(unclear("does not have the decimal mark of the other numbers")),
+        }
+    }
+}
