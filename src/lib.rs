@@ -32,6 +32,10 @@ mod report;
 
 pub mod cli;
 
+#[cfg(feature = "probe")]
+#[doc(hidden)]
+pub mod probe;
+
 pub use decide::{Response, Tier, respond};
 pub use error::{Error, Result};
 pub use instance::{Case, Costs, Finding, Instance};

@@ -14,6 +14,8 @@ pub use done::{MAX_SHARDS, Shard};
 pub use findings::whole_lines;
 pub use folder::{FINDINGS, Folder, jobs_under, replace};
 pub use merge::merge;
+#[cfg(feature = "probe")]
+pub use run::run_with;
 pub use run::{Plan, pool, run};
 
 #[cfg(test)]

@@ -89,7 +89,8 @@ pub fn run(plan: &Plan, watch: impl FnMut(&Checkpoint) -> bool) -> Result<Checkp
     run_with(plan, move |unit, stop| run_unit(&job, unit, simd, stop), watch)
 }
 
-pub(super) fn run_with(
+/// [`run`], with `work` in place of the job's own units.
+pub fn run_with(
     plan: &Plan,
     work: impl Fn(u64, &AtomicBool) -> Result<Outcome, Halt> + Send + Sync + 'static,
     watch: impl FnMut(&Checkpoint) -> bool,

@@ -11,10 +11,11 @@ use toml::de::{DeTable, DeValue};
 /// The version of the config format, which a config may state as `format`.
 const FORMAT: u64 = 1;
 
-const BUILT_IN: [(&str, &str); 3] = [
+const BUILT_IN: [(&str, &str); 4] = [
     ("quick", include_str!("../../configs/quick.toml")),
     ("check-k3", include_str!("../../configs/check-k3.toml")),
     ("hunt", include_str!("../../configs/hunt.toml")),
+    ("weights-k4", include_str!("../../configs/weights-k4.toml")),
 ];
 
 /// List the built-in configs, or print one to edit

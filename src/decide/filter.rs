@@ -14,6 +14,9 @@ use fearless_simd::Simd;
 /// The relative error of one float operation.
 pub const ROUNDING: f64 = power_of_two(-53);
 
+/// The bytes of records that fit in a first-level cache beside the profiles.
+const CACHE: usize = 33 << 10;
+
 /// What floats say of one case, or of one in each lane.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reading<T> {
@@ -44,22 +47,18 @@ pub fn shading(k: usize, rungs: usize, rounding: f64) -> f64 {
     4.0 * roundings(k, rungs) as f64 * rounding
 }
 
-/// Separate minima keep the comparisons off the sweep's critical path.
-struct Least<T> {
-    middle: T,
-    end: T,
-}
+/// The least coefficient on each side. One minimum for both would be a longer chain of operations.
+struct Least<T>([T; 2]);
 
 impl<T: Real> Visitor<T> for Least<T> {
     #[inline(always)]
-    fn piece(&mut self, _: usize, piece: Piece<T>) {
-        self.middle = self.middle.least(&piece.middle);
-        self.end = self.end.least(&piece.end);
+    fn piece(&mut self, side: Side, _: usize, piece: Piece<T>) {
+        self.ray(side, piece.middle.least(&piece.end));
     }
 
     #[inline(always)]
-    fn ray(&mut self, slope: T) {
-        self.end = self.end.least(&slope);
+    fn ray(&mut self, side: Side, slope: T) {
+        self.0[side as usize] = self.0[side as usize].least(&slope);
     }
 }
 
@@ -80,14 +79,13 @@ pub fn read<I, T: Real, const CAP: usize>(
     let mut gained = truthful_cost;
     gained.add_product(&truthful_cost, &crowd.float(shading));
     let weights = Weights { cost: None, gained, lost: truthful_cost };
-    let mut least = Least { middle: crowd.float(f64::MAX), end: crowd.float(f64::MAX) };
-    outward(k, Side::Left, (case, load, trace), &totals, &weights, &mut least);
-    outward(k, Side::Right, (case, load, trace), &totals, &weights, &mut least);
+    let mut least = Least([crowd.float(f64::MAX); 2]);
+    outward(k, (case, load, trace), &totals, &weights, &mut least);
 
     let [left, right] = totals.volume_slopes(k, &crowd, case.anchor.is_some());
     let steeper = left.plus(&right).minus(&left.least(&right));
     Reading {
-        margin: least.middle.least(&least.end),
+        margin: least.0[0].least(&least.0[1]),
         cost_sum: totals.cost,
         truthful_cost,
         closeness: truthful_cost.times(&steeper).over(&totals.volume_with_truth.plus(&tiny)),
@@ -107,7 +105,12 @@ pub fn new(k: usize, simd: SimdLevel) -> Box<dyn Filter> {
         type Output = Box<dyn Filter>;
 
         fn run<S: Simd, L: Lanes>(self, _: S, zero: L) -> Self::Output {
-            Box::new(InLanes { k: self.0, zero, floats: Trace::default(), doubles: Trace::default() })
+            Box::new(InLanes {
+                k: self.0,
+                zero,
+                floats: Trace::within(CACHE),
+                doubles: Trace::within(16 * CACHE),
+            })
         }
     }
     simd.run(Make(k))
@@ -128,7 +131,7 @@ impl<L: Lanes> InLanes<L> {
         (batch, out): (&Batch, &mut Reading<Pack>),
         trace: &mut Trace<T>,
         rounding: f64,
-        widen: impl Fn(L) -> T,
+        widen: impl Fn(L) -> T + Copy,
         narrow: impl Fn(T) -> L,
     ) {
         zero.enter(
@@ -142,7 +145,7 @@ impl<L: Lanes> InLanes<L> {
                         batch,
                         &std::convert::identity(
                             #[inline(always)]
-                            |pack: &Pack| widen(zero.load(pack, first)),
+                            move |pack: &Pack| widen(zero.load(pack, first)),
                         ),
                         trace,
                         shading,

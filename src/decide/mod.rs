@@ -3,10 +3,10 @@
 mod audit;
 mod batch;
 mod best_report;
-mod exact;
-mod filter;
+pub mod exact;
+pub mod filter;
 mod formulas;
-mod intervals;
+pub mod intervals;
 mod range;
 mod respond;
 mod sampled;

@@ -1,6 +1,6 @@
 //! A stream of generated cases through the three tiers, with a count of how each one ended.
 
-use super::exact::paying_stretches;
+use super::exact::is_violated;
 use super::filter::{self, Filter, ROUNDING, Reading, shading};
 use super::{Batch, Range, intervals};
 use crate::kernel::Folded;
@@ -188,7 +188,7 @@ impl Sieve {
                 self.until_check = self.rng.random_range(0..2 * BATCHES_PER_CHECK);
                 break;
             }
-            if !paying_stretches(self.k, &case.exact()).is_empty() {
+            if is_violated(self.k, &case.exact()) {
                 return Err(Disagreement {
                     case,
                     reason: "floats cleared a case that exact arithmetic finds violated",
@@ -216,11 +216,11 @@ impl Sieve {
     }
 
     fn decide_exactly(&mut self, case: Folded<f64>) {
-        if paying_stretches(self.k, &case.exact()).is_empty() {
-            self.tally.cleared_exact += 1;
-        } else {
+        if is_violated(self.k, &case.exact()) {
             self.tally.violations += 1;
             self.violations.push(case);
+        } else {
+            self.tally.cleared_exact += 1;
         }
     }
 }

@@ -49,6 +49,7 @@ fn the_tiers_agree_in_lockstep_on_hard_input() {
         let [(floats, _), (doubles, _)] = in_lanes(k, &mut cases, SimdLevel::best());
         for (lane, case) in cases.iter().enumerate() {
             let pays = !paying_stretches(k, &case.exact()).is_empty();
+            assert_eq!(super::exact::is_violated(k, &case.exact()), pays);
             let cleared = [
                 floats >> lane & 1 == 1,
                 doubles >> lane & 1 == 1,

@@ -4,10 +4,15 @@
 //! the volume of the sets that use no nearer rung.
 //!
 //! Throughout the kernel, index a of an array stands for chains of a + 1 sites, `CAP` ≥ k is the
-//! arrays' length, and `load` turns a stored number into a working one.
+//! arrays' length, and `load` turns a stored number into a working one. k is always passed
+//! as an argument, never kept in a struct, or the compiler no longer sees that it is a constant.
 
 use super::{Folded, Rung};
 use crate::number::Number;
+use std::ops::Range;
+
+/// Shorter segments would spend their time starting and stopping.
+const MIN_SEGMENT: usize = 16;
 
 /// The chains on one side that lie beyond the sweep, each a linear function of where it stands.
 #[derive(Clone)]
@@ -16,18 +21,35 @@ pub struct Outer<T, const CAP: usize> {
     pub slope: [T; CAP],
 }
 
-/// What the inward sweep leaves for the outward ones. Reused from case to case.
+/// What the inward sweep leaves for the outward one. Reused from case to case.
+///
+/// A long profile is cut into segments, and only one segment's records are held. The others are
+/// computed again when they are needed, which is quicker than fetching them from a slower cache.
 #[derive(Clone)]
 pub struct Trace<T> {
+    /// The most bytes of records to hold.
+    room: usize,
+    /// Rungs in a segment.
+    pub(super) segment: usize,
     /// Each rung's distance from the true location.
-    pub(super) distance: Vec<T>,
-    /// For each rung: the left values, left slopes, right values and right slopes, k − 1 of each.
-    pub(super) chains: Vec<T>,
+    distance: Vec<T>,
+    /// For each rung of a segment: the left values, left slopes, right values and right slopes,
+    /// k − 1 of each.
+    pub(super) records: Vec<T>,
+    /// For each segment, the same sums as they stood before the sweep entered it.
+    entries: Vec<T>,
+}
+
+impl<T> Trace<T> {
+    /// For numbers that are cheap to compute again. `room` should be most of the fastest cache.
+    pub fn within(room: usize) -> Self {
+        Self { room, segment: 1, distance: Vec::new(), records: Vec::new(), entries: Vec::new() }
+    }
 }
 
 impl<T> Default for Trace<T> {
     fn default() -> Self {
-        Self { distance: Vec::new(), chains: Vec::new() }
+        Self::within(usize::MAX)
     }
 }
 
@@ -78,17 +100,23 @@ impl<T: Number, const CAP: usize> Outer<T, CAP> {
     }
 
     #[inline(always)]
-    fn record_and_cross(&mut self, k: usize, gap: &T, record: &mut [T]) {
+    fn write(&self, k: usize, record: &mut [T]) {
         for a in 0..k - 1 {
             record[a].clone_from(&self.value[a]);
             record[k - 1 + a].clone_from(&self.slope[a]);
-            self.value[a].add_product(gap, &self.slope[a]);
+        }
+    }
+
+    #[inline(always)]
+    fn read(&mut self, k: usize, record: &[T]) {
+        for a in 0..k - 1 {
+            self.value[a].clone_from(&record[a]);
+            self.slope[a].clone_from(&record[k - 1 + a]);
         }
     }
 }
 
 struct Sweep<T, const CAP: usize> {
-    k: usize,
     left: Outer<T, CAP>,
     right: Outer<T, CAP>,
     volume: T,
@@ -96,11 +124,16 @@ struct Sweep<T, const CAP: usize> {
 }
 
 impl<T: Number, const CAP: usize> Sweep<T, CAP> {
+    #[inline(always)]
+    fn new(zero: &T) -> Self {
+        let empty = Outer { value: filled(zero), slope: filled(zero) };
+        Self { left: empty.clone(), right: empty, volume: zero.clone(), cost: zero.clone() }
+    }
+
     /// Adds the gap's share of A, for the sets that use no nearer rung.
     #[inline(always)]
-    fn charge(&mut self, gap: &T, distance: &T, anchored: bool) {
-        let Self { k, left, right, .. } = self;
-        let (k, width) = (*k, distance.plus(distance));
+    fn charge(&mut self, k: usize, gap: &T, distance: &T, anchored: bool) {
+        let (Self { left, right, .. }, width) = (&*self, distance.plus(distance));
         let mut volume =
             if anchored { left.slope[k - 1].clone() } else { left.slope[k - 1].plus(&right.slope[k - 1]) };
         for a in 0..k - 1 {
@@ -114,10 +147,86 @@ impl<T: Number, const CAP: usize> Sweep<T, CAP> {
     }
 
     #[inline(always)]
-    fn cross(&mut self, gap: &T, record: &mut [T]) {
-        let (left, right) = record.split_at_mut(2 * (self.k - 1));
-        self.left.record_and_cross(self.k, gap, left);
-        self.right.record_and_cross(self.k, gap, right);
+    fn write(&self, k: usize, record: &mut [T]) {
+        let (left, right) = record.split_at_mut(2 * (k - 1));
+        self.left.write(k, left);
+        self.right.write(k, right);
+    }
+
+    /// Goes inward over `rungs`, which lie in one segment. `charged` says whether they add to A,
+    /// and `anchored` whether they are no farther out than the anchor.
+    #[inline(always)]
+    fn run<I>(
+        &mut self,
+        k: usize,
+        rungs: Range<usize>,
+        [charged, recorded, anchored]: [bool; 3],
+        input: (&Folded<I>, &impl Fn(&I) -> T),
+        first: usize,
+        trace: &mut Trace<T>,
+    ) {
+        let (folded, load) = input;
+        let records = trace.records[(rungs.start - first) * stride(k)..(rungs.end - first) * stride(k)]
+            .chunks_exact_mut(stride(k));
+        let steps = folded.rungs[rungs.clone()].iter().zip(&trace.distance[rungs]).zip(records);
+        for ((Rung { gap, left, right }, distance), record) in steps.rev() {
+            let gap = load(gap);
+            self.left.pass(k, &load(left), !anchored);
+            self.right.pass(k, &load(right), true);
+            if charged {
+                self.charge(k, &gap, distance, anchored);
+            }
+            if recorded {
+                self.write(k, record);
+            }
+            for a in 0..k - 1 {
+                self.left.value[a].add_product(&gap, &self.left.slope[a]);
+                self.right.value[a].add_product(&gap, &self.right.slope[a]);
+            }
+        }
+    }
+
+    /// Goes over the segment that starts at rung `first`. The first pass, which is `charged`, keeps
+    /// the records of the innermost segment alone.
+    #[inline(always)]
+    fn segment<I>(
+        &mut self,
+        k: usize,
+        first: usize,
+        charged: bool,
+        input: (&Folded<I>, &impl Fn(&I) -> T),
+        trace: &mut Trace<T>,
+    ) {
+        let recorded = first == 0 || !charged;
+        let end = input.0.rungs.len().min(first + trace.segment);
+        let Some(anchor) = input.0.anchor else {
+            return self.run(k, first..end, [charged, recorded, false], input, first, trace);
+        };
+        let split = (anchor + 1).clamp(first, end);
+        self.run(k, split..end, [false, recorded, false], input, first, trace);
+        if (first..end).contains(&anchor) {
+            // Its own rung then goes through the loop like any other: the left values are 0, so the
+            // other agents at its site add nothing.
+            self.left.pass_anchor(k);
+        }
+        self.run(k, first..split, [charged, recorded, true], input, first, trace);
+    }
+}
+
+impl<T: Number> Trace<T> {
+    /// Brings back the records of the segment that starts at rung `first`.
+    #[inline(always)]
+    pub(super) fn recall<I, const CAP: usize>(
+        &mut self,
+        k: usize,
+        first: usize,
+        input: (&Folded<I>, &impl Fn(&I) -> T),
+    ) {
+        let entry = &self.entries[first / self.segment * stride(k)..][..stride(k)];
+        let mut sweep = Sweep::<T, CAP>::new(&entry[0].constant(0));
+        sweep.left.read(k, entry);
+        sweep.right.read(k, &entry[2 * (k - 1)..]);
+        sweep.segment(k, first, false, input, self);
     }
 }
 
@@ -128,43 +237,26 @@ pub fn inward<I, T: Number, const CAP: usize>(
     load: &impl Fn(&I) -> T,
     trace: &mut Trace<T>,
 ) -> Totals<T, CAP> {
-    let crowd = load(&folded.crowd);
+    let (crowd, rungs) = (load(&folded.crowd), folded.rungs.len());
     let zero = crowd.constant(0);
-    let rungs = &folded.rungs[..];
-    trace.distance.resize(rungs.len(), zero.clone());
-    trace.chains.resize(rungs.len() * stride(k), zero.clone());
+    let fitting = trace.room / (stride(k) * size_of::<T>());
+    trace.segment = if rungs <= fitting { rungs.max(1) } else { (fitting / 2).max(MIN_SEGMENT) };
+    let segments = if rungs <= fitting { 1 } else { rungs.div_ceil(trace.segment) };
+    trace.distance.resize(rungs, zero.clone());
+    trace.records.resize(trace.segment * stride(k), zero.clone());
+    trace.entries.resize(segments * stride(k), zero.clone());
     let mut reached = zero.clone();
-    for (distance, rung) in trace.distance.iter_mut().zip(rungs) {
+    for (distance, rung) in trace.distance.iter_mut().zip(&folded.rungs) {
         reached = reached.plus(&load(&rung.gap));
         distance.clone_from(&reached);
     }
 
-    let empty = Outer { value: filled(&zero), slope: filled(&zero) };
-    let mut sweep =
-        Sweep::<T, CAP> { k, left: empty.clone(), right: empty, volume: zero.clone(), cost: zero.clone() };
-    let mut steps = rungs.iter().zip(&trace.distance).zip(trace.chains.chunks_exact_mut(stride(k))).rev();
-    if let Some(anchor) = folded.anchor {
-        for ((Rung { gap, left, right }, _), record) in steps.by_ref().take(rungs.len() - 1 - anchor) {
-            sweep.left.pass(k, &load(left), true);
-            sweep.right.pass(k, &load(right), true);
-            sweep.cross(&load(gap), record);
+    let mut sweep = Sweep::<T, CAP>::new(&zero);
+    for segment in (0..segments).rev() {
+        if segment > 0 {
+            sweep.write(k, &mut trace.entries[segment * stride(k)..][..stride(k)]);
         }
-        sweep.left.pass_anchor(k);
-        // The anchor's own rung goes through the loop below as well: the left values are 0 now, so
-        // the others at its site add nothing.
-        for ((Rung { gap, left, right }, distance), record) in steps {
-            sweep.left.pass(k, &load(left), false);
-            sweep.right.pass(k, &load(right), true);
-            sweep.charge(&load(gap), distance, true);
-            sweep.cross(&load(gap), record);
-        }
-    } else {
-        for ((Rung { gap, left, right }, distance), record) in steps {
-            sweep.left.pass(k, &load(left), true);
-            sweep.right.pass(k, &load(right), true);
-            sweep.charge(&load(gap), distance, false);
-            sweep.cross(&load(gap), record);
-        }
+        sweep.segment(k, segment * trace.segment, true, (folded, load), trace);
     }
 
     let Sweep { left, right, mut volume, cost, .. } = sweep;

@@ -1,4 +1,4 @@
-//! The outward sweep: the numerator on every piece between two rungs of one side.
+//! The outward sweep: the numerator on every piece between two rungs, on both sides at once.
 //!
 //! With *inner* the chains on the truth's side of the report r, and *outer* those beyond it,
 //!
@@ -11,7 +11,7 @@
 //! where c/w is the truthful cost. Both differences are running sums, so U(r) − U(t) is never
 //! found by subtraction.
 
-use super::inward::{filled, stride};
+use super::inward::{Outer, filled, stride};
 use super::{Folded, Totals, Trace};
 use crate::number::Number;
 use std::ops::Range;
@@ -32,6 +32,16 @@ pub struct Weights<T> {
     pub lost: T,
 }
 
+impl<T: Number> Weights<T> {
+    #[inline(always)]
+    fn on_cost(&self, value: T) -> T {
+        match &self.cost {
+            Some(weight) => value.times(weight),
+            None => value,
+        }
+    }
+}
+
 /// With x from 0 to 1 across a piece, and `start` the `end` of the piece before (or 0),
 ///
 /// N = start·(1 − x)² + middle·x(1 − x) + end·x² + bend·x²(1 − x), and bend ≥ 0.
@@ -47,30 +57,39 @@ pub struct Piece<T> {
 pub trait Visitor<T> {
     const WANTS_BEND: bool = false;
 
-    /// The piece that ends at `rung`. Pieces come nearest first.
-    fn piece(&mut self, rung: usize, piece: Piece<T>);
+    /// The piece that ends at `rung`. On each side, pieces come nearest first.
+    fn piece(&mut self, side: Side, rung: usize, piece: Piece<T>);
 
     /// Past the last rung N is linear, with this slope.
-    fn ray(&mut self, slope: T);
+    fn ray(&mut self, side: Side, slope: T);
 }
 
-/// Which chains count along a stretch of rungs.
+/// Which chains count on one side, along a stretch of rungs.
 #[derive(Clone, Copy)]
-struct Stretch {
+struct Counted {
     /// A set may have no member on the truth's side of the report.
     inner_empty: bool,
     /// A set may have no member beyond the report.
     outer_empty: bool,
-    /// The report can still be her nearest facility, so costs grow with it.
-    nearest: bool,
 }
 
-struct Sweep<'a, T, const CAP: usize> {
-    k: usize,
-    side: Side,
+/// What both sides share on one piece.
+struct Crossing<'a, T> {
+    gap: T,
     weights: &'a Weights<T>,
-    /// X for the empty chain, w·r.
-    alone: T,
+    /// Whether the report can still be her nearest facility. The rest is used only then.
+    nearest: bool,
+    /// X for the empty chain, w·r, at the two ends.
+    alone: [T; 2],
+    /// w·gap and w·gap².
+    pull: T,
+    curve: T,
+    /// From the piece's near end to its far end's mirror image.
+    across: T,
+}
+
+/// The running sums of one side.
+struct Sums<T, const CAP: usize> {
     /// X_a, and its slope with the cost held still.
     value: [T; CAP],
     slope: [T; CAP],
@@ -79,191 +98,242 @@ struct Sweep<'a, T, const CAP: usize> {
     lost: [T; CAP],
     /// P.
     shed: T,
+    /// outer_b at the piece's near end.
+    outer: [T; CAP],
 }
 
-impl<T: Number, const CAP: usize> Sweep<'_, T, CAP> {
+impl<T: Number, const CAP: usize> Sums<T, CAP> {
+    /// At the truth. `inner` is the other side's chains there, with the crowd.
     #[inline(always)]
-    fn weigh(&self, value: T) -> T {
-        match &self.weights.cost {
-            Some(weight) => value.times(weight),
-            None => value,
+    fn new(k: usize, inner: &Outer<T, CAP>, weights: &Weights<T>) -> Self {
+        let zero = weights.lost.constant(0);
+        let zeros: [T; CAP] = filled(&zero);
+        let mut sums = Self {
+            value: zeros.clone(),
+            slope: zeros.clone(),
+            gained: zeros.clone(),
+            lost: zeros.clone(),
+            outer: zeros,
+            shed: zero,
+        };
+        for a in 0..k - 1 {
+            sums.slope[a] = sums.shed.minus(&weights.gained.times(&inner.slope[a]));
+            sums.gained[a] = weights.gained.times(&inner.value[a]);
+            sums.lost[a] = weights.lost.times(&inner.value[a]);
         }
+        sums
     }
 
-    /// (values, slopes) on the report's side and on the other, from one rung's record.
+    /// Before the first piece of a stretch. `own` is this side's half of that piece's record.
     #[inline(always)]
-    fn split<'r>(&self, record: &'r [T]) -> [(&'r [T], &'r [T]); 2] {
-        let (left, right) = record.split_at(2 * (self.k - 1));
-        let (left, right) = (left.split_at(self.k - 1), right.split_at(self.k - 1));
-        if self.side == Side::Left { [left, right] } else { [right, left] }
-    }
-
-    #[inline(always)]
-    fn run<I, V: Visitor<T>>(
-        &mut self,
-        stretch: Stretch,
-        rungs: Range<usize>,
-        (folded, load, trace): (&Folded<I>, &impl Fn(&I) -> T, &Trace<T>),
-        visitor: &mut V,
-    ) {
-        let (k, zero) = (self.k, self.shed.constant(0));
-        if rungs.is_empty() {
-            return;
-        }
-        let records = &trace.chains[rungs.start * stride(k)..rungs.end * stride(k)];
-        let mut outer_start: [T; CAP] = filled(&zero);
-        let [(outer, outer_slope), _] = self.split(&records[..stride(k)]);
+    fn begin(&mut self, k: usize, gap: &T, own: &[T]) {
         for b in 0..k - 1 {
-            outer_start[b].clone_from(&outer[b]);
-            outer_start[b].add_product(&load(&folded.rungs[rungs.start].gap), &outer_slope[b]);
+            self.outer[b].clone_from(&own[b]);
+            self.outer[b].add_product(gap, &own[k - 1 + b]);
         }
-        // Only a stretch that begins at the truth has `nearest`, and only such a one reads this.
-        let mut reached = zero.clone();
-        let steps = folded.rungs[rungs.clone()].iter().zip(&trace.distance[rungs.clone()]);
-        for (((rung, distance), record), index) in steps.zip(records.chunks_exact(stride(k))).zip(rungs) {
-            let gap = load(&rung.gap);
-            let [(outer, outer_slope), (opposite, opposite_slope)] = self.split(record);
-            let mut bend = zero.clone();
+    }
 
-            let shed_before = self.shed.clone();
-            if k > 2 || (k == 2 && stretch.inner_empty) {
-                let mut rate = if stretch.inner_empty {
-                    self.weights.lost.times(&outer_slope[k - 2])
-                } else {
-                    self.lost[0].times(&outer_slope[k - 3])
-                };
-                for a in usize::from(!stretch.inner_empty)..k - 2 {
-                    rate.add_product(&self.lost[a], &outer_slope[k - 3 - a]);
-                }
-                self.shed.add_product(&gap, &rate);
-            }
-            let (mut middle, mut end) = (shed_before.plus(&self.shed), self.shed.clone());
+    /// Crosses one piece. The record's halves hold the values and then the slopes at its far end.
+    #[inline(always)]
+    fn cross(
+        &mut self,
+        k: usize,
+        counted: Counted,
+        at: &Crossing<T>,
+        [own, opposite]: [&[T]; 2],
+        wants_bend: bool,
+    ) -> Piece<T> {
+        let (gap, zero) = (&at.gap, at.gap.constant(0));
+        let ((outer, outer_slope), (opposite, opposite_slope)) =
+            (own.split_at(k - 1), opposite.split_at(k - 1));
 
-            let pull = if stretch.nearest { self.weigh(gap.clone()) } else { zero.clone() };
-            if stretch.inner_empty {
-                let before = std::mem::replace(&mut self.alone, zero.clone());
-                self.alone = before.plus(&pull);
-                if k > 1 {
-                    middle.add_product(&before, &outer[k - 2]);
-                    middle.add_product(&self.alone, &outer_start[k - 2]);
-                    end.add_product(&self.alone, &outer[k - 2]);
-                } else if stretch.outer_empty {
-                    middle = middle.plus(&before).plus(&self.alone);
-                    end = end.plus(&self.alone);
-                }
+        let shed_before = self.shed.clone();
+        if k > 2 || (k == 2 && counted.inner_empty) {
+            let mut rate = match counted.inner_empty {
+                true => at.weights.lost.times(&outer_slope[k - 2]),
+                false => self.lost[0].times(&outer_slope[k - 3]),
+            };
+            for a in usize::from(!counted.inner_empty)..k - 2 {
+                rate.add_product(&self.lost[a], &outer_slope[k - 3 - a]);
             }
+            self.shed.add_product(gap, &rate);
+        }
 
-            let (across, curve) = (reached.plus(distance), gap.times(&pull));
-            for a in 0..k - 1 {
-                // `tangent` is X at the piece's end if it kept its first slope.
-                let mut tangent = self.value[a].clone();
-                let mut after;
-                if stretch.nearest {
-                    let mut unserved = opposite[a].clone();
-                    unserved.add_product(&across, &opposite_slope[a]);
-                    tangent.add_product(&gap, &self.slope[a].plus(&self.weigh(unserved)));
-                    self.slope[a].add_product(&pull, &opposite_slope[a]);
-                    after = tangent.clone();
-                    after.add_product(&curve, &opposite_slope[a]);
-                } else {
-                    tangent.add_product(&gap, &self.slope[a]);
-                    after = tangent.clone();
+        // X at the piece's end: `tangent` if it kept its first slope, and `after` as it is.
+        let advance = std::convert::identity(
+            #[inline(always)]
+            |value: &T, slope: &mut T, a: usize| {
+                let mut tangent = value.clone();
+                if !at.nearest {
+                    tangent.add_product(gap, slope);
+                    return (tangent.clone(), tangent);
                 }
-                if a + 2 < k {
-                    middle.add_product(&self.value[a], &outer[k - 3 - a]);
-                    middle.add_product(&tangent, &outer_start[k - 3 - a]);
-                    end.add_product(&after, &outer[k - 3 - a]);
-                    if V::WANTS_BEND && stretch.nearest {
-                        bend.add_product(&opposite_slope[a], &outer_slope[k - 3 - a]);
-                    }
-                } else if stretch.outer_empty {
-                    middle = middle.plus(&self.value[a].plus(&tangent));
-                    end = end.plus(&after);
+                let mut unserved = opposite[a].clone();
+                unserved.add_product(&at.across, &opposite_slope[a]);
+                tangent.add_product(gap, &slope.plus(&at.weights.on_cost(unserved)));
+                slope.add_product(&at.pull, &opposite_slope[a]);
+                let mut after = tangent.clone();
+                after.add_product(&at.curve, &opposite_slope[a]);
+                (tangent, after)
+            },
+        );
+        // Two partial sums of `middle` halve the chain of dependent operations.
+        let (mut middle, mut end, mut bend) = ([shed_before, self.shed.clone()], self.shed.clone(), zero);
+        if counted.inner_empty && k > 1 {
+            middle[0].add_product(&at.alone[0], &outer[k - 2]);
+            middle[1].add_product(&at.alone[1], &self.outer[k - 2]);
+            end.add_product(&at.alone[1], &outer[k - 2]);
+        } else if counted.inner_empty && counted.outer_empty {
+            (middle, end) = (at.alone.clone(), at.alone[1].clone());
+        }
+        for a in 0..k - 1 {
+            let (tangent, after) = advance(&self.value[a], &mut self.slope[a], a);
+            if a + 2 < k {
+                middle[0].add_product(&self.value[a], &outer[k - 3 - a]);
+                middle[1].add_product(&tangent, &self.outer[k - 3 - a]);
+                end.add_product(&after, &outer[k - 3 - a]);
+                if wants_bend && at.nearest {
+                    bend.add_product(&opposite_slope[a], &outer_slope[k - 3 - a]);
                 }
-                self.value[a] = after;
+            } else if counted.outer_empty {
+                middle = [middle[0].plus(&self.value[a]), middle[1].plus(&tangent)];
+                end = end.plus(&after);
             }
-            if V::WANTS_BEND {
-                bend = bend.times(&gap).times(&curve);
-            }
-            visitor.piece(index, Piece { middle, end, bend });
+            self.value[a] = after;
+        }
+        if wants_bend {
+            bend = bend.times(gap).times(&at.curve);
+        }
+        for (kept, outer) in self.outer.iter_mut().zip(outer) {
+            kept.clone_from(outer);
+        }
+        Piece { middle: middle[0].plus(&middle[1]), end, bend }
+    }
 
-            let count = load(if self.side == Side::Left { &rung.left } else { &rung.right });
-            if k > 1 && stretch.inner_empty {
-                self.slope[0].add_product(&count, &self.alone.minus(&self.weights.gained));
-            }
-            for a in 1..k - 1 {
-                self.slope[a].add_product(&count, &self.value[a - 1].minus(&self.gained[a - 1]));
-            }
-            for b in 0..k - 1 {
-                outer_start[b].clone_from(&outer[b]);
-            }
-            reached.clone_from(distance);
+    /// The report passes a site. `starts` is X less the gain for the empty chain, if that counts.
+    #[inline(always)]
+    fn pass(&mut self, k: usize, count: &T, starts: Option<&T>) {
+        if let Some(starts) = starts.filter(|_| k > 1) {
+            self.slope[0].add_product(count, starts);
+        }
+        for a in 1..k - 1 {
+            self.slope[a].add_product(count, &self.value[a - 1].minus(&self.gained[a - 1]));
         }
     }
 
     /// The report passes the anchor: from here on, every inner chain ends in it.
     #[inline(always)]
-    fn pass_anchor(&mut self) {
-        let zero = self.shed.constant(0);
-        for a in (0..self.k - 1).rev() {
-            self.slope[a] = match a {
-                0 => self.alone.minus(&self.weights.gained),
-                _ => self.value[a - 1].minus(&self.gained[a - 1]),
-            };
-            self.value[a] = zero.clone();
-            self.gained[a] = zero.clone();
-            self.lost[a] = zero.clone();
+    fn pass_anchor(&mut self, k: usize, starts: &T) {
+        let zero = starts.constant(0);
+        for a in (0..k - 1).rev() {
+            self.slope[a] =
+                if a == 0 { starts.clone() } else { self.value[a - 1].minus(&self.gained[a - 1]) };
+            (self.value[a], self.gained[a], self.lost[a]) = (zero.clone(), zero.clone(), zero.clone());
         }
     }
 }
 
-/// Shows `visitor` every piece on one `side`. `totals` and `trace` come from the inward sweep.
+struct Sweep<T, const CAP: usize> {
+    left: Sums<T, CAP>,
+    right: Sums<T, CAP>,
+    /// The distance of the last rung passed while the report could be the nearest facility.
+    reached: T,
+}
+
+impl<T: Number, const CAP: usize> Sweep<T, CAP> {
+    /// Goes outward over `rungs`, whose records begin `records`.
+    #[inline(always)]
+    fn run<I, V: Visitor<T>>(
+        &mut self,
+        (k, folded, load, weights): (usize, &Folded<I>, &impl Fn(&I) -> T, &Weights<T>),
+        (rungs, records): (Range<usize>, &[T]),
+        nearest: bool,
+        [on_left, on_right]: [Counted; 2],
+        visitor: &mut V,
+    ) {
+        if rungs.is_empty() {
+            return;
+        }
+        let (gap, (left, right)) =
+            (load(&folded.rungs[rungs.start].gap), records[..stride(k)].split_at(2 * (k - 1)));
+        self.left.begin(k, &gap, left);
+        self.right.begin(k, &gap, right);
+        for ((rung, record), index) in
+            folded.rungs[rungs.clone()].iter().zip(records.chunks_exact(stride(k))).zip(rungs)
+        {
+            let (gap, (left, right)) = (load(&rung.gap), record.split_at(2 * (k - 1)));
+            let near = self.reached.clone();
+            if nearest {
+                self.reached = near.plus(&gap);
+            }
+            let pull = weights.on_cost(gap.clone());
+            let at = Crossing {
+                weights,
+                nearest,
+                across: near.plus(&self.reached),
+                alone: [weights.on_cost(near), weights.on_cost(self.reached.clone())],
+                curve: gap.times(&pull),
+                pull,
+                gap,
+            };
+            let starts = at.alone[1].minus(&weights.gained);
+            visitor.piece(Side::Left, index, self.left.cross(k, on_left, &at, [left, right], V::WANTS_BEND));
+            self.left.pass(k, &load(&rung.left), on_left.inner_empty.then_some(&starts));
+            visitor.piece(
+                Side::Right,
+                index,
+                self.right.cross(k, on_right, &at, [right, left], V::WANTS_BEND),
+            );
+            self.right.pass(k, &load(&rung.right), on_right.inner_empty.then_some(&starts));
+        }
+    }
+}
+
+/// Shows `visitor` every piece. `totals` and `trace` come from the inward sweep.
 #[inline(always)]
 pub fn outward<I, T: Number, const CAP: usize>(
     k: usize,
-    side: Side,
-    (folded, load, trace): (&Folded<I>, &impl Fn(&I) -> T, &Trace<T>),
+    (folded, load, trace): (&Folded<I>, &impl Fn(&I) -> T, &mut Trace<T>),
     totals: &Totals<T, CAP>,
     weights: &Weights<T>,
     visitor: &mut impl Visitor<T>,
 ) {
-    let input = (folded, load, trace);
-    let crowd = load(&folded.crowd);
-    let zero = crowd.constant(0);
-    let mut inner = if side == Side::Left { totals.right.clone() } else { totals.left.clone() };
-    inner.pass(k, &crowd, side == Side::Left || folded.anchor.is_none());
-    let mut sweep = Sweep::<T, CAP> {
-        k,
-        side,
-        weights,
-        alone: zero.clone(),
-        value: filled(&zero),
-        slope: filled(&zero),
-        gained: filled(&zero),
-        lost: filled(&zero),
-        shed: zero.clone(),
-    };
-    for a in 0..k - 1 {
-        sweep.slope[a] = zero.minus(&weights.gained.times(&inner.slope[a]));
-        sweep.gained[a] = weights.gained.times(&inner.value[a]);
-        sweep.lost[a] = weights.lost.times(&inner.value[a]);
-    }
+    let (crowd, rungs) = (load(&folded.crowd), folded.rungs.len());
+    let (mut from_left, mut from_right) = (totals.left.clone(), totals.right.clone());
+    from_left.pass(k, &crowd, folded.anchor.is_none());
+    from_right.pass(k, &crowd, true);
+    let (left, right) = (Sums::new(k, &from_right, weights), Sums::new(k, &from_left, weights));
+    let (mut sweep, input) = (Sweep { left, right, reached: crowd.constant(0) }, (k, folded, load, weights));
 
-    let rungs = folded.rungs.len();
-    let free = Stretch { inner_empty: true, outer_empty: true, nearest: true };
-    if let Some(anchor) = folded.anchor {
-        if side == Side::Left {
-            sweep.run(Stretch { outer_empty: false, ..free }, 0..anchor + 1, input, visitor);
-            sweep.pass_anchor();
-        } else {
-            sweep.run(Stretch { inner_empty: false, ..free }, 0..anchor + 1, input, visitor);
+    let all = Counted { inner_empty: true, outer_empty: true };
+    let (anchor_outside, anchor_inside) =
+        (Counted { outer_empty: false, ..all }, Counted { inner_empty: false, ..all });
+    let mut first = 0;
+    while first < rungs {
+        if first > 0 {
+            trace.recall::<I, CAP>(k, first, (folded, load));
         }
-        sweep.run(Stretch { inner_empty: false, nearest: false, ..free }, anchor + 1..rungs, input, visitor);
-    } else {
-        sweep.run(free, 0..rungs, input, visitor);
+        let (end, records) = (rungs.min(first + trace.segment), &trace.records[..]);
+        if let Some(anchor) = folded.anchor {
+            let split = (anchor + 1).clamp(first, end);
+            sweep.run(input, (first..split, records), true, [anchor_outside, anchor_inside], visitor);
+            if (first..end).contains(&anchor) {
+                sweep.left.pass_anchor(k, &weights.on_cost(sweep.reached.clone()).minus(&weights.gained));
+            }
+            sweep.run(
+                input,
+                (split..end, &records[(split - first) * stride(k)..]),
+                false,
+                [anchor_inside; 2],
+                visitor,
+            );
+        } else {
+            sweep.run(input, (first..end, records), true, [all; 2], visitor);
+        }
+        first = end;
     }
-    visitor.ray(match k {
-        1 => sweep.weigh(zero.constant(folded.anchor.is_none().into())),
-        _ => sweep.slope[k - 2].clone(),
-    });
+    for (side, sums) in [(Side::Left, &sweep.left), (Side::Right, &sweep.right)] {
+        let alone = || weights.on_cost(crowd.constant(folded.anchor.is_none().into()));
+        visitor.ray(side, if k == 1 { alone() } else { sums.slope[k - 2].clone() });
+    }
 }

@@ -7,6 +7,7 @@ use dashu_base::Abs;
 use proptest::prelude::*;
 
 struct Collect<T> {
+    side: Side,
     pieces: Vec<Piece<T>>,
     slope: Option<T>,
 }
@@ -14,13 +15,17 @@ struct Collect<T> {
 impl<T> Visitor<T> for Collect<T> {
     const WANTS_BEND: bool = true;
 
-    fn piece(&mut self, rung: usize, piece: Piece<T>) {
-        assert_eq!(rung, self.pieces.len());
-        self.pieces.push(piece);
+    fn piece(&mut self, side: Side, rung: usize, piece: Piece<T>) {
+        if side == self.side {
+            assert_eq!(rung, self.pieces.len());
+            self.pieces.push(piece);
+        }
     }
 
-    fn ray(&mut self, slope: T) {
-        self.slope = Some(slope);
+    fn ray(&mut self, side: Side, slope: T) {
+        if side == self.side {
+            self.slope = Some(slope);
+        }
     }
 }
 
@@ -62,8 +67,8 @@ proptest! {
             let volume = |halves: i32| sums(&[fraction(sign * halves, 2)]).0;
             prop_assert_eq!(Rational::from(slope), volume(1) * Integer::from(4) - volume(2) - &u_truth * Integer::from(3));
 
-            let mut seen = Collect { pieces: Vec::new(), slope: None };
-            outward(k, side, (&folded, &Integer::clone, &trace), &totals, &weights, &mut seen);
+            let mut seen = Collect { side, pieces: Vec::new(), slope: None };
+            outward(k, (&folded, &Integer::clone, &mut trace), &totals, &weights, &mut seen);
             let (mut start, mut from) = (Integer::ZERO, Integer::ZERO);
             for (Piece { middle, end, bend }, to) in seen.pieces.into_iter().zip(&distances) {
                 prop_assert!(bend >= Integer::ZERO);
@@ -120,14 +125,44 @@ fn no_term_meets_more_roundings_than_the_bound_allows() {
                 let cost = totals.cost.times(&totals.volume.plus(&input)).plus(&input);
                 let weights = Weights { cost: None, gained: cost, lost: cost };
                 for side in [Side::Left, Side::Right] {
-                    let mut seen = Collect { pieces: Vec::new(), slope: None };
-                    outward(k, side, (&case, &Depth::clone, &trace), &totals, &weights, &mut seen);
+                    let mut seen = Collect { side, pieces: Vec::new(), slope: None };
+                    outward(k, (&case, &Depth::clone, &mut trace), &totals, &weights, &mut seen);
                     let depths =
                         seen.pieces.iter().flat_map(|piece| [piece.middle, piece.end]).chain(seen.slope);
                     let deepest = depths.filter_map(|depth| depth.0).max().unwrap_or(0);
                     assert!(deepest <= roundings(k, rungs), "{deepest} at k = {k}, {rungs} rungs");
                 }
             }
+        }
+    }
+}
+
+#[test]
+fn segments_change_nothing() {
+    let rung =
+        |index: usize| Rung { gap: (index % 7).into(), left: (index % 3).into(), right: (index % 5).into() };
+    for (k, anchor) in [1, 3, 6]
+        .into_iter()
+        .flat_map(|k| [None, Some(0), Some(15), Some(16), Some(40), Some(49)].map(|anchor| (k, anchor)))
+    {
+        let case: Folded<Integer> = Folded { crowd: 2.into(), rungs: (1..=50).map(rung).collect(), anchor };
+        let pieces = |mut trace: Trace<Integer>, side| {
+            let totals = inward::<_, _, MAX_K>(k, &case, &Integer::clone, &mut trace);
+            let weights = Weights {
+                cost: Some(totals.volume.clone()),
+                gained: totals.cost.clone(),
+                lost: totals.cost.clone(),
+            };
+            let mut seen = Collect { side, pieces: Vec::new(), slope: None };
+            outward(k, (&case, &Integer::clone, &mut trace), &totals, &weights, &mut seen);
+            seen.pieces
+                .into_iter()
+                .flat_map(|piece| [piece.middle, piece.end, piece.bend])
+                .chain(seen.slope)
+                .collect::<Vec<_>>()
+        };
+        for side in [Side::Left, Side::Right] {
+            assert_eq!(pieces(Trace::within(0), side), pieces(Trace::default(), side));
         }
     }
 }

@@ -39,6 +39,12 @@ impl Lanes for f64 {
     }
     #[inline(always)]
     fn enter<R>(&self, work: impl FnOnce() -> R) -> R {
+        // Still one number at a time, but with the FMA instruction instead of a call that gives
+        // the same result twenty times more slowly.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = Level::new().as_avx2() {
+            return avx2.vectorize(work);
+        }
         work()
     }
 }

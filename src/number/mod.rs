@@ -6,6 +6,7 @@ mod field;
 mod interval;
 pub mod lanes;
 pub mod tape;
+pub mod wrapping;
 
 pub use double::Double;
 pub use exact::{Count, Integer, Rational};

@@ -67,7 +67,7 @@ pub struct Job {
 }
 
 impl Job {
-    #[cfg(test)]
+    #[cfg(any(test, feature = "probe"))]
     pub fn new(mechanism: Mechanism, strategy: Strategy, seed: u64) -> Self {
         Self { mechanism, anchored: false, strategy, sites: None, max_agents: None, from: Vec::new(), seed }
     }

@@ -3,7 +3,7 @@
 mod adversarial;
 pub mod families;
 mod job;
-mod random;
+pub mod random;
 mod streams;
 mod unit;
 

@@ -13,6 +13,8 @@ use rand::RngExt;
 
 /// A unit's work, in rungs times facilities.
 const WORK: usize = 3 << 22;
+/// A block's work on violations, in sites times k².
+const EXACT_WORK: usize = 1 << 16;
 const BLOCKS: usize = 16;
 
 /// How gaps and counts are drawn. Log-uniform means a uniform binade and a uniform mantissa.
@@ -72,6 +74,10 @@ impl Block {
             anchor: anchored.then(|| rng.random_range(0..rungs)),
             left_share: [8, 8, 2, 14][rng.random_range(0..4)],
         }
+    }
+
+    fn empty_batch(&self) -> Batch {
+        Batch { anchor: self.anchor, rungs: vec![Rung::default(); self.rungs], crowd: Pack::default() }
     }
 
     fn range(&self) -> Range {
@@ -154,24 +160,28 @@ impl LaneWork for Blocks<'_, '_> {
     fn run<S: Simd, L: Lanes>(self, simd: S, _: L) -> Self::Output {
         let unit = self.0;
         let mut streams = Streams::seeded(simd, &mut unit.rng);
-        let mut batch = Batch::default();
         for turn in 0..BLOCKS {
             let block = Block::draw(unit, turn);
-            let range = block.range();
-            batch.anchor = block.anchor;
-            batch.rungs.resize(block.rungs, Rung::default());
+            let (range, mut batch) = (block.range(), block.empty_batch());
             // Every block of a job has as many cases, so that the shapes' shares are exact.
             let sites = unit.job.sites.as_ref().map_or(64, |sites| *sites.end());
-            let batches = WORK / (BLOCKS * LANES * unit.job.mechanism.k() * sites.max(16));
+            let batches = |work: usize| work / (BLOCKS * LANES * unit.job.mechanism.k() * sites.max(16));
+            // Long profiles get longer units, or the one double-check in each would slow them.
+            let batches = batches(WORK).max(batches(6 * WORK).clamp(1, 128));
+            // A flood of violations, each of which needs exact arithmetic, ends the block early.
+            let flood = EXACT_WORK / (sites * unit.job.mechanism.k().pow(2));
             simd.vectorize(
                 #[inline(always)]
                 || {
-                    for _ in 0..batches.max(1) {
+                    for _ in 0..batches {
                         block.fill(simd, &mut streams, &mut batch);
                         unit.sieve
                             .feed_batch(&batch, range)
                             .map_err(|disagreement| unit.halt(disagreement))?;
                         unit.go_on()?;
+                        if unit.sieve.violations.len() > flood {
+                            break;
+                        }
                     }
                     Ok::<_, Halt>(())
                 },
@@ -180,6 +190,21 @@ impl LaneWork for Blocks<'_, '_> {
         }
         Ok(())
     }
+}
+
+/// One batch from each of the first blocks of a job. Every fourth, from the first, is wide.
+#[cfg(feature = "probe")]
+pub fn sample(job: &super::Job, blocks: usize) -> Vec<Batch> {
+    let (simd, stop) = (fearless_simd::Fallback::new(), false.into());
+    let mut unit = Unit::new(job, 0, crate::number::lanes::SimdLevel::Scalar, &stop);
+    let mut streams = Streams::seeded(simd, &mut unit.rng);
+    let batch = |turn| {
+        let block = Block::draw(&mut unit, turn);
+        let mut batch = block.empty_batch();
+        block.fill(simd, &mut streams, &mut batch);
+        batch
+    };
+    (0..blocks).map(batch).collect()
 }
 
 pub fn run(unit: &mut Unit) -> Result<(), Halt> {
@@ -206,11 +231,7 @@ mod tests {
             let (mut shortest, mut longest, mut most) = (f64::MAX, 0f64, 0f64);
             for turn in 0..64 {
                 let block = Block::draw(&mut unit, turn);
-                let mut batch = Batch {
-                    anchor: block.anchor,
-                    rungs: vec![Rung::default(); block.rungs],
-                    ..Batch::default()
-                };
+                let mut batch = block.empty_batch();
                 block.fill(simd, &mut streams, &mut batch);
                 for case in (0..LANES).map(|lane| batch.lane(lane)) {
                     assert_eq!(job.case(&case).checked().unwrap().others.sites().len(), sites);
