@@ -1,3 +1,5 @@
+//! The `misreport` program.
+
 fn main() -> std::process::ExitCode {
     misreport::cli::main()
 }

@@ -210,9 +210,7 @@ impl Lift {
         let lift = |record: &Record| {
             let mut instance = record.instance()?;
             if !instance.case.pays(&instance.report)? {
-                return Err(Error::Check(
-                    "the misreport is not profitable, so there is nothing to lift".into(),
-                ));
+                return Err(Error::input("the misreport is not profitable, so there is nothing to lift"));
             }
             if let Some(k) = self.to_k {
                 instance = lift::to_k(&instance, k)?;

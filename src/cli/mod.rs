@@ -61,7 +61,7 @@ enum Command {
     Audit(profiles::Audit),
     Ratio(ratio::Ratio),
     Report(report::Report),
-    Slurm(slurm::Slurm),
+    Slurm(Box<slurm::Slurm>),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  misreport completions bash > ~/.local/share/bash-completion/completions/misreport"

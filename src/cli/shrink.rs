@@ -133,7 +133,7 @@ impl Shrink {
         }
         if findings.is_empty() {
             let cause = "there is no profitable deviation to shrink; `misreport respond` looks for one";
-            return Err(Error::Check(cause.into()).at(&records[0].place));
+            return Err(Error::input(cause).at(&records[0].place));
         }
         Ok(findings)
     }

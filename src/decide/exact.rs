@@ -21,10 +21,7 @@ pub fn is_violated(k: usize, case: &Folded<Integer>) -> bool {
     let reach: Integer = case.rungs.iter().map(|rung| &rung.gap).sum();
     let quick = match (2 * k - 1) * bits(&(2 * reach.max(Integer::ONE) * agents)) + 8 {
         ..=256 => by_signs(k, &case.map(Wrapping::<256, 4>::of, Wrapping::of)),
-        ..=320 => by_signs(k, &case.map(Wrapping::<320, 5>::of, Wrapping::of)),
-        ..=384 => by_signs(k, &case.map(Wrapping::<384, 6>::of, Wrapping::of)),
-        ..=448 => by_signs(k, &case.map(Wrapping::<448, 7>::of, Wrapping::of)),
-        ..=576 => by_signs(k, &case.map(Wrapping::<576, 9>::of, Wrapping::of)),
+        257..=448 => by_signs(k, &case.map(Wrapping::<448, 7>::of, Wrapping::of)),
         _ => by_signs(k, case),
     };
     quick.unwrap_or_else(|| !paying_stretches(k, case).is_empty())

@@ -73,8 +73,9 @@ pub fn read<I, T: Real, const CAP: usize>(
 ) -> Reading<T> {
     let totals = inward::<I, T, CAP>(k, case, load, trace);
     let crowd = load(&case.crowd);
-    // It makes 0/0 come out as 0. Any volume in range is too large to feel it.
-    let tiny = crowd.float(power_of_two(-1020));
+    // It makes 0/0 come out as 0. A volume that passed the exponent check is too large to feel it,
+    // but intervals also take cases that did not.
+    let tiny = crowd.float(if shading > 0.0 { power_of_two(-1020) } else { 0.0 });
     let truthful_cost = totals.cost.over(&totals.volume.plus(&tiny));
     let mut gained = truthful_cost;
     gained.add_product(&truthful_cost, &crowd.float(shading));

@@ -84,6 +84,20 @@ fn every_simd_level_matches_scalar_bit_for_bit() {
     }
 }
 
+#[test]
+fn no_tier_clears_a_violation_whose_sums_underflow_or_overflow() {
+    let cases = hard_batches().filter(|batch| batch.0 == 5).flat_map(|batch| batch.1);
+    for case in cases.filter(|case| super::exact::is_violated(5, &case.exact())).take(4) {
+        for exponent in (-400..400).step_by(3) {
+            let scaled = case.map(|gap| gap * crate::number::power_of_two(exponent), |&count| count);
+            assert!(intervals::margin(5, &scaled, false).low < 0.0, "2^{exponent}");
+            let mut sieve = Sieve::new(5, SimdLevel::best(), 0);
+            sieve.feed(scaled).and_then(|()| sieve.drain()).unwrap();
+            assert_eq!(sieve.tally.violations, 1);
+        }
+    }
+}
+
 /// Floats with a planted fault: `corrupt` changes each margin.
 struct Faulty(Box<dyn Filter>, fn(f64) -> f64);
 

@@ -83,10 +83,10 @@ impl Real for Interval {
 
     fn over(&self, other: &Self) -> Self {
         let (Self { low: a, high: b }, Self { low: c, high: d }) = (self, other);
-        if *c <= 0.0 && *d >= 0.0 {
-            Self::WHOLE
-        } else if self.is_zero() {
+        if self.is_zero() {
             *self
+        } else if *c <= 0.0 && *d >= 0.0 {
+            Self::WHOLE
         } else {
             Self::hull([a / c, a / d, b / c, b / d])
         }

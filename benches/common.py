@@ -1,0 +1,65 @@
+"""Runs the release binary and measures it."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "misreport"
+
+
+@dataclass
+class Run:
+    lines: list[dict[str, Any]]
+    seconds: float
+    megabytes: float
+    checkpoint_bytes: int
+
+    @property
+    def rate(self) -> float:
+        """A search's cases a second."""
+        return float(self.lines[0]["cases"] / self.lines[0]["seconds"])
+
+
+def run(arguments: str, stdin: str = "") -> Run:
+    """Runs one command in an empty folder. `@/` stands for the root of the source tree."""
+    words = [word.replace("@/", f"{ROOT}/") for word in arguments.split()]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "in").write_text(stdin)
+        with (folder / "in").open() as source, (folder / "out").open("w") as sink:
+            began = time.perf_counter()
+            process = subprocess.Popen(
+                [BINARY, *words, "--json"], cwd=folder, stdin=source, stdout=sink, stderr=subprocess.DEVNULL
+            )
+            peak = 0.0
+            while process.poll() is None:
+                peak = max(peak, high_water_mark(process.pid))
+                time.sleep(0.002 if time.perf_counter() - began < 0.3 else 0.02)
+            seconds = time.perf_counter() - began
+        if process.returncode != 0:
+            raise SystemExit(f"misreport {arguments} ended with status {process.returncode}")
+        lines = [json.loads(line) for line in (folder / "out").read_text().splitlines()]
+        checkpoints = sum(path.stat().st_size for path in folder.rglob("checkpoint.json"))
+    return Run(lines, seconds, peak, checkpoints)
+
+
+def high_water_mark(pid: int) -> float:
+    """A process's peak resident memory so far, in megabytes. Linux only; 0 elsewhere."""
+    try:
+        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    except OSError:
+        return 0.0
+    return max((int(line.split()[1]) / 1e3 for line in lines if line.startswith("VmHWM")), default=0.0)
+
+
+def table(head: str, rows: list[list[object]]) -> None:
+    """Prints Markdown. `head` holds the column names, with a bar between each two."""
+    print(f"\n| {head} |\n{'|---' * len(rows[0])}|")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

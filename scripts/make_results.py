@@ -1,0 +1,104 @@
+#!/usr/bin/env python3
+"""Writes the files under results/ again: scripts/make_results.py records|weights|k3|welfare...
+
+Build the release binary first. Each part takes a few minutes on two cores.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+RESULTS = ROOT / "results"
+Line = dict[str, Any]
+
+
+def shell(command: str, folder: Path) -> list[Line]:
+    """Runs a command line as a user would type it, and reads the JSON that it prints."""
+    path = f"{ROOT / 'target' / 'release'}{os.pathsep}{os.environ['PATH']}"
+    print(command, file=sys.stderr)
+    environment = {**os.environ, "PATH": path}
+    output = subprocess.run(command, shell=True, cwd=folder, env=environment, check=True, stdout=subprocess.PIPE)
+    return [json.loads(line) for line in output.stdout.splitlines()]
+
+
+def write(name: str, lines: list[Line]) -> None:
+    (RESULTS / name).parent.mkdir(parents=True, exist_ok=True)
+    (RESULTS / name).write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines))
+
+
+def records(folder: Path) -> None:
+    lines = []
+    for k in range(4, 13):
+        for name in ("rav", "glob"):
+            out, units = f"{name}{k}", 2 if k == 4 else 8
+            hunt = f"misreport search --mechanism {name} -k {k} --strategy hunt --units {units} --seed 1 --out {out}"
+            goals = {"fewest agents": "--rounds 1"}
+            if k == 4:
+                goals = {"fewest agents": "--rounds 4 --max-sites 500", "fewest sites": "--rounds 8 --minimise sites"}
+            for goal, flags in goals.items():
+                command = f"{hunt} --json && misreport shrink {out}/findings.jsonl {flags} --seed 1 --threads 2 --json"
+                finding = shell(command, folder)[-1]
+                lines.append({"record": goal, "command": command, **finding})
+                print(f"{out}, {goal}: {int(finding['agents']):,} ({finding['sites']})")
+    write("records.jsonl", lines)
+
+
+def weights(folder: Path) -> None:
+    search, ratio = (
+        "misreport search weights-k4 --seed 1 --out run --json",
+        "misreport ratio weights-k4 --seed 1 --time 2s --json",
+    )
+    screen, witnesses = [], []
+    for summary, worst in zip(shell(search, folder), shell(ratio, folder), strict=True):
+        findings = (folder / "run" / summary["name"] / "findings.jsonl").read_text().splitlines()
+        found = sorted(map(json.loads, findings), key=lambda finding: int(finding["agents"]))[:1]
+        witnesses += found
+        effort = {key: summary.get(key, 0) for key in ("cases", "sampled", "violations", "units", "seconds", "seed")}
+        screen.append(
+            {"name": summary["name"], "search": {"command": search, **effort}, "ratio": {"command": ratio, **worst}}
+        )
+        lie = f"{int(found[0]['agents']):.2g} agents" if found else f"none in {summary['sampled']:,} sampled cases"
+        growth = "grows" if worst.get("grows") else f"{float(Fraction(worst['ratio'])):.2f}"
+        print(f"| `{summary['weight']}` | {lie} | {growth} |")
+    write("weights-k4/screen.jsonl", screen)
+    write("weights-k4/witnesses.jsonl", witnesses)
+
+
+def k3(folder: Path) -> None:
+    command = "misreport search check-k3 --out run --json"
+    summaries = shell(command, folder)
+    write("k3-check.jsonl", [{"command": command, **summary} for summary in summaries])
+    for summary in summaries:
+        counts = [
+            summary[key] for key in ("cases", "cleared_interval", "cleared_exact", "double_checked", "violations")
+        ]
+        print(f"| `{summary['name']}` | {' | '.join(f'{count:,}' for count in counts)} | {summary['seconds']:.0f} |")
+
+
+def welfare(folder: Path) -> None:
+    commands = [
+        "misreport ratio -k 3 --sweep-share --units 30 --seed 1 --out sweep-k3.svg --json",
+        "misreport ratio --mechanism mix -k 3 --share 1/4 --units 4000 --seed 1 --json",
+        "misreport ratio --mechanism mix -k 3 --share 1/4 --sites 8..16 --units 200 --seed 1 --json",
+    ]
+    write("mix-k3.jsonl", [{"command": command, **line} for command in commands for line in shell(command, folder)])
+    shutil.copy(folder / "sweep-k3.svg", ROOT / "docs" / "figures")
+
+
+PARTS: dict[str, Callable[[Path], None]] = {"records": records, "weights": weights, "k3": k3, "welfare": welfare}
+
+if __name__ == "__main__":
+    if not sys.argv[1:] or not set(sys.argv[1:]) <= PARTS.keys():
+        print(__doc__, file=sys.stderr)
+        sys.exit(2)
+    for part in sys.argv[1:]:
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[part](Path(scratch))

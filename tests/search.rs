@@ -1,0 +1,152 @@
+//! The main job, end to end.
+
+mod common;
+use common::*;
+
+#[test]
+fn the_quick_config_clears_three_and_breaks_four() {
+    let dir = Scratch::new();
+    dir.run("search quick --units 4 --time 1h --seed 1 --out run")
+        .ends(0)
+        .says("misreport prove --mechanism glob -k 3")
+        .says("RAV_4 is manipulable");
+    for job in ["rav3", "glob3"] {
+        let summary = dir.result(&format!("run/{job}")).0;
+        assert_eq!([&summary["violations"], &summary["undecided"]], [0, 0]);
+        assert!(summary["double_checked"].as_u64() >= Some(4) && summary["cleared_exact"].as_u64() > Some(0));
+        assert!((0.5..0.9).contains(&summary["peak_rho"].as_f64().unwrap()));
+        let closest = summary["closest"].as_array().unwrap();
+        let evaluated = dir.pipe("eval - --json", summary["closest"].to_string()).ends(0).lines();
+        assert!(!closest.is_empty() && evaluated.len() == closest.len());
+        for (stated, actual) in closest.iter().zip(evaluated) {
+            assert_eq!(
+                (&stated["misreport_cost"], &actual["profitable"]),
+                (&actual["misreport_cost"], &false.into())
+            );
+        }
+    }
+    for job in ["rav4", "glob4"] {
+        dir.run(&format!("verify run/{job}/findings.jsonl")).ends(0);
+        assert!(
+            json_lines(&dir.read(&format!("run/{job}/findings.jsonl")))
+                .iter()
+                .all(|finding| finding.get("anchor").is_none())
+        );
+    }
+}
+
+#[test]
+fn the_families_break_four_facilities_with_any_seed() {
+    let dir = Scratch::new();
+    for (seed, job) in (0..12).zip(["rav", "glob", "rav --anchored"].iter().cycle()) {
+        let summary = dir.json(&format!("search --mechanism {job} -k 4 --strategy adversarial --first --units 4 --seed {seed} --out {seed}"));
+        assert_eq!(summary["stopped_by"], "first");
+        let finding = json_lines(&dir.read(&format!("{seed}/findings.jsonl"))).remove(0);
+        assert_eq!(
+            (finding.get("anchor").is_some(), &finding["seed"]),
+            (job.contains("anchored"), &seed.into())
+        );
+    }
+}
+
+#[test]
+fn every_k_can_be_searched() {
+    let dir = Scratch::new();
+    for (k, mechanism) in [1, 2, 12, 20].into_iter().flat_map(|k| [(k, "rav"), (k, "glob")]) {
+        let summary =
+            dir.json(&format!("search --mechanism {mechanism} -k {k} --units 2 --sites 1..30 --seed 1"));
+        assert!(summary["cases"].as_u64() > Some(0) && (k > 2 || summary["violations"] == 0), "{summary}");
+    }
+    assert_eq!(std::fs::read_dir(dir.path("results/runs")).unwrap().count(), 8);
+}
+
+#[test]
+fn expectations_decide_the_exit_status() {
+    let dir = Scratch::new();
+    dir.run("search --mechanism glob -k 4 --strategy adversarial --units 2 --seed 1 --expect none")
+        .ends(1)
+        .says("expected none");
+    dir.run("search --mechanism glob -k 3 --strategy random --units 1 --expect some")
+        .ends(1)
+        .says("expected some");
+    let capped =
+        dir.json("search --mechanism glob -k 4 --strategy adversarial --units 2 --seed 1 --max-agents 1000");
+    assert!(capped["violations"].as_u64() > Some(0) && capped["findings"] == 0);
+}
+
+#[test]
+fn hunts_find_small_manipulations() {
+    let dir = Scratch::new();
+    for (k, agents) in [(4, "1e13"), (5, "100"), (6, "40")] {
+        for mechanism in ["rav", "glob"] {
+            let job = format!("--mechanism {mechanism} -k {k} --max-agents {agents} --out {mechanism}{k}");
+            dir.run(&format!(
+                "search {job} --strategy hunt --first --units 6 --threads 1 --seed 1 --expect some"
+            ))
+            .ends(0);
+            let findings = json_lines(&dir.read(&format!("{mechanism}{k}/findings.jsonl")));
+            assert!(findings.iter().all(|finding| float(&finding["agents"]) <= agents.parse().unwrap()));
+        }
+    }
+}
+
+#[test]
+fn a_hunt_can_start_from_the_users_finding() {
+    let dir = Scratch::new();
+    let job =
+        "search --mechanism rav -k 4 --strategy hunt --units 1 --seed 1 --from @/tests/data/paper-k4.json";
+    assert!(float(&dir.json(&format!("{job} --out run"))["fewest_agents"]) < 1e20);
+    assert!(dir.read("run/findings.jsonl").contains("\"family\":\"given\""));
+    dir.run(&job.replace("rav", "glob")).ends(2).says("no finding for Glob_4");
+}
+
+#[test]
+fn known_manipulable_mechanisms_are_broken() {
+    let dir = Scratch::new();
+    let jobs = [
+        "optimal -k 2",
+        "sequential -k 3",
+        "extremes -k 3",
+        "glob -k 2 --weight g1^3",
+        "glob -k 4 --weight g1*g2*g3",
+        "mix -k 4 --share 1/2",
+    ];
+    for (index, job) in jobs.iter().enumerate() {
+        dir.run(&format!(
+            "search --mechanism {job} --first --units 200 --seed 1 --expect some --out {index}"
+        ))
+        .ends(0);
+        dir.run(&format!("verify {index}/findings.jsonl")).ends(0);
+    }
+}
+
+#[test]
+fn truthful_mechanisms_are_sampled_and_never_called_cleared() {
+    let dir = Scratch::new();
+    for job in [
+        "median -k 1",
+        "equal-cost -k 3",
+        "pick-the-loser -k 3",
+        "inverse-proportional -k 3",
+        "winner-imposing -k 3",
+    ] {
+        let search = format!("search --mechanism {job} --units 3 --seed 1 --expect none --out {}", &job[..5]);
+        dir.run(&search).ends(0).says("sampled, not cleared");
+        let summary = dir.result(&job[..5]).0;
+        assert!(summary["sampled"].as_u64() > Some(0) && summary["sampled"] == summary["cases"]);
+    }
+}
+
+#[test]
+fn every_built_in_config_can_be_printed_and_run() {
+    let dir = Scratch::new();
+    for config in dir.run("config --json").ends(0).lines() {
+        let name = config["name"].as_str().unwrap();
+        let text = dir.run(&format!("config {name}")).ends(0).out;
+        dir.write("copy.toml", text.replace("\"some\"", "\"none\""));
+        assert_eq!(
+            dir.run("search copy.toml --units 0 --json").ends(0).lines().len(),
+            text.matches("[[job]]").count()
+        );
+    }
+}
