@@ -218,6 +218,8 @@ impl Climber {
             if refining {
                 next.refine((*self.sites.end()).min(2 * shape.sites()), &mut self.rng);
                 failures = 0;
+            } else if self.rng.random_ratio(1, 16) {
+                next.move_report(true, &mut self.rng);
             }
             let to_beat = if refining { LOST } else { summit.surplus };
             let reached = self.target.climb(&mut next, budget(shape), 600, to_beat, effort);

@@ -40,10 +40,17 @@ pub fn story(finding: &Finding) -> Vec<String> {
 
 pub fn range_sentence(instance: &Instance, range: &PayingRange) -> String {
     let truth = &instance.case.truth;
+    // Enough digits to tell the two ends apart.
+    let apart = |digits: &usize| {
+        range.far.as_ref().is_none_or(|far| {
+            approximate(&(far - truth), digits - 2) != approximate(&(&range.near - truth), digits - 2)
+        })
+    };
+    let digits = (4..60).find(apart).unwrap_or(4);
     let shown = |report: &Rational| match report - truth {
-        _ if truth.is_zero() => approximate(report, 4),
-        offset if offset < Rational::ZERO => format!("{} − {}", brief(truth), approximate(&-offset, 4)),
-        offset => format!("{} + {}", brief(truth), approximate(&offset, 4)),
+        _ if truth.is_zero() => approximate(report, digits),
+        offset if offset < Rational::ZERO => format!("{} − {}", brief(truth), approximate(&-offset, digits)),
+        offset => format!("{} + {}", brief(truth), approximate(&offset, digits)),
     };
     let near = if range.near == *truth {
         "just past the truth".to_owned()

@@ -60,7 +60,8 @@ fn table(head: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
 
 fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
     let mut verdict = summary::verdict(state).into_iter().map(|line| escape(&line));
-    let (first, limits) = (verdict.next().unwrap_or_default(), verdict.collect::<Vec<_>>().join(" "));
+    let (first, limits) =
+        (verdict.next().unwrap_or_default(), verdict.map(|line| format!("<br>{line}")).collect::<String>());
     let share = |count: u64| format!("{:.4}%", 100.0 * count as f64 / state.tally.cases.max(1) as f64);
     let endings = summary::endings(state)
         .into_iter()
@@ -94,7 +95,7 @@ fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
         ),
     };
     Ok(format!(
-        "<section><h3>{}</h3>\n<p><span class=\"verdict\">{first}</span> {limits}</p>\n<p class=\"aside\">{}.</p>\n\
+        "<section><h3>{}</h3>\n<p><span class=\"verdict\">{first}</span>{limits}</p>\n<p class=\"aside\">{}.</p>\n\
          <div class=\"pair\"><div><h4>Cases by tier</h4>{tiers}</div>{closest}</div></section>\n",
         escape(&summary::title(state)),
         escape(&summary::effort(state, running))

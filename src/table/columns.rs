@@ -9,7 +9,7 @@ const LOCATIONS: [&str; 5] = ["location", "locations", "at", "position", "positi
 const COUNTS: [&str; 6] = ["count", "counts", "agents", "multiplicity", "frequency", "freq"];
 const ROW_NAMES: [&str; 4] = ["", "rownames", "row.names", "unnamed: 0"];
 /// These name the rows only if they count up.
-const ROW_NUMBERS: [&str; 6] = ["id", "index", "row", "agent", "no", "#"];
+const ROW_NUMBERS: [&str; 7] = ["", "id", "index", "row", "agent", "no", "#"];
 
 pub struct Chosen {
     pub location: usize,
@@ -17,6 +17,12 @@ pub struct Chosen {
     /// The table is one row, and every cell of it is a location.
     pub across: bool,
     pub warning: Option<String>,
+}
+
+/// Whether a cell is a usual name for locations or counts, or the one that was asked for.
+pub fn is_known_name(cell: &str, hints: &Hints) -> bool {
+    let mut names = LOCATIONS.into_iter().chain(COUNTS).chain(hints.column.as_deref());
+    names.any(|name| name.eq_ignore_ascii_case(cell))
 }
 
 pub fn choose(layout: &Layout, hints: &Hints) -> Result<Chosen> {
@@ -40,10 +46,9 @@ pub fn choose(layout: &Layout, hints: &Hints) -> Result<Chosen> {
         Some(wanted) => find(layout, wanted, "--count-column")
             .map(Some)
             .or_else(|error| if wanted == "none" { Ok(None) } else { Err(error) })?,
-        None => numeric
-            .iter()
-            .copied()
-            .find(|&column| named(column, &COUNTS) && Some(column) != asked && numeric.len() > 1),
+        None => all().find(|&column| {
+            named(column, &COUNTS) && Some(column) != asked && numeric.iter().any(|&other| other != column)
+        }),
     };
     numeric.retain(|&column| Some(column) != count);
     let list = |columns: &[usize]| {

@@ -1,5 +1,6 @@
 //! The shape of a table: its delimiter, its header, and where its data begins.
 
+use super::columns::is_known_name;
 use super::numerals::{Cell, is_one_number};
 use super::{Decimal, Hints};
 use crate::error::{Error, Result, quote};
@@ -33,6 +34,8 @@ pub struct Layout<'a> {
     /// `None` for one column.
     pub delimiter: Option<u8>,
     pub header: Option<Row>,
+    /// How many cells the header has in the file.
+    named: usize,
     /// The first rows of data.
     pub sample: Vec<Row>,
     pub width: usize,
@@ -68,9 +71,44 @@ fn unquote(cell: &str) -> &str {
 }
 
 fn is_comment(row: &Row) -> bool {
-    row.cells[0].starts_with('#')
-        && Cell::of(&row.cells[0]) == Cell::Text
-        && !row.cells[0][1..].starts_with(|c: char| c.is_ascii_digit())
+    let first = &row.cells[0];
+    first.starts_with('#')
+        && Cell::of(first) == Cell::Text
+        && (first == "#" || first.starts_with("# ") || row.is_all_text())
+}
+
+/// The index of the first row below the titles and the header.
+fn first_data(rows: &[Row], hints: &Hints) -> usize {
+    let is_data = |row: &Row| {
+        !is_comment(row)
+            && (row.has(Cell::Number) || row.cells.iter().all(|cell| Cell::of(cell) == Cell::Missing))
+    };
+    let mut first = rows.iter().position(is_data).unwrap_or(rows.len());
+    let widest = rows[first..].iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let is_header = |row: &Row| widest > 1 && row.cells.len() == widest && row.is_all_text();
+    // A title can hold a number too, but then a header of nothing but names follows it.
+    if let Some(header) = rows.iter().take(TITLES).position(is_header).filter(|&header| header > first)
+        && rows[first..header].iter().all(|row| Cell::of(&row.cells[0]) == Cell::Text)
+    {
+        return header + 1;
+    }
+    if let (0, [head, next, ..]) = (first, rows) {
+        // Some columns are named by numbers: pandas' `,0`, or a year that was asked for.
+        let asked = |cell: &String| {
+            hints.column.as_ref() == Some(cell) && cell.parse::<usize>().is_ok_and(|number| number > widest)
+        };
+        let pandas = head.cells[0].is_empty()
+            && head.cells.get(1).is_some_and(|name| name == "0")
+            && next.cells[0] == "0";
+        first += usize::from(pandas || head.cells.iter().any(asked));
+    }
+    // Rows with no location may stand between the header and the first number.
+    while first > 1
+        && rows[first - 1].cells.iter().any(|cell| !cell.is_empty() && Cell::of(cell) == Cell::Missing)
+    {
+        first -= 1;
+    }
+    first
 }
 
 impl<'a> Layout<'a> {
@@ -81,112 +119,86 @@ impl<'a> Layout<'a> {
                 .at(&source.name));
         }
         let whole = Self::with(text, None, hints);
-        // Commas and spaces can stand inside numbers, so they separate columns only if the lines
-        // are not single numbers under a single name.
-        let single = whole
-            .sample
-            .iter()
-            .all(|row| Cell::of(&row.cells[0]) == Cell::Missing || is_one_number(&row.cells[0]));
-        let mut layouts = [b'\t', b';', b'|', b',', b' ']
-            .into_iter()
-            .map(|delimiter| Self::with(text, Some(delimiter), hints));
-        let divided = layouts.find(|layout| {
+        let lines_are_numbers =
+            whole.cells(0).all(|line| Cell::of(line) == Cell::Missing || is_one_number(line));
+        let divides = |layout: &Self| {
             let wide = layout.sample.iter().filter(|row| row.cells.len() > 1).count();
-            let trailing = || {
-                layout.delimiter.is_some_and(|delimiter| {
-                    whole.sample.iter().all(|row| row.cells[0].ends_with(char::from(delimiter)))
-                })
-            };
-            let named = layout
-                .header
-                .as_ref()
-                .is_some_and(|header| header.cells.len() > 1 && layout.delimiter != Some(b' '));
-            let one_column = single
-                && match &layout.header {
-                    _ if !matches!(layout.delimiter, Some(b',' | b' ')) => false,
-                    Some(header) if header.cells.len() == 1 => {
-                        !layout.counts_up(0) || hints.decimal.is_some()
-                    }
-                    Some(_) => {
-                        wide == 0 || (hints.decimal == Some(Decimal::Comma) && layout.delimiter == Some(b','))
-                    }
-                    None => hints.decimal.is_some() && hints.column.is_none(),
-                };
-            !layout.sample.is_empty()
-                && !one_column
-                && (2 * wide > layout.sample.len() || named || trailing())
-        });
-        let layout = divided.unwrap_or(whole);
-        match (layout.sample.first(), &layout.header) {
-            (None, Some(last)) => Err(Error::input(format!(
-                "there is no number in the table, which ends in {}",
-                quote(&last.cells[0])
-            ))
-            .at(source.place(last.line))),
-            (None, None) => Err(Error::input("there is no agent in it").at(&source.name)),
-            (Some(row), header)
-                if single
-                    && layout.width == 2
-                    && layout.delimiter == Some(b',')
-                    && hints.column.is_none()
-                    && header.as_ref().is_none_or(|header| {
-                        header.cells[0].is_empty() && !text.contains('"') && !text.starts_with(',')
-                    }) =>
-            {
-                let cause = "could be one number or two columns; pass --decimal comma (or point, for thousands), or --column";
-                Err(Error::input(format!("{} {cause}", quote(&row.cells.join(","))))
-                    .at(source.place(row.line)))
-            }
-            _ => Ok(layout),
+            let trailing = layout
+                .delimiter
+                .is_some_and(|mark| whole.cells(0).all(|line| line.ends_with(char::from(mark))));
+            let likely = 2 * wide > layout.sample.len() || layout.names_its_columns() || trailing;
+            likely && !layout.sample.is_empty() && !(lines_are_numbers && layout.splits_numbers(hints))
+        };
+        let layouts = b"\t;|, ".iter().map(|&delimiter| Self::with(text, Some(delimiter), hints));
+        // A delimiter that the header has too beats one that only labels happen to hold.
+        let layout =
+            layouts.filter(divides).min_by_key(|layout| !layout.names_its_columns()).unwrap_or(whole);
+
+        let Some(row) = layout.sample.first() else {
+            return Err(match &layout.header {
+                Some(last) => Error::input(format!(
+                    "there is no number in the table, which ends in {}",
+                    quote(&last.cells[0])
+                ))
+                .at(source.place(last.line)),
+                None => Error::input("there is no agent in it").at(&source.name),
+            });
+        };
+        let unsettled = !layout.names_its_columns() && hints.column.is_none() && !text.contains('"');
+        if lines_are_numbers && layout.width == 2 && layout.delimiter == Some(b',') && unsettled {
+            let cause = "could be one number or two columns; pass --decimal comma (or point, for thousands), or --column";
+            return Err(
+                Error::input(format!("{} {cause}", quote(&row.cells.join(",")))).at(source.place(row.line))
+            );
         }
+        Ok(layout)
+    }
+
+    /// Whether the header holds the delimiter. A space there is more often part of a name.
+    fn names_its_columns(&self) -> bool {
+        self.header.is_some() && self.named > 1 && self.delimiter != Some(b' ')
+    }
+
+    /// Given that every line could be one number, whether this delimiter only cuts those apart.
+    fn splits_numbers(&self, hints: &Hints) -> bool {
+        matches!(self.delimiter, Some(b',' | b' '))
+            && match self.named {
+                0 => hints.decimal.is_some() && hints.column.is_none(),
+                1 => !self.counts_up(0) || hints.decimal.is_some(),
+                _ => self.delimiter == Some(b',') && hints.decimal == Some(Decimal::Comma),
+            }
     }
 
     fn with(text: &'a str, delimiter: Option<u8>, hints: &Hints) -> Self {
         let mut sample: Vec<Row> = split(text, delimiter).take(SAMPLE).collect();
-        let is_data = |row: &Row| {
-            !is_comment(row)
-                && (row.has(Cell::Number) || row.cells.iter().all(|cell| Cell::of(cell) == Cell::Missing))
-        };
-        let mut first = sample.iter().position(is_data).unwrap_or(sample.len());
-        let widest = sample.iter().skip(first).map(|row| row.cells.len()).max().unwrap_or(0);
-        let is_header = |row: &Row| widest > 1 && row.cells.len() == widest && row.is_all_text();
-        let mut warning = None;
-        // A title can hold a number too, but then it is shorter than the header below it.
-        if let Some(later) = sample.iter().take(TITLES).position(is_header).filter(|&later| later > first)
-            && sample[first..later].iter().all(|row| Cell::of(&row.cells[0]) == Cell::Text)
-        {
-            warning = Some(format!("ignored the lines above the header on line {}", sample[later].line));
-            first = later + 1;
-        } else if let [head, next, ..] = &sample[first..] {
-            // Some columns are named by numbers: pandas' `,0`, a year, or the one that was asked for.
-            let asked = |cell: &String| {
-                hints.column.as_ref() == Some(cell)
-                    && cell.parse::<usize>().is_ok_and(|number| number > widest)
-            };
-            let pandas = head.cells[0].is_empty()
-                && head.cells.get(1).is_some_and(|name| name == "0")
-                && next.cells[0] == "0";
-            first += usize::from(first == 0 && (pandas || head.cells.iter().any(asked)));
-        }
-        // Rows with no location may stand between the header and the first number.
-        while first > 1
-            && sample[first - 1].cells.iter().any(|cell| !cell.is_empty() && Cell::of(cell) == Cell::Missing)
-        {
-            first -= 1;
-        }
-        let above: Vec<Row> = sample.drain(..first).collect();
+        let above: Vec<Row> = sample.drain(..first_data(&sample, hints)).collect();
         sample.retain(|row| !is_comment(row));
-        let full = |row: &&Row| row.cells.len() >= widest && !is_comment(row);
-        let mut header = above.iter().rfind(full).filter(|_| widest > 1).or(above.last()).cloned();
-        let mut width = widest;
+        let widest = sample.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        // Of several full rows, such as names and then units, one with a known name is the header.
+        let full = above.iter().filter(|row| row.cells.len() >= widest && !is_comment(row));
+        let mut header = full
+            .max_by_key(|row| row.cells.iter().any(|cell| is_known_name(cell, hints)))
+            .or(above.last())
+            .cloned();
+        let unread =
+            |row: &&Row| !is_comment(row) && header.as_ref().is_none_or(|header| header.line != row.line);
+        let ignored: Vec<String> = above.iter().filter(unread).map(|row| row.line.to_string()).collect();
+        let warning = header.as_ref().filter(|_| !ignored.is_empty()).map(|header| {
+            format!(
+                "took line {} as the header, and ignored the text on line {}",
+                header.line,
+                ignored.join(", ")
+            )
+        });
+        let (mut width, mut named) = (widest, 0);
         if let Some(Row { cells, .. }) = &mut header {
             cells[0] = cells[0].trim_start_matches('#').trim_start().to_owned();
             if delimiter == Some(b' ') && cells.len() > 1 && cells[0].is_empty() {
                 cells.remove(0);
             }
+            named = cells.len();
             // R's write.table gives the row names no name at all.
-            if cells.len() + 1 == widest
-                && sample.iter().all(|row| row.cells.len() > 1)
+            if named + 1 == widest
                 && 2 * sample.iter().filter(|row| row.cells.len() == widest).count() > sample.len()
             {
                 cells.insert(0, String::new());
@@ -197,6 +209,7 @@ impl<'a> Layout<'a> {
             text,
             delimiter,
             header: header.filter(|header| header.cells.len() >= width),
+            named,
             sample,
             width,
             warning,

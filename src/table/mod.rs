@@ -50,6 +50,7 @@ pub fn read(source: &Source, hints: &Hints) -> Result<Table> {
     let mut previous_line = None;
     while let Some(row) = rows.next() {
         let cell = |column: usize| row.cells.get(column).map_or("", String::as_str);
+        // In a single column, an empty cell is an empty line.
         if layout.width == 1 {
             skipped += previous_line.replace(row.line).map_or(0, |previous| row.line - previous - 1);
         }

@@ -4,6 +4,8 @@ use super::layout::Layout;
 use crate::error::{Error, Result, quote};
 
 const MISSING: [&str; 10] = ["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "missing", "\\n"];
+/// What a calculation that went wrong leaves in a cell.
+const NO_VALUE: [&str; 8] = ["inf", "infinity", "∞", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 const MINUSES: [char; 3] = ['\u{2212}', '\u{2013}', '\u{2011}'];
 
@@ -19,14 +21,14 @@ impl Cell {
     pub fn of(cell: &str) -> Self {
         let bare = cell.trim_start_matches(['+', '-']);
         let in_number = |c: char| {
-            c.is_ascii_digit() || "+-.,/eE%$€£()".contains(c) || SPACERS.contains(&c) || MINUSES.contains(&c)
+            c.is_numeric() || "+-.,/eE%$€£()．－".contains(c) || SPACERS.contains(&c) || MINUSES.contains(&c)
         };
         if MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
             Self::Missing
-        } else if (cell.contains(|c: char| c.is_ascii_digit())
+        } else if (cell.contains(char::is_numeric)
             && cell.chars().all(in_number)
             && !cell.starts_with(['e', 'E']))
-            || ["inf", "infinity", "∞"].iter().any(|word| bare.eq_ignore_ascii_case(word))
+            || NO_VALUE.iter().any(|word| bare.eq_ignore_ascii_case(word))
         {
             Self::Number
         } else {

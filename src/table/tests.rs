@@ -26,6 +26,8 @@ fn every_ordinary_way_of_saving_reads_alike() {
         "name\tx\nA B\t-1.5\nC\t0.25\nD\t1200\nE\t 1200 \n",
         "# made by numpy\n# x count\n-1.5e+00 1.0e+00\n2.5e-01 1.0e+00\n1.2e+03 2.0e+00\n",
         "  at   count\n-1.5   1\n0.25   1\n1200   2\n",
+        "Title\n\n\"\",\"dat\"\n\"1\",-1.5\n\"2\",0.25\n\"3\",1200\n\"4\",1200\n",
+        "name,at,count\n-,km,people\n#a;b,-1.5,1\nc;d,0.25,1\ne;f,1200,2\n",
         "-1.5, 0.25, 1200, 1200\n",
         "house position\n-1.5\n0.25\n1200\n1200\n",
     ] {
@@ -38,7 +40,9 @@ fn every_ordinary_way_of_saving_reads_alike() {
 }
 
 #[test]
-fn missing_locations_are_skipped_and_counted() {
+fn what_is_left_out_is_warned_of() {
+    let warnings = table("x\nabout 1\n2\n3\n", &Hints::default()).unwrap().warnings;
+    assert_eq!(warnings, ["took line 2 as the header, and ignored the text on line 1"]);
     for text in ["x\nNA\n1\n\n2\n", "name,x\nA,NA\nB,1\nC,\nD,2\n"] {
         let read = table(text, &Hints::default()).unwrap();
         assert_eq!(
@@ -79,6 +83,8 @@ fn what_is_wrong_is_refused_with_its_line() {
         ("x,count\n1,2\n3,\n", "line 3"),
         ("a;x\nA;1.5\nB;2,5\n", "line 3"),
         ("name,x\nA,1\nB,2,5\nC,3\nD,4\n", "line 3: this row has 3 cells"),
+        ("x\n1\n#DIV/0!\n2\n", "line 3"),
+        ("x\tcount\n1\t\n2\t\n", "line 2"),
         ("x\n", "no number"),
         ("", "no agent"),
     ] {
