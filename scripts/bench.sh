@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Reproduces every figure in docs/performance.md, in about 12 minutes. Run it on a quiet machine.
+# Reproduces every figure in docs/performance.md, in about 15 minutes. Run it on a quiet machine.
 #
 #     scripts/bench.sh [speed|tiers|campaigns|findings|commands|rivals]...
 set -euo pipefail

@@ -53,19 +53,19 @@ def records(folder: Path) -> None:
 
 def weights(folder: Path) -> None:
     search, ratio = (
-        "misreport search weights-k4 --seed 1 --out run --json",
+        "misreport search weights-k4 --seed 1 --time 90s --out run --json",
         "misreport ratio weights-k4 --seed 1 --time 2s --json",
     )
     screen, witnesses = [], []
     for summary, worst in zip(shell(search, folder), shell(ratio, folder), strict=True):
-        findings = (folder / "run" / summary["name"] / "findings.jsonl").read_text().splitlines()
-        found = sorted(map(json.loads, findings), key=lambda finding: int(finding["agents"]))[:1]
+        shrink = f"misreport shrink run/{summary['name']}/findings.jsonl --time 1s --seed 1 --json"
+        found = shell(shrink, folder) if summary["findings"] else []
         witnesses += found
         effort = {key: summary.get(key, 0) for key in ("cases", "sampled", "violations", "units", "seconds", "seed")}
         screen.append(
             {"name": summary["name"], "search": {"command": search, **effort}, "ratio": {"command": ratio, **worst}}
         )
-        lie = f"{int(found[0]['agents']):.2g} agents" if found else f"none in {summary['sampled']:,} sampled cases"
+        lie = f"{int(found[0]['agents']):.3g} agents" if found else f"none in {summary['sampled']:,} sampled cases"
         growth = "grows" if worst.get("grows") else f"{float(Fraction(worst['ratio'])):.2f}"
         print(f"| `{summary['weight']}` | {lie} | {growth} |")
     write("weights-k4/screen.jsonl", screen)

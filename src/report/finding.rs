@@ -59,7 +59,9 @@ pub fn range_sentence(instance: &Instance, range: &PayingRange) -> String {
     };
     let far =
         range.far.as_ref().map_or("far beyond every site".to_owned(), |far| format!("about {}", shown(far)));
-    format!("The range of reports that pay runs from {near} to {far}.")
+    let across = range.near != *truth && (range.near < *truth) != (instance.report < *truth);
+    let exception = if across { ", leaving out the truth" } else { "" };
+    format!("Around this lie, the range of reports that pay runs from {near} to {far}{exception}.")
 }
 
 pub fn profile_table(profile: &Profile) -> String {

@@ -145,13 +145,17 @@ pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
     let mut reports: Vec<Rational> =
         (-SAMPLES / 6..=SAMPLES * 5 / 6).map(|step| low + &width * fraction(3 * step, 2 * SAMPLES)).collect();
     reports.push(report.clone());
+    reports.extend((low..=high).contains(&&case.truth).then(|| case.truth.clone()));
     reports.sort();
     let gains = reports
         .par_iter()
         .map(|report| Ok(Rational::ONE - case.cost(report)? / truthful))
         .collect::<Result<Vec<_>>>()?;
 
-    let unit = |value: &Rational| log10(value).floor() as isize;
+    // Numbers near 1 read better without a factor.
+    let unit = |value: &Rational| {
+        Some(log10(value).floor() as isize).filter(|unit| !(-2..=2).contains(unit)).unwrap_or(0)
+    };
     let (x_unit, y_unit) = (unit(&width), unit(gains.iter().max().unwrap_or(&Rational::ONE)));
     let scaled =
         |value: &Rational, unit: isize| to_float(&(value * crate::number::exact::power_of_ten(-unit)));
@@ -159,7 +163,7 @@ pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
     let curve: Vec<_> =
         reports.iter().zip(&gains).map(|(report, gain)| (x(report), scaled(gain, y_unit))).collect();
     let (from, to, peak) =
-        (curve[0].0, curve[curve.len() - 1].0, curve.iter().map(|point| point.1).fold(1.0, f64::max));
+        (curve[0].0, curve[curve.len() - 1].0, curve.iter().map(|point| point.1).fold(1e-2, f64::max));
     let times = |unit: isize| if unit == 0 { String::new() } else { format!(" (× 1e{unit})") };
     figure(from..to, -1.2 * peak..1.5 * peak, |chart| {
         let captions = (format!("report − {name}{}", times(x_unit)), format!("gain / cost{}", times(y_unit)));

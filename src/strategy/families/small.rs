@@ -6,10 +6,10 @@ use rand::RngExt;
 
 pub const FAMILIES: [Family; 4] = [
     Family { name: "far group", sites: |k| k + 1..=k + 1, build: far_group },
-    Family { name: "small integers", sites: |k| k..=k + 3, build: ties },
+    Family { name: "small integers", sites: |k| k.max(2) - 1..=k + 3, build: ties },
     Family {
         name: "log-scale",
-        sites: |k| k..=k + 3,
+        sites: |k| k.max(2) - 1..=k + 3,
         build: |rng, request| scattered(rng, request.sites, 8, |rng| (scale(rng, -3, 3), count(rng, 6))),
     },
     Family {
