@@ -56,18 +56,18 @@ fn the_scripts_keep_paths_as_text_and_use_the_cores_granted() {
 #[ignore = "needs Slurm"]
 fn an_array_with_a_requeued_task_merges_to_the_local_result() {
     let dir = Scratch::new();
-    let jobs = submit(&dir, "--shards 3 --units 900 --save-every 50ms");
+    let jobs = submit(&dir, "--shards 3 --units 1800 --save-every 50ms");
     let task = format!("{}_1", jobs["array_job"].as_str().unwrap());
     wait_until("the task to work", || shard(&dir, 1)["units"].as_u64() > Some(0));
     tool(&dir, "scontrol", &format!("requeue {task}"));
     wait_until("the task to queue again", || {
         tool(&dir, "squeue", &format!("-h -o %T -j {task}")).trim() == "PENDING"
     });
-    assert!(shard(&dir, 1)["stopped_by"] == "signal" && shard(&dir, 1)["units"].as_u64() < Some(300));
+    assert!(shard(&dir, 1)["stopped_by"] == "signal" && shard(&dir, 1)["units"].as_u64() < Some(600));
     tool(&dir, "scontrol", &format!("update JobId={task} StartTime=now"));
     wait_until("the merge", || !tool(&dir, "squeue", "-h -o %A").lines().any(|job| jobs["merge_job"] == job));
     assert!(dir.read(&format!("{OUT}/logs/1.log")).contains("Resuming"));
-    assert_same_as_local(&dir, 900);
+    assert_same_as_local(&dir, 1800);
 }
 
 #[test]
