@@ -66,6 +66,8 @@ fn awkward_profiles_come_out_right() {
     }
     let table: String = (0..6000).map(|at| format!("{at}\n")).collect();
     dir.pipe("audit - --mechanism rav -k 3", table).ends(2).says("limit of 5000");
+    let table: String = (0..80).map(|at| format!("{at}\n")).collect();
+    dir.pipe("audit - --mechanism sequential -k 3", table).ends(2).says("past the limit");
     dir.pipe("audit - --mechanism median -k 1", "x\n1\nNA\n2\n")
         .ends(0)
         .says("skipped 1 row")

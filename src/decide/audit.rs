@@ -1,6 +1,6 @@
 //! Every agent of a profile in turn, and what the mechanism costs on it.
 
-use super::{Response, respond};
+use super::{Response, respond, work};
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding, Origin};
 use crate::mechanism::{Mechanism, welfare::Welfare};
@@ -10,8 +10,11 @@ use rayon::prelude::*;
 
 /// The most distinct locations. RAV_k has a case for each pair of them, so its time is cubic.
 const MAX_SITES: usize = 5_000;
-/// The same where reports can only be sampled, each by a full exact evaluation.
-const MAX_SAMPLED_SITES: usize = 200;
+/// The same under a weight formula, where the exact social cost is cubic in fractions.
+const MAX_WEIGHTED_SITES: usize = 200;
+/// Where reports are sampled, each by a full evaluation, the limit is on the estimated work: about
+/// half an hour of one core.
+const MAX_SAMPLED_WORK: f64 = 2e9;
 
 pub struct Audit {
     /// One for each location whose agents can gain, with their best report.
@@ -23,8 +26,11 @@ pub struct Audit {
 
 /// Agents at one location are alike, so each location is settled once. `done` is told of each.
 pub fn audit(mechanism: &Mechanism, reports: &Profile, done: impl Fn() + Sync) -> Result<Audit> {
-    let (sites, limit) =
-        (reports.sites(), if mechanism.volume().is_some() { MAX_SITES } else { MAX_SAMPLED_SITES });
+    let affordable = |&sites: &usize| {
+        mechanism.volume().is_some() || work(mechanism, sites) * sites as f64 <= MAX_SAMPLED_WORK
+    };
+    let most = if mechanism.weight().is_some() { MAX_WEIGHTED_SITES } else { MAX_SITES };
+    let (sites, limit) = (reports.sites(), (1..=most).take_while(affordable).count());
     if sites.len() > limit {
         let count = sites.len();
         return Err(Error::input(format!(

@@ -11,12 +11,14 @@ mod range;
 mod respond;
 mod sampled;
 mod sieve;
+mod work;
 
 pub use audit::audit;
 pub use batch::Batch;
 pub use range::Range;
 pub use respond::{Precision, Response, Tier, respond, respond_with};
 pub use sieve::{Disagreement, Sieve, Tally};
+pub use work::work;
 
 #[cfg(test)]
 mod tests;

@@ -54,7 +54,7 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
     let mut lines = Vec::new();
     if let Some(agents) = state.fewest_agents.as_ref().and_then(|agents| parse_count(agents).ok()) {
         lines.push(format!(
-            "{subject} is manipulable: {}, each confirmed exactly. The smallest has {} agents.",
+            "{subject} is manipulable: {}, confirmed exactly. The smallest has {} agents.",
             counted(state.findings, "finding"),
             amount(&agents)
         ));

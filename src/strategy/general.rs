@@ -3,9 +3,8 @@
 use super::Strategy;
 use super::families::{FAMILIES, Request, small};
 use super::unit::{Halt, Unit};
-use crate::decide::{Precision, Response, Tier, respond_with};
+use crate::decide::{Precision, Response, Tier, respond_with, work};
 use crate::instance::{Case, Finding};
-use crate::mechanism::Mechanism;
 use crate::model::Profile;
 use crate::number::exact::{bits, fraction};
 use crate::number::{Count, Integer, Rational};
@@ -20,21 +19,6 @@ const WORK: f64 = 2e5;
 
 /// Exact checks that a hunt spends on shrinking a small finding.
 const EDITS: usize = 300;
-
-/// Roughly the microseconds that one case takes.
-fn work(mechanism: &Mechanism, sites: usize) -> f64 {
-    let (k, sites) = (mechanism.k(), sites as f64 + 1.0);
-    let sets = |sites: f64| (0..k).map(|i| ((sites - i as f64) / (i + 1) as f64).max(1.0)).product::<f64>();
-    match mechanism.weight() {
-        Some(weight) if weight.has_recurrence() && !weight.divides => {
-            sites * sites * k as f64 * (24.0 / sites).clamp(0.4, 4.0)
-        }
-        Some(_) => sets(sites + k as f64 - 1.0) * sites * k as f64 / 4.0,
-        None if mechanism.volume().is_some() => sites * sites * k as f64 / 2.0,
-        None if mechanism.rule().takes_anchor() => sets(sites) * sites * sites * k as f64,
-        None => sites * sites * 20.0,
-    }
-}
 
 pub fn run(unit: &mut Unit) -> Result<(), Halt> {
     let (mut spent, mut found) = (0.0, false);
