@@ -64,6 +64,8 @@ fn an_array_with_a_requeued_task_merges_to_the_local_result() {
         tool(&dir, "squeue", &format!("-h -o %T -j {task}")).trim() == "PENDING"
     });
     assert!(shard(&dir, 1)["stopped_by"] == "signal" && shard(&dir, 1)["units"].as_u64() < Some(600));
+    // Slurm refuses to launch a task in the same second as it revoked the task's credential.
+    std::thread::sleep(std::time::Duration::from_secs(2));
     tool(&dir, "scontrol", &format!("update JobId={task} StartTime=now"));
     wait_until("the merge", || !tool(&dir, "squeue", "-h -o %A").lines().any(|job| jobs["merge_job"] == job));
     assert!(dir.read(&format!("{OUT}/logs/1.log")).contains("Resuming"));
