@@ -12,6 +12,8 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 const MAX_THREADS: u64 = 4096;
+/// The budget of a run that states none.
+pub const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args, Serialize, Default)]
 pub struct MechanismFlags {

@@ -1,6 +1,6 @@
 //! `ratio`: the worst welfare that can be found, for one mechanism, a config, or every share of a mix.
 
-use super::options::{MechanismFlags, Options, duration, fresh_seed, keys};
+use super::options::{DEFAULT_TIME, MechanismFlags, Options, duration, fresh_seed, keys};
 use super::output::{Output, even_if_unread};
 use super::search::{JobFlags, expect_all};
 use super::{config, signals};
@@ -17,9 +17,8 @@ use crate::strategy::Job;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-const DEFAULT_TIME: Duration = Duration::from_secs(10);
 const MAX_SITES: usize = 200;
 /// A sweep's shares are multiples of one over this.
 const STEPS: u32 = 20;

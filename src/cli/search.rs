@@ -1,6 +1,6 @@
 //! `search`: flags or a config become plans, which all are checked before any of them runs.
 
-use super::options::{MechanismFlags, Options, duration, fresh_seed, keys};
+use super::options::{DEFAULT_TIME, MechanismFlags, Options, duration, fresh_seed, keys};
 use super::output::{Output, even_if_unread};
 use super::{config, instances, signals};
 use crate::campaign::{self, Checkpoint, Folder, Plan, Shard};
@@ -13,10 +13,7 @@ use crate::report::words::{amount, counted, grouped};
 use crate::strategy::{Job, Strategy};
 use serde::Serialize;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
-
-/// The budget of a job that states none.
-const DEFAULT_TIME: Duration = Duration::from_secs(10);
+use std::time::SystemTime;
 
 /// Search for manipulations: one job from flags, or each job of a config
 #[derive(clap::Args)]

@@ -1,7 +1,7 @@
 //! `shrink`: any finding in, a smaller one out.
 
 use super::instances::Files;
-use super::options::{Options, duration, fresh_seed};
+use super::options::{DEFAULT_TIME, Options, duration, fresh_seed};
 use super::output::Output;
 use super::signals;
 use crate::error::{Error, Result, quote};
@@ -14,9 +14,8 @@ use crate::witness::order::{Minimise, Order};
 use crate::witness::paying_range::paying_range;
 use crate::witness::shrink::{Settings, shrink};
 use serde::Serialize;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-const DEFAULT_TIME: Duration = Duration::from_secs(10);
 const DEFAULT_SITES: usize = 64;
 
 /// Shrink a finding to the fewest agents, then sites, then digits

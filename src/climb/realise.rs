@@ -51,15 +51,19 @@ pub fn realise(
     })
 }
 
-/// The coarsest grid on which the surplus stays above `enough`. Gaps may close on it.
-fn coarsest(objective: &mut Surplus, shape: &Shape, enough: f64, ratio: f64) -> Option<Shape> {
-    let span: f64 = shape.steps.iter().map(|step| step.gap).sum();
+fn span(shape: &Shape) -> f64 {
+    shape.steps.iter().map(|step| step.gap).sum()
+}
+
+/// The coarsest grid on which the surplus stays above [`SURE`]. Gaps may close on it.
+fn coarsest(objective: &mut Surplus, shape: &Shape, ratio: f64) -> Option<Shape> {
+    let span = span(shape);
     let units = std::iter::successors(Some(span / 4.0), |unit| Some(unit / ratio))
         .take_while(|&unit| unit > span * 1e-120);
     let mut pays = |unit: f64| {
         let mut rounded = on_grid(shape, unit);
         rounded.steps.iter_mut().for_each(|step| step.gap *= unit);
-        objective.at(&rounded) > enough
+        objective.at(&rounded) > SURE
     };
     units.take(2000).find(|&unit| pays(unit)).map(|unit| on_grid(shape, unit))
 }
@@ -70,15 +74,14 @@ fn round_few(climber: &Climber, shape: &Shape, effort: &mut Effort) -> Option<Sh
     whole.round_counts(f64::MAX);
     let mut objective = Surplus::new(climber.target, &whole, false);
     let surplus = objective.at(&whole);
-    let mut rounded = Vec::from_iter(coarsest(&mut objective, &whole, SURE, 1.3));
+    let mut rounded = Vec::from_iter(coarsest(&mut objective, &whole, 1.3));
     for halvings in (0..10).rev().take_while(|_| surplus > 0.0) {
         let freedom = Freedom::Gaps { spread_price: surplus / f64::from(1 << halvings) };
         if climber.target.climb(&mut whole, freedom, 300, f64::MIN, effort).surplus <= SURE {
             break;
         }
-        rounded.extend(coarsest(&mut objective, &whole, SURE, 1.03));
+        rounded.extend(coarsest(&mut objective, &whole, 1.03));
     }
-    let span = |shape: &Shape| shape.steps.iter().map(|step| step.gap).sum::<f64>();
     rounded.into_iter().min_by(|a, b| span(a).total_cmp(&span(b)))
 }
 
@@ -89,7 +92,7 @@ fn round_many(climber: &Climber, shape: &Shape, effort: &mut Effort) -> Option<S
     for limit in [1.25, 1.75, 2.5, 4.5, 9.5, 30.5, 300.5].into_iter().filter(|&limit| limit < largest / 4.0) {
         if shape.counts().any(|count| count <= limit && count.fract() != 0.0) {
             shape.round_counts(limit);
-            effort.lend(0.3, |effort| climber.settle(&mut shape, limit.ceil().min(limit.round()), effort));
+            effort.lend(0.3, |effort| climber.settle(&mut shape, limit.round(), effort));
         }
     }
     shape.round_counts(f64::MAX);
@@ -107,5 +110,5 @@ fn round_many(climber: &Climber, shape: &Shape, effort: &mut Effort) -> Option<S
         let middle = ((fails + passes) / 2.0).round();
         if objective.at(&with(middle)) > 2.0 * SURE { passes = middle } else { fails = middle }
     }
-    coarsest(&mut objective, &with(passes), SURE, 2.0)
+    coarsest(&mut objective, &with(passes), 2.0)
 }

@@ -14,7 +14,7 @@ const NEAR: [u32; 8] = [3, 6, 8, 13, 16, 19, 22, 26];
 /// Beyond the last location, in spans of the profile.
 const BEYOND: [(u32, u32); 8] = [(1, 1024), (1, 16), (1, 4), (1, 2), (1, 1), (2, 1), (16, 1), (1024, 1)];
 
-/// On each side, at most about so many stretches and sites are tried.
+/// Beyond twice so many sites, each side keeps only its first site and the stretches at its two ends.
 const STRETCHES: usize = 12;
 
 /// Groups of reports. Those in one group lie between the same two locations.

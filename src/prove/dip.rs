@@ -27,13 +27,16 @@ pub fn find(cell: &Cell, block: &Polynomial) -> Option<Dip> {
     let mut exponents = vec![0; cell.points.len()];
     let mut share = negative_share(&exponents);
     for _ in 0..400 {
+        if share > 1.0 {
+            break;
+        }
         let mut next = exponents.clone();
         for _ in 0..2 {
             let exponent = &mut next[rng.random_range(0..exponents.len())];
             *exponent = (*exponent + rng.random_range(-3..=3)).clamp(0, REACH);
         }
         let reached = negative_share(&next);
-        if reached > share && share <= 1.0 {
+        if reached > share {
             (exponents, share) = (next, reached);
         }
     }

@@ -61,7 +61,8 @@ fn fresh(rng: &mut Rng, reach: f64) -> f64 {
 /// The worst profile met with counts and gaps up to 10^`scale`, and how many were tried.
 pub fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(Option<Witness>, u64)> {
     let (mut rng, reach) = (Rng::from_seed(crate::strategy::stream_key(hunt.seed, unit)), f64::from(scale));
-    let evaluate = |logs: &Logs| Witness::of(hunt.mechanism, logs.profile(hunt.mechanism.has_fixed_agents()));
+    let fixed_agents = hunt.mechanism.has_fixed_agents();
+    let evaluate = |logs: &Logs| Witness::of(hunt.mechanism, logs.profile(fixed_agents));
     let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
     let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
     let Some(mut worst) = evaluate(&logs)? else { return Ok((None, 1)) };

@@ -36,7 +36,7 @@ pub fn run(unit: &mut Unit) -> Result<(), Halt> {
             shape.round_counts(f64::MAX);
             shape.crowd = (shape.agents() / 2.0).ceil();
             shape.move_report(unit.rng.random_ratio(1, 8), &mut unit.rng);
-            effort.lend(1.0, |effort| climber.descend(&mut shape, effort));
+            climber.descend(&mut shape, &mut effort);
         } else if climber.reach_profit(&mut shape, if target.k > 3 { 60 } else { 4 }, &mut effort) {
             climber.descend(&mut shape, &mut effort);
         } else {
