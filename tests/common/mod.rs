@@ -70,6 +70,13 @@ impl Scratch {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// A folder that holds a copy of all that the release da7d370 stored.
+    pub fn released() -> Self {
+        let dir = Self::new();
+        assert!(dir.program("cp", "-R @/tests/data/da7d370/. .").status().unwrap().success());
+        dir
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
