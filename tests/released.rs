@@ -63,5 +63,6 @@ fn stored_results_can_be_reported_shrunk_and_checked() {
     let dir = Scratch::released();
     assert_eq!(dir.json("report jobs merged replayed --best 1 --out page.html")["findings"], 5);
     dir.run("shrink replayed/findings.jsonl --rounds 1").ends(0);
-    Ran::of(dir.program("python3", "@/scripts/check_certificate.py certificate.json").spawn().unwrap()).ends(0);
+    Ran::of(dir.program("python3", "@/scripts/check_certificate.py certificate.json").spawn().unwrap())
+        .ends(0);
 }

@@ -72,6 +72,44 @@ mod tests {
     use crate::testing::*;
     use proptest::prelude::*;
 
+    /// Formulas for k = 3 whose parts often tie, so that divisors vanish and minima are equal.
+    fn formula() -> impl Strategy<Value = String> {
+        let leaves =
+            &["g1", "g2", "z0", "z1", "(z1-z0)", "(g1-g2)", "(g1+z0-z1)", "0", "1", "(1/3)", "1e-200"];
+        let part = prop::sample::select(leaves).prop_map(String::from).prop_recursive(3, 12, 2, |part| {
+            let forms = &["(a+b)", "(a-b)", "(a*b)", "(a/b)", "(a/b)", "min(a,b)", "max(a,b)", "(a^-2*b)"];
+            let fill = |(form, a, b): (&str, String, String)| {
+                let (before, rest) = form.rsplit_once('a').unwrap();
+                format!("{before}{a}{}", rest.replace('b', &b))
+            };
+            (prop::sample::select(forms), part.clone(), part).prop_map(fill)
+        });
+        part.prop_map(|part| format!("1+abs({part})"))
+    }
+
+    proptest! {
+        #![proptest_config(seeded(1500))]
+
+        #[test]
+        fn every_enclosure_of_a_random_formula_holds_the_exact_cost(
+            case in small_case(&["rav", "anchored", "glob"]), formula in formula(), report in location(),
+        ) {
+            let mechanism = Mechanism::parse(case.mechanism.name(), 3, None, Some(&formula)).unwrap();
+            let (case, reports) = (Case { mechanism, ..case }, [report]);
+            let in_lanes = |simd| in_lanes(&case, case.mechanism.weight().unwrap(), &reports, simd)[0];
+            let exact = case.cost(&reports[0]);
+            for bounds in SimdLevel::available().into_iter().map(in_lanes).chain([case.cost_bounds(&reports[0])]) {
+                match &exact {
+                    Ok(exact) => {
+                        prop_assert!(from_float(bounds.low).is_none_or(|low| low <= *exact), "{bounds:?}");
+                        prop_assert!(from_float(bounds.high).is_none_or(|high| *exact <= high), "{bounds:?}");
+                    }
+                    Err(_) => prop_assert_eq!(bounds, Interval::WHOLE),
+                }
+            }
+        }
+    }
+
     proptest! {
         #![proptest_config(seeded(60))]
 

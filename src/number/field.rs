@@ -3,9 +3,19 @@
 use super::lanes::{Lanes, Pack};
 use super::{Interval, Number, Rational, Real, power_of_two};
 
+/// Why a division has no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoQuotient {
+    /// The divisor is exactly 0.
+    ByZero,
+    /// The divisor's enclosure holds 0. No enclosure can stand for the result: if the divisor is 0,
+    /// the whole formula is undefined, whatever is done to the quotient afterwards.
+    Uncertain,
+}
+
+/// Numbers that a weight formula can be evaluated on.
 pub trait Field: Number {
-    /// `None` if `other` is exactly 0.
-    fn divided(&self, other: &Self) -> Option<Self>;
+    fn divided(&self, other: &Self) -> Result<Self, NoQuotient>;
     fn smaller(&self, other: &Self) -> Self;
     /// False only if it is certainly not negative, in every lane.
     fn may_be_negative(&self) -> bool;
@@ -33,8 +43,8 @@ impl Number for Rational {
 }
 
 impl Field for Rational {
-    fn divided(&self, other: &Self) -> Option<Self> {
-        (!other.is_zero()).then(|| self / other)
+    fn divided(&self, other: &Self) -> Result<Self, NoQuotient> {
+        if other.is_zero() { Err(NoQuotient::ByZero) } else { Ok(self / other) }
     }
     fn smaller(&self, other: &Self) -> Self {
         self.min(other).clone()
@@ -45,8 +55,14 @@ impl Field for Rational {
 }
 
 impl Field for Interval {
-    fn divided(&self, other: &Self) -> Option<Self> {
-        (!other.is_zero()).then(|| self.over(other))
+    fn divided(&self, other: &Self) -> Result<Self, NoQuotient> {
+        if other.is_zero() {
+            Err(NoQuotient::ByZero)
+        } else if other.low <= 0.0 && other.high >= 0.0 {
+            Err(NoQuotient::Uncertain)
+        } else {
+            Ok(self.over(other))
+        }
     }
     fn smaller(&self, other: &Self) -> Self {
         self.least(other)
@@ -127,16 +143,21 @@ impl<L: Lanes> Number for Ball<L> {
 
 impl<L: Lanes> Field for Ball<L> {
     #[inline(always)]
-    fn divided(&self, other: &Self) -> Option<Self> {
-        if other.zero || self.zero {
-            return (!other.zero).then_some(*self);
+    fn divided(&self, other: &Self) -> Result<Self, NoQuotient> {
+        if other.zero {
+            return Err(NoQuotient::ByZero);
+        }
+        let clearance = size(other.middle).minus(&other.radius);
+        if !in_every_lane(clearance, |clearance| clearance > 0.0) {
+            return Err(NoQuotient::Uncertain);
+        }
+        if self.zero {
+            return Ok(*self);
         }
         let middle = self.middle.over(&other.middle);
         let mut radius = self.radius;
         radius.add_product(&size(middle), &other.radius);
-        // |x| + x is 0 where the divisor may be, and keeps a NaN.
-        let clearance = size(other.middle).minus(&other.radius);
-        Some(Self::after_rounding(middle, radius.plus(&radius).over(&size(clearance).plus(&clearance))))
+        Ok(Self::after_rounding(middle, radius.over(&clearance)))
     }
 
     #[inline(always)]
@@ -157,8 +178,13 @@ impl<L: Lanes> Field for Ball<L> {
 
     #[inline(always)]
     fn may_be_negative(&self) -> bool {
-        let mut low = Pack::default();
-        self.middle.minus(&self.radius).store(&mut low, 0);
-        !low.0.iter().all(|&low| low >= 0.0)
+        !in_every_lane(self.middle.minus(&self.radius), |low| low >= 0.0)
     }
+}
+
+#[inline(always)]
+fn in_every_lane<L: Lanes>(value: L, holds: impl Fn(f64) -> bool) -> bool {
+    let mut lanes = Pack::default();
+    value.store(&mut lanes, 0);
+    lanes.0[..L::WIDTH].iter().all(|&lane| holds(lane))
 }

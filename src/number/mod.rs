@@ -10,7 +10,7 @@ pub mod wrapping;
 
 pub use double::Double;
 pub use exact::{Count, Integer, Rational};
-pub use field::{Ball, Field};
+pub use field::{Ball, Field, NoQuotient};
 pub use interval::Interval;
 
 /// Ring arithmetic, by reference so that big integers are not copied.

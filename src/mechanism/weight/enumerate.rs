@@ -3,7 +3,7 @@
 use super::formula::{Machine, Weight};
 use super::line::{Line, Trouble};
 use crate::mechanism::lottery::check_listable;
-use crate::number::Field;
+use crate::number::{Field, NoQuotient};
 
 pub struct Sets<'a, T> {
     /// The present set's sites, ascending, with repeats.
@@ -69,12 +69,12 @@ impl<'a, T: Field> Sets<'a, T> {
                 self.gaps.push(gap);
             }
             match self.machine.run(&self.weight.whole, &self.locations, &self.gaps) {
-                Some(value) if value.may_be_negative() => {
+                Ok(value) if value.may_be_negative() => {
                     return Err(Trouble::Negative(self.members.clone()));
                 }
-                Some(value) => return Ok(Some(value.times(&ways))),
-                None if sites < self.members.len() => {}
-                None => return Err(Trouble::DividesByZero(self.members.clone())),
+                Ok(value) => return Ok(Some(value.times(&ways))),
+                Err(NoQuotient::ByZero) if sites < self.members.len() => {}
+                Err(_) => return Err(Trouble::DividesByZero(self.members.clone())),
             }
         }
         Ok(None)

@@ -2,7 +2,7 @@
 
 use super::parse::{self, Expression, Operator};
 use crate::error::Result;
-use crate::number::{Field, Rational};
+use crate::number::{Field, NoQuotient, Rational};
 
 #[derive(Clone, Debug)]
 enum Step {
@@ -115,9 +115,9 @@ pub struct Machine<T> {
 }
 
 impl<T: Field> Machine<T> {
-    /// `None` if it divides by zero. A factor reads only `gaps[0]`, whichever gap it is for.
+    /// A factor reads only `gaps[0]`, whichever gap it is for.
     #[inline(always)]
-    pub fn run(&mut self, program: &Program, locations: &[T], gaps: &[T]) -> Option<T> {
+    pub fn run(&mut self, program: &Program, locations: &[T], gaps: &[T]) -> Result<T, NoQuotient> {
         self.stack.clear();
         for step in &program.0 {
             let value = match *step {
@@ -125,11 +125,11 @@ impl<T: Field> Machine<T> {
                 Step::Location(index) => locations[index].clone(),
                 Step::Gap(index) => gaps[index.min(gaps.len() - 1)].clone(),
                 Step::Absolute => {
-                    let value = self.stack.pop()?;
+                    let value = self.pop();
                     value.larger(&value.constant(0).minus(&value))
                 }
                 Step::Power(exponent) => {
-                    let base = self.stack.pop()?;
+                    let base = self.pop();
                     let mut power = base.constant(1);
                     for _ in 0..exponent.abs() {
                         power = power.times(&base);
@@ -137,7 +137,7 @@ impl<T: Field> Machine<T> {
                     if exponent < 0 { base.constant(1).divided(&power)? } else { power }
                 }
                 Step::Apply(operator) => {
-                    let (right, left) = (self.stack.pop()?, self.stack.pop()?);
+                    let (right, left) = (self.pop(), self.pop());
                     match operator {
                         Operator::Add => left.plus(&right),
                         Operator::Subtract => left.minus(&right),
@@ -150,6 +150,11 @@ impl<T: Field> Machine<T> {
             };
             self.stack.push(value);
         }
-        self.stack.pop()
+        Ok(self.pop())
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> T {
+        self.stack.pop().expect("a compiled formula pushes each operand before its operator")
     }
 }

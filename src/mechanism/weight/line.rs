@@ -130,10 +130,13 @@ impl<T: Field> Line<T> {
             if !rav {
                 (cost, total) = (cost.plus(&sums.cost), total.plus(&sums.weight));
             } else if anchor.is_none_or(|anchor| anchor == site) {
-                cost.add_product(&point.ways[0], &sums.cost.divided(&sums.weight).ok_or(Trouble::NoWeight)?);
+                cost.add_product(
+                    &point.ways[0],
+                    &sums.cost.divided(&sums.weight).or(Err(Trouble::NoWeight))?,
+                );
                 total = total.plus(&point.ways[0]);
             }
         }
-        cost.divided(&total).ok_or(Trouble::NoWeight)
+        cost.divided(&total).or(Err(Trouble::NoWeight))
     }
 }

@@ -73,7 +73,14 @@ impl Expression {
 }
 
 fn apply(operator: Operator, left: Expression, right: Expression) -> Expression {
-    Expression::Apply(operator, Box::new([left, right]))
+    match (operator, &left, &right) {
+        // In floats a sum of gaps keeps its precision, and is exactly 0 between coincident reports.
+        (Operator::Subtract, &Expression::Location(to), &Expression::Location(from)) if from < to => {
+            (from + 1..to)
+                .fold(Expression::Gap(from), |sum, gap| apply(Operator::Add, sum, Expression::Gap(gap)))
+        }
+        _ => Expression::Apply(operator, Box::new([left, right])),
+    }
 }
 
 pub fn formula(text: &str, k: usize) -> Result<Expression> {

@@ -2,7 +2,7 @@
 
 use super::formula::Program;
 use super::line::{Line, Through};
-use crate::number::Field;
+use crate::number::{Field, NoQuotient};
 
 /// `None` if some factor is negative or divides by zero: only enumeration can tell whether that
 /// matters, and name the set.
@@ -12,7 +12,10 @@ pub fn through<T: Field>(line: &Line<T>, factors: &[Program]) -> Option<Vec<Thro
     // The factors at a gap of 0, for sets with several members at one site.
     let mut coincident = Vec::new();
     for factor in factors {
-        let value = machine.run(factor, &[], std::slice::from_ref(&zero)).unwrap_or_else(|| zero.clone());
+        let value = match machine.run(factor, &[], std::slice::from_ref(&zero)) {
+            Err(NoQuotient::ByZero) => zero.clone(),
+            value => value.ok()?,
+        };
         coincident.push(Some(value).filter(|value| !value.may_be_negative())?);
     }
     let left = sweep(line, factors, &coincident, false)?;
@@ -66,7 +69,8 @@ fn sweep<T: Field>(
             let nearer = (from < passed && site >= passed)
                 .then(|| point(from).distance.smaller(&point(site).distance));
             for agents in 1..k {
-                let factor = machine.run(&factors[gap_after(agents)], &[], std::slice::from_ref(&gap))?;
+                let factor =
+                    machine.run(&factors[gap_after(agents)], &[], std::slice::from_ref(&gap)).ok()?;
                 if factor.may_be_negative() {
                     return None;
                 }

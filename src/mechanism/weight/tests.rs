@@ -40,7 +40,7 @@ fn formulas_have_the_usual_precedence() {
         let mut machine = super::formula::Machine { constants: weight.constants.clone(), stack: Vec::new() };
         assert_eq!(
             machine.run(&weight.whole, &["2", "5"].map(number), &[number("3")]),
-            Some(number(expected)),
+            Ok(number(expected)),
             "{formula}"
         );
     }
