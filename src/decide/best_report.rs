@@ -14,8 +14,11 @@ use crate::number::{Count, Integer, Rational};
 use dashu_base::Abs;
 use std::array::from_fn;
 
-/// The most halvings spent on one stretch. Only a change in cost that touches 0 needs as many.
-const MAX_SPLITS: usize = 20_000;
+/// Each stretch may take so many halvings of its first size. A best report needs about 70.
+const HALVINGS_PER_STRETCH: u64 = 400;
+/// Beyond that all stretches share this much work, which is about a second. Only a change in cost
+/// that touches 0 needs as much: each halving then lengthens the numbers, and none is the last.
+const SHARED_WORK: u64 = 60_000_000;
 
 pub struct Outcome {
     /// A paying report, as a grid coordinate.
@@ -24,7 +27,8 @@ pub struct Outcome {
     pub complete: bool,
 }
 
-/// Finds a report whose gain is within a factor of 1 + 2^(1 − `tolerance_bits`) of the best.
+/// Finds a report whose gain is within a factor of 1 + 2^(1 − `tolerance_bits`) of the best. Once
+/// it has a report, it looks at no more than `enough_stretches`.
 pub fn search(
     volume: &Volume,
     k: usize,
@@ -32,6 +36,7 @@ pub fn search(
     anchor: Option<usize>,
     stretches: &[Stretch],
     tolerance_bits: usize,
+    enough_stretches: usize,
 ) -> Outcome {
     let distances = Folded::of(grid).distances();
     let thirds = grid.refined(3);
@@ -39,13 +44,16 @@ pub fn search(
     let truthful = terms_at(Integer::ZERO);
     let slack = Rational::ONE + fraction(1, Integer::ONE << tolerance_bits);
     let mut best: Option<(Rational, Rational, Curve)> = None;
-    let mut complete = true;
-    for stretch in stretches {
+    let (mut complete, mut shared_work) = (true, SHARED_WORK);
+    for (index, stretch) in stretches.iter().enumerate() {
+        if best.is_some() && index >= enough_stretches {
+            break;
+        }
         let curve = Curve::new(stretch, &distances, &truthful, terms_at);
         let mut record = best.as_ref().map(|best| best.0.clone());
         let mut found = None;
         let mut open = vec![Part::new(curve.terms.clone(), Integer::ZERO, 0)];
-        let mut splits = 0;
+        let mut work_left = shared_work + HALVINGS_PER_STRETCH * open[0].work();
         while let Some(part) = open.pop() {
             for (end, ceiling) in part.ceilings.iter().enumerate() {
                 let x = || fraction(&part.index + end, Integer::ONE << part.depth);
@@ -56,8 +64,8 @@ pub fn search(
             if part.floor >= record.as_ref().map_or(Rational::ZERO, |record| record * &slack) {
                 continue;
             }
-            splits += 1;
-            if splits > MAX_SPLITS {
+            work_left = work_left.saturating_sub(part.work());
+            if work_left == 0 {
                 complete = false;
                 break;
             }
@@ -65,6 +73,7 @@ pub fn search(
             halves.sort_by(|a, b| b.floor.cmp(&a.floor));
             open.extend(halves);
         }
+        shared_work = shared_work.min(work_left);
         if let (Some(record), Some(x)) = (record, found) {
             best = Some((record, x, curve));
         }
@@ -195,6 +204,12 @@ impl Part {
         };
         let floor = value(&near + rise.min(Integer::ZERO));
         Self { floor, ceilings: [near, far].map(|sum| value(sum + terms.len())), terms, index, depth }
+    }
+
+    /// The cost of halving it, in products of machine words.
+    fn work(&self) -> u64 {
+        // The 8 stands for the allocation that even short numbers need.
+        self.terms.iter().map(|term| (bits(&term.below[0]) as u64 / 64 + 8).pow(2)).sum()
     }
 
     fn halves(self) -> [Self; 2] {

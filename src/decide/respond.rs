@@ -49,6 +49,10 @@ pub enum Response {
     Sampled,
 }
 
+/// Each stretch costs a pass over the whole profile. A search is content with any paying report
+/// once its passes have covered so many digits, which takes a few seconds.
+const ROUGH_DIGITS: usize = 10_000_000;
+
 /// How near the best gain a finding's must be.
 #[derive(Clone, Copy, Debug)]
 pub enum Precision {
@@ -74,12 +78,17 @@ pub fn respond_with(case: &Case, simd: SimdLevel, precision: Precision) -> Resul
     };
     let (k, anchor) = (case.mechanism.k(), case.anchor_index());
     let grid = Grid::new(&case.others, &case.truth, &[]);
-    Volume::check_size(k, &grid)?;
+    volume.check_size(k, &grid, anchor.is_some())?;
     let (tier, stretches) = screen(&volume, k, &grid, anchor, simd);
     if stretches.is_empty() {
         return Ok(Response::Cleared(tier));
     }
-    let outcome = best_report::search(&volume, k, &grid, anchor, &stretches, precision as usize);
+    let enough_stretches = match precision {
+        Precision::Rough => ROUGH_DIGITS / Volume::digits(k, &grid).max(1) + 1,
+        Precision::Fine => usize::MAX,
+    };
+    let outcome =
+        best_report::search(&volume, k, &grid, anchor, &stretches, precision as usize, enough_stretches);
     let averaged = anchor.is_none() && volume != Volume::Glob;
     match outcome.report {
         Some(coordinate) => {

@@ -86,7 +86,7 @@ impl Case {
                 || (lying.low < truthful.high && self.cost(report)? < self.cost(&self.truth)?));
         };
         let grid = Grid::new(&self.others, &self.truth, &[report]);
-        Volume::check_size(self.mechanism.k(), &grid)?;
+        volume.check_size(self.mechanism.k(), &grid, self.anchor.is_some())?;
         Ok(volume.pays(self.mechanism.k(), &grid, self.anchor_index(), &grid.coordinate(report)))
     }
 

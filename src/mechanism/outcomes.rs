@@ -36,7 +36,7 @@ impl<'a> Outcomes<'a> {
             return Ok(None);
         }
         let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
-        Volume::check_size(k, &grid)?;
+        volume.check_size(k, &grid, anchor.is_some())?;
         let (chains, anchor) =
             (Chains::at(k, &grid.at, &grid.count), anchor.and_then(|anchor| reports.index_of(anchor)));
         // Glob_k is RAV_k with each agent the anchor in proportion to the volume through her.

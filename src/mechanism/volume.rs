@@ -82,12 +82,19 @@ impl Volume {
         sign_of_sum(&lying.chain(truthful).collect::<Vec<_>>()) == Ordering::Less
     }
 
+    /// Sites × k × the digits of a location and a count: about the length of all anchors' volumes.
+    pub fn digits(k: usize, grid: &Grid) -> usize {
+        grid.at.len() * k * grid.bits() * 3 / 10
+    }
+
     /// Refuses a grid whose exact costs would be too long to compute.
-    pub fn check_size(k: usize, grid: &Grid) -> Result<()> {
-        let digits = grid.at.len() * k * grid.bits() * 3 / 10;
-        if digits > MAX_COST_DIGITS {
+    pub fn check_size(&self, k: usize, grid: &Grid, anchored: bool) -> Result<()> {
+        // A cost that is one fraction stays short, so only the memory for the chain sums limits it.
+        let one_fraction = anchored || *self == Self::Glob;
+        let (digits, limit) = (Self::digits(k, grid), MAX_COST_DIGITS * if one_fraction { 10 } else { 1 });
+        if digits > limit {
             return Err(Error::input(format!(
-                "sites × k × digits is {digits}, past the limit of {MAX_COST_DIGITS} for exact costs"
+                "sites × k × digits is {digits}, past the limit of {limit} for exact costs"
             )));
         }
         Ok(())
@@ -102,7 +109,7 @@ impl Volume {
         report: &Rational,
     ) -> Result<Rational> {
         let grid = Grid::new(others, truth, &[report]);
-        Self::check_size(k, &grid)?;
+        self.check_size(k, &grid, anchor.is_some())?;
         let anchor = anchor.and_then(|anchor| others.index_of(anchor));
         let (terms, divisor) = self.terms(k, &grid, anchor, &grid.coordinate(report));
         if terms[0].volume.is_zero() {

@@ -107,7 +107,7 @@ impl Volume {
             return Ok(Rational::ZERO);
         }
         let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
-        Self::check_size(k, &grid)?;
+        self.check_size(k, &grid, false)?;
         let (at, count): (Vec<_>, Vec<_>) =
             grid.at.iter().zip(&grid.count).rev().map(|(at, count)| (-at, count.clone())).unzip();
         let (right, left) = (costed_chains(k, &grid.at, &grid.count), costed_chains(k, &at, &count));
