@@ -81,7 +81,11 @@ fn distance(point: &Rational, facilities: &[Rational]) -> Rational {
 
 /// Refuses to list the sets of `k` among `n` if there are more than [`MAX_OUTCOMES`].
 pub fn check_listable(n: usize, k: usize) -> Result<()> {
-    let sets: f64 = (0..k.min(n)).map(|i| (n - i) as f64 / (i + 1) as f64).product();
+    check_number_of_sets((0..k.min(n)).map(|i| (n - i) as f64 / (i + 1) as f64).product())
+}
+
+/// Refuses to list more than [`MAX_OUTCOMES`] sets.
+pub fn check_number_of_sets(sets: f64) -> Result<()> {
     if sets.round() > MAX_OUTCOMES as f64 {
         return Err(Error::input(format!(
             "there are {sets:.1e} sets of facilities, past the limit of {MAX_OUTCOMES} that can be listed"

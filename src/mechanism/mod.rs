@@ -133,6 +133,7 @@ impl Mechanism {
         anchor: Option<&Rational>,
     ) -> Result<()> {
         self.rule.check(self, Some(agents))?;
+        self.weight().map_or(Ok(()), |weight| weight.check_sites(reports.sites().len()))?;
         match anchor {
             Some(_) if !self.rule.takes_anchor() => Err(Error::input(format!("{self} has no anchor"))),
             Some(anchor) if reports.index_of(anchor).is_none() => Err(Error::input(format!(
@@ -140,6 +141,17 @@ impl Mechanism {
                 brief(anchor)
             ))),
             _ => Ok(()),
+        }
+    }
+
+    /// Refuses a number of sites at which a search could not evaluate every profile.
+    pub(crate) fn check_searchable(&self, sites: usize) -> Result<()> {
+        match self.weight() {
+            Some(weight) => weight.check_searchable(self.k, sites),
+            None if self.volume().is_none() && self.rule.takes_anchor() => {
+                lottery::check_listable(sites + 1, self.k.min(sites.div_ceil(2)))
+            }
+            None => Ok(()),
         }
     }
 

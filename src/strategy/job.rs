@@ -119,6 +119,9 @@ impl Job {
         {
             return Err(("sites", Error::input(format!("{} is defined only for k others", self.mechanism))));
         }
+        if let Some(sites) = &self.sites {
+            self.mechanism.check_searchable(*sites.start()).map_err(|error| ("sites", error))?;
+        }
         if !self.from.is_empty() && !matches!(self.mechanism.volume(), Some(Volume::Rav | Volume::Glob)) {
             return Err((
                 "from",

@@ -2,14 +2,15 @@
 
 use super::formula::{Machine, Weight};
 use super::line::{Line, Trouble};
-use crate::mechanism::lottery::check_listable;
+use super::multisets::{self, Multisets};
+use crate::mechanism::lottery::check_number_of_sets;
 use crate::number::{Field, NoQuotient};
 
 pub struct Sets<'a, T> {
     /// The present set's sites, ascending, with repeats.
     pub members: Vec<usize>,
-    /// The same without the anchor, or `None` after the last set.
-    free: Option<Vec<usize>>,
+    /// The same without the anchor.
+    free: Multisets,
     anchor: Option<usize>,
     line: &'a Line<T>,
     weight: &'a Weight,
@@ -22,11 +23,15 @@ impl<'a, T: Field> Sets<'a, T> {
     /// With an `anchor`, only the sets that hold an agent at that site.
     pub fn new(line: &'a Line<T>, weight: &'a Weight, anchor: Option<usize>) -> Result<Self, Trouble> {
         let size = line.k - usize::from(anchor.is_some());
-        check_listable(line.points.len() + size - 1, size).map_err(Trouble::TooLarge)?;
+        let capacities = || {
+            let points = line.points.iter().enumerate();
+            points.map(|(site, point)| point.ways.len() - usize::from(anchor == Some(site)))
+        };
+        check_number_of_sets(multisets::count(capacities(), size)).map_err(Trouble::TooLarge)?;
         let (members, locations, gaps) = Default::default();
         Ok(Self {
             members,
-            free: Some(vec![0; size]),
+            free: Multisets::new(capacities(), size),
             anchor,
             line,
             weight,
@@ -40,23 +45,15 @@ impl<'a, T: Field> Sets<'a, T> {
     #[inline(always)]
     pub fn advance(&mut self) -> Result<Option<T>, Trouble> {
         let points = &self.line.points;
-        'sets: while let Some(free) = &mut self.free {
-            self.members.clone_from(free);
+        while let Some(free) = self.free.advance() {
+            self.members.clear();
+            self.members.extend_from_slice(free);
             if let Some(anchor) = self.anchor {
                 self.members.insert(free.partition_point(|&site| site < anchor), anchor);
             }
-            match free.iter().rposition(|&site| site + 1 < points.len()) {
-                Some(moves) => {
-                    let site = free[moves] + 1;
-                    free[moves..].fill(site);
-                }
-                None => self.free = None,
-            }
-
             let (mut ways, mut sites) = (points[0].at.constant(1), 0);
             for group in self.members.chunk_by(|a, b| a == b) {
-                let Some(choices) = points[group[0]].ways.get(group.len() - 1) else { continue 'sets };
-                (ways, sites) = (ways.times(choices), sites + 1);
+                (ways, sites) = (ways.times(&points[group[0]].ways[group.len() - 1]), sites + 1);
             }
             self.locations.clear();
             self.locations.extend(self.members.iter().map(|&site| points[site].at.clone()));

@@ -5,6 +5,7 @@
 mod enumerate;
 mod formula;
 mod line;
+mod multisets;
 mod parse;
 mod recurrence;
 mod rule;

@@ -1,8 +1,9 @@
 //! The exact rule for a mechanism with a weight formula.
 
 use super::enumerate::Sets;
-use super::{Line, Trouble, Weight};
+use super::{Line, Trouble, Weight, multisets};
 use crate::error::{Error, Result};
+use crate::mechanism::lottery::check_number_of_sets;
 use crate::mechanism::{Lottery, Mechanism, Rule};
 use crate::model::Profile;
 use crate::number::exact::{brief, sum};
@@ -18,17 +19,34 @@ pub struct Weighted {
 pub const WEIGHTED_RAV: Weighted = Weighted { rav: true };
 pub const WEIGHTED_GLOB: Weighted = Weighted { rav: false };
 
+impl Weight {
+    /// Refuses a profile with more locations than any formula can be summed over.
+    pub fn check_sites(&self, sites: usize) -> Result<()> {
+        if sites > MAX_SITES {
+            return Err(Error::input(format!(
+                "{sites} distinct locations are past the limit of {MAX_SITES} for a weight formula"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Refuses a number of sites at which some profile would be past a limit.
+    pub fn check_searchable(&self, k: usize, sites: usize) -> Result<()> {
+        self.check_sites(sites + 1)?;
+        if self.has_recurrence() {
+            return Ok(());
+        }
+        check_number_of_sets(multisets::count(vec![k; sites + 1], k))
+    }
+}
+
 fn line<'m>(
     mechanism: &'m Mechanism,
     reports: &Profile,
     truth: &Rational,
 ) -> Result<(&'m Weight, Line<Rational>)> {
     let weight = mechanism.weight().ok_or_else(|| Error::input("this mechanism needs a weight formula"))?;
-    if reports.sites().len() > MAX_SITES {
-        return Err(Error::input(format!(
-            "with a weight formula, the limit is {MAX_SITES} distinct locations"
-        )));
-    }
+    weight.check_sites(reports.sites().len())?;
     Ok((weight, Line::new(weight, mechanism.k(), reports, truth)))
 }
 
