@@ -38,3 +38,38 @@ fn limits_count_the_real_sets_and_come_before_the_work() {
     }
     assert!(!dir.path("run").exists());
 }
+
+#[test]
+fn verify_checks_each_stated_field() {
+    let dir = Scratch::new();
+    let mut finding: serde_json::Value =
+        serde_json::from_str(include_str!("data/faults/forged.json")).unwrap();
+    for (field, right) in [("agents", json!("17")), ("sites", json!(12)), ("id", json!(null))] {
+        dir.pipe("verify -", finding.to_string()).ends(1).says(&format!("{field} is \""));
+        finding[field] = right;
+    }
+    dir.pipe("verify -", finding.to_string()).ends(0);
+}
+
+#[test]
+fn findings_with_different_costs_have_different_ids() {
+    let dir = Scratch::new();
+    let verdicts = dir.run("verify @/tests/data/faults/same-id.jsonl --json").ends(0).lines();
+    assert_ne!(verdicts[0]["id"], verdicts[1]["id"]);
+    // Each id is accepted for its own finding only.
+    let mut finding = json_lines(include_str!("data/faults/same-id.jsonl")).remove(0);
+    for (verdict, status) in verdicts.iter().zip([0, 1]) {
+        finding["id"] = verdict["id"].clone();
+        dir.pipe("verify -", finding.to_string()).ends(status);
+    }
+}
+
+#[test]
+fn a_finding_on_very_long_decimals_reads_back() {
+    let dir = Scratch::new();
+    let long = |whole: i32| format!("{whole}.{}1", "0".repeat(2100));
+    let others = [json!({"at": long(3), "count": 2}), json!({"at": long(5), "count": 2})];
+    let case = json!({"mechanism": "optimal", "k": 2, "others": others, "truth": long(0)});
+    let response = dir.pipe("respond - --json", case.to_string()).ends(0).out;
+    dir.pipe("verify -", response).ends(0).says("1 finding verified");
+}

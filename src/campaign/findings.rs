@@ -1,8 +1,9 @@
 //! The append-only file of findings.
 
 use crate::error::{Error, Result};
+use crate::model::limits::MAX_WRITTEN_DIGITS;
 use crate::model::text::Source;
-use crate::number::{Count, exact::parse_count};
+use crate::number::{Count, exact::parse_count_up_to};
 use serde::Deserialize;
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Write};
@@ -41,7 +42,8 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, Line) -> Result<()>) -> Re
         let place = || format!("{}, line {number}", path.display());
         match serde_json::from_slice::<Head>(&bytes) {
             Ok(Head { id, agents, unit }) => {
-                let agents = parse_count(&agents).map_err(|error| error.at(place()))?;
+                let agents =
+                    parse_count_up_to(&agents, MAX_WRITTEN_DIGITS).map_err(|error| error.at(place()))?;
                 visit(
                     number,
                     Line { id, agents, unit, text: String::from_utf8_lossy(bytes.trim_ascii()).into_owned() },

@@ -117,7 +117,7 @@ impl Eval {
     }
 }
 
-/// Recompute each finding; fail unless all are profitable and every stated cost is right
+/// Recompute each finding; fail unless all are profitable and all that each states is right
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  misreport verify results/records.jsonl")]
 pub struct Verify {

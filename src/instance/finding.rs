@@ -2,10 +2,13 @@
 
 use super::{Costs, Instance};
 use crate::error::{Error, Result};
-use crate::number::{Count, Rational};
+use crate::model::limits::{MAX_WRITTEN_COST_DIGITS, MAX_WRITTEN_DIGITS};
+use crate::number::{Count, Rational, exact::written_length};
+use dashu_base::Abs;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
+use std::sync::OnceLock;
 
 /// The version of the finding format, in each finding's `format` field.
 pub const FORMAT: u64 = 1;
@@ -16,6 +19,7 @@ pub struct Finding {
     instance: Instance,
     costs: Costs,
     origin: Origin,
+    id: OnceLock<String>,
 }
 
 /// Where a finding came from.
@@ -39,8 +43,18 @@ impl Finding {
     /// Computes both costs exactly, and makes a finding if the misreport pays. There is no other
     /// way to make one.
     pub fn confirm(instance: Instance) -> Result<Option<Self>> {
+        let Instance { case, report } = &instance;
+        let (agents, locations) = (case.agents().into(), case.others.sites().iter().map(|site| &site.at));
+        check_length(locations.chain([&case.truth, report, &agents]), MAX_WRITTEN_DIGITS)?;
+        case.others.check_limits()?;
         let costs = instance.costs()?;
-        Ok(costs.profitable().then(|| Self { instance, costs, origin: Origin::default() }))
+        check_length([&costs.truthful, &costs.misreport], MAX_WRITTEN_COST_DIGITS)?;
+        Ok(costs.profitable().then(|| Self {
+            instance,
+            costs,
+            origin: Origin::default(),
+            id: OnceLock::new(),
+        }))
     }
 
     /// [`Finding::confirm`], for an instance that a quicker exact test has already found profitable.
@@ -59,24 +73,42 @@ impl Finding {
         &self.costs
     }
 
-    /// The same for all instances that differ only by translation, positive scaling or reflection.
+    /// A short hash that tells findings apart.
+    ///
+    /// Two findings share it if one is the other translated, scaled or reflected, and the costs
+    /// scale along. Under the gap product they always do. A finding that was read from a file
+    /// keeps the id that it was stored with.
     pub fn id(&self) -> String {
-        // Putting the truth at 0 and the report at 1 takes out all three.
+        self.id.get_or_init(|| self.fresh_id()).clone()
+    }
+
+    /// The id that this release gives the finding.
+    pub(crate) fn fresh_id(&self) -> String {
+        let (standard, lie) = self.in_standard_form();
+        let costs = Costs { truthful: &self.costs.truthful / &lie, misreport: &self.costs.misreport / &lie };
+        let mechanism = &standard.case.mechanism;
+        if mechanism.volume().is_some() || standard.costs().is_ok_and(|standard| standard == costs) {
+            digest(&description(&standard))
+        } else {
+            digest(&format!("{}|{}|{}", description(&standard), costs.truthful, costs.misreport))
+        }
+    }
+
+    /// Takes on the id in a file, if some release gives the finding that id. The first release
+    /// hashed the instance alone, whatever the mechanism.
+    pub(super) fn accept_id(&mut self, stated: &str) -> bool {
+        let valid = stated == digest(&description(&self.in_standard_form().0)) || stated == self.id();
+        if valid {
+            self.id = stated.to_owned().into();
+        }
+        valid
+    }
+
+    /// The instance with the truth at 0 and the report at 1, and the length of the lie.
+    fn in_standard_form(&self) -> (Instance, Rational) {
         let Instance { case, report } = &self.instance;
         let lie = report - &case.truth;
-        let moved = |at: &Rational| (at - &case.truth) / &lie;
-        let mut sites: Vec<_> =
-            case.others.sites().iter().map(|site| (moved(&site.at), &site.count)).collect();
-        if lie < Rational::ZERO {
-            sites.reverse();
-        }
-        let mut hash = Sha256::new();
-        hash.update(Value::from(case.mechanism.to_json()).to_string());
-        hash.update(case.anchor.as_ref().map_or(String::new(), |anchor| moved(anchor).to_string()));
-        for (at, count) in sites {
-            hash.update(format!(";{at}:{count}"));
-        }
-        hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+        (case.moved(|at| (at - &case.truth) / &lie).reporting(Rational::ONE), lie.abs())
     }
 
     pub(crate) fn agents(&self) -> Count {
@@ -108,6 +140,26 @@ impl Finding {
         fields.extend(self.costs.to_json());
         fields
     }
+}
+
+/// A finding that could not be read back is never made.
+fn check_length<'a>(numbers: impl IntoIterator<Item = &'a Rational>, limit: usize) -> Result<()> {
+    if numbers.into_iter().any(|number| written_length(number) > limit) {
+        return Err(Error::input(format!("a number of the finding is past the limit of {limit} digits")));
+    }
+    Ok(())
+}
+
+fn description(Instance { case, .. }: &Instance) -> String {
+    let mut text = Value::from(case.mechanism.to_json()).to_string();
+    text.extend(case.anchor.as_ref().map(ToString::to_string));
+    text.extend(case.others.sites().iter().map(|site| format!(";{}:{}", site.at, site.count)));
+    text
+}
+
+/// The first eight bytes of the text's SHA-256, in hexadecimal.
+pub fn digest(text: &str) -> String {
+    Sha256::digest(text)[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl Serialize for Finding {

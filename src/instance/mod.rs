@@ -6,5 +6,5 @@ mod json;
 mod read;
 
 pub use case::{Case, Costs, Instance};
-pub use finding::{Finding, Origin};
+pub use finding::{Finding, Origin, digest};
 pub use read::{Record, read_records};

@@ -5,9 +5,9 @@ use super::json::{Node, Object};
 use super::{Case, Finding, Instance, Origin};
 use crate::error::{Error, Result, quote, suggest};
 use crate::mechanism::Mechanism;
-use crate::model::limits::{MAX_COST_DIGITS, MAX_K};
+use crate::model::limits::{MAX_K, MAX_WRITTEN_COST_DIGITS, MAX_WRITTEN_DIGITS};
 use crate::model::{Profile, text::Source};
-use crate::number::exact::{brief, parse, parse_count, parse_up_to};
+use crate::number::exact::{MAX_DIGITS, brief, parse_count, parse_count_up_to, parse_up_to};
 use crate::number::{Count, Rational};
 use std::collections::HashSet;
 
@@ -48,6 +48,8 @@ pub struct Record {
     pub truthful_cost: Option<Rational>,
     pub misreport_cost: Option<Rational>,
     pub origin: Origin,
+    /// The fields `id`, `agents` and `sites`, as they are written.
+    stated: [Option<String>; 3],
 }
 
 impl Record {
@@ -56,9 +58,9 @@ impl Record {
         Ok(self.case.clone().reporting(self.report.clone().ok_or_else(missing)?))
     }
 
-    /// The finding, if the report pays and every stated cost is right; otherwise the reason.
+    /// The finding, if the report pays and all that the file states of it is right; otherwise the reason.
     pub fn verify(&self) -> Result<Result<Finding, String>> {
-        let Some(finding) = Finding::confirm(self.instance()?)? else {
+        let Some(mut finding) = Finding::confirm(self.instance()?)? else {
             return Ok(Err("the misreport is not profitable".to_owned()));
         };
         let costs = finding.costs();
@@ -70,6 +72,24 @@ impl Record {
                 let error = brief(&(stated - actual));
                 return Ok(Err(format!("the stated {name} is wrong by {error}: it is {}", brief(actual))));
             }
+        }
+        let [id, agents, sites] = &self.stated;
+        for (name, stated, actual) in
+            [("agents", agents, finding.agents()), ("sites", sites, finding.sites().into())]
+        {
+            let is_right = |stated: &str| {
+                parse_count_up_to(stated, MAX_WRITTEN_DIGITS).is_ok_and(|count| count == actual)
+            };
+            if let Some(stated) = stated.as_deref().filter(|stated| !is_right(stated)) {
+                let actual = brief(&actual.into());
+                return Ok(Err(format!(
+                    "the stated number of {name} is {}, but it is {actual}",
+                    quote(stated)
+                )));
+            }
+        }
+        if let Some(stated) = id.as_deref().filter(|stated| !finding.accept_id(stated)) {
+            return Ok(Err(format!("the stated id is {}, but it is {}", quote(stated), finding.id())));
         }
         Ok(Ok(finding.with_origin(self.origin.clone())))
     }
@@ -116,6 +136,11 @@ impl Reader<'_> {
         }
         self.warn_of_unknown(object, &INSTANCE_FIELDS, &OUTPUT_FIELDS);
         let text = |text: &str| Ok(text.to_owned());
+        // What the program writes is longer than what people type: a decimal comes back as a
+        // fraction of twice its length, and a best report is longer still.
+        let is_written = object.get("format").or(object.get("truthful_cost")).is_some();
+        let digits = if is_written { MAX_WRITTEN_DIGITS } else { MAX_DIGITS };
+        let parse = |text: &str| parse_up_to(text, digits);
         let mechanism = Mechanism::parse(
             &object.required("mechanism", text)?,
             object.required("k", facilities)?,
@@ -130,7 +155,7 @@ impl Reader<'_> {
             self.warn_of_unknown(&site, &["at", "count"], &[]);
             pairs.push((
                 site.required("at", parse)?,
-                site.optional("count", parse_count)?.unwrap_or(Count::ONE),
+                site.optional("count", |text| parse_count_up_to(text, digits))?.unwrap_or(Count::ONE),
             ));
         }
         let case = Case {
@@ -139,7 +164,7 @@ impl Reader<'_> {
             truth: object.required("truth", parse)?,
             anchor: object.optional("anchor", parse)?,
         };
-        let cost = |text: &str| parse_up_to(text, 4 * MAX_COST_DIGITS);
+        let cost = |text: &str| parse_up_to(text, MAX_WRITTEN_COST_DIGITS);
         let label = |name| object.optional(name, text).ok().flatten();
         self.records.push(Record {
             case: case
@@ -149,6 +174,7 @@ impl Reader<'_> {
             report: object.optional("report", parse)?,
             truthful_cost: object.optional("truthful_cost", cost)?,
             misreport_cost: object.optional("misreport_cost", cost)?,
+            stated: ["id", "agents", "sites"].map(label),
             origin: Origin {
                 seed: label("seed").and_then(|seed| seed.parse().ok()),
                 unit: label("unit").and_then(|unit| unit.parse().ok()),

@@ -86,7 +86,12 @@ fn split_sign(text: &str) -> (bool, &str) {
 
 /// Reads a number of agents: any exact number that is whole and not negative, `1e13` included.
 pub fn parse_count(text: &str) -> Result<Count> {
-    let value = parse(text)?;
+    parse_count_up_to(text, MAX_DIGITS)
+}
+
+/// [`parse_count`] with another limit on length.
+pub fn parse_count_up_to(text: &str, digits: usize) -> Result<Count> {
+    let value = parse_up_to(text, digits)?;
     if value < Rational::ZERO {
         return Err(Error::input(format!("the count {} is negative", quote(text))));
     }
@@ -126,6 +131,11 @@ pub fn log10(value: &Rational) -> f64 {
 
 pub fn bits(value: &Integer) -> usize {
     value.bit_len()
+}
+
+/// No fewer than the characters that `value` is written with.
+pub fn written_length(value: &Rational) -> usize {
+    (bits(value.numerator()) + value.denominator().bit_len()) * 302 / 1000 + 4
 }
 
 pub fn least_common_multiple(a: Count, b: &Count) -> Count {

@@ -3,7 +3,6 @@
 use super::words::{amount, counted, grouped, table};
 use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
 use crate::mechanism::Mechanism;
-use crate::number::exact::{parse, parse_count};
 use std::path::Path;
 
 fn mechanism(state: &Checkpoint) -> Option<Mechanism> {
@@ -12,7 +11,7 @@ fn mechanism(state: &Checkpoint) -> Option<Mechanism> {
     Mechanism::parse(
         text("mechanism")?,
         k as usize,
-        text("share").and_then(|share| parse(share).ok()),
+        text("share").and_then(|share| share.parse().ok()),
         text("weight"),
     )
     .ok()
@@ -52,7 +51,7 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
     let (tally, subject) = (&state.tally, subject(state));
     let cleared = tally.cleared_f64 + tally.cleared_interval + tally.cleared_exact;
     let mut lines = Vec::new();
-    if let Some(agents) = state.fewest_agents.as_ref().and_then(|agents| parse_count(agents).ok()) {
+    if let Some(agents) = state.fewest_agents.as_ref().and_then(|agents| agents.parse().ok()) {
         lines.push(format!(
             "{subject} is manipulable: {}, confirmed exactly. The smallest has {} agents.",
             counted(state.findings, "finding"),

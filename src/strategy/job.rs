@@ -2,12 +2,11 @@
 //! among them.
 
 use crate::error::{Error, Result, quote, suggest};
-use crate::instance::Instance;
+use crate::instance::{Instance, digest};
 use crate::mechanism::{Mechanism, Volume};
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
 use serde_json::{Map, Value};
-use sha2::{Digest, Sha256};
 use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,9 +100,7 @@ impl Job {
             .extend(self.max_agents.as_ref().map(|agents| ("max_agents".into(), agents.to_string().into())));
         if !self.from.is_empty() {
             let starts: Value = self.from.iter().map(Instance::to_json).collect();
-            let digest: String =
-                Sha256::digest(starts.to_string())[..8].iter().map(|byte| format!("{byte:02x}")).collect();
-            fields.insert("from".into(), digest.into());
+            fields.insert("from".into(), digest(&starts.to_string()).into());
         }
         fields.insert("seed".into(), self.seed.into());
         fields
