@@ -98,6 +98,47 @@ fn no_tier_clears_a_violation_whose_sums_underflow_or_overflow() {
     }
 }
 
+/// Violations that a change of one gap, by one unit in its last place, would end.
+fn barely_violated() -> Vec<(usize, Folded<f64>)> {
+    let pays = |k: usize, case: &Folded<f64>| super::exact::is_violated(k, &case.exact());
+    let cases = hard_batches().flat_map(|(k, cases)| cases.into_iter().map(move |case| (k, case)));
+    let mut found = Vec::new();
+    for (k, case) in cases.filter(|(k, case)| *k == 5 && case.rungs.len() < 20 && pays(*k, case)) {
+        for rung in 0..case.rungs.len() {
+            let with_gap = |bits: u64| {
+                let mut case = case.clone();
+                case.rungs[rung].gap = f64::from_bits(bits);
+                case
+            };
+            // Positive floats are in the order of their bits.
+            let (mut paying, mut clean) = (case.rungs[rung].gap.to_bits(), 64f64.to_bits());
+            if pays(k, &with_gap(clean)) {
+                continue;
+            }
+            while paying.abs_diff(clean) > 1 {
+                let middle = paying.midpoint(clean);
+                if pays(k, &with_gap(middle)) { paying = middle } else { clean = middle }
+            }
+            found.push((k, with_gap(paying)));
+        }
+    }
+    found
+}
+
+#[test]
+fn only_the_error_bound_keeps_floats_from_clearing_a_violation_within_rounding_of_zero() {
+    let mut cleared_without_bound = 0;
+    for (k, case) in barely_violated() {
+        for simd in SimdLevel::available() {
+            let [(floats, _), (doubles, _)] = in_lanes(k, &mut vec![case.clone(); LANES], simd);
+            assert_eq!((floats, doubles), (0, 0), "{case:?}");
+        }
+        let unbounded = filter::read::<_, f64, 5>(k, &case, &f64::clone, &mut Default::default(), 0.0);
+        cleared_without_bound += usize::from(unbounded.margin >= 0.0);
+    }
+    assert!(cleared_without_bound >= 5, "{cleared_without_bound}");
+}
+
 /// Floats with a planted fault: `corrupt` changes each margin.
 struct Faulty(Box<dyn Filter>, fn(f64) -> f64);
 
