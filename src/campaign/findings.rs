@@ -1,12 +1,13 @@
 //! The append-only file of findings.
 
+use super::atomic::sync_folder_of;
 use crate::error::{Error, Result};
 use crate::model::limits::MAX_WRITTEN_DIGITS;
 use crate::model::text::Source;
 use crate::number::{Count, exact::parse_count_up_to};
 use serde::Deserialize;
 use std::fs::File;
-use std::io::{BufRead, BufReader, ErrorKind, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 /// A finding as a line of the file, with the fields that decide whether it is kept.
@@ -78,8 +79,10 @@ impl Appender {
     /// Opens the file, and cuts it to the `length` that [`scan`] gave.
     pub fn open(path: &Path, length: u64) -> Result<Self> {
         let open = || {
-            use std::io::{Read, Seek, SeekFrom};
-            let mut file = File::options().create(true).read(true).append(true).open(path)?;
+            // Windows cannot truncate a file that is open for appending. The folder's lock makes
+            // this the only writer, so it can keep to the end by itself.
+            let mut file = File::options().create(true).truncate(false).read(true).write(true).open(path)?;
+            sync_folder_of(path);
             file.set_len(length)?;
             let mut last = [b'\n'];
             if length > 0 {
@@ -97,7 +100,9 @@ impl Appender {
     /// Returns once the line is on disk. If that fails, no part of it stays.
     pub fn append(&mut self, line: &Line) -> Result<()> {
         let text = format!("{}\n", line.text);
-        if let Err(cause) = self.file.write_all(text.as_bytes()).and_then(|()| self.file.sync_data()) {
+        let written =
+            self.file.seek(SeekFrom::Start(self.length)).and_then(|_| self.file.write_all(text.as_bytes()));
+        if let Err(cause) = written.and_then(|()| self.file.sync_data()) {
             self.file.set_len(self.length).ok();
             return Err(Error::system("write", &self.path, cause));
         }

@@ -1,10 +1,11 @@
 //! A campaign's folder: its lock, and the files that are replaced atomically.
 
+use super::atomic::{remove_drafts, replace};
 use super::checkpoint::{Checkpoint, FORMAT};
 use crate::error::{Error, Result};
 use serde_json::Value;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -66,12 +67,15 @@ impl Folder {
     pub fn lock(path: &Path) -> Result<Self> {
         fs::create_dir_all(path).map_err(|cause| Error::system("create", path, cause))?;
         let name = path.join(LOCK);
-        let lock = File::options().create(true).append(true).open(&name);
+        let lock = File::options().create(true).truncate(false).read(true).write(true).open(&name);
         let lock = lock.map_err(|cause| Error::system("create", &name, cause))?;
         // `status` holds the lock for an instant to see whether anyone else does.
         for _ in 0..10 {
             match lock.try_lock() {
-                Ok(()) => return Ok(Self { path: path.to_owned(), _lock: lock }),
+                Ok(()) => {
+                    remove_drafts(path);
+                    return Ok(Self { path: path.to_owned(), _lock: lock });
+                }
                 Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
                 Err(TryLockError::Error(cause)) => return Err(Error::system("lock", &name, cause)),
             }
@@ -97,25 +101,4 @@ pub fn jobs_under(path: &Path) -> Result<Vec<(Option<PathBuf>, PathBuf)>> {
     }
     jobs.sort();
     Ok(jobs)
-}
-
-/// Writes a file so that a reader, or a crash, sees all of the old content or all of the new.
-pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
-    let mut draft = path.as_os_str().to_owned();
-    draft.push(".part");
-    let write = || -> io::Result<()> {
-        // Renaming over a pipe or a device, such as /dev/stdout, would destroy it.
-        if path.metadata().is_ok_and(|existing| !existing.is_file()) || path.is_symlink() {
-            return fs::write(path, content);
-        }
-        path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        let mut file = File::create(&draft)?;
-        file.write_all(content)?;
-        file.sync_data()?;
-        fs::rename(&draft, path)
-    };
-    write().map_err(|cause| {
-        fs::remove_file(&draft).ok();
-        Error::system("write", path, cause)
-    })
 }

@@ -1,10 +1,11 @@
 //! Joins the shards of one job into the campaign that a single run would have made.
 
 use super::admission::Admission;
+use super::atomic::replace;
 use super::checkpoint::{Checkpoint, Stop};
 use super::done::Shard;
 use super::findings::{Line, scan};
-use super::folder::{FINDINGS, Folder, replace};
+use super::folder::{FINDINGS, Folder};
 use super::run::Plan;
 use crate::error::{Error, Result};
 use crate::instance::read_records;

@@ -1,6 +1,7 @@
 //! A search that survives: units on rayon, one writer, a folder that can be resumed or merged.
 
 mod admission;
+mod atomic;
 mod checkpoint;
 mod done;
 mod findings;
@@ -9,10 +10,11 @@ mod merge;
 mod run;
 mod writer;
 
+pub use atomic::replace;
 pub use checkpoint::{Checkpoint, Stop};
 pub use done::{MAX_SHARDS, Shard};
 pub use findings::whole_lines;
-pub use folder::{FINDINGS, Folder, jobs_under, replace};
+pub use folder::{FINDINGS, Folder, jobs_under};
 pub use merge::merge;
 #[cfg(feature = "probe")]
 pub use run::run_with;

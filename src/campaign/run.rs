@@ -1,8 +1,9 @@
 //! Runs a job: rayon's workers take units in order and send what they find to the writer.
 
+use super::atomic::replace;
 use super::checkpoint::{Checkpoint, Stop};
 use super::done::Shard;
-use super::folder::{Folder, replace};
+use super::folder::Folder;
 use super::writer::{Parcel, Writer};
 use crate::error::{Error, Result};
 use crate::number::lanes::SimdLevel;
