@@ -2,23 +2,21 @@
 
 use super::atomic::{remove_drafts, replace};
 use super::checkpoint::{Checkpoint, FORMAT};
+use super::lock::Lock;
 use crate::error::{Error, Result};
 use serde_json::Value;
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 pub const FINDINGS: &str = "findings.jsonl";
 const CHECKPOINT: &str = "checkpoint.json";
 const SUMMARY: &str = "summary.json";
-const LOCK: &str = "lock";
 
-/// A folder that this process alone may write. The system lifts the lock when the process ends,
-/// however it ends.
+/// A folder that this process alone may write.
 pub struct Folder {
     pub path: PathBuf,
-    _lock: File,
+    lock: Lock,
 }
 
 impl Folder {
@@ -60,30 +58,22 @@ impl Folder {
     }
 
     pub fn is_in_use(path: &Path) -> bool {
-        File::open(path.join(LOCK))
-            .is_ok_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
+        Lock::is_taken(path)
     }
 
     pub fn lock(path: &Path) -> Result<Self> {
-        fs::create_dir_all(path).map_err(|cause| Error::system("create", path, cause))?;
-        let name = path.join(LOCK);
-        let lock = File::options().create(true).truncate(false).read(true).write(true).open(&name);
-        let lock = lock.map_err(|cause| Error::system("create", &name, cause))?;
-        // `status` holds the lock for an instant to see whether anyone else does.
-        for _ in 0..10 {
-            match lock.try_lock() {
-                Ok(()) => {
-                    remove_drafts(path);
-                    return Ok(Self { path: path.to_owned(), _lock: lock });
-                }
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
-                Err(TryLockError::Error(cause)) => return Err(Error::system("lock", &name, cause)),
-            }
-        }
-        Err(Error::System(format!("{} is locked: another process is running this campaign", path.display())))
+        let lock = Lock::take(path)?;
+        remove_drafts(path);
+        Ok(Self { path: path.to_owned(), lock })
+    }
+
+    /// Fails if the folder is no longer this process's to write.
+    pub fn check_lock(&self) -> Result<()> {
+        self.lock.check(&self.path)
     }
 
     pub fn save(&self, checkpoint: &Checkpoint) -> Result<()> {
+        self.check_lock()?;
         replace(&self.path.join(CHECKPOINT), format!("{}\n", serde_json::json!(checkpoint)).as_bytes())?;
         replace(&self.path.join(SUMMARY), format!("{:#}\n", Value::from(checkpoint.summary())).as_bytes())
     }

@@ -6,6 +6,8 @@ mod checkpoint;
 mod done;
 mod findings;
 mod folder;
+mod lease;
+mod lock;
 mod merge;
 mod run;
 mod writer;

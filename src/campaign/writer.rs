@@ -91,6 +91,7 @@ impl Writer {
     fn commit(&mut self, Parcel { unit, outcome, lines }: Parcel) -> Result<()> {
         for line in &lines {
             if self.admission.wants(line) {
+                self.folder.check_lock()?;
                 self.file.append(line)?;
                 self.admission.note(line);
                 self.count_findings();

@@ -119,6 +119,17 @@ impl Scratch {
         self.run(&format!("{arguments} --json")).ends(0).lines().remove(0)
     }
 
+    /// The summary of a campaign that may be running, or null before it has one.
+    pub fn summary(&self, folder: &str) -> Value {
+        let text = std::fs::read(self.path(&format!("{folder}/summary.json")));
+        serde_json::from_slice(&text.unwrap_or_default()).unwrap_or_default()
+    }
+
+    /// The units that a campaign has saved so far.
+    pub fn units(&self, folder: &str) -> u64 {
+        self.summary(folder)["units"].as_u64().unwrap_or(0)
+    }
+
     /// All that must not depend on how a campaign was run: counters, closest calls and finding ids.
     #[track_caller]
     pub fn result(&self, folder: &str) -> (Value, BTreeSet<String>) {
