@@ -98,9 +98,7 @@ fn signals_save_and_a_running_folder_is_locked() {
         wait_until("more units", || done() > units);
         assert_eq!(dir.json("status run")["running"], true);
         dir.run(job).ends(3).says("locked");
-        assert!(
-            dir.program("sh", "-c").arg(format!("kill -{signal} {}", child.id())).status().unwrap().success()
-        );
+        send(signal, &child);
         Ran::of(child).ends(status).says("stopped by a signal");
         units = done();
     }

@@ -23,3 +23,47 @@ fn without_flock_a_lock_file_excludes_others_and_survives_a_kill() {
     assert_eq!(Ran::of(start("status run --json")).lines()[0]["running"], false);
     Ran::of(start(&format!("{JOB} --units {}", dir.units("run") + 1))).ends(0).says("Resuming");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_signals_of_batch_systems_and_closed_terminals_save_the_work() {
+    let dir = Scratch::new();
+    // The tests themselves may run under nohup.
+    let job = format!("--default-signal=HUP {BINARY} {JOB} --time 1h");
+    for (signal, status) in [("HUP", 129), ("USR1", 138), ("USR2", 140), ("XCPU", 152)] {
+        let (before, child) = (dir.units("run"), dir.program("env", &job).spawn().unwrap());
+        wait_until("more units", || dir.units("run") > before);
+        send(signal, &child);
+        Ran::of(child).ends(status);
+        assert_eq!(dir.summary("run")["stopped_by"], "signal");
+    }
+}
+
+#[test]
+fn under_nohup_a_hangup_is_ignored() {
+    let dir = Scratch::new();
+    let child = dir.program("nohup", &format!("{BINARY} {JOB} --time 1h")).spawn().unwrap();
+    wait_until("a unit", || dir.units("run") > 0);
+    send("HUP", &child);
+    let before = dir.units("run");
+    wait_until("more units", || dir.units("run") > before + 10);
+    send("TERM", &child);
+    Ran::of(child).ends(143);
+}
+
+#[test]
+fn a_signal_stops_a_program_that_waits_for_standard_input() {
+    use std::io::Write;
+    let dir = Scratch::new();
+    for command in ["search -", "ratio -", "shrink -", "search --mechanism rav -k 4 --from -"] {
+        for (signal, status) in [("INT", 130), ("TERM", 143)] {
+            let mut child = dir.start(command);
+            // This is more than a pipe holds, so the program is reading by the time it is written.
+            let mut input = child.stdin.take().unwrap();
+            input.write_all(&vec![b'\n'; 1 << 21]).unwrap();
+            send(signal, &child);
+            wait_until("the program to stop", || child.try_wait().unwrap().is_some());
+            Ran::of(child).ends(status);
+        }
+    }
+}

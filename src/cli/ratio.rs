@@ -111,13 +111,13 @@ fn fields(mechanism: &Mechanism, witness: &Witness, seed: u64) -> Map<String, Va
 
 impl Ratio {
     pub fn run(self, out: Output) -> Result<()> {
-        signals::catch();
+        let config = signals::catch_after(|| self.config.as_deref().map(config::load).transpose())?;
         let flags = Options::of(&self.flags);
         if self.sweep_share {
             return self.sweep(&flags, out);
         }
-        let jobs = match &self.config {
-            Some(path) => config::jobs(&config::load(path)?, &keys::<JobFlags>())?,
+        let jobs = match &config {
+            Some(config) => config::jobs(config, &keys::<JobFlags>())?,
             None => vec![Options::default()],
         };
         // A search's sizes and units mean something else.

@@ -149,13 +149,13 @@ impl Search {
     }
 
     pub fn run(self, out: Output) -> Result<()> {
-        signals::catch();
         let (stamp, mut failures) =
             (humantime::format_rfc3339_seconds(SystemTime::now()).to_string(), Vec::new());
         let fresh =
             format!("results/runs/{}-{:06x}", stamp.replace([':', 'Z'], ""), rand::random::<u32>() >> 8);
-        let plans =
-            self.jobs()?.iter().map(|job| plan(job, Path::new(&fresh))).collect::<Result<Vec<_>>>()?;
+        let plans = signals::catch_after(|| {
+            self.jobs()?.iter().map(|job| plan(job, Path::new(&fresh))).collect::<Result<Vec<_>>>()
+        })?;
         for (plan, expect) in plans {
             let state = run_with_progress(&plan)?;
             let json = || {

@@ -68,11 +68,8 @@ impl Shrink {
         let time = options.get("time", duration)?.or(rounds.is_none().then_some(DEFAULT_TIME));
         let (seed, climbers) = (options.seed()?.unwrap_or_else(fresh_seed), options.threads()?);
         let pool = options.pool()?;
-        let findings = self.smallest_of_each(Order {
-            minimise,
-            max_sites: max_sites.map_or(MAX_SITES, |sites| sites as usize),
-        })?;
-        signals::catch();
+        let order = Order { minimise, max_sites: max_sites.map_or(MAX_SITES, |sites| sites as usize) };
+        let findings = signals::catch_after(|| self.smallest_of_each(order))?;
         let time = time.map(|time| time / findings.len() as u32);
         for start in findings {
             let max_sites = max_sites.map_or(start.sites().max(DEFAULT_SITES), |sites| sites as usize);
