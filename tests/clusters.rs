@@ -67,3 +67,10 @@ fn a_signal_stops_a_program_that_waits_for_standard_input() {
         }
     }
 }
+
+#[test]
+fn a_time_in_months_gets_a_warning() {
+    let dir = Scratch::new();
+    dir.run(&format!("{JOB} --units 1 --time 5M")).ends(0).says("M means months");
+    assert!(!dir.run(&format!("{JOB} --units 1 --time 5m")).ends(0).err.contains("months"));
+}

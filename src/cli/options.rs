@@ -152,6 +152,9 @@ pub fn whole(text: &str, limits: RangeInclusive<u64>) -> Result<u64> {
 pub fn duration(text: &str) -> Result<Duration> {
     let seconds = text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     let time = seconds.or_else(|| humantime::parse_duration(text).ok());
+    if time.is_some() && text.split(|c: char| !c.is_alphabetic()).any(|unit| unit == "M") {
+        tracing::warn!("in the time {}, M means months; minutes are m", quote(text));
+    }
     time.filter(|time| time.as_secs() < 1 << 32)
         .ok_or_else(|| Error::input(format!("{} is not a time such as 30s, 5m or 2h", quote(text))))
 }
