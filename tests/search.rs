@@ -143,7 +143,7 @@ fn every_built_in_config_can_be_printed_and_run() {
     for config in dir.run("config --json").ends(0).lines() {
         let name = config["name"].as_str().unwrap();
         let text = dir.run(&format!("config {name}")).ends(0).out;
-        dir.write("copy.toml", text.replace("\"some\"", "\"none\""));
+        dir.write("copy.toml", text.replace("expect =", "# expect ="));
         assert_eq!(
             dir.run("search copy.toml --units 0 --json").ends(0).lines().len(),
             text.matches("[[job]]").count()

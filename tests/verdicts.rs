@@ -73,3 +73,44 @@ fn a_finding_on_very_long_decimals_reads_back() {
     let response = dir.pipe("respond - --json", case.to_string()).ends(0).out;
     dir.pipe("verify -", response).ends(0).says("1 finding verified");
 }
+
+#[test]
+fn expecting_none_fails_when_nothing_was_tried() {
+    for budget in ["--time 0", "--units 0"] {
+        Scratch::new()
+            .run(&format!("search --mechanism glob -k 8 --strategy hunt {budget} --expect none"))
+            .ends(1)
+            .says("expected none, but no case was settled");
+    }
+}
+
+#[test]
+fn expecting_none_fails_on_a_merge_with_work_missing_or_in_doubt() {
+    let dir = Scratch::new();
+    let job = "search --mechanism glob -k 3 --strategy random --seed 1";
+    for (shard, units, out) in [(0, 4, "a"), (1, 4, "b"), (1, 2, "short")] {
+        dir.run(&format!("{job} --shard {shard}/2 --units {units} --out {out}")).ends(0);
+    }
+    let merge = |shards: &str| {
+        std::fs::remove_dir_all(dir.path("merged")).ok();
+        dir.run(&format!("merge {shards} --out merged --expect none"))
+    };
+    merge("a b").ends(0);
+    merge("a").ends(1).says("shard 1 of 2 is missing");
+    merge("a short").ends(1).says("1 unit of the 4 asked for did not run");
+
+    let clean = dir.read("b/checkpoint.json");
+    for (stop, cause) in
+        [("error", "an error stopped shard 1"), ("disagreement", "disagreement between two tiers")]
+    {
+        dir.write(
+            "b/checkpoint.json",
+            clean.replace("\"stopped_by\":\"units\"", &format!("\"stopped_by\":\"{stop}\"")),
+        );
+        merge("a b").ends(1).says(cause);
+        dir.run("merge a b --out merged").ends(0).says(cause);
+    }
+    // A run that goes well afterwards does not make the earlier one trustworthy.
+    dir.run(&format!("{job} --shard 1/2 --units 4 --out b --expect none")).ends(1).says("disagreement");
+    assert_eq!(dir.json("status b")["disagreed_shards"], json!([1]));
+}

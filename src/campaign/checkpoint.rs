@@ -1,6 +1,7 @@
 //! All that a campaign knows apart from its findings: what resuming needs, and what a summary shows.
 
 use super::done::{Done, Shard};
+use super::expect::Expect;
 use crate::decide::Tally;
 use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
@@ -66,6 +67,19 @@ pub struct Checkpoint {
     pub version: String,
     /// Shards that the last merge did not get.
     pub missing_shards: Vec<u64>,
+    /// Shards that an error had stopped at the last merge.
+    #[serde(default)]
+    pub failed_shards: Vec<u64>,
+    /// Shards that were running, killed or signalled at the last merge.
+    #[serde(default)]
+    pub unfinished_shards: Vec<u64>,
+    /// Shards in which two tiers have ever disagreed. Resuming does not clear it: the machine or
+    /// program that erred once has cleared the other cases too.
+    #[serde(default)]
+    pub disagreed_shards: Vec<u64>,
+    /// What the latest run expected.
+    #[serde(default)]
+    pub expect: Option<Expect>,
 }
 
 impl Checkpoint {
@@ -88,6 +102,10 @@ impl Checkpoint {
             threads: 0,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             missing_shards: Vec::new(),
+            failed_shards: Vec::new(),
+            unfinished_shards: Vec::new(),
+            disagreed_shards: Vec::new(),
+            expect: None,
         }
     }
 
@@ -99,6 +117,18 @@ impl Checkpoint {
         self.closest.extend(calls);
         self.closest.sort_by_key(|call| rank(call.closeness, call.unit));
         self.closest.truncate(CLOSEST);
+    }
+
+    /// Whether the folder was made, but stopped before it had done any of its work.
+    pub fn never_ran(&self) -> bool {
+        self.done.count() == 0 && self.findings == 0 && !matches!(self.stopped_by, Stop::Units | Stop::Merge)
+    }
+
+    /// Records that two tiers disagreed in this folder's own shard.
+    pub fn note_disagreement(&mut self) {
+        if self.disagreed_shards.is_empty() {
+            self.disagreed_shards.push(self.shard.index);
+        }
     }
 
     pub fn add_peak(&mut self, rho: Option<f64>) {
@@ -123,12 +153,16 @@ impl Checkpoint {
         fields.extend((self.shard != Shard::WHOLE).then(|| ("shard".into(), json!(self.shard))));
         fields.extend(json!(self.tally).as_object().cloned().unwrap_or_default());
         let (missing, listed) = self.missing_units();
+        let unless_empty = |numbers: &[u64]| (!numbers.is_empty()).then(|| numbers.to_vec());
         let rest = json!({
             "findings": self.findings,
             "fewest_agents": self.fewest_agents,
             "peak_rho": self.peak_rho,
             "units": self.done.count(),
-            "missing_shards": (!self.missing_shards.is_empty()).then_some(&self.missing_shards),
+            "missing_shards": unless_empty(&self.missing_shards),
+            "failed_shards": unless_empty(&self.failed_shards),
+            "unfinished_shards": unless_empty(&self.unfinished_shards),
+            "disagreed_shards": unless_empty(&self.disagreed_shards),
             "missing_unit_count": (missing > 0).then_some(missing),
             "missing_units": (missing > 0).then_some(listed),
             "seconds": (self.seconds * 1e3).round() / 1e3,

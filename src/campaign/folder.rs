@@ -1,7 +1,7 @@
 //! A campaign's folder: its lock, and the files that are replaced atomically.
 
 use super::atomic::{remove_drafts, replace};
-use super::checkpoint::{Checkpoint, FORMAT};
+use super::checkpoint::{Checkpoint, FORMAT, Stop};
 use super::lock::Lock;
 use crate::error::{Error, Result};
 use serde_json::Value;
@@ -10,6 +10,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 pub const FINDINGS: &str = "findings.jsonl";
+pub const DISAGREEMENT: &str = "disagreement.json";
 const CHECKPOINT: &str = "checkpoint.json";
 const SUMMARY: &str = "summary.json";
 
@@ -47,7 +48,12 @@ impl Folder {
                 "{place} is from a later release; formats up to {FORMAT} can be read"
             )));
         }
-        serde_json::from_slice(&text).map(Some).map_err(damaged)
+        let mut checkpoint: Checkpoint = serde_json::from_slice(&text).map_err(damaged)?;
+        // These are the only traces that the first release leaves of one.
+        if checkpoint.stopped_by == Stop::Disagreement || path.join(DISAGREEMENT).exists() {
+            checkpoint.note_disagreement();
+        }
+        Ok(Some(checkpoint))
     }
 
     /// The checkpoint of a campaign that must exist.

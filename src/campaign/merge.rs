@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::instance::read_records;
 use crate::model::text::Source;
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
@@ -109,13 +109,29 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
         merged.threads += state.threads;
         merged.unit_budget = merged.unit_budget.max(state.unit_budget);
     }
-    let levels: std::collections::BTreeSet<_> = shards.values().map(|state| state.simd.as_str()).collect();
+    let levels: BTreeSet<_> = shards.values().map(|state| state.simd.as_str()).collect();
+    let stopped_by = |stops: &[Stop]| -> Vec<u64> {
+        shards
+            .iter()
+            .filter(|(_, state)| stops.contains(&state.stopped_by))
+            .map(|(&index, _)| index)
+            .collect()
+    };
+    // A copy of a shard that is not counted can still have met a disagreement.
+    let disagreed: BTreeSet<u64> =
+        states.iter().flat_map(|(_, state)| state.disagreed_shards.clone()).collect();
     Ok(Checkpoint {
+        failed_shards: stopped_by(&[Stop::Error]),
+        unfinished_shards: stopped_by(&[Stop::Running, Stop::Signal]),
+        disagreed_shards: disagreed.into_iter().collect(),
+        expect: first.expect,
         shard: Shard::WHOLE,
         stopped_by: Stop::Merge,
         name: first.name.clone(),
         simd: Vec::from_iter(levels).join("+"),
-        missing_shards: (0..first.shard.of).filter(|index| !shards.contains_key(index)).collect(),
+        missing_shards: (0..first.shard.of)
+            .filter(|index| shards.get(index).is_none_or(|state| state.never_ran()))
+            .collect(),
         ..merged
     })
 }

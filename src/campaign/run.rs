@@ -3,7 +3,8 @@
 use super::atomic::replace;
 use super::checkpoint::{Checkpoint, Stop};
 use super::done::Shard;
-use super::folder::Folder;
+use super::expect::Expect;
+use super::folder::{DISAGREEMENT, Folder};
 use super::writer::{Parcel, Writer};
 use crate::error::{Error, Result};
 use crate::number::lanes::SimdLevel;
@@ -33,6 +34,7 @@ pub struct Plan {
     /// Over all runs and shards: the units with a smaller index.
     pub units: Option<u64>,
     pub first: bool,
+    pub expect: Option<Expect>,
     pub threads: usize,
     pub simd: SimdLevel,
     pub save_every: Duration,
@@ -54,6 +56,7 @@ impl Plan {
             time: None,
             units: None,
             first: false,
+            expect: None,
             threads: 1,
             simd: SimdLevel::best(),
             save_every: Self::SAVE_EVERY,
@@ -105,6 +108,9 @@ pub fn run_with(
         threads: plan.threads,
         version: env!("CARGO_PKG_VERSION").to_owned(),
         missing_shards: Vec::new(),
+        failed_shards: Vec::new(),
+        unfinished_shards: Vec::new(),
+        expect: plan.expect,
         ..plan.start()?
     };
     let mut writer = Writer::open(folder, state, plan.max_findings)?;
@@ -129,7 +135,10 @@ pub fn run_with(
     stop.store(true, Ordering::Relaxed);
     writer.state.stopped_by = match &ended {
         Ok(stop) => *stop,
-        Err(Error::Check(_)) => Stop::Disagreement,
+        Err(Error::Check(_)) => {
+            writer.state.note_disagreement();
+            Stop::Disagreement
+        }
         Err(_) => Stop::Error,
     };
     let saved = writer.save(&plan.job);
@@ -160,7 +169,7 @@ fn collect(
             Ok((_, Ok(parcel))) => writer.take(parcel)?,
             Ok((unit, Err(Halt::Failed(error)))) => return Err(error.at(format!("unit {unit}"))),
             Ok((unit, Err(Halt::Disagreement(case, reason)))) => {
-                let path = writer.folder.path.join("disagreement.json");
+                let path = writer.folder.path.join(DISAGREEMENT);
                 let mut fields = case.to_json();
                 fields.extend([("seed".into(), plan.job.seed.into()), ("unit".into(), unit.into())]);
                 replace(&path, format!("{}\n", Value::from(fields)).as_bytes())?;

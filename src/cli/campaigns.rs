@@ -1,10 +1,10 @@
 //! `status` and `merge`: the commands that work on campaign folders.
 
 use super::output::{Output, even_if_unread};
-use super::search::{Expect, expect_all};
-use crate::campaign::{self, Folder, jobs_under};
+use super::search::expect_all;
+use crate::campaign::{self, Expect, Folder, jobs_under};
 use crate::error::{Error, Result};
-use crate::report::summary;
+use crate::report::{shortfall, summary};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -43,9 +43,12 @@ pub struct Merge {
     shards: Vec<PathBuf>,
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Exit 1 unless there is no violation and nothing undecided, or unless there is some finding
+    /// As for search; none also fails if work is missing, or if a shard met a disagreement or an error
     #[arg(long, value_name = "none|some", value_parser = Expect::parse)]
     expect: Option<Expect>,
+    /// Exit 1 unless every shard of every job has spent its budget, and each job's own expectation is met
+    #[arg(long)]
+    check: bool,
 }
 
 impl Merge {
@@ -72,15 +75,12 @@ impl Merge {
         for (name, shards) in jobs {
             let path = name.map_or(self.out.clone(), |name| self.out.join(name));
             let state = campaign::merge(&shards, &path)?;
-            if let (missing @ 1.., _) = state.missing_units() {
-                let shards = &state.missing_shards;
-                tracing::warn!(
-                    "{} is incomplete: {missing} units are missing; missing shards: {shards:?}",
-                    path.display()
-                );
+            if let Some(cause) = shortfall::incomplete(&state) {
+                if self.check { failures.push(cause) } else { tracing::warn!("{cause}") }
             }
             even_if_unread(out.show(|| state.summary(), || summary::text(&state, &path, false) + "\n"))?;
-            failures.extend(self.expect.and_then(|expect| expect.failure(&state)));
+            let expect = self.expect.or(state.expect.filter(|_| self.check));
+            failures.extend(expect.and_then(|expect| shortfall::unmet(expect, &state)));
         }
         expect_all(failures)
     }

@@ -3,13 +3,13 @@
 use super::options::{DEFAULT_TIME, MechanismFlags, Options, duration, fresh_seed, keys};
 use super::output::{Output, even_if_unread};
 use super::{config, instances, signals};
-use crate::campaign::{self, Checkpoint, Folder, Plan, Shard};
+use crate::campaign::{self, Checkpoint, Expect, Folder, Plan, Shard};
 use crate::error::{Error, Result, quote, suggest};
 use crate::number::exact::parse_count;
 use crate::number::lanes::SimdLevel;
 use crate::report::progress::{Progress, note};
-use crate::report::summary;
 use crate::report::words::{amount, counted, grouped};
+use crate::report::{shortfall, summary};
 use crate::strategy::{Job, Strategy};
 use serde::Serialize;
 use std::path::{Path, PathBuf};
@@ -85,42 +85,9 @@ pub struct JobFlags {
     /// How often the checkpoint and summary are replaced [default: 2s]
     #[arg(long, value_name = "TIME")]
     save_every: Option<String>,
-    /// Exit 1 unless there is no violation and nothing undecided, or unless there is some finding
+    /// none: exit 1 on a violation, an undecided case, or no case at all. some: exit 1 on no finding
     #[arg(long, value_name = "none|some")]
     expect: Option<String>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Expect {
-    None,
-    Some,
-}
-
-impl Expect {
-    pub fn parse(text: &str) -> Result<Self> {
-        match text.to_lowercase().as_str() {
-            "none" => Ok(Self::None),
-            "some" => Ok(Self::Some),
-            _ => Err(Error::input(format!("{} is not none or some", quote(text)))),
-        }
-    }
-
-    /// Why the expectation is not met, if it is not.
-    pub fn failure(self, state: &Checkpoint) -> Option<String> {
-        let tally = &state.tally;
-        let cause = match self {
-            Self::None if tally.violations + tally.undecided + state.findings > 0 => {
-                format!(
-                    "expected none, but met {} and {} undecided",
-                    counted(tally.violations, "violation"),
-                    tally.undecided
-                )
-            }
-            Self::Some if state.findings == 0 => "expected some finding, but there is none".to_owned(),
-            _ => return None,
-        };
-        Some(format!("{}: {cause}", state.name.clone().unwrap_or_else(|| summary::subject(state))))
-    }
 }
 
 /// Fails with every one of `failures`, if there are any.
@@ -156,7 +123,7 @@ impl Search {
         let plans = signals::catch_after(|| {
             self.jobs()?.iter().map(|job| plan(job, Path::new(&fresh))).collect::<Result<Vec<_>>>()
         })?;
-        for (plan, expect) in plans {
+        for plan in plans {
             let state = run_with_progress(&plan)?;
             let json = || {
                 let mut summary = state.summary();
@@ -167,14 +134,14 @@ impl Search {
             if signals::received() {
                 return Ok(());
             }
-            failures.extend(expect.and_then(|expect| expect.failure(&state)));
+            failures.extend(plan.expect.and_then(|expect| shortfall::unmet(expect, &state)));
         }
         expect_all(failures)
     }
 }
 
 /// Checks a job's settings, against each other and against the folder. It writes nothing.
-pub fn plan(options: &Options, default_out: &Path) -> Result<(Plan, Option<Expect>)> {
+pub fn plan(options: &Options, default_out: &Path) -> Result<Plan> {
     let name = options.text("name").map(str::to_owned);
     let root = options.text("out").map_or(default_out, Path::new);
     let out = name.as_ref().map_or(root.to_owned(), |name| root.join(name));
@@ -204,6 +171,7 @@ pub fn plan(options: &Options, default_out: &Path) -> Result<(Plan, Option<Expec
         time: options.get("time", duration)?,
         units: options.whole("units", 0..=1 << 62)?,
         first: options.switch("first")?,
+        expect: options.get("expect", Expect::parse)?,
         threads: options.threads()?,
         simd: options.get("simd", SimdLevel::named)?.unwrap_or_else(SimdLevel::best),
         save_every: options.get("save-every", duration)?.unwrap_or(Plan::SAVE_EVERY),
@@ -216,7 +184,7 @@ pub fn plan(options: &Options, default_out: &Path) -> Result<(Plan, Option<Expec
         plan.time = plan.time.or(Some(DEFAULT_TIME));
     }
     plan.start()?;
-    Ok((plan, options.get("expect", Expect::parse)?))
+    Ok(plan)
 }
 
 fn run_with_progress(plan: &Plan) -> Result<Checkpoint> {

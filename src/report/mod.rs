@@ -5,5 +5,7 @@ mod latex;
 pub mod page;
 pub mod plots;
 pub mod progress;
+pub mod shortfall;
+mod subject;
 pub mod summary;
 pub mod words;

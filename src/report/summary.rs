@@ -1,28 +1,11 @@
 //! What a campaign did and did not show, in words.
 
-use super::words::{amount, counted, grouped, table};
+use super::shortfall::doubts;
+use super::subject::{mechanism, subject};
+use super::words::{amount, counted, grouped, listed, table};
 use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
 use crate::mechanism::Mechanism;
 use std::path::Path;
-
-fn mechanism(state: &Checkpoint) -> Option<Mechanism> {
-    let text = |key: &str| state.settings.get(key)?.as_str();
-    let k = state.settings.get("k")?.as_u64()?;
-    Mechanism::parse(
-        text("mechanism")?,
-        k as usize,
-        text("share").and_then(|share| share.parse().ok()),
-        text("weight"),
-    )
-    .ok()
-}
-
-/// `RAV_4`, or `RAV_4 given an anchor`.
-pub fn subject(state: &Checkpoint) -> String {
-    let anchored = state.settings.get("anchored") == Some(&true.into());
-    let name = mechanism(state).map_or("The mechanism".to_owned(), |mechanism| mechanism.to_string());
-    if anchored { format!("{name} given an anchor") } else { name }
-}
 
 /// The job's name, mechanism, strategy and seed.
 pub fn title(state: &Checkpoint) -> String {
@@ -50,7 +33,7 @@ pub fn endings(state: &Checkpoint) -> Vec<(&'static str, u64)> {
 pub fn verdict(state: &Checkpoint) -> Vec<String> {
     let (tally, subject) = (&state.tally, subject(state));
     let cleared = tally.cleared_f64 + tally.cleared_interval + tally.cleared_exact;
-    let mut lines = Vec::new();
+    let mut lines: Vec<_> = doubts(state).iter().map(|doubt| format!("Beware: {doubt}.")).collect();
     if let Some(agents) = state.fewest_agents.as_ref().and_then(|agents| agents.parse().ok()) {
         lines.push(format!(
             "{subject} is manipulable: {}, confirmed exactly. The smallest has {} agents.",
@@ -100,13 +83,22 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
             "The hunts' peak of ρ was {rho:.4}, in floats. A lie next to the truth needs more than 1."
         ));
     }
-    let list = |numbers: &[u64]| numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
     if !state.missing_shards.is_empty() {
-        lines.push(format!("Missing shards, of {}: {}.", state.done.modulus(), list(&state.missing_shards)));
+        lines.push(format!(
+            "Missing shards, of {}: {}.",
+            state.done.modulus(),
+            listed(&state.missing_shards)
+        ));
     }
-    if let (missing @ 1.., listed) = state.missing_units() {
-        let more = if missing > listed.len() as u64 { ", …" } else { "." };
-        lines.push(format!("{} missing: {}{more}", counted(missing, "unit"), list(&listed)));
+    if !state.unfinished_shards.is_empty() {
+        lines.push(format!(
+            "Shards that stopped before their budget was spent: {}.",
+            listed(&state.unfinished_shards)
+        ));
+    }
+    if let (missing @ 1.., first) = state.missing_units() {
+        let more = if missing > first.len() as u64 { ", …" } else { "." };
+        lines.push(format!("{} missing: {}{more}", counted(missing, "unit"), listed(&first)));
     }
     lines
 }

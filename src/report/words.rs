@@ -31,6 +31,12 @@ pub fn counted(number: impl Into<Count>, noun: &str) -> String {
     format!("{} {noun}{}", amount(&number), if number.is_one() { "" } else { "s" })
 }
 
+/// `2, 5, 7`, and no more than fit on a line or two.
+pub fn listed(numbers: &[u64]) -> String {
+    let shown: Vec<_> = numbers.iter().take(50).map(u64::to_string).collect();
+    shown.join(", ") + if numbers.len() > shown.len() { ", …" } else { "" }
+}
+
 /// An exact number with its decimal value beside it, or the decimal alone if it is long.
 pub fn with_decimal(value: &Rational) -> String {
     match crate::number::exact::brief(value) {
