@@ -35,6 +35,16 @@ impl Admission {
         earlier == 0 || self.lines + (earlier + 1) * FINDINGS_PER_UNIT as u64 <= self.cap
     }
 
+    /// A copy, to see what would be kept if no other finding came.
+    pub fn trial(&self) -> Self {
+        Self { seen: Arc::new((*self.seen).clone()), fewest_agents: self.fewest_agents.clone(), ..*self }
+    }
+
+    /// Notes the finding if it is wanted, and says whether it was.
+    pub fn offer(&mut self, line: &Line) -> bool {
+        self.wants(line).then(|| self.note(line)).is_some()
+    }
+
     pub fn note(&mut self, line: &Line) {
         self.seen.insert(line.id.clone());
         self.lines += 1;

@@ -6,6 +6,7 @@ use crate::decide::Tally;
 use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
+use std::collections::BTreeSet;
 
 /// The version of the campaign folder's format, in the checkpoint's and summary's `format` field.
 pub const FORMAT: u64 = 1;
@@ -53,6 +54,9 @@ pub struct Checkpoint {
     pub tally: Tally,
     /// Lines of `findings.jsonl` when this was saved. The file may be ahead, but never behind.
     pub findings: u64,
+    /// The ids of those that were written out of turn, because the run stopped.
+    #[serde(default)]
+    pub provisional: BTreeSet<String>,
     pub fewest_agents: Option<String>,
     pub closest: Vec<Call>,
     pub peak_rho: Option<f64>,
@@ -91,6 +95,7 @@ impl Checkpoint {
             done: Done::new(shard),
             tally: Tally::default(),
             findings: 0,
+            provisional: BTreeSet::new(),
             fewest_agents: None,
             closest: Vec::new(),
             peak_rho: None,

@@ -61,12 +61,19 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, Line) -> Result<()>) -> Re
 
 /// The file as far as it is whole, for readers of a campaign that is running or was killed.
 pub fn whole_lines(path: &Path) -> Result<Source> {
+    Ok(Source { name: path.display().to_string(), text: lines_where(path, |_| true)? })
+}
+
+/// The text of the findings in `path` that are `wanted`.
+pub fn lines_where(path: &Path, wanted: impl Fn(&Line) -> bool) -> Result<String> {
     let mut text = String::new();
     scan(path, |_, line| {
-        text.extend([&line.text, "\n"]);
+        if wanted(&line) {
+            text.extend([&line.text, "\n"]);
+        }
         Ok(())
     })?;
-    Ok(Source { name: path.display().to_string(), text })
+    Ok(text)
 }
 
 pub struct Appender {

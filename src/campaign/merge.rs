@@ -53,8 +53,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
     lines.sort_by_key(|(_, line)| line.unit);
     let (mut admission, mut text) = (Admission::new(cap), String::new());
     for (_, line) in lines {
-        if admission.wants(&line) {
-            admission.note(&line);
+        if admission.offer(&line) {
             text.extend([&line.text, "\n"]);
         }
     }

@@ -133,6 +133,12 @@ pub fn run_with(
 
     let ended = collect(plan, &mut writer, &receiver, watch);
     stop.store(true, Ordering::Relaxed);
+    let ended = ended.and_then(|stop| {
+        // Units that finished in time may still be on their way, and any of them can hold a violation.
+        receiver.try_iter().try_for_each(|(unit, parcel)| receive(plan, &mut writer, unit, parcel))?;
+        Ok(stop)
+    });
+    let released = writer.release_held();
     writer.state.stopped_by = match &ended {
         Ok(stop) => *stop,
         Err(Error::Check(_)) => {
@@ -142,7 +148,7 @@ pub fn run_with(
         Err(_) => Stop::Error,
     };
     let saved = writer.save(&plan.job);
-    ended.and(saved).map(|()| writer.state)
+    ended.and(released).and(saved).map(|()| writer.state)
 }
 
 fn collect(
@@ -166,20 +172,25 @@ fn collect(
             saved = Instant::now();
         }
         match receiver.recv_timeout(TICK) {
-            Ok((_, Ok(parcel))) => writer.take(parcel)?,
-            Ok((unit, Err(Halt::Failed(error)))) => return Err(error.at(format!("unit {unit}"))),
-            Ok((unit, Err(Halt::Disagreement(case, reason)))) => {
-                let path = writer.folder.path.join(DISAGREEMENT);
-                let mut fields = case.to_json();
-                fields.extend([("seed".into(), plan.job.seed.into()), ("unit".into(), unit.into())]);
-                replace(&path, format!("{}\n", Value::from(fields)).as_bytes())?;
-                let place = path.display();
-                return Err(Error::Check(format!(
-                    "two tiers disagree in unit {unit}: {reason}. The case is in {place}"
-                )));
-            }
-            Ok((_, Err(Halt::Stopped))) | Err(RecvTimeoutError::Timeout) => {}
+            Ok((unit, parcel)) => receive(plan, writer, unit, parcel)?,
+            Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Ok(Stop::Units),
+        }
+    }
+}
+
+fn receive(plan: &Plan, writer: &mut Writer, unit: u64, parcel: Result<Parcel, Halt>) -> Result<()> {
+    match parcel {
+        Ok(parcel) => writer.take(parcel),
+        Err(Halt::Stopped) => Ok(()),
+        Err(Halt::Failed(error)) => Err(error.at(format!("unit {unit}"))),
+        Err(Halt::Disagreement(case, reason)) => {
+            let path = writer.folder.path.join(DISAGREEMENT);
+            let mut fields = case.to_json();
+            fields.extend([("seed".into(), plan.job.seed.into()), ("unit".into(), unit.into())]);
+            replace(&path, format!("{}\n", Value::from(fields)).as_bytes())?;
+            let place = path.display();
+            Err(Error::Check(format!("two tiers disagree in unit {unit}: {reason}. The case is in {place}")))
         }
     }
 }

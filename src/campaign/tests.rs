@@ -1,11 +1,14 @@
 use super::run::run_with;
 use super::*;
+use crate::decide::Tally;
 use crate::error::Error;
-use crate::instance::read_records;
+use crate::instance::{Case, Finding, Origin, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
 use crate::strategy::{Halt, Job, Outcome, Strategy};
-use crate::testing::paper_example;
+use crate::testing::{number, paper_example, profile};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 fn plan(folder: &tempfile::TempDir, units: u64) -> Plan {
     let job = Job::new(Mechanism::named("rav", 4).unwrap(), Strategy::Random, 1);
@@ -36,4 +39,38 @@ fn the_checkpoint_does_not_grow_with_the_run() {
         serde_json::json!(state.done).to_string().len()
     };
     assert_eq!(size(20_000), size(2_000) + 1);
+}
+
+#[test]
+fn findings_that_wait_for_a_slow_unit_are_saved_at_a_stop_and_judged_later() {
+    // Later units have more agents, so with room for one finding a whole run keeps unit 0's alone.
+    let outcome = |unit: u64| {
+        let others = profile(&format!("2@3 {}@5", 2 + unit));
+        let case = Case::new(Mechanism::named("optimal", 2).unwrap(), others, number("0")).unwrap();
+        let origin = Origin { unit: Some(unit), ..Origin::default() };
+        let finding = Finding::expect(case.reporting(number("-2")));
+        let tally = Tally { cases: 1, violations: 1, ..Tally::default() };
+        Outcome { findings: vec![finding.unwrap().with_origin(origin)], tally, ..Outcome::default() }
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let plan = Plan { max_findings: 1, threads: 2, ..plan(&folder, 3) };
+    let units_kept = || {
+        let lines = whole_lines(&folder.path().join(FINDINGS)).unwrap();
+        Vec::from_iter(read_records(&lines).unwrap().iter().map(|record| record.origin.unit.unwrap()))
+    };
+
+    let last_began = Arc::new(AtomicBool::new(false));
+    let began = last_began.clone();
+    let slow_but_for_unit_one = move |unit: u64, stop: &AtomicBool| {
+        began.fetch_or(unit == 2, Ordering::SeqCst);
+        while unit != 1 && !stop.load(Ordering::SeqCst) {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        if unit == 1 { Ok(outcome(1)) } else { Err(Halt::Stopped) }
+    };
+    let stopped = run_with(&plan, slow_but_for_unit_one, |_| !last_began.load(Ordering::SeqCst)).unwrap();
+    assert_eq!((stopped.tally.violations, stopped.findings, units_kept()), (1, 1, vec![1]));
+
+    let resumed = run_with(&plan, move |unit, _: &_| Ok(outcome(unit)), |_| true).unwrap();
+    assert_eq!((resumed.tally.violations, resumed.findings, units_kept()), (3, 1, vec![0]));
 }

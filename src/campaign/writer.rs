@@ -1,20 +1,22 @@
 //! The one writer: it puts a unit's findings on disk, and only then counts the unit as done.
 
 use super::admission::Admission;
+use super::atomic::replace;
 use super::checkpoint::{CLOSEST, Call, Checkpoint, rank};
-use super::findings::{Appender, Line, scan};
+use super::findings::{Appender, Line, lines_where, scan};
 use super::folder::{FINDINGS, Folder};
 use crate::error::{Error, Result};
 use crate::instance::Finding;
 use crate::strategy::{Closest, Job, Outcome};
 use dashmap::DashSet;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// A finished unit, with its findings turned to text by the worker that found them.
 pub struct Parcel {
     pub unit: u64,
-    outcome: Outcome,
+    /// `None` once the unit has been counted.
+    outcome: Option<Outcome>,
     lines: Vec<Line>,
 }
 
@@ -24,7 +26,7 @@ impl Parcel {
             let id = Some(finding.id()).filter(|id| !seen.contains(id))?;
             Some(Line { id, agents: finding.agents(), unit, text: serde_json::json!(finding).to_string() })
         };
-        Self { unit, lines: outcome.findings.drain(..).filter_map(line).collect(), outcome }
+        Self { unit, lines: outcome.findings.drain(..).filter_map(line).collect(), outcome: Some(outcome) }
     }
 }
 
@@ -40,22 +42,34 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn open(folder: Folder, state: Checkpoint, cap: u64) -> Result<Self> {
+    pub fn open(folder: Folder, mut state: Checkpoint, cap: u64) -> Result<Self> {
         let (path, mut admission) = (folder.path.join(FINDINGS), Admission::new(cap));
+        let (mut held, mut provisional) = (BTreeMap::new(), BTreeSet::new());
         let length = scan(&path, |_, line| {
-            admission.note(&line);
+            if state.provisional.contains(&line.id) {
+                provisional.insert(line.id.clone());
+                let unit = line.unit;
+                held.entry(unit)
+                    .or_insert(Parcel { unit, outcome: None, lines: Vec::new() })
+                    .lines
+                    .push(line);
+            } else {
+                admission.note(&line);
+            }
             Ok(())
         })?;
-        if admission.lines < state.findings {
-            let (place, left, counted) = (path.display(), admission.lines, state.findings);
+        let (left, counted) = (admission.lines + provisional.len() as u64, state.findings);
+        if left < counted {
+            let place = path.display();
             return Err(Error::input(format!(
                 "{place} holds {left} findings, but the checkpoint counted {counted}"
             )));
         }
+        state.provisional = provisional;
         // The checkpoint comes first, so that a folder with findings always has one.
         folder.save(&state)?;
         let file = Appender::open(&path, length)?;
-        let mut writer = Self { folder, state, admission, file, held: BTreeMap::new(), calls: Vec::new() };
+        let mut writer = Self { folder, state, admission, file, held, calls: Vec::new() };
         writer.count_findings();
         Ok(writer)
     }
@@ -65,8 +79,11 @@ impl Writer {
     }
 
     fn count_findings(&mut self) {
-        self.state.findings = self.admission.lines;
-        self.state.fewest_agents = self.admission.fewest_agents.as_ref().map(ToString::to_string);
+        let provisional = &self.state.provisional;
+        let held = self.held.values().filter(|_| !provisional.is_empty()).flat_map(|parcel| &parcel.lines);
+        let agents = held.filter(|line| provisional.contains(&line.id)).map(|line| &line.agents);
+        self.state.fewest_agents = agents.chain(&self.admission.fewest_agents).min().map(ToString::to_string);
+        self.state.findings = self.admission.lines + provisional.len() as u64;
     }
 
     pub fn take(&mut self, mut parcel: Parcel) -> Result<()> {
@@ -88,16 +105,66 @@ impl Writer {
         Ok(())
     }
 
+    /// Saves what is still held when a run stops, so that it shows in the verdict. These findings
+    /// are provisional: a later run judges them again in their turn.
+    pub fn release_held(&mut self) -> Result<()> {
+        let (mut trial, mut held) = (self.admission.trial(), std::mem::take(&mut self.held));
+        let released = held.values_mut().try_for_each(|parcel| {
+            for line in &parcel.lines {
+                if trial.wants(line) && !self.state.provisional.contains(&line.id) {
+                    self.append(line)?;
+                    self.state.provisional.insert(line.id.clone());
+                }
+                trial.offer(line);
+            }
+            parcel.outcome.take().into_iter().for_each(|outcome| self.count_unit(parcel.unit, outcome));
+            Ok(())
+        });
+        self.held = held;
+        self.count_findings();
+        released
+    }
+
+    fn append(&mut self, line: &Line) -> Result<()> {
+        self.folder.check_lock()?;
+        self.file.append(line)?;
+        tracing::info!(unit = line.unit, id = line.id, agents = %line.agents, "finding");
+        Ok(())
+    }
+
     fn commit(&mut self, Parcel { unit, outcome, lines }: Parcel) -> Result<()> {
         for line in &lines {
-            if self.admission.wants(line) {
-                self.folder.check_lock()?;
-                self.file.append(line)?;
-                self.admission.note(line);
-                self.count_findings();
-                tracing::info!(unit, id = line.id, agents = %line.agents, "finding");
+            let on_disk = self.state.provisional.contains(&line.id);
+            match (self.admission.wants(line), on_disk) {
+                (true, true) => self.admission.note(line),
+                (true, false) => self.append(line).map(|()| self.admission.note(line))?,
+                (false, true) if outcome.is_none() => self.withdraw(line)?,
+                (false, _) => continue,
+            }
+            self.state.provisional.remove(&line.id);
+            self.count_findings();
+            if on_disk {
+                // After a crash it must not be judged again, against findings that came later.
+                self.folder.save(&self.state)?;
             }
         }
+        outcome.into_iter().for_each(|outcome| self.count_unit(unit, outcome));
+        Ok(())
+    }
+
+    /// Removes a provisional finding whose place under the cap went to earlier units.
+    fn withdraw(&mut self, unwanted: &Line) -> Result<()> {
+        // The file may be ahead of the checkpoint's count, but never behind it.
+        self.state.findings -= 1;
+        self.folder.save(&self.state)?;
+        let path = self.folder.path.join(FINDINGS);
+        let text = lines_where(&path, |line| line.id != unwanted.id)?;
+        replace(&path, text.as_bytes())?;
+        self.file = Appender::open(&path, text.len() as u64)?;
+        Ok(())
+    }
+
+    fn count_unit(&mut self, unit: u64, outcome: Outcome) {
         self.state.done.insert(unit);
         self.state.tally.add(&outcome.tally);
         self.state.add_peak(outcome.peak_rho);
@@ -110,7 +177,6 @@ impl Writer {
             violations = outcome.tally.violations,
             "unit done"
         );
-        Ok(())
     }
 
     pub fn save(&mut self, job: &Job) -> Result<()> {
