@@ -114,3 +114,13 @@ fn expecting_none_fails_on_a_merge_with_work_missing_or_in_doubt() {
     dir.run(&format!("{job} --shard 1/2 --units 4 --out b --expect none")).ends(1).says("disagreement");
     assert_eq!(dir.json("status b")["disagreed_shards"], json!([1]));
 }
+
+#[test]
+fn max_agents_is_held_against_every_violation_of_a_unit() {
+    let dir = Scratch::new();
+    for unit in 0..6 {
+        let job = format!("search --mechanism optimal -k 2 --strategy random --seed 1 --replay {unit}");
+        let summary = dir.json(&format!("{job} --max-agents 100"));
+        assert!(float(&summary["fewest_agents"]) <= 100.0, "{summary}");
+    }
+}

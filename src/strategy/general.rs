@@ -21,11 +21,11 @@ const WORK: f64 = 2e5;
 const EDITS: usize = 300;
 
 pub fn run(unit: &mut Unit) -> Result<(), Halt> {
-    let (mut spent, mut found) = (0.0, false);
+    let (mut spent, mut smallest) = (0.0, None::<(Finding, &str)>);
     while spent < WORK {
         unit.go_on()?;
         // Trying one anchor and lifting is the quickest way to a first finding.
-        let anchored = unit.job.anchored || (unit.has_anchor() && !found && unit.rng.random());
+        let anchored = unit.job.anchored || (unit.has_anchor() && smallest.is_none() && unit.rng.random());
         let (family, case) = draw(unit, anchored)?;
         let (cost, tally) = (work(&case.mechanism, case.others.sites().len()), &mut unit.sieve.tally);
         spent += cost + 50.0;
@@ -54,18 +54,18 @@ pub fn run(unit: &mut Unit) -> Result<(), Halt> {
             finding = Finding::expect(lifted)?;
         }
         tally.violations += 1;
-        if !std::mem::replace(&mut found, true) {
-            if unit.strategy == Strategy::Hunt && cost < WORK / 50.0 {
-                let (order, mut checks) =
-                    (Order { minimise: Minimise::Agents, max_sites: usize::MAX }, 0..EDITS);
-                finding = Finding::expect(Editor::edit(finding.instance().clone(), order, &mut || {
-                    checks.next().is_some()
-                }))?;
-            }
-            unit.keep(finding, family)?;
+        if smallest.as_ref().is_none_or(|(smallest, _)| finding.agents() < smallest.agents()) {
+            smallest = Some((finding, family));
         }
     }
-    Ok(())
+    let Some((mut finding, family)) = smallest else { return Ok(()) };
+    if unit.strategy == Strategy::Hunt && work(&unit.job.mechanism, finding.sites()) < WORK / 50.0 {
+        let (order, mut checks) = (Order { minimise: Minimise::Agents, max_sites: usize::MAX }, 0..EDITS);
+        finding = Finding::expect(Editor::edit(finding.instance().clone(), order, &mut || {
+            checks.next().is_some()
+        }))?;
+    }
+    unit.keep(finding, family)
 }
 
 fn draw(unit: &mut Unit, anchored: bool) -> Result<(&'static str, Case), Halt> {
