@@ -33,6 +33,12 @@ impl Error {
         Self::System(format!("cannot {action} {}: {cause}", path.display()))
     }
 
+    /// Whether the input was refused for its size alone. Released programs match on
+    /// [`Error::Input`] for that too, so it shows in the message and not in a variant of its own.
+    pub(crate) fn is_limit(&self) -> bool {
+        matches!(self, Self::Input(cause) if cause.contains("past the limit"))
+    }
+
     /// The same error, with `place` (a file and line, a job) in front of its message.
     pub(crate) fn at(self, place: impl std::fmt::Display) -> Self {
         match self {
@@ -41,6 +47,14 @@ impl Error {
             Self::System(cause) => Self::System(format!("{place}: {cause}")),
             Self::ClosedPipe => self,
         }
+    }
+}
+
+/// The value, or `None` if the work met a limit on size.
+pub(crate) fn within_limits<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.is_limit() => Ok(None),
+        other => other.map(Some),
     }
 }
 

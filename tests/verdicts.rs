@@ -124,3 +124,17 @@ fn max_agents_is_held_against_every_violation_of_a_unit() {
         assert!(float(&summary["fewest_agents"]) <= 100.0, "{summary}");
     }
 }
+
+#[test]
+fn a_limit_inside_a_unit_neither_loses_a_violation_nor_ends_the_campaign() {
+    let dir = Scratch::new();
+    let job = "--sites 12000 --seed 1 --strategy adversarial --units 1";
+    let mixed = dir.json(&format!("search --mechanism mix --share 1/2 -k 8 {job} --out mix"));
+    assert_eq!((&mixed["undecided"], &mixed["oversized"]), (&mixed["cases"], &json!([0])));
+    dir.run("merge mix --out merged").ends(0).says("met a limit");
+    assert_eq!(dir.read("merged/oversized/unit-0.json"), dir.read("mix/oversized/unit-0.json"));
+
+    let global = dir.json(&format!("search --mechanism glob -k 8 {job} --out glob"));
+    assert!(global["violations"].as_u64() > Some(0));
+    dir.run("verify glob/findings.jsonl").ends(0);
+}

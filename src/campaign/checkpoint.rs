@@ -14,6 +14,9 @@ pub const FORMAT: u64 = 1;
 /// How many closest calls a campaign keeps.
 pub const CLOSEST: usize = 5;
 
+/// How many oversized cases a campaign keeps. Each can fill megabytes.
+pub const MAX_OVERSIZED: usize = 20;
+
 /// How many missing units a merged summary lists by name.
 const LISTED: usize = 50;
 
@@ -58,6 +61,9 @@ pub struct Checkpoint {
     #[serde(default)]
     pub provisional: BTreeSet<String>,
     pub fewest_agents: Option<String>,
+    /// The units that have a case in the folder `oversized`.
+    #[serde(default)]
+    pub oversized: BTreeSet<u64>,
     pub closest: Vec<Call>,
     pub peak_rho: Option<f64>,
     /// Wall time over all runs, and over all shards once merged.
@@ -97,6 +103,7 @@ impl Checkpoint {
             findings: 0,
             provisional: BTreeSet::new(),
             fewest_agents: None,
+            oversized: BTreeSet::new(),
             closest: Vec::new(),
             peak_rho: None,
             seconds: 0.0,
@@ -162,6 +169,7 @@ impl Checkpoint {
         let rest = json!({
             "findings": self.findings,
             "fewest_agents": self.fewest_agents,
+            "oversized": unless_empty(&Vec::from_iter(self.oversized.iter().copied())),
             "peak_rho": self.peak_rho,
             "units": self.done.count(),
             "missing_shards": unless_empty(&self.missing_shards),

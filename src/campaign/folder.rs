@@ -85,6 +85,11 @@ impl Folder {
     }
 }
 
+/// Where the campaign in `folder` keeps the oversized case of a unit.
+pub fn oversized_path(folder: &Path, unit: u64) -> PathBuf {
+    folder.join("oversized").join(format!("unit-{unit}.json"))
+}
+
 /// The campaigns at `path`: itself, or the folders of a config's jobs, each with its name.
 pub fn jobs_under(path: &Path) -> Result<Vec<(Option<PathBuf>, PathBuf)>> {
     let unreadable = |cause| Error::input(format!("cannot read {}: {cause}", path.display()));

@@ -2,10 +2,10 @@
 
 use super::admission::Admission;
 use super::atomic::replace;
-use super::checkpoint::{Checkpoint, Stop};
+use super::checkpoint::{Checkpoint, MAX_OVERSIZED, Stop};
 use super::done::Shard;
 use super::findings::{Line, scan};
-use super::folder::{FINDINGS, Folder};
+use super::folder::{FINDINGS, Folder, oversized_path};
 use super::run::Plan;
 use crate::error::{Error, Result};
 use crate::instance::read_records;
@@ -67,6 +67,17 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
         folder.save(&Checkpoint { stopped_by: Stop::Merge, shard: Shard::WHOLE, ..empty })?;
     }
     replace(&out.join(FINDINGS), text.as_bytes())?;
+    let oversized: BTreeMap<_, _> = states
+        .iter()
+        .flat_map(|(shard, state)| state.oversized.iter().map(move |&unit| (unit, shard)))
+        .collect();
+    for (unit, shard) in oversized.into_iter().take(MAX_OVERSIZED) {
+        // A shard that is running, or was killed, may have replaced it by an earlier unit's.
+        if let Ok(case) = std::fs::read(oversized_path(shard, unit)) {
+            replace(&oversized_path(out, unit), &case)?;
+            merged.oversized.insert(unit);
+        }
+    }
     folder.save(&merged)?;
     Ok(merged)
 }

@@ -1,6 +1,5 @@
 //! Runs a job: rayon's workers take units in order and send what they find to the writer.
 
-use super::atomic::replace;
 use super::checkpoint::{Checkpoint, Stop};
 use super::done::Shard;
 use super::expect::Expect;
@@ -186,9 +185,7 @@ fn receive(plan: &Plan, writer: &mut Writer, unit: u64, parcel: Result<Parcel, H
         Err(Halt::Failed(error)) => Err(error.at(format!("unit {unit}"))),
         Err(Halt::Disagreement(case, reason)) => {
             let path = writer.folder.path.join(DISAGREEMENT);
-            let mut fields = case.to_json();
-            fields.extend([("seed".into(), plan.job.seed.into()), ("unit".into(), unit.into())]);
-            replace(&path, format!("{}\n", Value::from(fields)).as_bytes())?;
+            writer.save_case(&path, &case, unit)?;
             let place = path.display();
             Err(Error::Check(format!("two tiers disagree in unit {unit}: {reason}. The case is in {place}")))
         }

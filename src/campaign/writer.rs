@@ -2,14 +2,15 @@
 
 use super::admission::Admission;
 use super::atomic::replace;
-use super::checkpoint::{CLOSEST, Call, Checkpoint, rank};
+use super::checkpoint::{CLOSEST, Call, Checkpoint, MAX_OVERSIZED, rank};
 use super::findings::{Appender, Line, lines_where, scan};
-use super::folder::{FINDINGS, Folder};
+use super::folder::{FINDINGS, Folder, oversized_path};
 use crate::error::{Error, Result};
-use crate::instance::Finding;
+use crate::instance::{Case, Finding};
 use crate::strategy::{Closest, Job, Outcome};
 use dashmap::DashSet;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 use std::sync::Arc;
 
 /// A finished unit, with its findings turned to text by the worker that found them.
@@ -117,8 +118,7 @@ impl Writer {
                 }
                 trial.offer(line);
             }
-            parcel.outcome.take().into_iter().for_each(|outcome| self.count_unit(parcel.unit, outcome));
-            Ok(())
+            parcel.outcome.take().map_or(Ok(()), |outcome| self.count_unit(parcel.unit, outcome))
         });
         self.held = held;
         self.count_findings();
@@ -148,8 +148,7 @@ impl Writer {
                 self.folder.save(&self.state)?;
             }
         }
-        outcome.into_iter().for_each(|outcome| self.count_unit(unit, outcome));
-        Ok(())
+        outcome.map_or(Ok(()), |outcome| self.count_unit(unit, outcome))
     }
 
     /// Removes a provisional finding whose place under the cap went to earlier units.
@@ -164,7 +163,30 @@ impl Writer {
         Ok(())
     }
 
-    fn count_unit(&mut self, unit: u64, outcome: Outcome) {
+    /// Writes a case to a file of its own, with the unit that it came from.
+    pub fn save_case(&self, path: &Path, case: &Case, unit: u64) -> Result<()> {
+        let mut fields = case.to_json();
+        fields.extend([("seed".into(), self.state.seed().into()), ("unit".into(), unit.into())]);
+        replace(path, format!("{}\n", serde_json::Value::from(fields)).as_bytes())
+    }
+
+    /// Keeps the oversized cases of the earliest units, so that their order of arrival does not matter.
+    fn keep_oversized(&mut self, unit: u64, case: &Case) -> Result<()> {
+        if self.state.oversized.range(..unit).count() < MAX_OVERSIZED {
+            self.save_case(&oversized_path(&self.folder.path, unit), case, unit)?;
+            self.state.oversized.insert(unit);
+        }
+        if self.state.oversized.len() > MAX_OVERSIZED {
+            self.state
+                .oversized
+                .pop_last()
+                .map(|last| std::fs::remove_file(oversized_path(&self.folder.path, last)));
+        }
+        Ok(())
+    }
+
+    fn count_unit(&mut self, unit: u64, outcome: Outcome) -> Result<()> {
+        outcome.oversized.iter().try_for_each(|case| self.keep_oversized(unit, case))?;
         self.state.done.insert(unit);
         self.state.tally.add(&outcome.tally);
         self.state.add_peak(outcome.peak_rho);
@@ -177,6 +199,7 @@ impl Writer {
             violations = outcome.tally.violations,
             "unit done"
         );
+        Ok(())
     }
 
     pub fn save(&mut self, job: &Job) -> Result<()> {

@@ -5,7 +5,7 @@ use super::climber::{Climber, FEW};
 use super::objective::{Freedom, Surplus};
 use super::shape::Shape;
 use crate::decide::{Precision, Response, respond_with};
-use crate::error::Result;
+use crate::error::{Result, within_limits};
 use crate::instance::{Case, Finding};
 use crate::kernel::Folded;
 use crate::mechanism::Mechanism;
@@ -45,8 +45,8 @@ pub fn realise(
     };
     let (others, anchor) = folded.exact().unfold();
     let case = Case { mechanism: mechanism.clone(), others, truth: Rational::ZERO, anchor };
-    Ok(match respond_with(&case, SimdLevel::best(), Precision::Rough)? {
-        Response::Manipulable(finding) => Some((*finding, folded)),
+    Ok(match within_limits(respond_with(&case, SimdLevel::best(), Precision::Rough))? {
+        Some(Response::Manipulable(finding)) => Some((*finding, folded)),
         _ => None,
     })
 }

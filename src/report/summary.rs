@@ -78,6 +78,12 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
             counted(tally.undecided, "case")
         ));
     }
+    if !state.oversized.is_empty() {
+        lines.push(format!(
+            "The folder `oversized` holds {} that met a limit on size before becoming a finding.",
+            counted(state.oversized.len(), "case")
+        ));
+    }
     if let Some(rho) = state.peak_rho.filter(|_| state.findings == 0) {
         lines.push(format!(
             "The hunts' peak of ρ was {rho:.4}, in floats. A lie next to the truth needs more than 1."

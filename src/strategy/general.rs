@@ -4,6 +4,7 @@ use super::Strategy;
 use super::families::{FAMILIES, Request, small};
 use super::unit::{Halt, Unit};
 use crate::decide::{Precision, Response, Tier, respond_with, work};
+use crate::error::within_limits;
 use crate::instance::{Case, Finding};
 use crate::model::Profile;
 use crate::number::exact::{bits, fraction};
@@ -30,7 +31,14 @@ pub fn run(unit: &mut Unit) -> Result<(), Halt> {
         let (cost, tally) = (work(&case.mechanism, case.others.sites().len()), &mut unit.sieve.tally);
         spent += cost + 50.0;
         tally.cases += 1;
-        let mut finding = match respond_with(&case, unit.simd, Precision::Rough)? {
+        let response =
+            case.clone().checked().and_then(|case| respond_with(&case, unit.simd, Precision::Rough));
+        let Some(response) = within_limits(response)? else {
+            tally.undecided += 1;
+            unit.oversized.get_or_insert(case);
+            continue;
+        };
+        let mut finding = match response {
             Response::Manipulable(finding) => *finding,
             settled => {
                 *match settled {
@@ -47,11 +55,20 @@ pub fn run(unit: &mut Unit) -> Result<(), Halt> {
         if anchored && !unit.job.anchored {
             // Agents added at the anchor can change a formula's weights, so lifting may fail. Then
             // nothing is known of the mechanism itself.
-            let Some(lifted) = lift::to_full(finding.instance(), 4)? else {
-                tally.sampled += 1;
-                continue;
-            };
-            finding = Finding::expect(lifted)?;
+            let lifted = lift::to_full(finding.instance(), 4)
+                .and_then(|lifted| lifted.map(Finding::expect).transpose());
+            match within_limits(lifted)? {
+                Some(Some(lifted)) => finding = lifted,
+                Some(None) => {
+                    tally.sampled += 1;
+                    continue;
+                }
+                None => {
+                    tally.undecided += 1;
+                    unit.oversized = Some(case);
+                    continue;
+                }
+            }
         }
         tally.violations += 1;
         if smallest.as_ref().is_none_or(|(smallest, _)| finding.agents() < smallest.agents()) {
@@ -97,5 +114,5 @@ fn draw(unit: &mut Unit, anchored: bool) -> Result<(&'static str, Case), Halt> {
         let shift = Integer::from(rng.random_range(-3..=3) * i32::from(rng.random::<bool>()));
         case = case.moved(|at| at * &scale + &shift);
     }
-    Ok((family.name, case.checked()?))
+    Ok((family.name, case))
 }

@@ -2,7 +2,7 @@
 
 use super::{Job, Strategy};
 use crate::decide::{Disagreement, Precision, Response, Sieve, Tally, respond_with};
-use crate::error::Error;
+use crate::error::{Error, within_limits};
 use crate::instance::{Case, Costs, Finding, Origin};
 use crate::kernel::Folded;
 use crate::number::lanes::SimdLevel;
@@ -62,6 +62,8 @@ impl Closest {
 pub struct Outcome {
     pub tally: Tally,
     pub findings: Vec<Finding>,
+    /// A case that met a limit before it could become a finding.
+    pub oversized: Option<Case>,
     pub closest: Option<Closest>,
     /// The highest crowd limit ρ that a hunt reached. A manipulation exists above 1.
     pub peak_rho: Option<f64>,
@@ -77,6 +79,7 @@ pub struct Unit<'a> {
     pub rng: Xoshiro256PlusPlus,
     pub sieve: Sieve,
     pub peak_rho: Option<f64>,
+    pub oversized: Option<Case>,
     findings: Vec<Finding>,
     /// The smallest violation that the sieve has met, and its family.
     smallest: Option<(Folded<f64>, &'static str)>,
@@ -109,6 +112,7 @@ impl<'a> Unit<'a> {
             rng,
             sieve,
             peak_rho: None,
+            oversized: None,
             findings: Vec::new(),
             smallest: None,
             stop,
@@ -166,9 +170,14 @@ impl<'a> Unit<'a> {
             return Ok(());
         }
         if !self.job.anchored && finding.instance().case.anchor.is_some() {
-            let Some(lifted) = lift::to_full(finding.instance(), 4)? else { return Ok(()) };
+            let lifted = lift::to_full(finding.instance(), 4)
+                .and_then(|lifted| lifted.map(Finding::expect).transpose());
             self.go_on()?;
-            finding = Finding::expect(lifted)?;
+            let Some(lifted) = within_limits(lifted)?.flatten() else {
+                self.oversized = Some(finding.instance().case.clone());
+                return Ok(());
+            };
+            finding = lifted;
         }
         if !too_many(&finding) {
             self.findings.push(finding.with_origin(Origin {
@@ -188,13 +197,11 @@ impl<'a> Unit<'a> {
             if self.job.max_agents.as_ref().is_none_or(|most| case.agents() <= *most) {
                 match respond_with(&case, self.simd, Precision::Rough) {
                     Ok(Response::Manipulable(finding)) => self.keep(*finding, family)?,
-                    Ok(_) => {
+                    Ok(Response::Cleared(_)) => {
                         return Err(disagree("a violation was not found again on its exact profile".into()));
                     }
                     Err(Error::Check(reason)) => return Err(disagree(reason)),
-                    Err(error) => {
-                        tracing::warn!(unit = self.index, "a violation is counted but not kept: {error}")
-                    }
+                    _ => self.oversized = Some(case),
                 }
             }
         }
@@ -202,6 +209,12 @@ impl<'a> Unit<'a> {
             .sieve
             .closest
             .and_then(|(score, case)| Some(Closest { closeness: NotNan::new(score).ok()?, case }));
-        Ok(Outcome { tally: self.sieve.tally, findings: self.findings, closest, peak_rho: self.peak_rho })
+        Ok(Outcome {
+            tally: self.sieve.tally,
+            findings: self.findings,
+            oversized: self.oversized,
+            closest,
+            peak_rho: self.peak_rho,
+        })
     }
 }
