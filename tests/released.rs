@@ -3,7 +3,7 @@
 
 mod common;
 use common::*;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 /// Fields that describe a run rather than its result.
 const INCIDENTAL: [&str; 2] = ["seconds", "version"];
@@ -65,4 +65,32 @@ fn stored_results_can_be_reported_shrunk_and_checked() {
     dir.run("shrink replayed/findings.jsonl --rounds 1").ends(0);
     Ran::of(dir.program("python3", "@/scripts/check_certificate.py certificate.json").spawn().unwrap())
         .ends(0);
+}
+
+#[test]
+fn shards_of_an_earlier_generator_resume_and_merge_and_say_who_did_what() {
+    let dir = Scratch::released();
+    let (before, ids) = dir.result("merged");
+    assert_eq!(dir.json("status merged")["revisions"], json!({"1": 2}));
+    dir.run("search --mechanism glob -k 2 --weight g1^3+g1 --units 3 --shard 0/2 --out shard-0").ends(0);
+    dir.run("merge shard-0 shard-1 --out merged").ends(0).says("2 units by revision 1; 1 unit by revision 2");
+    let (after, all_ids) = dir.result("merged");
+    assert_eq!(after["revisions"], json!({"1": 2, "2": 1}));
+    assert!(after["cases"].as_u64() > before["cases"].as_u64());
+    assert!(all_ids.is_superset(&ids));
+}
+
+#[test]
+fn replaying_a_unit_of_an_earlier_generator_says_so() {
+    let dir = Scratch::released();
+    let replay = "search --mechanism optimal -k 2 --seed 1 --replay 1";
+    dir.run(&format!("{replay} --out replayed")).ends(2).says("from revision 1");
+    dir.run(&format!("{replay} --revision 1")).ends(2).says("from revision 1");
+    dir.run(replay).ends(0).says("replaying with revision 2");
+
+    // RAV_k and Glob_k still draw the same cases.
+    let stored = json_lines(&dir.read("jobs/five/findings.jsonl")).remove(0);
+    dir.run(&format!("search job.toml --job five --replay {} --revision 1 --out again", stored["unit"]))
+        .ends(0);
+    assert_keeps(&json_lines(&dir.read("again/five/findings.jsonl"))[0], &stored, "the replayed finding");
 }

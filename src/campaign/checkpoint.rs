@@ -6,7 +6,7 @@ use crate::decide::Tally;
 use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The version of the campaign folder's format, in the checkpoint's and summary's `format` field.
 pub const FORMAT: u64 = 1;
@@ -54,6 +54,9 @@ pub struct Checkpoint {
     pub settings: Map<String, Value>,
     pub shard: Shard,
     pub done: Done,
+    /// The same units, by the revision of the generator that ran them.
+    #[serde(default)]
+    pub revisions: BTreeMap<u32, Done>,
     pub tally: Tally,
     /// Lines of `findings.jsonl` when this was saved. The file may be ahead, but never behind.
     pub findings: u64,
@@ -99,6 +102,7 @@ impl Checkpoint {
             settings,
             shard,
             done: Done::new(shard),
+            revisions: BTreeMap::new(),
             tally: Tally::default(),
             findings: 0,
             provisional: BTreeSet::new(),
@@ -129,6 +133,16 @@ impl Checkpoint {
         self.closest.extend(calls);
         self.closest.sort_by_key(|call| rank(call.closeness, call.unit));
         self.closest.truncate(CLOSEST);
+    }
+
+    /// The finished units of one revision of the generator.
+    pub fn done_by(&mut self, revision: u32) -> &mut Done {
+        let split = Shard { index: 0, of: self.done.modulus() };
+        self.revisions.entry(revision).or_insert_with(|| Done::new(split))
+    }
+
+    pub fn units_by_revision(&self) -> BTreeMap<u32, u64> {
+        self.revisions.iter().map(|(&revision, done)| (revision, done.count())).collect()
     }
 
     /// Whether the folder was made, but stopped before it had done any of its work.
@@ -172,6 +186,7 @@ impl Checkpoint {
             "oversized": unless_empty(&Vec::from_iter(self.oversized.iter().copied())),
             "peak_rho": self.peak_rho,
             "units": self.done.count(),
+            "revisions": self.units_by_revision(),
             "missing_shards": unless_empty(&self.missing_shards),
             "failed_shards": unless_empty(&self.failed_shards),
             "unfinished_shards": unless_empty(&self.unfinished_shards),

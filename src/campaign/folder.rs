@@ -49,7 +49,11 @@ impl Folder {
             )));
         }
         let mut checkpoint: Checkpoint = serde_json::from_slice(&text).map_err(damaged)?;
-        // These are the only traces that the first release leaves of one.
+        // The first release did not record revisions, and had only the first.
+        if checkpoint.revisions.is_empty() && checkpoint.done.count() > 0 {
+            checkpoint.revisions.insert(1, checkpoint.done.clone());
+        }
+        // These are the only traces that the first release leaves of a disagreement.
         if checkpoint.stopped_by == Stop::Disagreement || path.join(DISAGREEMENT).exists() {
             checkpoint.note_disagreement();
         }

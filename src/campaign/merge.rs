@@ -49,14 +49,12 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
             )));
         }
     }
-    lines.par_iter().try_for_each(|(place, line)| verify(line, &merged).map_err(|error| error.at(place)))?;
-    lines.sort_by_key(|(_, line)| line.unit);
+    let verified =
+        lines.par_iter().map(|(place, line)| verify(line, &merged).map_err(|error| error.at(place)));
+    let mut lines = verified.collect::<Result<Vec<_>>>()?;
+    lines.sort_by_key(|line| line.unit);
     let (mut admission, mut text) = (Admission::new(cap), String::new());
-    for (_, line) in lines {
-        if admission.offer(&line) {
-            text.extend([&line.text, "\n"]);
-        }
-    }
+    lines.iter().filter(|line| admission.offer(line)).for_each(|line| text.extend([&line.text, "\n"]));
     merged.findings = admission.lines;
     merged.fewest_agents = admission.fewest_agents.map(|agents| agents.to_string());
 
@@ -112,6 +110,7 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
     let mut merged = Checkpoint::new(first.settings.clone(), first.shard);
     for state in shards.values() {
         merged.done.absorb(&state.done);
+        state.revisions.iter().for_each(|(&revision, done)| merged.done_by(revision).absorb(done));
         merged.tally.add(&state.tally);
         merged.add_calls(state.closest.iter().cloned());
         merged.add_peak(state.peak_rho);
@@ -146,12 +145,12 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
     })
 }
 
-fn verify(line: &Line, job: &Checkpoint) -> Result<()> {
+/// The line under the id that this release gives it. The first release gave some different findings
+/// one id, and neither of them may be dropped as a repeat.
+fn verify(line: &Line, job: &Checkpoint) -> Result<Line> {
+    let mut verified = line.clone();
     for record in read_records(&Source { name: "the finding".into(), text: line.text.clone() })? {
-        let finding = record.verify()?.map_err(Error::Check)?;
-        if finding.id() != line.id || finding.agents() != line.agents {
-            return Err(Error::Check("its id or its number of agents is wrong".into()));
-        }
+        verified.id = record.verify()?.map_err(Error::Check)?.fresh_id();
         if record.case.mechanism.to_json().iter().any(|(key, value)| job.settings.get(key) != Some(value)) {
             return Err(Error::Check(format!(
                 "it is for {}, which this job does not search",
@@ -159,5 +158,5 @@ fn verify(line: &Line, job: &Checkpoint) -> Result<()> {
             )));
         }
     }
-    Ok(())
+    Ok(verified)
 }

@@ -1,7 +1,7 @@
 //! Runs a job: rayon's workers take units in order and send what they find to the writer.
 
 use super::checkpoint::{Checkpoint, Stop};
-use super::done::Shard;
+use super::done::{Done, Shard};
 use super::expect::Expect;
 use super::folder::{DISAGREEMENT, Folder};
 use super::writer::{Parcel, Writer};
@@ -74,6 +74,10 @@ impl Plan {
         let Some(stored) = Folder::peek(&self.out)? else {
             return Ok(Checkpoint::new(self.settings(), self.shard));
         };
+        let ran_it = |(_, done): &(&u32, &Done)| self.replay.is_some_and(|unit| done.contains(unit));
+        if let Some((&revision, _)) = stored.revisions.iter().find(ran_it) {
+            self.job.check_revision(revision).map_err(|error| error.at(self.out.display()))?;
+        }
         let shard = (stored.shard != self.shard)
             .then(|| format!("shard is {} there and {} here", stored.shard, self.shard));
         match stored.difference(&self.settings()).or(shard) {
@@ -112,7 +116,7 @@ pub fn run_with(
         expect: plan.expect,
         ..plan.start()?
     };
-    let mut writer = Writer::open(folder, state, plan.max_findings)?;
+    let mut writer = Writer::open(folder, state, plan.max_findings, plan.job.revision())?;
     let units: Box<dyn Iterator<Item = u64> + Send> = match plan.replay {
         Some(unit) => Box::new(Some(unit).filter(|&unit| !writer.state.done.contains(unit)).into_iter()),
         None => Box::new(writer.state.done.missing(plan.shard, plan.units.unwrap_or(u64::MAX))),

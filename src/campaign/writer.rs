@@ -34,6 +34,8 @@ impl Parcel {
 pub struct Writer {
     pub folder: Folder,
     pub state: Checkpoint,
+    /// Of the generator that this run uses.
+    revision: u32,
     admission: Admission,
     file: Appender,
     /// Units whose findings cannot be judged until earlier units are in.
@@ -43,7 +45,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn open(folder: Folder, mut state: Checkpoint, cap: u64) -> Result<Self> {
+    pub fn open(folder: Folder, mut state: Checkpoint, cap: u64, revision: u32) -> Result<Self> {
         let (path, mut admission) = (folder.path.join(FINDINGS), Admission::new(cap));
         let (mut held, mut provisional) = (BTreeMap::new(), BTreeSet::new());
         let length = scan(&path, |_, line| {
@@ -70,7 +72,7 @@ impl Writer {
         // The checkpoint comes first, so that a folder with findings always has one.
         folder.save(&state)?;
         let file = Appender::open(&path, length)?;
-        let mut writer = Self { folder, state, admission, file, held, calls: Vec::new() };
+        let mut writer = Self { folder, state, revision, admission, file, held, calls: Vec::new() };
         writer.count_findings();
         Ok(writer)
     }
@@ -188,6 +190,7 @@ impl Writer {
     fn count_unit(&mut self, unit: u64, outcome: Outcome) -> Result<()> {
         outcome.oversized.iter().try_for_each(|case| self.keep_oversized(unit, case))?;
         self.state.done.insert(unit);
+        self.state.done_by(self.revision).insert(unit);
         self.state.tally.add(&outcome.tally);
         self.state.add_peak(outcome.peak_rho);
         self.calls.extend(outcome.closest.map(|closest| (closest, unit)));

@@ -82,6 +82,10 @@ pub struct JobFlags {
     /// Run only this unit, as named in a finding. Needs a seed
     #[arg(long, value_name = "UNIT")]
     replay: Option<String>,
+    /// With --replay: the finding's revision of the generator, or 1 if it states none. Another than
+    /// this program's is refused
+    #[arg(long, value_name = "R")]
+    revision: Option<String>,
     /// How often the checkpoint and summary are replaced [default: 2s]
     #[arg(long, value_name = "TIME")]
     save_every: Option<String>,
@@ -179,6 +183,17 @@ pub fn plan(options: &Options, default_out: &Path) -> Result<Plan> {
     };
     if plan.replay.is_some() && plan.shard != Shard::WHOLE {
         return Err(options.blame("replay", Error::input("a unit is replayed without --shard")));
+    }
+    match options.whole("revision", 1..=u32::MAX.into())? {
+        Some(revision) => {
+            plan.job.check_revision(revision as u32).map_err(|error| options.blame("revision", error))?
+        }
+        None if plan.replay.is_some() && plan.job.revision() > 1 => tracing::warn!(
+            "replaying with revision {} of the generator; a finding that states another revision, or none, \
+             came from other cases (--revision checks it)",
+            plan.job.revision()
+        ),
+        None => {}
     }
     if plan.units.is_none() && plan.replay.is_none() && !plan.first {
         plan.time = plan.time.or(Some(DEFAULT_TIME));

@@ -27,6 +27,8 @@ pub struct Finding {
 pub struct Origin {
     pub seed: Option<u64>,
     pub unit: Option<u64>,
+    /// Of the generator that ran the unit. The first release left it out.
+    pub revision: Option<u32>,
     /// A search strategy, or the command that made it.
     pub strategy: Option<String>,
     /// The family of profiles, within the strategy.
@@ -127,10 +129,11 @@ impl Finding {
         let mut fields = Map::from_iter([("format".into(), FORMAT.into()), ("id".into(), self.id().into())]);
         fields.insert("agents".into(), self.agents().to_string().into());
         fields.insert("sites".into(), self.sites().into());
-        let Origin { seed, unit, strategy, family } = self.origin.clone();
+        let Origin { seed, unit, revision, strategy, family } = self.origin.clone();
         let origin = [
             ("seed", seed.into()),
             ("unit", unit.into()),
+            ("revision", revision.into()),
             ("strategy", strategy.into()),
             ("family", family.into()),
         ];

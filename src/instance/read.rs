@@ -15,7 +15,7 @@ const INSTANCE_FIELDS: [&str; 8] =
     ["mechanism", "k", "others", "truth", "report", "anchor", "share", "weight"];
 
 /// Fields that this program writes beside an instance.
-const OUTPUT_FIELDS: [&str; 20] = [
+const OUTPUT_FIELDS: [&str; 21] = [
     "format",
     "id",
     "truthful_cost",
@@ -24,6 +24,7 @@ const OUTPUT_FIELDS: [&str; 20] = [
     "sites",
     "seed",
     "unit",
+    "revision",
     "strategy",
     "family",
     "command",
@@ -178,6 +179,7 @@ impl Reader<'_> {
             origin: Origin {
                 seed: label("seed").and_then(|seed| seed.parse().ok()),
                 unit: label("unit").and_then(|unit| unit.parse().ok()),
+                revision: label("revision").and_then(|revision| revision.parse().ok()),
                 strategy: label("strategy"),
                 family: label("family"),
             },

@@ -123,11 +123,19 @@ pub fn effort(state: &Checkpoint, running: bool) -> String {
         Stop::Merge => "merged from shards",
     };
     let rate = grouped((state.tally.cases as f64 / state.seconds.max(1e-3)) as u64);
+    let revisions: Vec<_> = match state.units_by_revision() {
+        all if all.len() == 1 => all.keys().map(|revision| format!("; revision {revision}")).collect(),
+        all => all
+            .iter()
+            .map(|(revision, &units)| format!("; {} by revision {revision}", counted(units, "unit")))
+            .collect(),
+    };
     format!(
-        "{} in {:.1} s, {rate} cases a second ({}); {ending}",
+        "{} in {:.1} s, {rate} cases a second ({}{}); {ending}",
         counted(state.done.count(), "unit"),
         state.seconds,
-        state.simd
+        state.simd,
+        revisions.concat()
     )
 }
 

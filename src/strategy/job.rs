@@ -86,6 +86,25 @@ impl Job {
         }
     }
 
+    /// The revision of the generator that runs this job's units. It goes up whenever a release
+    /// changes what a unit of these mechanisms draws.
+    pub fn revision(&self) -> u32 {
+        if matches!(self.mechanism.volume(), Some(Volume::Rav | Volume::Glob)) { 1 } else { 2 }
+    }
+
+    /// Refuses to replay a unit that another revision of the generator ran.
+    pub fn check_revision(&self, revision: u32) -> Result<()> {
+        if revision == self.revision() {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "the unit is from revision {revision} of the generator, but this program has revision {} for {}, \
+             which draws other cases; replay it with the release that ran it",
+            self.revision(),
+            self.mechanism
+        )))
+    }
+
     /// The settings as a summary shows them. Two jobs are the same just when these are.
     pub fn to_json(&self) -> Map<String, Value> {
         let mut fields = self.mechanism.to_json();

@@ -183,6 +183,7 @@ impl<'a> Unit<'a> {
             self.findings.push(finding.with_origin(Origin {
                 seed: Some(self.job.seed),
                 unit: Some(self.index),
+                revision: Some(self.job.revision()),
                 strategy: Some(self.strategy.name().to_owned()),
                 family: Some(family.to_owned()),
             }));
