@@ -25,6 +25,8 @@ const LISTED: usize = 50;
 pub enum Stop {
     /// Still at work, or killed before it could say.
     Running,
+    /// A job of a config that has not had its turn yet, or waits for its next one.
+    Waiting,
     Time,
     Units,
     First,
@@ -40,6 +42,14 @@ pub struct Call {
     pub unit: u64,
     /// An instance with its exact costs.
     pub instance: Map<String, Value>,
+}
+
+/// Runs that share one budget of time, as those of a Slurm task that is requeued do.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Round {
+    pub name: String,
+    /// The campaign's seconds when the round began.
+    pub began: f64,
 }
 
 /// Orders closest calls, best first, with ties broken so that the order of arrival does not matter.
@@ -71,6 +81,9 @@ pub struct Checkpoint {
     pub peak_rho: Option<f64>,
     /// Wall time over all runs, and over all shards once merged.
     pub seconds: f64,
+    /// The latest round of runs that share one budget of time.
+    #[serde(default)]
+    pub round: Option<Round>,
     pub stopped_by: Stop,
     /// These describe the latest run.
     pub name: Option<String>,
@@ -111,6 +124,7 @@ impl Checkpoint {
             closest: Vec::new(),
             peak_rho: None,
             seconds: 0.0,
+            round: None,
             stopped_by: Stop::Running,
             name: None,
             unit_budget: None,
@@ -133,6 +147,11 @@ impl Checkpoint {
         self.closest.extend(calls);
         self.closest.sort_by_key(|call| rank(call.closeness, call.unit));
         self.closest.truncate(CLOSEST);
+    }
+
+    /// The seconds spent in the round of this name.
+    pub fn seconds_in(&self, round: &str) -> f64 {
+        self.round.as_ref().filter(|own| own.name == round).map_or(0.0, |own| self.seconds - own.began)
     }
 
     /// The finished units of one revision of the generator.

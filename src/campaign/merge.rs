@@ -131,7 +131,7 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
         states.iter().flat_map(|(_, state)| state.disagreed_shards.clone()).collect();
     Ok(Checkpoint {
         failed_shards: stopped_by(&[Stop::Error]),
-        unfinished_shards: stopped_by(&[Stop::Running, Stop::Signal]),
+        unfinished_shards: stopped_by(&[Stop::Running, Stop::Waiting, Stop::Signal]),
         disagreed_shards: disagreed.into_iter().collect(),
         expect: first.expect,
         shard: Shard::WHOLE,

@@ -11,6 +11,7 @@ mod lease;
 mod lock;
 mod merge;
 mod run;
+mod turns;
 mod writer;
 
 pub use atomic::replace;
@@ -22,7 +23,8 @@ pub use folder::{FINDINGS, Folder, jobs_under};
 pub use merge::merge;
 #[cfg(feature = "probe")]
 pub use run::run_with;
-pub use run::{Plan, pool, run};
+pub use run::{Plan, announce, close, pool, run};
+pub use turns::run_in_turns;
 
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! Runs a job: rayon's workers take units in order and send what they find to the writer.
 
-use super::checkpoint::{Checkpoint, Stop};
+use super::checkpoint::{Checkpoint, Round, Stop};
 use super::done::{Done, Shard};
 use super::expect::Expect;
 use super::folder::{DISAGREEMENT, Folder};
@@ -28,8 +28,12 @@ pub struct Plan {
     /// Run this unit alone.
     pub replay: Option<u64>,
     pub max_findings: u64,
-    /// For this run.
+    /// For this run, or for all runs of its round.
     pub time: Option<Duration>,
+    /// The name of the round that this run belongs to.
+    pub round: Option<String>,
+    /// After this long no new unit is begun, and the run ends when those under way have.
+    pub turn: Option<Duration>,
     /// Over all runs and shards: the units with a smaller index.
     pub units: Option<u64>,
     pub first: bool,
@@ -53,6 +57,8 @@ impl Plan {
             replay: None,
             max_findings: Self::MAX_FINDINGS,
             time: None,
+            round: None,
+            turn: None,
             units: None,
             first: false,
             expect: None,
@@ -60,6 +66,11 @@ impl Plan {
             simd: SimdLevel::best(),
             save_every: Self::SAVE_EVERY,
         }
+    }
+
+    /// Whether a time or a number of units says when it is finished.
+    pub fn has_budget(&self) -> bool {
+        self.time.is_some() || self.units.is_some()
     }
 
     fn settings(&self) -> Map<String, Value> {
@@ -71,7 +82,8 @@ impl Plan {
 
     /// Where this plan would start: the folder's checkpoint, or a new one. It writes nothing.
     pub fn start(&self) -> Result<Checkpoint> {
-        let Some(stored) = Folder::peek(&self.out)? else {
+        let is_placeholder = |stored: &Checkpoint| stored.stopped_by == Stop::Waiting && stored.never_ran();
+        let Some(stored) = Folder::peek(&self.out)?.filter(|stored| !is_placeholder(stored)) else {
             return Ok(Checkpoint::new(self.settings(), self.shard));
         };
         let ran_it = |(_, done): &(&u32, &Done)| self.replay.is_some_and(|unit| done.contains(unit));
@@ -90,6 +102,28 @@ impl Plan {
     }
 }
 
+/// Marks a job as waiting for its turn, so that `status` and `merge` know of it even if the turn
+/// never comes. A job that has not run yet is not bound to its settings by this.
+pub fn announce(plan: &Plan) -> Result<()> {
+    if Folder::peek(&plan.out)?.is_some() {
+        return Ok(());
+    }
+    close(plan, Stop::Waiting).map(drop)
+}
+
+/// Records why a job that is not running has stopped.
+pub fn close(plan: &Plan, stopped_by: Stop) -> Result<Checkpoint> {
+    let folder = Folder::lock(&plan.out)?;
+    let state = Checkpoint {
+        stopped_by,
+        name: plan.name.clone(),
+        unit_budget: plan.units,
+        expect: plan.expect,
+        ..plan.start()?
+    };
+    folder.save(&state).map(|()| state)
+}
+
 /// Starts or resumes the campaign and runs it until a budget ends, or `watch` returns false.
 pub fn run(plan: &Plan, watch: impl FnMut(&Checkpoint) -> bool) -> Result<Checkpoint> {
     let (job, simd) = (plan.job.clone(), plan.simd);
@@ -103,7 +137,10 @@ pub fn run_with(
     watch: impl FnMut(&Checkpoint) -> bool,
 ) -> Result<Checkpoint> {
     let folder = Folder::lock(&plan.out)?;
+    let start = plan.start()?;
+    let round = |name: &String| Round { name: name.clone(), began: start.seconds - start.seconds_in(name) };
     let state = Checkpoint {
+        round: plan.round.as_ref().map(round),
         stopped_by: Stop::Running,
         name: plan.name.clone(),
         unit_budget: plan.units,
@@ -114,13 +151,20 @@ pub fn run_with(
         failed_shards: Vec::new(),
         unfinished_shards: Vec::new(),
         expect: plan.expect,
-        ..plan.start()?
+        ..start
     };
     let mut writer = Writer::open(folder, state, plan.max_findings, plan.job.revision())?;
     let units: Box<dyn Iterator<Item = u64> + Send> = match plan.replay {
         Some(unit) => Box::new(Some(unit).filter(|&unit| !writer.state.done.contains(unit)).into_iter()),
         None => Box::new(writer.state.done.missing(plan.shard, plan.units.unwrap_or(u64::MAX))),
     };
+
+    let (began, turn, turn_ended) = (Instant::now(), plan.turn, Arc::new(AtomicBool::new(false)));
+    let ending = turn_ended.clone();
+    let units = units.take_while(move |_| {
+        ending.fetch_or(turn.is_some_and(|turn| began.elapsed() > turn), Ordering::SeqCst);
+        !ending.load(Ordering::SeqCst)
+    });
 
     let pool = pool(plan.threads)?;
     let (sender, receiver) = crossbeam_channel::bounded(4 * plan.threads + 64);
@@ -138,11 +182,12 @@ pub fn run_with(
     stop.store(true, Ordering::Relaxed);
     let ended = ended.and_then(|stop| {
         // Units that finished in time may still be on their way, and any of them can hold a violation.
-        receiver.try_iter().try_for_each(|(unit, parcel)| receive(plan, &mut writer, unit, parcel))?;
+        receiver.try_iter().try_for_each(|(unit, parcel)| receive(&mut writer, unit, parcel))?;
         Ok(stop)
     });
     let released = writer.release_held();
     writer.state.stopped_by = match &ended {
+        Ok(Stop::Units) if turn_ended.load(Ordering::SeqCst) => Stop::Waiting,
         Ok(stop) => *stop,
         Err(Error::Check(_)) => {
             writer.state.note_disagreement();
@@ -162,27 +207,31 @@ fn collect(
 ) -> Result<Stop> {
     let (began, earlier) = (Instant::now(), writer.state.seconds);
     let mut saved = began;
+    let spent_before = plan.round.as_ref().map_or(0.0, |round| writer.state.seconds_in(round));
     loop {
         writer.state.seconds = earlier + began.elapsed().as_secs_f64();
         if !watch(&writer.state) {
             return Ok(Stop::Signal);
         } else if plan.first && writer.state.findings > 0 {
             return Ok(Stop::First);
-        } else if plan.time.is_some_and(|time| began.elapsed() >= time) {
+        } else if plan
+            .time
+            .is_some_and(|time| spent_before + began.elapsed().as_secs_f64() >= time.as_secs_f64())
+        {
             return Ok(Stop::Time);
         } else if saved.elapsed() >= plan.save_every {
             writer.save(&plan.job)?;
             saved = Instant::now();
         }
         match receiver.recv_timeout(TICK) {
-            Ok((unit, parcel)) => receive(plan, writer, unit, parcel)?,
+            Ok((unit, parcel)) => receive(writer, unit, parcel)?,
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Ok(Stop::Units),
         }
     }
 }
 
-fn receive(plan: &Plan, writer: &mut Writer, unit: u64, parcel: Result<Parcel, Halt>) -> Result<()> {
+fn receive(writer: &mut Writer, unit: u64, parcel: Result<Parcel, Halt>) -> Result<()> {
     match parcel {
         Ok(parcel) => writer.take(parcel),
         Err(Halt::Stopped) => Ok(()),

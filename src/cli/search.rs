@@ -5,6 +5,7 @@ use super::output::{Output, even_if_unread};
 use super::{config, instances, signals};
 use crate::campaign::{self, Checkpoint, Expect, Folder, Plan, Shard};
 use crate::error::{Error, Result, quote, suggest};
+use crate::model::text::Source;
 use crate::number::exact::parse_count;
 use crate::number::lanes::SimdLevel;
 use crate::report::progress::{Progress, note};
@@ -102,9 +103,14 @@ pub fn expect_all(failures: Vec<String>) -> Result<()> {
 impl Search {
     /// The settings of each job to run.
     pub fn jobs(&self) -> Result<Vec<Options>> {
+        self.jobs_in(self.config.as_deref().map(config::load).transpose()?.as_ref())
+    }
+
+    /// The same, from a config that has been read already.
+    pub fn jobs_in(&self, config: Option<&Source>) -> Result<Vec<Options>> {
         let flags = Options::of(&self.flags);
-        let Some(path) = &self.config else { return Ok(vec![flags]) };
-        let mut jobs = config::jobs(&config::load(path)?, &keys::<JobFlags>())?;
+        let Some(config) = config else { return Ok(vec![flags]) };
+        let mut jobs = config::jobs(config, &keys::<JobFlags>())?;
         if let Some(name) = &self.job {
             let names: Vec<_> = jobs.iter().filter_map(|job| job.text("name")).collect();
             if !names.contains(&name.as_str()) {
@@ -127,14 +133,10 @@ impl Search {
         let plans = signals::catch_after(|| {
             self.jobs()?.iter().map(|job| plan(job, Path::new(&fresh))).collect::<Result<Vec<_>>>()
         })?;
+        plans.iter().skip(1).try_for_each(campaign::announce)?;
         for plan in plans {
             let state = run_with_progress(&plan)?;
-            let json = || {
-                let mut summary = state.summary();
-                summary.insert("out".into(), plan.out.display().to_string().into());
-                summary
-            };
-            even_if_unread(out.show(json, || summary::text(&state, &plan.out, false) + "\n"))?;
+            show(out, &plan, &state)?;
             if signals::received() {
                 return Ok(());
             }
@@ -142,6 +144,15 @@ impl Search {
         }
         expect_all(failures)
     }
+}
+
+pub fn show(out: Output, plan: &Plan, state: &Checkpoint) -> Result<()> {
+    let json = || {
+        let mut summary = state.summary();
+        summary.insert("out".into(), plan.out.display().to_string().into());
+        summary
+    };
+    even_if_unread(out.show(json, || summary::text(state, &plan.out, false) + "\n"))
 }
 
 /// Checks a job's settings, against each other and against the folder. It writes nothing.
@@ -202,14 +213,15 @@ pub fn plan(options: &Options, default_out: &Path) -> Result<Plan> {
     Ok(plan)
 }
 
-fn run_with_progress(plan: &Plan) -> Result<Checkpoint> {
+pub fn run_with_progress(plan: &Plan) -> Result<Checkpoint> {
     let start = Checkpoint { name: plan.name.clone(), ..plan.start()? };
     let verb = if start.done.count() > 0 { "Resuming" } else { "Starting" };
     note(&format!("{verb} {} in {}", summary::title(&start), plan.out.display()));
     let mut progress = Progress::new();
     campaign::run(plan, |state| {
         progress.update(|elapsed| {
-            let by_time = plan.time.map(|time| elapsed.div_duration_f64(time));
+            let spent_before = plan.round.as_ref().map_or(0.0, |round| start.seconds_in(round));
+            let by_time = plan.time.map(|time| elapsed.as_secs_f64() / (time.as_secs_f64() - spent_before));
             let by_units = plan.units.map(|limit| {
                 let to_do = plan.shard.below(limit) - start.done.below(limit);
                 (state.done.count() - start.done.count()) as f64 / to_do.max(1) as f64

@@ -114,6 +114,7 @@ pub fn effort(state: &Checkpoint, running: bool) -> String {
     let ending = match state.stopped_by {
         _ if running => "still running",
         Stop::Running => "killed, and can be resumed",
+        Stop::Waiting => "waiting for its turn, and can be resumed",
         Stop::Time => "stopped by the time budget",
         Stop::Units => "stopped by the unit budget",
         Stop::First => "stopped at the first finding",
