@@ -41,7 +41,8 @@ SlurmctldHost=$host($address)
 SlurmctldPort=16817
 SlurmdPort=16818
 SlurmUser=root
-AuthInfo=socket=$dir/munge.socket
+# A requeued task waits until its credential has expired, which takes two minutes by default.
+AuthInfo=socket=$dir/munge.socket,cred_expire=5
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 StateSaveLocation=$dir/state
 SlurmdSpoolDir=$dir/spool

@@ -46,6 +46,8 @@ mod ratio;
 
 mod campaign;
 
+mod slurm;
+
 mod report;
 
 pub mod cli;

@@ -13,6 +13,7 @@ mod search;
 mod shrink;
 mod signals;
 mod slurm;
+mod slurm_task;
 
 use crate::error::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -62,6 +63,8 @@ enum Command {
     Ratio(ratio::Ratio),
     Report(report::Report),
     Slurm(Box<slurm::Slurm>),
+    #[command(hide = true)]
+    SlurmTask(Box<slurm_task::SlurmTask>),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  misreport completions bash > ~/.local/share/bash-completion/completions/misreport"
@@ -89,6 +92,7 @@ impl Command {
             Self::Ratio(command) => command.run(out),
             Self::Report(command) => command.run(out),
             Self::Slurm(command) => command.run(out),
+            Self::SlurmTask(command) => command.run(out),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "misreport", &mut script);

@@ -52,6 +52,19 @@ pub fn received() -> bool {
     exit_status() != 0
 }
 
+/// Whether the signal that came is SIGUSR1, by which Slurm gives notice of the time limit.
+pub fn received_notice() -> bool {
+    #[cfg(unix)]
+    return RECEIVED.load(Ordering::Relaxed) == SIGUSR1 as usize;
+    #[cfg(not(unix))]
+    false
+}
+
+/// Lets the program end with status 0, because the signal was the end that it was waiting for.
+pub fn forget() {
+    RECEIVED.store(0, Ordering::Relaxed);
+}
+
 /// 0, or the shell's status for the signal that came.
 pub fn exit_status() -> u8 {
     match RECEIVED.load(Ordering::Relaxed) {

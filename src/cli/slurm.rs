@@ -2,23 +2,21 @@
 
 use super::options::{Options, fresh_seed, whole};
 use super::output::Output;
-use super::{config, search};
+use super::{config, search, slurm_task};
 use crate::campaign::{MAX_SHARDS, replace};
 use crate::error::{Error, Result};
-use serde::{Deserialize, Serialize};
-use serde_json::json;
-use std::path::{Path, PathBuf};
-use std::process::Command;
-
-/// Seconds before the time limit at which Slurm tells a task to save.
-const NOTICE: u32 = 30;
+use crate::number::lanes::SimdLevel;
+use crate::slurm::{SbatchOptions, Submission, Submitted, starts_path};
+use serde_json::{Value, json};
+use std::path::Path;
 
 /// Submit a search to Slurm as a job array, with a merge that runs after it
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   misreport slurm check-k3 --shards 16 --cpus 32 --out runs/k3 --sbatch=--time=2-00:00
 
-Shards go to DIR/shards, logs to DIR/logs and the result to DIR/merged. The same command resumes.")]
+Shards go to DIR/shards, logs to DIR/logs and the result to DIR/merged. A task requeues itself until
+--time or --units is spent, and with neither it searches to its time limit. The same command resumes.")]
 pub struct Slurm {
     /// The number of array tasks
     #[arg(long, value_name = "N", value_parser = |text: &str| whole(text, 1..=MAX_SHARDS))]
@@ -36,145 +34,85 @@ pub struct Slurm {
     search: search::Search,
 }
 
-/// What a later submission to the same folder must agree with.
-#[derive(Serialize, Deserialize)]
-struct Submission {
-    format: u64,
-    shards: u64,
-    /// For the jobs that have no seed of their own.
-    seed: u64,
-}
-
-/// One word of a shell script, whatever it holds.
-fn word(text: &str) -> String {
-    format!("'{}'", text.replace('\'', r"'\''"))
-}
-
-fn path_word(path: &Path) -> Result<String> {
-    path.to_str()
-        .map(word)
-        .ok_or_else(|| Error::input(format!("the path {} is not valid UTF-8", path.display())))
-}
-
 impl Slurm {
     pub fn run(self, out: Output) -> Result<()> {
         let mut flags = Options::of(&self.search.flags);
         if let Some(key) = ["shard", "replay", "threads"].into_iter().find(|key| flags.text(key).is_some()) {
             return Err(flags.blame(key, Error::input("Slurm decides this; use --shards and --cpus")));
         }
-        let root = flags
-            .settings
-            .remove("out")
-            .ok_or_else(|| Error::input("slurm needs --out DIR, on a file system that the nodes share"))?;
-        let here = std::env::current_dir().map_err(|cause| Error::system("find", Path::new("."), cause))?;
-        let root = here.join(root.text);
-        let submission = self.submission(&root, flags.seed()?)?;
+        let sbatch = SbatchOptions::sort(&self.sbatch, self.shards).map_err(|error| error.at("--sbatch"))?;
+        let root = flags.settings.remove("out");
+        let root =
+            root.ok_or_else(|| Error::input("slurm needs --out DIR, on a file system that the nodes share"))?;
+        let root = std::path::absolute(&root.text)
+            .map_err(|cause| Error::system("find", Path::new(&root.text), cause))?;
+        let submission = Submission::plan(&root, self.shards, flags.seed()?, fresh_seed())?;
 
-        let (mut jobs, first_shard) = (self.search.jobs()?, root.join("shards").join("0"));
+        let config = self.search.config.as_deref().map(config::load).transpose()?;
+        let jobs = self.search.jobs_in(config.as_ref())?;
         if jobs.iter().any(|job| job.text("seed").is_none()) {
             if jobs.iter().any(|job| job.text("seed").is_some()) {
                 return Err(Error::input(
                     "some of the config's jobs have a seed and some have none; give --seed, or one to each",
                 ));
             }
-            flags = flags.overridden_by(&Options::of(&json!({"seed": submission.seed.to_string()})));
+            flags = flags.overridden_by(&Options::of(&json!({"seed": submission.seed().to_string()})));
         }
-        let shard = Options::of(
-            &json!({"shard": format!("0/{}", self.shards), "out": first_shard.to_string_lossy()}),
-        );
-        for job in jobs.drain(..) {
-            search::plan(&job.overridden_by(&flags).overridden_by(&shard), &first_shard)?;
+        let first_shard = root.join("shards").join("0");
+        let shard = json!({"shard": format!("0/{}", self.shards), "out": first_shard.to_string_lossy(), "simd": "auto"});
+        let mut plans = Vec::new();
+        for job in jobs {
+            // Which levels there are is for the nodes to say.
+            job.get("simd", SimdLevel::check_name)?;
+            plans.push(slurm_task::plan(&job.overridden_by(&flags).overridden_by(&Options::of(&shard)))?);
+        }
+        if !sbatch.limits_time() && plans.iter().any(|plan| !plan.has_budget()) {
+            tracing::warn!(
+                "with no --time or --units, each task searches until the partition's time limit, if it has one"
+            );
         }
 
-        let program = path_word(
-            &std::env::current_exe().map_err(|cause| Error::system("find", Path::new("misreport"), cause))?,
-        )?;
-        let (folder, mut arguments) = (path_word(&root)?, Vec::new());
-        if let Some(path) = &self.search.config {
-            // Tasks read a copy, so that editing the config cannot split a running array.
-            replace(&root.join("config.toml"), config::load(path)?.text.as_bytes())?;
-            arguments.push(format!("{folder}/config.toml"));
+        let _lock = submission.claim()?;
+        let mut arguments = Vec::new();
+        // Tasks read copies, so that editing a file cannot split a running array.
+        if let Some(config) = config {
+            replace(&root.join("config.toml"), config.text.as_bytes())?;
+            arguments.push("config.toml".to_owned());
         }
-        arguments.extend(self.search.job.iter().map(|job| word(&format!("--job={job}"))));
+        for (job, plan) in plans.iter().enumerate().filter(|(_, plan)| !plan.job.from.is_empty()) {
+            let lines = plan.job.from.iter().map(|start| format!("{}\n", Value::from(start.to_json())));
+            replace(&starts_path(&root, job), lines.collect::<String>().as_bytes())?;
+        }
+        arguments.extend(self.search.job.iter().map(|job| format!("--job={job}")));
         arguments.extend(flags.settings.iter().map(|(key, setting)| match key.as_str() {
             "anchored" | "first" => format!("--{key}"),
-            _ => word(&format!("--{key}={}", setting.text)),
+            _ => format!("--{key}={}", setting.text),
         }));
-        let opening = |log: &str| {
-            format!("#!/bin/sh\nset -e\nmkdir -p {folder}/logs\nexec >>{folder}/logs/{log}.log 2>&1\n")
-        };
-        // `exec` lets the program itself receive Slurm's signal.
-        let task = format!(
-            "{}cd {}\nexec {program} search {} \\\n  --shard \"$SLURM_ARRAY_TASK_ID/{}\" --out {folder}/shards/\"$SLURM_ARRAY_TASK_ID\" \\\n  \
-             --threads \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"\n",
-            opening("\"$SLURM_ARRAY_TASK_ID\""),
-            path_word(&here)?,
-            arguments.join(" "),
-            self.shards
-        );
-        let merge =
-            format!("{}exec {program} merge {folder}/shards/* --out {folder}/merged\n", opening("merge"));
-        let scripts = [root.join("task.sh"), root.join("merge.sh")];
-        replace(&root.join("submission.json"), format!("{}\n", json!(submission)).as_bytes())?;
-        replace(&scripts[0], task.as_bytes())?;
-        replace(&scripts[1], merge.as_bytes())?;
+        let program =
+            std::env::current_exe().map_err(|cause| Error::system("find", Path::new("misreport"), cause))?;
+        let scripts = submission.write(&program, &arguments)?;
         if self.dry_run {
             return out.show(
                 || json!({"scripts": scripts}),
                 || format!("Wrote task.sh and merge.sh in {}.\n", root.display()),
             );
         }
-
-        let array = [
-            format!("--array=0-{}", self.shards - 1),
-            format!("--cpus-per-task={}", self.cpus),
-            format!("--signal=B:TERM@{NOTICE}"),
-        ];
-        let array = self.submit(&scripts[0], &array)?;
-        let merge = self
-            .submit(&scripts[1], &[format!("--dependency=afterany:{array}")])
-            .map_err(|error| error.at(format!("array {array} runs, but its merge does not")))?;
-        let merged = root.join("merged");
-        out.show(
-            || json!({"array_job": array, "merge_job": merge, "out": merged}),
-            || format!("Submitted the array as job {array} and its merge as job {merge}. The result will be in {}.\n", merged.display()),
-        )
+        show(out, submission.submit(self.cpus, &sbatch)?, &root.join("merged"))
     }
+}
 
-    fn submission(&self, root: &Path, seed: Option<u64>) -> Result<Submission> {
-        let path: PathBuf = root.join("submission.json");
-        let Ok(text) = std::fs::read(&path) else {
-            return Ok(Submission { format: 1, shards: self.shards, seed: seed.unwrap_or_else(fresh_seed) });
-        };
-        let stored: Submission = serde_json::from_slice(&text)
-            .map_err(|cause| Error::input(format!("{} is damaged: {cause}", path.display())))?;
-        if stored.format != 1 || stored.shards != self.shards || seed.is_some_and(|seed| seed != stored.seed)
-        {
-            let Submission { format, shards, seed } = stored;
-            return Err(Error::input(format!("it was submitted with {shards} shards and seed {seed} (format {format}); choose another --out")).at(root.display()));
-        }
-        Ok(stored)
-    }
-
-    /// The job's id.
-    fn submit(&self, script: &Path, options: &[String]) -> Result<String> {
-        let mut sbatch = Command::new("sbatch");
-        // The scripts write their own logs, since Slurm would expand patterns in a path.
-        sbatch
-            .args(["--parsable", "--job-name=misreport", "--requeue", "--output=/dev/null"])
-            .args(options)
-            .args(&self.sbatch);
-        let output = sbatch
-            .arg(script)
-            .output()
-            .map_err(|cause| Error::System(format!("cannot run sbatch: {cause}")))?;
-        let text = String::from_utf8_lossy(&output.stdout);
-        match text.lines().last().and_then(|line| line.split(';').next()) {
-            Some(id) if output.status.success() => Ok(id.trim().to_owned()),
-            _ => Err(Error::System(format!(
-                "sbatch failed: {}",
-                String::from_utf8_lossy(&output.stderr).trim()
-            ))),
+fn show(out: Output, submitted: Submitted, merged: &Path) -> Result<()> {
+    match submitted {
+        Submitted::Tested(answer) => out.show(
+            || json!({"test_only": true, "answer": answer}),
+            || format!("{answer}\nSlurm would accept the array. Nothing was submitted.\n"),
+        ),
+        Submitted::Queued { array, merge, cluster } => {
+            let mut fields = json!({"array_job": array, "merge_job": merge, "out": merged});
+            cluster.iter().for_each(|name| fields["cluster"] = name.as_str().into());
+            let place = cluster.map_or(String::new(), |name| format!(" on the cluster {name}"));
+            let jobs = format!("Submitted the array as job {array} and its merge as job {merge}{place}");
+            out.show(|| fields, || format!("{jobs}. The result will be in {}.\n", merged.display()))
         }
     }
 }

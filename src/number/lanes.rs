@@ -4,7 +4,7 @@
 //! on the processor. A narrower level takes a pack in several parts.
 
 use super::{Number, Real};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, quote, suggest};
 use fearless_simd::{Level, prelude::*};
 
 pub const LANES: usize = 8;
@@ -151,6 +151,15 @@ impl SimdLevel {
 
     pub fn best() -> Self {
         Self::available().pop().unwrap_or(Self::Scalar)
+    }
+
+    /// Refuses a name that is no level on any processor.
+    pub fn check_name(name: &str) -> Result<()> {
+        let names = ["auto", "scalar", "avx2", "avx512", "neon"];
+        if names.contains(&name) {
+            return Ok(());
+        }
+        Err(Error::input(format!("unknown SIMD level {}; {}", quote(name), suggest(name, &names))))
     }
 
     pub fn named(name: &str) -> Result<Self> {
