@@ -52,6 +52,10 @@ mod report;
 
 pub mod cli;
 
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
+
 #[cfg(feature = "probe")]
 #[doc(hidden)]
 pub mod probe;

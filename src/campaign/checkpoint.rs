@@ -3,6 +3,7 @@
 use super::done::{Done, Shard};
 use super::expect::Expect;
 use crate::decide::Tally;
+use crate::error::{Error, Result};
 use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -137,6 +138,25 @@ impl Checkpoint {
             disagreed_shards: Vec::new(),
             expect: None,
         }
+    }
+
+    /// Reads the content of `checkpoint.json`, from this release or an earlier one.
+    pub fn parse(text: &[u8]) -> Result<Self> {
+        let damaged = |cause: serde_json::Error| Error::input(format!("it is damaged: {cause}"));
+        if serde_json::from_slice::<Value>(text).map_err(damaged)?["format"].as_u64() > Some(FORMAT) {
+            return Err(Error::input(format!(
+                "it is from a later release; formats up to {FORMAT} can be read"
+            )));
+        }
+        let mut state: Self = serde_json::from_slice(text).map_err(damaged)?;
+        // The first release did not record revisions, and had only the first.
+        if state.revisions.is_empty() && !state.done.is_empty() {
+            state.revisions.insert(1, state.done.clone());
+        }
+        if state.stopped_by == Stop::Disagreement {
+            state.note_disagreement();
+        }
+        Ok(state)
     }
 
     pub fn seed(&self) -> Option<u64> {

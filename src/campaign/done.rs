@@ -106,6 +106,10 @@ impl Done {
         self.runs.iter().map(count).sum()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.runs.is_empty()
+    }
+
     pub fn count(&self) -> u64 {
         self.below(u64::MAX)
     }

@@ -1,7 +1,7 @@
 //! A campaign's folder: its lock, and the files that are replaced atomically.
 
 use super::atomic::{remove_drafts, replace};
-use super::checkpoint::{Checkpoint, FORMAT, Stop};
+use super::checkpoint::Checkpoint;
 use super::lock::Lock;
 use crate::error::{Error, Result};
 use serde_json::Value;
@@ -40,21 +40,9 @@ impl Folder {
             }
             Err(_) => return Ok(None),
         };
-        let damaged =
-            |cause: serde_json::Error| Error::input(format!("{} is damaged: {cause}", file.display()));
-        if serde_json::from_slice::<Value>(&text).map_err(damaged)?["format"].as_u64() > Some(FORMAT) {
-            let place = file.display();
-            return Err(Error::input(format!(
-                "{place} is from a later release; formats up to {FORMAT} can be read"
-            )));
-        }
-        let mut checkpoint: Checkpoint = serde_json::from_slice(&text).map_err(damaged)?;
-        // The first release did not record revisions, and had only the first.
-        if checkpoint.revisions.is_empty() && checkpoint.done.count() > 0 {
-            checkpoint.revisions.insert(1, checkpoint.done.clone());
-        }
-        // These are the only traces that the first release leaves of a disagreement.
-        if checkpoint.stopped_by == Stop::Disagreement || path.join(DISAGREEMENT).exists() {
+        let mut checkpoint = Checkpoint::parse(&text).map_err(|error| error.at(file.display()))?;
+        // After the first release has resumed a folder, this file is the only trace of a disagreement.
+        if path.join(DISAGREEMENT).exists() {
             checkpoint.note_disagreement();
         }
         Ok(Some(checkpoint))

@@ -121,6 +121,15 @@ pub fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
+/// Plans the jobs of a config, without any file that it names.
+#[cfg(feature = "fuzzing")]
+pub(crate) fn read_config(source: &crate::model::text::Source) {
+    for mut job in config::jobs(source, &options::keys::<search::JobFlags>()).unwrap_or_default() {
+        job.settings.retain(|key, _| key != "from" && key != "out");
+        search::plan(&job, "absent".as_ref()).ok();
+    }
+}
+
 fn start_logging(cli: &Cli) {
     let level = ["warn", "info", "debug"][usize::from(cli.verbose.max(cli.log_json.into())).min(2)];
     let filter = tracing_subscriber::EnvFilter::try_from_default_env().unwrap_or_else(|_| level.into());
