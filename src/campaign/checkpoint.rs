@@ -1,7 +1,7 @@
 //! All that a campaign knows apart from its findings: what resuming needs, and what a summary shows.
 
-use super::done::{Done, Shard};
 use super::expect::Expect;
+use super::finished::{FinishedUnits, Shard};
 use crate::decide::Tally;
 use crate::error::{Error, Result};
 use ordered_float::NotNan;
@@ -64,10 +64,10 @@ pub struct Checkpoint {
     /// Everything that decides the results. Only a run with the same can resume the folder.
     pub settings: Map<String, Value>,
     pub shard: Shard,
-    pub done: Done,
+    pub done: FinishedUnits,
     /// The same units, by the revision of the generator that ran them.
     #[serde(default)]
-    pub revisions: BTreeMap<u32, Done>,
+    pub revisions: BTreeMap<u32, FinishedUnits>,
     pub tally: Tally,
     /// Lines of `findings.jsonl` when this was saved. The file may be ahead, but never behind.
     pub findings: u64,
@@ -115,7 +115,7 @@ impl Checkpoint {
             format: FORMAT,
             settings,
             shard,
-            done: Done::new(shard),
+            done: FinishedUnits::new(shard),
             revisions: BTreeMap::new(),
             tally: Tally::default(),
             findings: 0,
@@ -175,9 +175,9 @@ impl Checkpoint {
     }
 
     /// The finished units of one revision of the generator.
-    pub fn done_by(&mut self, revision: u32) -> &mut Done {
+    pub fn done_by(&mut self, revision: u32) -> &mut FinishedUnits {
         let split = Shard { index: 0, of: self.done.modulus() };
-        self.revisions.entry(revision).or_insert_with(|| Done::new(split))
+        self.revisions.entry(revision).or_insert_with(|| FinishedUnits::new(split))
     }
 
     pub fn units_by_revision(&self) -> BTreeMap<u32, u64> {

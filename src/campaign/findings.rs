@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 /// A finding as a line of the file, with the fields that decide whether it is kept.
 #[derive(Clone, Debug)]
-pub struct Line {
+pub struct FindingLine {
     pub id: String,
     pub agents: Count,
     pub unit: u64,
@@ -22,7 +22,7 @@ pub struct Line {
 
 /// Shows `visit` each finding in `path` with its line number, and returns the bytes that they
 /// fill. What follows those is a line torn by a crash.
-pub fn scan(path: &Path, mut visit: impl FnMut(usize, Line) -> Result<()>) -> Result<u64> {
+pub fn scan(path: &Path, mut visit: impl FnMut(usize, FindingLine) -> Result<()>) -> Result<u64> {
     #[derive(Deserialize)]
     struct Head {
         id: String,
@@ -47,7 +47,12 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, Line) -> Result<()>) -> Re
                     parse_count_up_to(&agents, MAX_WRITTEN_DIGITS).map_err(|error| error.at(place()))?;
                 visit(
                     number,
-                    Line { id, agents, unit, text: String::from_utf8_lossy(bytes.trim_ascii()).into_owned() },
+                    FindingLine {
+                        id,
+                        agents,
+                        unit,
+                        text: String::from_utf8_lossy(bytes.trim_ascii()).into_owned(),
+                    },
                 )?;
             }
             Err(_) if !bytes.ends_with(b"\n") => break,
@@ -65,7 +70,7 @@ pub fn whole_lines(path: &Path) -> Result<Source> {
 }
 
 /// The text of the findings in `path` that are `wanted`.
-pub fn lines_where(path: &Path, wanted: impl Fn(&Line) -> bool) -> Result<String> {
+pub fn lines_where(path: &Path, wanted: impl Fn(&FindingLine) -> bool) -> Result<String> {
     let mut text = String::new();
     scan(path, |_, line| {
         if wanted(&line) {
@@ -105,7 +110,7 @@ impl Appender {
     }
 
     /// Returns once the line is on disk. If that fails, no part of it stays.
-    pub fn append(&mut self, line: &Line) -> Result<()> {
+    pub fn append(&mut self, line: &FindingLine) -> Result<()> {
         let text = format!("{}\n", line.text);
         let written =
             self.file.seek(SeekFrom::Start(self.length)).and_then(|_| self.file.write_all(text.as_bytes()));

@@ -1,11 +1,11 @@
 //! Joins the shards of one job into the campaign that a single run would have made.
 
-use super::admission::Admission;
 use super::atomic::replace;
 use super::checkpoint::{Checkpoint, MAX_OVERSIZED, Stop};
-use super::done::Shard;
-use super::findings::{Line, scan};
+use super::findings::{FindingLine, scan};
+use super::finished::Shard;
 use super::folder::{FINDINGS, Folder, oversized_path};
+use super::retention::RetentionPolicy;
 use super::run::Plan;
 use crate::error::{Error, Result};
 use crate::instance::read_records;
@@ -53,10 +53,10 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
         lines.par_iter().map(|(place, line)| verify(line, &merged).map_err(|error| error.at(place)));
     let mut lines = verified.collect::<Result<Vec<_>>>()?;
     lines.sort_by_key(|line| line.unit);
-    let (mut admission, mut text) = (Admission::new(cap), String::new());
-    lines.iter().filter(|line| admission.offer(line)).for_each(|line| text.extend([&line.text, "\n"]));
-    merged.findings = admission.lines;
-    merged.fewest_agents = admission.fewest_agents.map(|agents| agents.to_string());
+    let (mut retention, mut text) = (RetentionPolicy::new(cap), String::new());
+    lines.iter().filter(|line| retention.offer(line)).for_each(|line| text.extend([&line.text, "\n"]));
+    merged.findings = retention.lines;
+    merged.fewest_agents = retention.fewest_agents.map(|agents| agents.to_string());
 
     let folder = Folder::lock(out)?;
     if check_out(&merged)?.is_none() {
@@ -147,7 +147,7 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
 
 /// The line under the id that this release gives it. The first release gave some different findings
 /// one id, and neither of them may be dropped as a repeat.
-fn verify(line: &Line, job: &Checkpoint) -> Result<Line> {
+fn verify(line: &FindingLine, job: &Checkpoint) -> Result<FindingLine> {
     let mut verified = line.clone();
     for record in read_records(&Source { name: "the finding".into(), text: line.text.clone() })? {
         verified.id = record.verify()?.map_err(Error::Check)?.fresh_id();

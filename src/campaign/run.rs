@@ -1,13 +1,13 @@
 //! Runs a job: rayon's workers take units in order and send what they find to the writer.
 
 use super::checkpoint::{Checkpoint, Round, Stop};
-use super::done::{Done, Shard};
 use super::expect::Expect;
+use super::finished::{FinishedUnits, Shard};
 use super::folder::{DISAGREEMENT, Folder};
 use super::writer::{Parcel, Writer};
 use crate::error::{Error, Result};
 use crate::number::lanes::SimdLevel;
-use crate::strategy::{Halt, Job, Outcome, run_unit};
+use crate::strategy::{Halt, Job, UnitResult, run_unit};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde_json::{Map, Value};
@@ -86,7 +86,7 @@ impl Plan {
         let Some(stored) = Folder::peek(&self.out)?.filter(|stored| !is_placeholder(stored)) else {
             return Ok(Checkpoint::new(self.settings(), self.shard));
         };
-        let ran_it = |(_, done): &(&u32, &Done)| self.replay.is_some_and(|unit| done.contains(unit));
+        let ran_it = |(_, done): &(&u32, &FinishedUnits)| self.replay.is_some_and(|unit| done.contains(unit));
         if let Some((&revision, _)) = stored.revisions.iter().find(ran_it) {
             self.job.check_revision(revision).map_err(|error| error.at(self.out.display()))?;
         }
@@ -133,7 +133,7 @@ pub fn run(plan: &Plan, watch: impl FnMut(&Checkpoint) -> bool) -> Result<Checkp
 /// [`run`], with `work` in place of the job's own units.
 pub fn run_with(
     plan: &Plan,
-    work: impl Fn(u64, &AtomicBool) -> Result<Outcome, Halt> + Send + Sync + 'static,
+    work: impl Fn(u64, &AtomicBool) -> Result<UnitResult, Halt> + Send + Sync + 'static,
     watch: impl FnMut(&Checkpoint) -> bool,
 ) -> Result<Checkpoint> {
     let folder = Folder::lock(&plan.out)?;

@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::instance::{Case, Finding, Origin, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
-use crate::strategy::{Halt, Job, Outcome, Strategy};
+use crate::strategy::{Halt, Job, Strategy, UnitResult};
 use crate::testing::{number, paper_example, profile};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -20,7 +20,7 @@ fn a_planted_disagreement_stops_the_run_and_saves_the_case() {
     let folder = tempfile::tempdir().unwrap();
     let work = |unit, _: &_| match unit {
         5 => Err(Halt::Disagreement(Box::new(paper_example().case), "planted".into())),
-        _ => Ok(Outcome::default()),
+        _ => Ok(UnitResult::default()),
     };
     let error = run_with(&plan(&folder, u64::MAX), work, |_| true).unwrap_err();
     assert!(matches!(&error, Error::Check(message) if message.contains("unit 5: planted")), "{error}");
@@ -34,7 +34,7 @@ fn a_planted_disagreement_stops_the_run_and_saves_the_case() {
 fn the_checkpoint_does_not_grow_with_the_run() {
     let size = |units| {
         let folder = tempfile::tempdir().unwrap();
-        let state = run_with(&plan(&folder, units), |_, _: &_| Ok(Outcome::default()), |_| true).unwrap();
+        let state = run_with(&plan(&folder, units), |_, _: &_| Ok(UnitResult::default()), |_| true).unwrap();
         assert_eq!(state.done.count(), units);
         serde_json::json!(state.done).to_string().len()
     };
@@ -50,7 +50,7 @@ fn findings_that_wait_for_a_slow_unit_are_saved_at_a_stop_and_judged_later() {
         let origin = Origin { unit: Some(unit), ..Origin::default() };
         let finding = Finding::expect(case.reporting(number("-2")));
         let tally = Tally { cases: 1, violations: 1, ..Tally::default() };
-        Outcome { findings: vec![finding.unwrap().with_origin(origin)], tally, ..Outcome::default() }
+        UnitResult { findings: vec![finding.unwrap().with_origin(origin)], tally, ..UnitResult::default() }
     };
     let folder = tempfile::tempdir().unwrap();
     let plan = Plan { max_findings: 1, threads: 2, ..plan(&folder, 3) };

@@ -1,13 +1,13 @@
 //! The one writer: it puts a unit's findings on disk, and only then counts the unit as done.
 
-use super::admission::Admission;
 use super::atomic::replace;
 use super::checkpoint::{CLOSEST, Call, Checkpoint, MAX_OVERSIZED, rank};
-use super::findings::{Appender, Line, lines_where, scan};
+use super::findings::{Appender, FindingLine, lines_where, scan};
 use super::folder::{FINDINGS, Folder, oversized_path};
+use super::retention::RetentionPolicy;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding};
-use crate::strategy::{Closest, Job, Outcome};
+use crate::strategy::{Closest, Job, UnitResult};
 use dashmap::DashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -17,15 +17,20 @@ use std::sync::Arc;
 pub struct Parcel {
     pub unit: u64,
     /// `None` once the unit has been counted.
-    outcome: Option<Outcome>,
-    lines: Vec<Line>,
+    outcome: Option<UnitResult>,
+    lines: Vec<FindingLine>,
 }
 
 impl Parcel {
-    pub fn new(unit: u64, mut outcome: Outcome, seen: &DashSet<String>) -> Self {
+    pub fn new(unit: u64, mut outcome: UnitResult, seen: &DashSet<String>) -> Self {
         let line = |finding: Finding| {
             let id = Some(finding.id()).filter(|id| !seen.contains(id))?;
-            Some(Line { id, agents: finding.agents(), unit, text: serde_json::json!(finding).to_string() })
+            Some(FindingLine {
+                id,
+                agents: finding.agents(),
+                unit,
+                text: serde_json::json!(finding).to_string(),
+            })
         };
         Self { unit, lines: outcome.findings.drain(..).filter_map(line).collect(), outcome: Some(outcome) }
     }
@@ -36,7 +41,7 @@ pub struct Writer {
     pub state: Checkpoint,
     /// Of the generator that this run uses.
     revision: u32,
-    admission: Admission,
+    retention: RetentionPolicy,
     file: Appender,
     /// Units whose findings cannot be judged until earlier units are in.
     held: BTreeMap<u64, Parcel>,
@@ -46,7 +51,7 @@ pub struct Writer {
 
 impl Writer {
     pub fn open(folder: Folder, mut state: Checkpoint, cap: u64, revision: u32) -> Result<Self> {
-        let (path, mut admission) = (folder.path.join(FINDINGS), Admission::new(cap));
+        let (path, mut retention) = (folder.path.join(FINDINGS), RetentionPolicy::new(cap));
         let (mut held, mut provisional) = (BTreeMap::new(), BTreeSet::new());
         let length = scan(&path, |_, line| {
             if state.provisional.contains(&line.id) {
@@ -57,11 +62,11 @@ impl Writer {
                     .lines
                     .push(line);
             } else {
-                admission.note(&line);
+                retention.note(&line);
             }
             Ok(())
         })?;
-        let (left, counted) = (admission.lines + provisional.len() as u64, state.findings);
+        let (left, counted) = (retention.lines + provisional.len() as u64, state.findings);
         if left < counted {
             let place = path.display();
             return Err(Error::input(format!(
@@ -72,25 +77,25 @@ impl Writer {
         // The checkpoint comes first, so that a folder with findings always has one.
         folder.save(&state)?;
         let file = Appender::open(&path, length)?;
-        let mut writer = Self { folder, state, revision, admission, file, held, calls: Vec::new() };
+        let mut writer = Self { folder, state, revision, retention, file, held, calls: Vec::new() };
         writer.count_findings();
         Ok(writer)
     }
 
     pub fn seen(&self) -> Arc<DashSet<String>> {
-        self.admission.seen.clone()
+        self.retention.seen.clone()
     }
 
     fn count_findings(&mut self) {
         let provisional = &self.state.provisional;
         let held = self.held.values().filter(|_| !provisional.is_empty()).flat_map(|parcel| &parcel.lines);
         let agents = held.filter(|line| provisional.contains(&line.id)).map(|line| &line.agents);
-        self.state.fewest_agents = agents.chain(&self.admission.fewest_agents).min().map(ToString::to_string);
-        self.state.findings = self.admission.lines + provisional.len() as u64;
+        self.state.fewest_agents = agents.chain(&self.retention.fewest_agents).min().map(ToString::to_string);
+        self.state.findings = self.retention.lines + provisional.len() as u64;
     }
 
     pub fn take(&mut self, mut parcel: Parcel) -> Result<()> {
-        parcel.lines.retain(|line| self.admission.wants(line));
+        parcel.lines.retain(|line| self.retention.wants(line));
         if parcel.lines.is_empty() {
             self.commit(parcel)?;
         } else {
@@ -99,7 +104,7 @@ impl Writer {
         while let Some(first) = self.held.first_entry() {
             let unit = *first.key();
             let earlier = self.state.shard.below(unit) - self.state.done.below(unit);
-            if !self.admission.can_skip(earlier) && !self.state.settings.contains_key("replay") {
+            if !self.retention.can_skip(earlier) && !self.state.settings.contains_key("replay") {
                 break;
             }
             let parcel = first.remove();
@@ -111,7 +116,7 @@ impl Writer {
     /// Saves what is still held when a run stops, so that it shows in the verdict. These findings
     /// are provisional: a later run judges them again in their turn.
     pub fn release_held(&mut self) -> Result<()> {
-        let (mut trial, mut held) = (self.admission.trial(), std::mem::take(&mut self.held));
+        let (mut trial, mut held) = (self.retention.trial(), std::mem::take(&mut self.held));
         let released = held.values_mut().try_for_each(|parcel| {
             for line in &parcel.lines {
                 if trial.wants(line) && !self.state.provisional.contains(&line.id) {
@@ -127,7 +132,7 @@ impl Writer {
         released
     }
 
-    fn append(&mut self, line: &Line) -> Result<()> {
+    fn append(&mut self, line: &FindingLine) -> Result<()> {
         self.folder.check_lock()?;
         self.file.append(line)?;
         tracing::info!(unit = line.unit, id = line.id, agents = %line.agents, "finding");
@@ -137,9 +142,9 @@ impl Writer {
     fn commit(&mut self, Parcel { unit, outcome, lines }: Parcel) -> Result<()> {
         for line in &lines {
             let on_disk = self.state.provisional.contains(&line.id);
-            match (self.admission.wants(line), on_disk) {
-                (true, true) => self.admission.note(line),
-                (true, false) => self.append(line).map(|()| self.admission.note(line))?,
+            match (self.retention.wants(line), on_disk) {
+                (true, true) => self.retention.note(line),
+                (true, false) => self.append(line).map(|()| self.retention.note(line))?,
                 (false, true) if outcome.is_none() => self.withdraw(line)?,
                 (false, _) => continue,
             }
@@ -154,7 +159,7 @@ impl Writer {
     }
 
     /// Removes a provisional finding whose place under the cap went to earlier units.
-    fn withdraw(&mut self, unwanted: &Line) -> Result<()> {
+    fn withdraw(&mut self, unwanted: &FindingLine) -> Result<()> {
         // The file may be ahead of the checkpoint's count, but never behind it.
         self.state.findings -= 1;
         self.folder.save(&self.state)?;
@@ -187,7 +192,7 @@ impl Writer {
         Ok(())
     }
 
-    fn count_unit(&mut self, unit: u64, outcome: Outcome) -> Result<()> {
+    fn count_unit(&mut self, unit: u64, outcome: UnitResult) -> Result<()> {
         outcome.oversized.iter().try_for_each(|case| self.keep_oversized(unit, case))?;
         self.state.done.insert(unit);
         self.state.done_by(self.revision).insert(unit);

@@ -4,7 +4,7 @@ use super::options::{MechanismFlags, Options};
 use super::output::{Output, even_if_unread};
 use crate::campaign::replace;
 use crate::error::{Error, Result};
-use crate::prove::{Attempt, Dip, certificate, prove};
+use crate::prove::{Attempt, NegativePoint, certificate, prove};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -41,7 +41,7 @@ impl Prove {
                 fields.extend([("proved".into(), true.into()), ("cells".into(), blocks.len().into())]);
                 out.show(|| fields, || text)
             }
-            Attempt::NotProved { cells, failing, negative_terms, dip } => {
+            Attempt::NotProved { cells, failing, negative_terms, negative_point } => {
                 fields.extend([("proved".into(), false.into()), ("cells".into(), cells.into())]);
                 fields.extend([
                     ("failing_cell".into(), failing.to_string().into()),
@@ -50,7 +50,7 @@ impl Prove {
                 let mut text = format!(
                     "{mechanism}: not proved. Of its {cells} cells, this one has {negative_terms} negative coefficients:\n  {failing}\n"
                 );
-                if let Some(Dip { report, anchor, tuple, value }) = dip {
+                if let Some(NegativePoint { report, anchor, tuple, value }) = negative_point {
                     let tuple: Vec<_> = tuple.iter().map(ToString::to_string).collect();
                     let beside = anchor.as_ref().map_or(String::new(), |anchor| format!(", p = {anchor}"));
                     text += &format!(

@@ -19,7 +19,7 @@ use serde_json::{Map, Value, json};
 use std::path::PathBuf;
 use std::time::Instant;
 
-const MAX_SITES: usize = 200;
+const MAX_RATIO_SITES: usize = 200;
 /// A sweep's shares are multiples of one over this.
 const STEPS: u32 = 20;
 
@@ -67,9 +67,9 @@ struct Flags {
 /// Hunts for `parts`⁻¹ of the time.
 fn hunt(options: &Options, mechanism: &Mechanism, seed: u64, parts: u32) -> Result<Found> {
     let least = mechanism.k() + 1;
-    let most = if mechanism.has_fixed_agents() { least } else { MAX_SITES };
+    let most = if mechanism.has_fixed_agents() { least } else { MAX_RATIO_SITES };
     let sites = options.get("sites", Job::parse_sites)?.unwrap_or(least..=least + 3);
-    if *sites.end() < least || *sites.start() > most || *sites.end() > MAX_SITES {
+    if *sites.end() < least || *sites.start() > most || *sites.end() > MAX_RATIO_SITES {
         return Err(options.blame(
             "sites",
             Error::input(format!("a ratio hunt for {mechanism} takes {least} to {most} sites")),

@@ -15,6 +15,14 @@ use std::ops::RangeInclusive;
 /// Up to so many agents, counts are whole throughout.
 pub const FEW: f64 = 150.0;
 
+/// Newton's step on the budget is scaled so that it lands on the side that pays: a little short
+/// on the way down, and a little long on the way back up.
+const DESCENT: f64 = 0.98;
+const RECOVERY: f64 = 1.1;
+/// The logarithm of the budget is left this much higher, so that the surplus ends above 0, not at it.
+const MARGIN: f64 = 2e-5;
+
+/// The surplus of a shape that cannot be evaluated, and a mark that any climb beats.
 const LOST: f64 = f64::NEG_INFINITY;
 
 pub struct Climber {
@@ -252,7 +260,7 @@ impl Climber {
             {
                 break;
             }
-            let step = (0.98 * excess.max(0.0) + 1.1 * excess.min(0.0) - 2e-5).clamp(-2.0, stride);
+            let step = (DESCENT * excess.max(0.0) + RECOVERY * excess.min(0.0) - MARGIN).clamp(-2.0, stride);
             let mut next = shape.clone();
             let floor = (shape.sites() as f64 + 2.0).max(FEW / 2.0);
             let reached = climb(&mut next, (shape.agents() * libm::exp(-step)).max(floor), effort);

@@ -7,11 +7,11 @@ mod effort;
 mod moves;
 mod objective;
 pub mod quasi_newton;
-mod realise;
+mod rounding;
 mod shape;
 
 pub use climber::Climber;
 pub use effort::Effort;
 pub use objective::Target;
-pub use realise::{on_whole_numbers, realise};
+pub use rounding::{on_whole_numbers, round_and_confirm};
 pub use shape::Shape;

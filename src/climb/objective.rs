@@ -11,7 +11,7 @@ use super::shape::{Mark, Shape};
 use crate::kernel::{Folded, Rung, Side, Trace, inward};
 use crate::model::limits::MAX_K;
 use crate::number::Number;
-use crate::number::tape::{Program, Recorded, Tape};
+use crate::number::tape::{Recorded, Recording, Tape};
 
 /// Each gain is discounted by this share, so that rounding noise is never worth climbing.
 const NOISE: f64 = 1e-13;
@@ -41,7 +41,7 @@ impl Freedom {
 
 /// The surplus of all shapes with one layout. Its inputs are the gaps, the counts, 0 and [`NOISE`].
 pub struct Surplus {
-    program: Program,
+    program: Recording,
     k: usize,
 }
 

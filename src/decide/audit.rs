@@ -9,7 +9,7 @@ use crate::number::{Count, Rational};
 use rayon::prelude::*;
 
 /// The most distinct locations. RAV_k has a case for each pair of them, so its time is cubic.
-const MAX_SITES: usize = 5_000;
+const MAX_AUDIT_SITES: usize = 5_000;
 /// The same under a weight formula, where the exact social cost is cubic in fractions.
 const MAX_WEIGHTED_SITES: usize = 200;
 /// Where reports are sampled, each by a full evaluation, the limit is on the estimated work: about
@@ -29,7 +29,7 @@ pub fn audit(mechanism: &Mechanism, reports: &Profile, done: impl Fn() + Sync) -
     let affordable = |&sites: &usize| {
         mechanism.volume().is_some() || work(mechanism, sites) * sites as f64 <= MAX_SAMPLED_WORK
     };
-    let most = if mechanism.weight().is_some() { MAX_WEIGHTED_SITES } else { MAX_SITES };
+    let most = if mechanism.weight().is_some() { MAX_WEIGHTED_SITES } else { MAX_AUDIT_SITES };
     let (sites, limit) = (reports.sites(), (1..=most).take_while(affordable).count());
     if sites.len() > limit {
         let count = sites.len();

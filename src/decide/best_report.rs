@@ -7,7 +7,7 @@
 
 use super::exact::Stretch;
 use crate::kernel::{Folded, Side};
-use crate::mechanism::{Volume, ledger::Entry};
+use crate::mechanism::{Volume, exact_cost::Entry};
 use crate::model::Grid;
 use crate::number::exact::{bits, floor_scaled, fraction};
 use crate::number::{Count, Integer, Rational};
@@ -20,7 +20,7 @@ const HALVINGS_PER_STRETCH: u64 = 400;
 /// that touches 0 needs as much: each halving then lengthens the numbers, and none is the last.
 const SHARED_WORK: u64 = 60_000_000;
 
-pub struct Outcome {
+pub struct BestReport {
     /// A paying report, as a grid coordinate.
     pub report: Option<Rational>,
     /// Whether every part of every stretch was settled.
@@ -37,7 +37,7 @@ pub fn search(
     stretches: &[Stretch],
     tolerance_bits: usize,
     enough_stretches: usize,
-) -> Outcome {
+) -> BestReport {
     let distances = Folded::of(grid).distances();
     let thirds = grid.refined(3);
     let terms_at = |report: Integer| volume.terms(k, &thirds, anchor, &report).0;
@@ -78,7 +78,7 @@ pub fn search(
             best = Some((record, x, curve));
         }
     }
-    Outcome {
+    BestReport {
         report: best.map(|(change, x, curve)| curve.simplest_near(grid, &x, &(change / slack))),
         complete,
     }

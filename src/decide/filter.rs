@@ -43,7 +43,7 @@ impl Reading<Pack> {
 
 /// The relative amount by which negative terms are inflated: more than twice the worst error.
 #[inline(always)]
-pub fn shading(k: usize, rungs: usize, rounding: f64) -> f64 {
+pub fn error_inflation(k: usize, rungs: usize, rounding: f64) -> f64 {
     4.0 * roundings(k, rungs) as f64 * rounding
 }
 
@@ -62,23 +62,23 @@ impl<T: Real> Visitor<T> for Least<T> {
     }
 }
 
-/// Runs the kernel on approximate numbers. Intervals carry their own error, and need no `shading`.
+/// Runs the kernel on approximate numbers. Intervals carry their own error, and need no `error_inflation`.
 #[inline(always)]
 pub fn read<I, T: Real, const CAP: usize>(
     k: usize,
     case: &Folded<I>,
     load: &impl Fn(&I) -> T,
     trace: &mut Trace<T>,
-    shading: f64,
+    error_inflation: f64,
 ) -> Reading<T> {
     let totals = inward::<I, T, CAP>(k, case, load, trace);
     let crowd = load(&case.crowd);
     // It makes 0/0 come out as 0. A volume that passed the exponent check is too large to feel it,
     // but intervals also take cases that did not.
-    let tiny = crowd.float(if shading > 0.0 { power_of_two(-1020) } else { 0.0 });
+    let tiny = crowd.float(if error_inflation > 0.0 { power_of_two(-1020) } else { 0.0 });
     let truthful_cost = totals.cost.over(&totals.volume.plus(&tiny));
     let mut gained = truthful_cost;
-    gained.add_product(&truthful_cost, &crowd.float(shading));
+    gained.add_product(&truthful_cost, &crowd.float(error_inflation));
     let weights = Weights { cost: None, gained, lost: truthful_cost };
     let mut least = Least([crowd.float(f64::MAX); 2]);
     outward(k, (case, load, trace), &totals, &weights, &mut least);
@@ -139,7 +139,7 @@ impl<L: Lanes> InLanes<L> {
             #[inline(always)]
             || {
                 let k = if CAP < MAX_K { CAP } else { k.clamp(1, MAX_K) };
-                let shading = shading(k, batch.rungs.len(), rounding);
+                let error_inflation = error_inflation(k, batch.rungs.len(), rounding);
                 for first in (0..LANES / L::WIDTH).map(|part| part * L::WIDTH) {
                     let reading = read::<Pack, T, CAP>(
                         k,
@@ -149,7 +149,7 @@ impl<L: Lanes> InLanes<L> {
                             move |pack: &Pack| widen(zero.load(pack, first)),
                         ),
                         trace,
-                        shading,
+                        error_inflation,
                     );
                     narrow(reading.margin).store(&mut out.margin, first);
                     narrow(reading.cost_sum).store(&mut out.cost_sum, first);

@@ -14,8 +14,9 @@ const NEAR: [u32; 8] = [3, 6, 8, 13, 16, 19, 22, 26];
 /// Beyond the last location, in spans of the profile.
 const BEYOND: [(u32, u32); 8] = [(1, 1024), (1, 16), (1, 4), (1, 2), (1, 1), (2, 1), (16, 1), (1024, 1)];
 
-/// Beyond twice so many sites, each side keeps only its first site and the stretches at its two ends.
-const STRETCHES: usize = 12;
+/// With more sites than this, only reports next to the truth or beyond the outermost sites are
+/// tried, to bound the work.
+const MAX_SITES_SAMPLED_IN_FULL: usize = 24;
 
 /// Groups of reports. Those in one group lie between the same two locations.
 fn reports(case: &Case) -> Vec<Vec<Rational>> {
@@ -35,7 +36,7 @@ fn reports(case: &Case) -> Vec<Vec<Rational>> {
             &side.first().map_or(outward.clone(), |&first| first - truth),
             NEAR.map(|halvings| (1, 1 << halvings)),
         ));
-        let stride = if sites.len() > 2 * STRETCHES { sites.len() } else { 1 };
+        let stride = if sites.len() > MAX_SITES_SAMPLED_IN_FULL { sites.len() } else { 1 };
         for (index, &to) in side.iter().enumerate().step_by(stride) {
             let from = index.checked_sub(1).map_or(truth, |before| side[before]);
             groups.extend([along(from, &(to - from), BETWEEN), vec![to.clone()]]);

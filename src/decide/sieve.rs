@@ -1,7 +1,7 @@
 //! A stream of generated cases through the three tiers, with a count of how each one ended.
 
 use super::exact::is_violated;
-use super::filter::{self, Filter, ROUNDING, Reading, shading};
+use super::filter::{self, Filter, ROUNDING, Reading, error_inflation};
 use super::{Batch, Range, intervals};
 use crate::kernel::Folded;
 use crate::number::lanes::{LANES, Pack, SimdLevel};
@@ -176,7 +176,7 @@ impl Sieve {
         for lane in set_bits(cleared.rotate_right(turn as u32)).map(|lane| (lane + turn) % LANES) {
             let case = batch.lane(lane);
             let enclosure = intervals::margin(self.k, &case, false);
-            let allowed = enclosure.high * (1.0 + shading(self.k, case.rungs.len(), ROUNDING));
+            let allowed = enclosure.high * (1.0 + error_inflation(self.k, case.rungs.len(), ROUNDING));
             if self.reading.margin.0[lane] > allowed {
                 return Err(Disagreement {
                     case,

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::mechanism::weight::{Line, Weight};
-use crate::mechanism::{Mechanism, Volume, ledger, welfare::Welfare};
+use crate::mechanism::{Mechanism, Volume, exact_cost, welfare::Welfare};
 use crate::model::{Grid, Profile};
 use crate::number::{Count, Integer, Interval, Rational};
 use serde_json::{Map, Value, json};
@@ -185,8 +185,8 @@ impl Instance {
         let grid = Grid::new(others, truth, &[&self.report]);
         let volume_unit = (1..k).fold(Rational::ONE, |power, _| power * &grid.unit);
         let totals = |report: Option<&Integer>| {
-            let entries = ledger::entries(k, &grid, report);
-            let total = |part: fn(&ledger::Entry) -> &Integer| match anchor {
+            let entries = exact_cost::entries(k, &grid, report);
+            let total = |part: fn(&exact_cost::Entry) -> &Integer| match anchor {
                 Some(anchor) => &volume_unit * part(&entries[anchor]),
                 None => {
                     // Each set is met once through each of its k members.

@@ -96,8 +96,8 @@ struct Sums<T, const CAP: usize> {
     /// inner_a(t), times each weight.
     gained: [T; CAP],
     lost: [T; CAP],
-    /// P.
-    shed: T,
+    /// P: the volume that her truthful sets have lost as the report moved away, times her truthful cost.
+    lost_volume: T,
     /// outer_b at the piece's near end.
     outer: [T; CAP],
 }
@@ -114,10 +114,10 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
             gained: zeros.clone(),
             lost: zeros.clone(),
             outer: zeros,
-            shed: zero,
+            lost_volume: zero,
         };
         for a in 0..k - 1 {
-            sums.slope[a] = sums.shed.minus(&weights.gained.times(&inner.slope[a]));
+            sums.slope[a] = sums.lost_volume.minus(&weights.gained.times(&inner.slope[a]));
             sums.gained[a] = weights.gained.times(&inner.value[a]);
             sums.lost[a] = weights.lost.times(&inner.value[a]);
         }
@@ -147,7 +147,7 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
         let ((outer, outer_slope), (opposite, opposite_slope)) =
             (own.split_at(k - 1), opposite.split_at(k - 1));
 
-        let shed_before = self.shed.clone();
+        let lost_before = self.lost_volume.clone();
         if k > 2 || (k == 2 && counted.inner_empty) {
             let mut rate = match counted.inner_empty {
                 true => at.weights.lost.times(&outer_slope[k - 2]),
@@ -156,7 +156,7 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
             for a in usize::from(!counted.inner_empty)..k - 2 {
                 rate.add_product(&self.lost[a], &outer_slope[k - 3 - a]);
             }
-            self.shed.add_product(gap, &rate);
+            self.lost_volume.add_product(gap, &rate);
         }
 
         // X at the piece's end: `tangent` if it kept its first slope, and `after` as it is.
@@ -178,7 +178,8 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
             },
         );
         // Two partial sums of `middle` halve the chain of dependent operations.
-        let (mut middle, mut end, mut bend) = ([shed_before, self.shed.clone()], self.shed.clone(), zero);
+        let (mut middle, mut end, mut bend) =
+            ([lost_before, self.lost_volume.clone()], self.lost_volume.clone(), zero);
         if counted.inner_empty && k > 1 {
             middle[0].add_product(&at.alone[0], &outer[k - 2]);
             middle[1].add_product(&at.alone[1], &self.outer[k - 2]);

@@ -1,7 +1,7 @@
 //! What each mechanism does, exactly. A new one is a file with a [`Rule`] and a line in [`RULES`].
 
 pub mod chains;
-pub mod ledger;
+pub mod exact_cost;
 mod lottery;
 pub mod outcomes;
 mod published;

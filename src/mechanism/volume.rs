@@ -1,6 +1,6 @@
 //! The mechanisms that sample by the product of gaps: RAV_k, Glob_k, and a mix of the two.
 
-use super::ledger::{self, Entry};
+use super::exact_cost::{self, Entry};
 use super::outcomes::Outcomes;
 use super::{Lottery, Mechanism, Rule};
 use crate::error::{Error, Result};
@@ -40,7 +40,7 @@ impl Volume {
         anchor: Option<usize>,
         report: &Integer,
     ) -> (Vec<Entry>, Integer) {
-        let mut entries = ledger::entries(k, others, Some(report));
+        let mut entries = exact_cost::entries(k, others, Some(report));
         if let Some(anchor) = anchor {
             return (vec![entries.swap_remove(anchor)], Integer::ONE);
         }

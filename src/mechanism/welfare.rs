@@ -4,7 +4,7 @@
 //! the two tails. Both computations walk over all pairs of sites, in O(k·sites²).
 
 use super::chains::{Chains, join};
-use super::ledger::Entry;
+use super::exact_cost::Entry;
 use super::{Mechanism, Volume};
 use crate::error::Result;
 use crate::model::{Grid, Profile};

@@ -14,9 +14,9 @@ const MINUS_ONE: u32 = 2;
 
 #[derive(Clone, Copy)]
 enum Step {
-    /// a + b·c.
+    /// The sum a + b·c of the three slots.
     Fused([u32; 3]),
-    /// a/b.
+    /// The quotient a/b of the two slots.
     Quotient([u32; 2]),
 }
 
@@ -92,7 +92,7 @@ impl<'t> Recorded<'t> {
     }
 
     /// Just the steps that this number depends on.
-    pub fn compile(self) -> Program {
+    pub fn compile(self) -> Recording {
         let (leaves, mut steps) = (self.tape.leaves, self.tape.steps.borrow().clone());
         let mut needed = vec![false; leaves + steps.len()];
         needed[self.slot as usize] = true;
@@ -109,7 +109,7 @@ impl<'t> Recorded<'t> {
         }
         let mut values = CONSTANTS.to_vec();
         values.resize(leaves + kept.len(), 0.0);
-        Program {
+        Recording {
             leaves,
             output: moved[self.slot as usize] as usize,
             steps: kept,
@@ -138,7 +138,7 @@ impl Number for Recorded<'_> {
 }
 
 /// A recorded function of some floats. It never fuses a multiplication, on any processor.
-pub struct Program {
+pub struct Recording {
     leaves: usize,
     output: usize,
     steps: Vec<Step>,
@@ -146,7 +146,7 @@ pub struct Program {
     adjoints: Vec<f64>,
 }
 
-impl Program {
+impl Recording {
     /// How long one run takes, in steps.
     pub fn cost(&self) -> usize {
         self.values.len()
@@ -164,7 +164,7 @@ impl Program {
         values[self.output]
     }
 
-    /// The gradient where [`Program::value`] was last taken.
+    /// The gradient where [`Recording::value`] was last taken.
     pub fn gradient(&mut self) -> &[f64] {
         let (values, adjoints) = (&self.values[..], &mut self.adjoints[..]);
         adjoints.fill(0.0);

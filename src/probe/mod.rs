@@ -8,7 +8,7 @@ use crate::decide::{Batch, Range, exact::is_violated, filter, intervals};
 use crate::instance::Finding;
 use crate::mechanism::Mechanism;
 use crate::number::lanes::{LANES, SimdLevel};
-use crate::strategy::{Job, Outcome, Strategy, random::sample, run_unit};
+use crate::strategy::{Job, Strategy, UnitResult, random::sample, run_unit};
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -93,7 +93,7 @@ pub fn print() -> crate::Result<()> {
 fn writer() -> crate::Result<()> {
     let job = job("glob", 5, Strategy::Adversarial)?;
     let unit = |index| run_unit(&job, index, SimdLevel::best(), &false.into()).ok();
-    let outcomes: Vec<Outcome> = (0..400).filter_map(unit).collect();
+    let outcomes: Vec<UnitResult> = (0..400).filter_map(unit).collect();
     let findings: Vec<Vec<Finding>> = outcomes.iter().map(|outcome| outcome.findings.clone()).collect();
     println!();
     for (what, units, findings) in
@@ -102,10 +102,10 @@ fn writer() -> crate::Result<()> {
         let folder = tempfile::tempdir().map_err(|cause| crate::Error::System(cause.to_string()))?;
         let (plan, plain) = (
             Plan { units: Some(units), ..Plan::new(job.clone(), folder.path().into()) },
-            Outcome { findings: Vec::new(), ..outcomes[0].clone() },
+            UnitResult { findings: Vec::new(), ..outcomes[0].clone() },
         );
         let work = move |unit: u64, _: &_| {
-            Ok(Outcome {
+            Ok(UnitResult {
                 findings: findings.get(unit as usize).cloned().unwrap_or_default(),
                 ..plain.clone()
             })

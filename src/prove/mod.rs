@@ -6,11 +6,11 @@
 
 mod block;
 mod cell;
-mod dip;
+mod negative_point;
 mod polynomial;
 
 pub use cell::Cell;
-pub use dip::Dip;
+pub use negative_point::NegativePoint;
 
 use crate::error::{Error, Result};
 use crate::mechanism::{Mechanism, Volume};
@@ -37,7 +37,7 @@ pub enum Attempt {
         cells: usize,
         failing: Cell,
         negative_terms: usize,
-        dip: Option<Dip>,
+        negative_point: Option<NegativePoint>,
     },
 }
 
@@ -67,12 +67,12 @@ pub fn prove(mechanism: &Mechanism) -> Result<Attempt> {
         let build = |cell: &Cell| {
             let block = block::block(cell);
             let negative_terms = block.terms().filter(|term| term.1 < 0).count();
-            let dip = if negative_terms > 0 { dip::find(cell, &block) } else { None };
-            (cell.clone(), block, negative_terms, dip)
+            let negative_point = if negative_terms > 0 { negative_point::find(cell, &block) } else { None };
+            (cell.clone(), block, negative_terms, negative_point)
         };
-        for (cell, block, negative_terms, dip) in chunk.par_iter().map(build).collect::<Vec<_>>() {
+        for (cell, block, negative_terms, negative_point) in chunk.par_iter().map(build).collect::<Vec<_>>() {
             if negative_terms > 0 {
-                failures.push((cell, negative_terms, dip));
+                failures.push((cell, negative_terms, negative_point));
             } else if failures.is_empty() {
                 blocks.push((cell, block));
             }
@@ -83,8 +83,8 @@ pub fn prove(mechanism: &Mechanism) -> Result<Attempt> {
     }
     blocks.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(match failures.into_iter().min_by_key(|failure| failure.2.is_none()) {
-        Some((failing, negative_terms, dip)) => {
-            Attempt::NotProved { cells: cells.len(), failing, negative_terms, dip }
+        Some((failing, negative_terms, negative_point)) => {
+            Attempt::NotProved { cells: cells.len(), failing, negative_terms, negative_point }
         }
         None => Attempt::Proved(blocks),
     })

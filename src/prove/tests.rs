@@ -80,28 +80,35 @@ fn up_to_three_facilities_are_proved_and_the_kept_certificates_are_current() {
 #[test]
 fn four_facilities_are_not_proved_and_the_negative_point_is_real() {
     for name in ["rav", "glob"] {
-        let Attempt::NotProved { dip: Some(dip), .. } = prove(&Mechanism::named(name, 4).unwrap()).unwrap()
+        let Attempt::NotProved { negative_point: Some(negative_point), .. } =
+            prove(&Mechanism::named(name, 4).unwrap()).unwrap()
         else {
             panic!("{name}")
         };
         let exact = |points: &[&Integer]| {
-            points.iter().copied().chain(&dip.anchor).map(|at| at.clone().into()).collect::<Vec<Rational>>()
+            points
+                .iter()
+                .copied()
+                .chain(&negative_point.anchor)
+                .map(|at| at.clone().into())
+                .collect::<Vec<Rational>>()
         };
         let sums = |points: &[&Integer]| enumerate(&exact(points), &[], 0, &Rational::ZERO);
         let mut value = Rational::ZERO;
-        for chosen in (0u32..1 << dip.tuple.len())
-            .filter(|chosen| chosen.count_ones() as usize == dip.tuple.len().div_ceil(2))
+        for chosen in (0u32..1 << negative_point.tuple.len())
+            .filter(|chosen| chosen.count_ones() as usize == negative_point.tuple.len().div_ceil(2))
         {
             let part = |inside: u32| {
-                (0..dip.tuple.len())
+                (0..negative_point.tuple.len())
                     .filter(|i| chosen >> i & 1 == inside)
-                    .map(|i| &dip.tuple[i])
+                    .map(|i| &negative_point.tuple[i])
                     .collect::<Vec<_>>()
             };
-            let ((z, a), (u_report, b)) = (sums(&part(1)), sums(&[part(0), vec![&dip.report]].concat()));
+            let ((z, a), (u_report, b)) =
+                (sums(&part(1)), sums(&[part(0), vec![&negative_point.report]].concat()));
             value += b * z - a * (u_report - sums(&[part(0), vec![&Integer::ZERO]].concat()).0);
         }
-        assert!(value < Rational::ZERO && value == dip.value.clone().into());
+        assert!(value < Rational::ZERO && value == negative_point.value.clone().into());
     }
 }
 

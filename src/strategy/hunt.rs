@@ -2,7 +2,7 @@
 
 use super::families::{FAMILIES, Family, Request};
 use super::unit::{Halt, Unit};
-use crate::climb::{Climber, Effort, Shape, Target, on_whole_numbers, realise};
+use crate::climb::{Climber, Effort, Shape, Target, on_whole_numbers, round_and_confirm};
 use crate::kernel::{Folded, Side};
 use rand::{Rng, RngExt};
 
@@ -54,7 +54,7 @@ pub fn run(unit: &mut Unit) -> Result<(), Halt> {
     shapes.dedup();
     for shape in shapes {
         if let Some((finding, folded)) =
-            realise(&climber, &job.mechanism, shape, &mut Effort::new(ROUNDING, &stopped))?
+            round_and_confirm(&climber, &job.mechanism, shape, &mut Effort::new(ROUNDING, &stopped))?
         {
             test(unit, &folded)?;
             unit.keep(finding, family)?;

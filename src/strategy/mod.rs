@@ -8,7 +8,7 @@ mod streams;
 mod unit;
 
 pub use job::{Job, Strategy};
-pub use unit::{Closest, FINDINGS_PER_UNIT, Halt, Outcome, stream_key};
+pub use unit::{Closest, FINDINGS_PER_UNIT, Halt, UnitResult, stream_key};
 
 use crate::mechanism::Volume;
 use crate::number::lanes::SimdLevel;
@@ -16,7 +16,7 @@ use std::sync::atomic::AtomicBool;
 use unit::Unit;
 
 /// Runs unit `index` of `job`, unless `stop` is raised first.
-pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<Outcome, Halt> {
+pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<UnitResult, Halt> {
     let mut unit = Unit::new(job, index, simd, stop);
     match (job.mechanism.volume(), unit.strategy) {
         (Some(Volume::Rav | Volume::Glob), Strategy::Random) => random::run(&mut unit)?,

@@ -19,7 +19,7 @@ const BLOCKS: usize = 16;
 
 /// How gaps and counts are drawn. Log-uniform means a uniform binade and a uniform mantissa.
 #[derive(Clone, Copy)]
-struct Shape {
+struct Distribution {
     name: &'static str,
     gaps: Gaps,
     /// Counts are log-uniform from 1 to 2 to this power, and so is the crowd to the second.
@@ -36,18 +36,18 @@ enum Gaps {
     Clustered(i32, i32, i32),
 }
 
-const SHAPES: [Shape; 4] = [
-    Shape { name: "wide", gaps: Gaps::LogUniform(-20, 20), count_bits: (10, 10) },
-    Shape { name: "uniform", gaps: Gaps::Uniform, count_bits: (1, 10) },
-    Shape { name: "clustered", gaps: Gaps::Clustered(-14, -8, 12), count_bits: (4, 20) },
-    Shape { name: "log-scale", gaps: Gaps::LogUniform(-4, 4), count_bits: (10, 20) },
+const DISTRIBUTIONS: [Distribution; 4] = [
+    Distribution { name: "wide", gaps: Gaps::LogUniform(-20, 20), count_bits: (10, 10) },
+    Distribution { name: "uniform", gaps: Gaps::Uniform, count_bits: (1, 10) },
+    Distribution { name: "clustered", gaps: Gaps::Clustered(-14, -8, 12), count_bits: (4, 20) },
+    Distribution { name: "log-scale", gaps: Gaps::LogUniform(-4, 4), count_bits: (10, 20) },
 ];
 
 /// The bits of a draw that go to the gap; as many go to the count, and the rest to the side.
 const FIELD: u32 = 24;
 
 struct Block {
-    shape: Shape,
+    shape: Distribution,
     crowd: bool,
     rungs: usize,
     /// The rungs that hold a site on each side.
@@ -62,12 +62,12 @@ impl Block {
         let (k, anchored) = (unit.job.mechanism.k(), unit.has_anchor());
         let rng = &mut unit.rng;
         let sites = rng.random_range(unit.job.sites.clone().unwrap_or(k + 1..=64));
-        let crowd = turn / SHAPES.len() % 2 == 1 && sites > 1;
+        let crowd = turn / DISTRIBUTIONS.len() % 2 == 1 && sites > 1;
         let away = sites - usize::from(crowd);
         let ties = if rng.random_ratio(1, 4) { rng.random_range(0..=away / 8) } else { 0 };
         let rungs = away - ties;
         Self {
-            shape: SHAPES[turn % SHAPES.len()],
+            shape: DISTRIBUTIONS[turn % DISTRIBUTIONS.len()],
             crowd,
             rungs,
             ties: rand::seq::index::sample(rng, rungs, ties).into_vec(),

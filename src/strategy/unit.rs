@@ -59,7 +59,7 @@ impl Closest {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Outcome {
+pub struct UnitResult {
     pub tally: Tally,
     pub findings: Vec<Finding>,
     /// A case that met a limit before it could become a finding.
@@ -191,7 +191,7 @@ impl<'a> Unit<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Outcome, Halt> {
+    pub fn finish(mut self) -> Result<UnitResult, Halt> {
         if let Some((folded, family)) = self.smallest.take().filter(|_| self.findings.is_empty()) {
             let case = self.job.case(&folded);
             let disagree = |reason: String| Halt::Disagreement(Box::new(case.clone()), reason);
@@ -210,7 +210,7 @@ impl<'a> Unit<'a> {
             .sieve
             .closest
             .and_then(|(score, case)| Some(Closest { closeness: NotNan::new(score).ok()?, case }));
-        Ok(Outcome {
+        Ok(UnitResult {
             tally: self.sieve.tally,
             findings: self.findings,
             oversized: self.oversized,

@@ -2,7 +2,7 @@
 
 use super::Hints;
 use super::layout::Layout;
-use super::numerals::Cell;
+use super::numerals::CellKind;
 use crate::error::{Error, Result, quote, suggest};
 
 const LOCATIONS: [&str; 5] = ["location", "locations", "at", "position", "positions"];
@@ -33,10 +33,12 @@ pub fn choose(layout: &Layout, hints: &Hints) -> Result<Chosen> {
     let row_names = |column: usize| {
         (column == 0 && named(0, &ROW_NAMES)) || (named(column, &ROW_NUMBERS) && layout.counts_up(column))
     };
-    let holds =
-        |column: usize, kind: Cell| layout.cells(column).filter(|cell| Cell::of(cell) == kind).count();
-    let mut numeric: Vec<usize> =
-        all().filter(|&column| holds(column, Cell::Number) >= holds(column, Cell::Text).max(1)).collect();
+    let holds = |column: usize, kind: CellKind| {
+        layout.cells(column).filter(|cell| CellKind::of(cell) == kind).count()
+    };
+    let mut numeric: Vec<usize> = all()
+        .filter(|&column| holds(column, CellKind::Number) >= holds(column, CellKind::Text).max(1))
+        .collect();
     if layout.width > 1 {
         numeric.retain(|&column| !row_names(column));
     }

@@ -1,7 +1,7 @@
 //! The shape of a table: its delimiter, its header, and where its data begins.
 
 use super::columns::is_known_name;
-use super::numerals::{Cell, is_one_number};
+use super::numerals::{CellKind, is_one_number};
 use super::{Decimal, Hints};
 use crate::error::{Error, Result, quote};
 use crate::model::text::Source;
@@ -20,12 +20,12 @@ pub struct Row {
 }
 
 impl Row {
-    fn has(&self, kind: Cell) -> bool {
-        self.cells.iter().any(|cell| Cell::of(cell) == kind)
+    fn has(&self, kind: CellKind) -> bool {
+        self.cells.iter().any(|cell| CellKind::of(cell) == kind)
     }
 
     fn is_all_text(&self) -> bool {
-        self.cells.iter().all(|cell| cell.is_empty() || Cell::of(cell) == Cell::Text)
+        self.cells.iter().all(|cell| cell.is_empty() || CellKind::of(cell) == CellKind::Text)
     }
 }
 
@@ -73,7 +73,7 @@ fn unquote(cell: &str) -> &str {
 fn is_comment(row: &Row) -> bool {
     let first = &row.cells[0];
     first.starts_with('#')
-        && Cell::of(first) == Cell::Text
+        && CellKind::of(first) == CellKind::Text
         && (first == "#" || first.starts_with("# ") || row.is_all_text())
 }
 
@@ -81,14 +81,15 @@ fn is_comment(row: &Row) -> bool {
 fn first_data(rows: &[Row], hints: &Hints) -> usize {
     let is_data = |row: &Row| {
         !is_comment(row)
-            && (row.has(Cell::Number) || row.cells.iter().all(|cell| Cell::of(cell) == Cell::Missing))
+            && (row.has(CellKind::Number)
+                || row.cells.iter().all(|cell| CellKind::of(cell) == CellKind::Missing))
     };
     let mut first = rows.iter().position(is_data).unwrap_or(rows.len());
     let widest = rows[first..].iter().map(|row| row.cells.len()).max().unwrap_or(0);
     let is_header = |row: &Row| widest > 1 && row.cells.len() == widest && row.is_all_text();
     // A title can hold a number too, but then a header of nothing but names follows it.
     if let Some(header) = rows.iter().take(TITLES).position(is_header).filter(|&header| header > first)
-        && rows[first..header].iter().all(|row| Cell::of(&row.cells[0]) == Cell::Text)
+        && rows[first..header].iter().all(|row| CellKind::of(&row.cells[0]) == CellKind::Text)
     {
         return header + 1;
     }
@@ -104,7 +105,10 @@ fn first_data(rows: &[Row], hints: &Hints) -> usize {
     }
     // Rows with no location may stand between the header and the first number.
     while first > 1
-        && rows[first - 1].cells.iter().any(|cell| !cell.is_empty() && Cell::of(cell) == Cell::Missing)
+        && rows[first - 1]
+            .cells
+            .iter()
+            .any(|cell| !cell.is_empty() && CellKind::of(cell) == CellKind::Missing)
     {
         first -= 1;
     }
@@ -120,7 +124,7 @@ impl<'a> Layout<'a> {
         }
         let whole = Self::with(text, None, hints);
         let lines_are_numbers =
-            whole.cells(0).all(|line| Cell::of(line) == Cell::Missing || is_one_number(line));
+            whole.cells(0).all(|line| CellKind::of(line) == CellKind::Missing || is_one_number(line));
         let divides = |layout: &Self| {
             let wide = layout.sample.iter().filter(|row| row.cells.len() > 1).count();
             let trailing = layout

@@ -15,7 +15,7 @@ use crate::model::{Profile, text::Source};
 use crate::number::Count;
 use crate::number::exact::{parse, parse_count};
 use layout::{Layout, Row};
-use numerals::{Cell, Notation};
+use numerals::{CellKind, Notation};
 use std::collections::HashMap;
 
 /// The most different spellings of a location and count, so that a vast table is refused early.
@@ -69,7 +69,7 @@ pub fn read(source: &Source, hints: &Hints) -> Result<Table> {
         }
         let locations = if chosen.across { 0..row.cells.len() } else { chosen.location..chosen.location + 1 };
         for location in locations.map(cell) {
-            if Cell::of(location) == Cell::Missing {
+            if CellKind::of(location) == CellKind::Missing {
                 skipped += 1;
             } else {
                 pairs
@@ -132,7 +132,7 @@ fn is_footer(row: &Row, layout: &Layout, location: usize, at_end: bool) -> bool 
         .any(|word| label.eq_ignore_ascii_case(word));
     let note = at_end
         && row.cells.len() == 1
-        && Cell::of(label) == Cell::Text
+        && CellKind::of(label) == CellKind::Text
         && (location > 0 || label.contains(' '));
     (total && layout.width > 1) || note
 }

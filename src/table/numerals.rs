@@ -10,14 +10,14 @@ const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 const MINUSES: [char; 3] = ['\u{2212}', '\u{2013}', '\u{2011}'];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cell {
+pub enum CellKind {
     Missing,
     /// Meant as a number, whether or not it can be read as one.
     Number,
     Text,
 }
 
-impl Cell {
+impl CellKind {
     pub fn of(cell: &str) -> Self {
         let bare = cell.trim_start_matches(['+', '-']);
         let in_number = |c: char| {
@@ -66,14 +66,14 @@ fn respell(cell: &str, decimal: Decimal) -> Option<String> {
 
 /// Whether a line that holds commas or spaces could still be a single number.
 pub fn is_one_number(line: &str) -> bool {
-    Cell::of(line) == Cell::Number
+    CellKind::of(line) == CellKind::Number
         && !line.ends_with(',')
         && [Decimal::Point, Decimal::Comma].iter().any(|&decimal| respell(line, decimal).is_some())
 }
 
 /// The decimal mark that the cells allow, if they allow just one.
 fn evidence<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Decimal> {
-    let mut marked = cells.filter(|cell| cell.contains(['.', ',']) && Cell::of(cell) == Cell::Number);
+    let mut marked = cells.filter(|cell| cell.contains(['.', ',']) && CellKind::of(cell) == CellKind::Number);
     marked.find_map(|cell| match (respell(cell, Decimal::Point), respell(cell, Decimal::Comma)) {
         (Some(_), None) => Some(Decimal::Point),
         (None, Some(_)) => Some(Decimal::Comma),
@@ -104,7 +104,7 @@ impl Notation {
 
     /// The cell as [`crate::number::exact::parse`] reads numbers.
     pub fn plain(self, cell: &str) -> Result<String> {
-        if Cell::of(cell) != Cell::Number {
+        if CellKind::of(cell) != CellKind::Number {
             return Ok(cell.to_owned());
         }
         let unclear = |cause: &str| {

@@ -2,7 +2,7 @@
 
 use super::edits::Editor;
 use super::order::{Minimise, Order};
-use crate::climb::{Climber, Effort, Shape, Target, realise};
+use crate::climb::{Climber, Effort, Shape, Target, round_and_confirm};
 use crate::error::Result;
 use crate::instance::{Finding, Instance};
 use crate::mechanism::Volume;
@@ -68,8 +68,12 @@ pub fn shrink(
                     climber.fewest_agents()
                 };
                 let Some(reached) = reached else { return Ok(None) };
-                let found =
-                    realise(&climber, &mechanism, reached, &mut Effort::new(ROUNDING * scale, &stop))?;
+                let found = round_and_confirm(
+                    &climber,
+                    &mechanism,
+                    reached,
+                    &mut Effort::new(ROUNDING * scale, &stop),
+                )?;
                 Ok(found.map(|(finding, _)| (reached.clone(), finding.instance().clone())))
             };
             let results: Vec<_> = seeds.into_par_iter().enumerate().map(work).collect::<Result<_>>()?;

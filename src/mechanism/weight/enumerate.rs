@@ -1,6 +1,6 @@
 //! Every set of k agents, grouped by the sites that they stand on, with its total weight.
 
-use super::formula::{Machine, Weight};
+use super::formula::{FormulaEvaluator, Weight};
 use super::line::{Line, Trouble};
 use super::multisets::{self, Multisets};
 use crate::mechanism::lottery::check_number_of_sets;
@@ -14,7 +14,7 @@ pub struct Sets<'a, T> {
     anchor: Option<usize>,
     line: &'a Line<T>,
     weight: &'a Weight,
-    machine: Machine<T>,
+    evaluator: FormulaEvaluator<T>,
     locations: Vec<T>,
     gaps: Vec<T>,
 }
@@ -35,7 +35,7 @@ impl<'a, T: Field> Sets<'a, T> {
             anchor,
             line,
             weight,
-            machine: line.machine(),
+            evaluator: line.evaluator(),
             locations,
             gaps,
         })
@@ -65,7 +65,7 @@ impl<'a, T: Field> Sets<'a, T> {
                 }
                 self.gaps.push(gap);
             }
-            match self.machine.run(&self.weight.whole, &self.locations, &self.gaps) {
+            match self.evaluator.run(&self.weight.whole, &self.locations, &self.gaps) {
                 Ok(value) if value.may_be_negative() => {
                     return Err(Trouble::Negative(self.members.clone()));
                 }

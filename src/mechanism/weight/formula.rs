@@ -109,12 +109,12 @@ fn only_gap(expression: &Expression) -> Option<Option<usize>> {
 }
 
 /// The formula's constants in one number type, and room to work.
-pub struct Machine<T> {
+pub struct FormulaEvaluator<T> {
     pub constants: Vec<T>,
     pub stack: Vec<T>,
 }
 
-impl<T: Field> Machine<T> {
+impl<T: Field> FormulaEvaluator<T> {
     /// A factor reads only `gaps[0]`, whichever gap it is for.
     #[inline(always)]
     pub fn run(&mut self, program: &Program, locations: &[T], gaps: &[T]) -> Result<T, NoQuotient> {

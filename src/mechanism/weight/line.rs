@@ -1,6 +1,6 @@
 //! A profile in the evaluator's number type, and an agent's expected cost on it.
 
-use super::formula::{Machine, Weight};
+use super::formula::{FormulaEvaluator, Weight};
 use super::{enumerate, recurrence};
 use crate::error::Error;
 use crate::model::Profile;
@@ -86,8 +86,8 @@ impl<T> Line<T> {
 }
 
 impl<T: Field> Line<T> {
-    pub(super) fn machine(&self) -> Machine<T> {
-        Machine { constants: self.constants.clone(), stack: Vec::new() }
+    pub(super) fn evaluator(&self) -> FormulaEvaluator<T> {
+        FormulaEvaluator { constants: self.constants.clone(), stack: Vec::new() }
     }
 
     /// The sums through each site. With an `anchor`, only its own entry is meaningful.

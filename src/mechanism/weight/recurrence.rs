@@ -8,11 +8,11 @@ use crate::number::{Field, NoQuotient};
 /// matters, and name the set.
 #[inline(always)]
 pub fn through<T: Field>(line: &Line<T>, factors: &[Program]) -> Option<Vec<Through<T>>> {
-    let (k, zero, mut machine) = (line.k, line.points[0].at.constant(0), line.machine());
+    let (k, zero, mut evaluator) = (line.k, line.points[0].at.constant(0), line.evaluator());
     // The factors at a gap of 0, for sets with several members at one site.
     let mut coincident = Vec::new();
     for factor in factors {
-        let value = match machine.run(factor, &[], std::slice::from_ref(&zero)) {
+        let value = match evaluator.run(factor, &[], std::slice::from_ref(&zero)) {
             Err(NoQuotient::ByZero) => zero.clone(),
             value => value.ok()?,
         };
@@ -53,8 +53,8 @@ fn sweep<T: Field>(
     coincident: &[T],
     backwards: bool,
 ) -> Option<Vec<Vec<Through<T>>>> {
-    let (k, sites, zero, mut machine) =
-        (line.k, line.points.len(), line.points[0].at.constant(0), line.machine());
+    let (k, sites, zero, mut evaluator) =
+        (line.k, line.points.len(), line.points[0].at.constant(0), line.evaluator());
     let point = |index: usize| &line.points[if backwards { sites - 1 - index } else { index }];
     let gap_after = |agents: usize| if backwards { k - 1 - agents } else { agents - 1 };
     let passed = if backwards { sites - line.left } else { line.left };
@@ -70,7 +70,7 @@ fn sweep<T: Field>(
                 .then(|| point(from).distance.smaller(&point(site).distance));
             for agents in 1..k {
                 let factor =
-                    machine.run(&factors[gap_after(agents)], &[], std::slice::from_ref(&gap)).ok()?;
+                    evaluator.run(&factors[gap_after(agents)], &[], std::slice::from_ref(&gap)).ok()?;
                 if factor.may_be_negative() {
                     return None;
                 }

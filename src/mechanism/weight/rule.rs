@@ -10,7 +10,7 @@ use crate::number::exact::{brief, sum};
 use crate::number::{Count, Rational};
 
 /// The most sites for the recurrence, whose time grows as their square.
-const MAX_SITES: usize = 1_000;
+const MAX_FORMULA_SITES: usize = 1_000;
 
 pub struct Weighted {
     rav: bool,
@@ -22,9 +22,9 @@ pub const WEIGHTED_GLOB: Weighted = Weighted { rav: false };
 impl Weight {
     /// Refuses a profile with more locations than any formula can be summed over.
     pub fn check_sites(&self, sites: usize) -> Result<()> {
-        if sites > MAX_SITES {
+        if sites > MAX_FORMULA_SITES {
             return Err(Error::input(format!(
-                "{sites} distinct locations are past the limit of {MAX_SITES} for a weight formula"
+                "{sites} distinct locations are past the limit of {MAX_FORMULA_SITES} for a weight formula"
             )));
         }
         Ok(())

@@ -37,9 +37,10 @@ fn formulas_have_the_usual_precedence() {
         ("max(1, abs(z0 - z1), 2) + min(z0,z1) * .5", "4"),
     ] {
         let weight = super::Weight::parse(formula, 2).unwrap();
-        let mut machine = super::formula::Machine { constants: weight.constants.clone(), stack: Vec::new() };
+        let mut evaluator =
+            super::formula::FormulaEvaluator { constants: weight.constants.clone(), stack: Vec::new() };
         assert_eq!(
-            machine.run(&weight.whole, &["2", "5"].map(number), &[number("3")]),
+            evaluator.run(&weight.whole, &["2", "5"].map(number), &[number("3")]),
             Ok(number(expected)),
             "{formula}"
         );

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 const REACH: i32 = 24;
 
 /// Exact locations, with the truth at 0, and the block's negative value there.
-pub struct Dip {
+pub struct NegativePoint {
     pub report: Integer,
     pub anchor: Option<Integer>,
     pub tuple: Vec<Integer>,
@@ -17,7 +17,7 @@ pub struct Dip {
 }
 
 /// A random walk towards a larger share of negative terms. Only an exact value is returned.
-pub fn find(cell: &Cell, block: &Polynomial) -> Option<Dip> {
+pub fn find(cell: &Cell, block: &Polynomial) -> Option<NegativePoint> {
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0);
     let negative_share = |exponents: &[i32]| {
         let point: Vec<f64> = exponents.iter().map(|&exponent| power_of_two(exponent)).collect();
@@ -45,7 +45,7 @@ pub fn find(cell: &Cell, block: &Polynomial) -> Option<Dip> {
         exponents.iter().map(|exponent| Integer::ONE << (exponent - least) as usize).collect();
     let [positive, negative] = block.parts_at(&increments, Integer::from);
     let at = |rank: usize| increments[..=rank].iter().sum::<Integer>() * cell.points[rank].sign;
-    (negative > positive).then(|| Dip {
+    (negative > positive).then(|| NegativePoint {
         report: at(cell.ranks(Role::Report)[0]),
         anchor: cell.ranks(Role::Anchor).pop().map(at),
         tuple: cell.ranks(Role::Other).into_iter().map(at).collect(),

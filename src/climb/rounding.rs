@@ -29,7 +29,7 @@ fn on_grid(shape: &Shape, unit: f64) -> Shape {
 }
 
 /// The finding, with the profile that was tested, if the exact tier confirms one.
-pub fn realise(
+pub fn round_and_confirm(
     climber: &Climber,
     mechanism: &Mechanism,
     shape: &Shape,

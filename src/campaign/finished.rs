@@ -56,13 +56,13 @@ impl From<Shard> for String {
 /// A set of units. Unit `turn · modulus + residue` is stored as `turn` under `residue`, in runs.
 /// Units finish nearly in order, so this stays small however long a search goes on.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Done {
+pub struct FinishedUnits {
     modulus: std::num::NonZeroU64,
     /// Ascending and apart, each from its first turn to one past its last.
     runs: BTreeMap<u64, Vec<(u64, u64)>>,
 }
 
-impl Done {
+impl FinishedUnits {
     pub fn new(shard: Shard) -> Self {
         Self { modulus: shard.of.try_into().unwrap_or(std::num::NonZeroU64::MIN), runs: BTreeMap::new() }
     }
@@ -152,7 +152,7 @@ mod tests {
 
         #[test]
         fn behaves_as_a_set(of in 1..5u64, units in prop::collection::vec(0..30u64, 0..80), limit in 0..40u64) {
-            let mut done = Done::new(Shard { index: 0, of });
+            let mut done = FinishedUnits::new(Shard { index: 0, of });
             units.iter().for_each(|&unit| done.insert(unit));
             let set: BTreeSet<_> = units.into_iter().collect();
             prop_assert_eq!(done.below(limit), set.range(..limit).count() as u64);

@@ -4,13 +4,13 @@
 //! only those with fewer agents than all before. The rule gives the same set whether it is applied
 //! to one run or again to the union of shards.
 
-use super::findings::Line;
+use super::findings::FindingLine;
 use crate::number::Count;
 use crate::strategy::FINDINGS_PER_UNIT;
 use dashmap::DashSet;
 use std::sync::Arc;
 
-pub struct Admission {
+pub struct RetentionPolicy {
     cap: u64,
     /// The ids on disk. Workers read it to drop duplicates early; it never changes what they do.
     pub seen: Arc<DashSet<String>>,
@@ -18,13 +18,13 @@ pub struct Admission {
     pub fewest_agents: Option<Count>,
 }
 
-impl Admission {
+impl RetentionPolicy {
     pub fn new(cap: u64) -> Self {
         Self { cap, seen: Arc::default(), lines: 0, fewest_agents: None }
     }
 
     /// A finding that is not wanted now never will be.
-    pub fn wants(&self, line: &Line) -> bool {
+    pub fn wants(&self, line: &FindingLine) -> bool {
         let record = self.fewest_agents.as_ref().is_none_or(|fewest| line.agents < *fewest);
         (self.lines < self.cap || record) && !self.seen.contains(&line.id)
     }
@@ -41,11 +41,11 @@ impl Admission {
     }
 
     /// Notes the finding if it is wanted, and says whether it was.
-    pub fn offer(&mut self, line: &Line) -> bool {
+    pub fn offer(&mut self, line: &FindingLine) -> bool {
         self.wants(line).then(|| self.note(line)).is_some()
     }
 
-    pub fn note(&mut self, line: &Line) {
+    pub fn note(&mut self, line: &FindingLine) {
         self.seen.insert(line.id.clone());
         self.lines += 1;
         self.fewest_agents = self.fewest_agents.take().into_iter().chain([line.agents.clone()]).min();
