@@ -33,8 +33,8 @@ struct Input {
     #[arg(long, value_name = "NAME")]
     count_column: Option<String>,
     /// The decimal mark, where the table leaves it open
-    #[arg(long)]
-    decimal: Option<Decimal>,
+    #[arg(long, value_parser = ["point", "comma"])]
+    decimal: Option<String>,
     #[command(flatten)]
     mechanism: MechanismFlags,
 }
@@ -45,11 +45,9 @@ impl Input {
             return table::read_list(self.at.as_deref().unwrap_or_default())
                 .map_err(|error| error.at("--at"));
         };
-        let hints = Hints {
-            column: self.column.clone(),
-            count_column: self.count_column.clone(),
-            decimal: self.decimal,
-        };
+        let decimal =
+            self.decimal.as_deref().map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point });
+        let hints = Hints { column: self.column.clone(), count_column: self.count_column.clone(), decimal };
         let source = Source::read(path)?;
         let read = table::read(&source, &hints)?;
         read.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", source.name));

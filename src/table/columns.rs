@@ -1,12 +1,10 @@
 //! Which column holds the locations, and which the counts.
 
-use super::Hints;
+use super::hints::{COUNTS, Hints, LOCATIONS};
 use super::layout::Layout;
 use super::numerals::CellKind;
 use crate::error::{Error, Result, quote, suggest};
 
-const LOCATIONS: [&str; 5] = ["location", "locations", "at", "position", "positions"];
-const COUNTS: [&str; 6] = ["count", "counts", "agents", "multiplicity", "frequency", "freq"];
 const ROW_NAMES: [&str; 4] = ["", "rownames", "row.names", "unnamed: 0"];
 /// These name the rows only if they count up.
 const ROW_NUMBERS: [&str; 7] = ["", "id", "index", "row", "agent", "no", "#"];
@@ -17,12 +15,6 @@ pub struct Chosen {
     /// The table is one row, and every cell of it is a location.
     pub across: bool,
     pub warning: Option<String>,
-}
-
-/// Whether a cell is a usual name for locations or counts, or the one that was asked for.
-pub fn is_known_name(cell: &str, hints: &Hints) -> bool {
-    let mut names = LOCATIONS.into_iter().chain(COUNTS).chain(hints.column.as_deref());
-    names.any(|name| name.eq_ignore_ascii_case(cell))
 }
 
 pub fn choose(layout: &Layout, hints: &Hints) -> Result<Chosen> {

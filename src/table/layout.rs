@@ -1,8 +1,7 @@
 //! The shape of a table: its delimiter, its header, and where its data begins.
 
-use super::columns::is_known_name;
-use super::numerals::{CellKind, is_one_number};
-use super::{Decimal, Hints};
+use super::hints::{Hints, is_known_name};
+use super::numerals::{CellKind, Decimal, is_one_number};
 use crate::error::{Error, Result, quote};
 use crate::model::text::Source;
 

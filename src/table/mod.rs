@@ -4,9 +4,11 @@
 //! how the numbers are written. Where any of them cannot tell, it names the flag that settles it.
 
 mod columns;
+mod hints;
 mod layout;
 mod numerals;
 
+pub use hints::Hints;
 pub use numerals::Decimal;
 
 use crate::error::{Error, Result};
@@ -20,14 +22,6 @@ use std::collections::HashMap;
 
 /// The most different spellings of a location and count, so that a vast table is refused early.
 const MAX_SPELLINGS: usize = 50 * MAX_SITES;
-
-/// What the user has said about a table. Columns are named, or numbered from 1.
-#[derive(Clone, Debug, Default)]
-pub struct Hints {
-    pub column: Option<String>,
-    pub count_column: Option<String>,
-    pub decimal: Option<Decimal>,
-}
 
 #[derive(Debug)]
 pub struct Table {
@@ -95,7 +89,10 @@ pub fn read(source: &Source, hints: &Hints) -> Result<Table> {
 
     let mut pairs: Vec<_> = pairs.into_iter().collect();
     pairs.sort_by_key(|pair| pair.1.0);
-    let notation = |cells: &mut dyn Iterator<Item = &str>| Notation::of(cells, &layout, hints.decimal);
+    let usual = if layout.delimiter == Some(b';') { Decimal::Comma } else { Decimal::Point };
+    let notation = |cells: &mut dyn Iterator<Item = &str>| {
+        Notation::of(cells, (0..layout.width).flat_map(|column| layout.cells(column)), usual, hints.decimal)
+    };
     let locations = notation(&mut pairs.iter().map(|pair| pair.0.0.as_str()));
     let counts = notation(&mut pairs.iter().map(|pair| pair.0.1.as_str())).for_counts();
     let site = |((location, count), (line, repeats)): &((String, String), (usize, u64))| {

@@ -1,6 +1,5 @@
 //! Numbers as spreadsheets write them: decimal commas, and marks between thousands.
 
-use super::layout::Layout;
 use crate::error::{Error, Result, quote};
 
 const MISSING: [&str; 10] = ["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "missing", "\\n"];
@@ -37,11 +36,12 @@ impl CellKind {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+/// The mark between the whole part of a number and its decimals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decimal {
-    /// 1,234.5
+    /// Numbers are written as 1,234.5 is.
     Point,
-    /// 1.234,5
+    /// Numbers are written as 1.234,5 is.
     Comma,
 }
 
@@ -92,10 +92,15 @@ pub struct Notation {
 }
 
 impl Notation {
-    pub fn of(cells: &mut dyn Iterator<Item = &str>, layout: &Layout, given: Option<Decimal>) -> Self {
-        let elsewhere = || evidence((0..layout.width).flat_map(|column| layout.cells(column)));
-        let usual = if layout.delimiter == Some(b';') { Decimal::Comma } else { Decimal::Point };
-        Self { decimal: given.or_else(|| evidence(cells)).or_else(elsewhere), usual, whole: false }
+    /// From a column's own `cells`, or else from all the cells of the `table`. `usual` is the mark
+    /// that goes with the table's delimiter.
+    pub fn of<'a>(
+        cells: &mut dyn Iterator<Item = &str>,
+        table: impl Iterator<Item = &'a str>,
+        usual: Decimal,
+        given: Option<Decimal>,
+    ) -> Self {
+        Self { decimal: given.or_else(|| evidence(cells)).or_else(|| evidence(table)), usual, whole: false }
     }
 
     pub fn for_counts(self) -> Self {

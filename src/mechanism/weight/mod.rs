@@ -9,6 +9,7 @@ mod multisets;
 mod parse;
 mod recurrence;
 mod rule;
+mod sums;
 
 pub use formula::Weight;
 pub use line::{Line, Trouble};
