@@ -22,6 +22,8 @@ mod error;
 
 mod number;
 
+mod symbolic;
+
 mod model;
 
 mod table;

@@ -5,6 +5,7 @@ pub mod exact;
 mod field;
 mod interval;
 pub mod lanes;
+mod scalar;
 pub mod tape;
 pub mod wrapping;
 
@@ -12,6 +13,7 @@ pub use double::Double;
 pub use exact::{Count, Integer, Rational};
 pub use field::{Ball, Field, NoQuotient};
 pub use interval::Interval;
+pub use scalar::Scalar;
 
 /// Ring arithmetic, by reference so that big integers are not copied.
 pub trait Number: Clone {

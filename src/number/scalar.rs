@@ -1,0 +1,50 @@
+//! The numbers that a rule is written over.
+
+use super::{Field, Integer, Rational};
+use crate::error::{Error, Result};
+use std::fmt::Debug;
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// An exact real number, as a rule sees it.
+///
+/// A rule that is generic over this trait runs on plain fractions, and also with one report as a
+/// symbol. It adds, subtracts and multiplies with the usual operators, whose right side may be a
+/// reference. It may compare, sort, and take `min` and `max` freely: each comparison tells the
+/// engine where the rule's behaviour can change. Only this crate implements the trait.
+pub trait Scalar:
+    Field
+    + Ord
+    + Debug
+    + From<Rational>
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + for<'a> Add<&'a Self, Output = Self>
+    + for<'a> Sub<&'a Self, Output = Self>
+    + for<'a> Mul<&'a Self, Output = Self>
+{
+    /// Makes a whole number, such as a count of agents.
+    fn whole(value: impl Into<Integer>) -> Self {
+        Rational::from(value.into()).into()
+    }
+
+    /// Divides, and fails if the divisor is 0.
+    fn divided_by(&self, divisor: &Self) -> Result<Self> {
+        self.divided(divisor).map_err(|_| Error::input("the rule divides by zero"))
+    }
+
+    /// Gives the distance between two locations.
+    fn distance(&self, other: &Self) -> Self {
+        if self < other { other.minus(self) } else { self.minus(other) }
+    }
+
+    /// Adds up the terms. With a symbol among them, this is far quicker than adding them one by one.
+    fn total(terms: impl IntoIterator<Item = Self>) -> Self;
+}
+
+impl Scalar for Rational {
+    fn total(terms: impl IntoIterator<Item = Self>) -> Self {
+        super::exact::sum(terms)
+    }
+}

@@ -1,0 +1,23 @@
+//! Settles every real report of one agent, by running the rule with her report as a symbol.
+//!
+//! While a rule's comparisons all come out the same way, her cost is one ratio of polynomials in
+//! her report. The [`sweep`] runs the rule at a sample report, and each comparison narrows the
+//! *piece* around the sample on which that holds. It then covers what is left on either side, and
+//! the ends themselves. `docs/settling.md` has the method.
+
+mod best;
+mod budget;
+mod paying;
+mod point;
+mod polynomial;
+mod roots;
+mod run;
+mod sweep;
+mod value;
+
+pub use paying::PayingReports;
+pub use sweep::{CostCurve, Survey, sweep};
+pub use value::Symbolic;
+
+#[cfg(test)]
+mod tests;
