@@ -1,0 +1,106 @@
+//! The mechanisms that can be named in a file or a flag. A new one is a line in [`CATALOG`].
+
+use super::definition::{Defined, Definition};
+use super::evaluator::Evaluator;
+use super::published::*;
+use super::weight::{Weight, Weighted};
+use super::{Mechanism, Parameters, Volume};
+use crate::error::{Error, Result, quote, suggest};
+use crate::number::Rational;
+use std::sync::Arc;
+
+/// Makes a mechanism for k facilities. It may fill in a parameter that has a default.
+type Build = fn(usize, &mut Parameters) -> Result<Arc<dyn Evaluator>>;
+
+/// Each mechanism's name, the parameters that it takes, and how it is made.
+const CATALOG: &[(&str, &[&str], Build)] = &[
+    ("rav", &["weight"], |k, given| weighted(Volume::Rav, k, given)),
+    ("glob", &["weight"], |k, given| weighted(Volume::Glob, k, given)),
+    ("mix", &["share"], mix),
+    ("median", &[], defined::<median::Median>),
+    ("optimal", &[], defined::<optimal::Optimal>),
+    ("sequential", &[], defined::<sequential::Sequential>),
+    ("extremes", &[], defined::<extremes::Extremes>),
+    ("equal-cost", &[], defined::<equal_cost::EqualCost>),
+    ("pick-the-loser", &[], defined::<pick_the_loser::PickTheLoser>),
+    ("inverse-proportional", &[], defined::<inverse_proportional::InverseProportional>),
+    ("winner-imposing", &[], defined::<winner_imposing::WinnerImposing>),
+];
+
+fn defined<D: Definition + Default>(_: usize, _: &mut Parameters) -> Result<Arc<dyn Evaluator>> {
+    Ok(Arc::new(Defined(D::default())))
+}
+
+fn weighted(volume: Volume, k: usize, given: &Parameters) -> Result<Arc<dyn Evaluator>> {
+    Ok(match &given.weight {
+        Some(formula) => {
+            Arc::new(Weighted { weight: Weight::parse(formula, k)?, rav: volume == Volume::Rav })
+        }
+        None => Arc::new(volume),
+    })
+}
+
+fn mix(_: usize, given: &mut Parameters) -> Result<Arc<dyn Evaluator>> {
+    match given.share.clone() {
+        None => Err(Error::input("mix needs a share: the probability of running RAV_k")),
+        Some(share) if (Rational::ZERO..=Rational::ONE).contains(&share) => Ok(Arc::new(Volume::Mix(share))),
+        Some(share) => Err(Error::input(format!("the share {share} is not between 0 and 1"))),
+    }
+}
+
+fn entry(name: &str) -> Option<&'static (&'static str, &'static [&'static str], Build)> {
+    CATALOG.iter().find(|entry| entry.0.eq_ignore_ascii_case(name.trim()))
+}
+
+impl Mechanism {
+    /// Makes a built-in mechanism, by the name that files and flags use.
+    pub fn named(name: &str, k: usize) -> Result<Self> {
+        Self::with_parameters(name, k, Parameters::default())
+    }
+
+    /// Makes a built-in mechanism that takes parameters, such as `mix` with a share.
+    pub fn with_parameters(name: &str, k: usize, mut parameters: Parameters) -> Result<Self> {
+        let (_, accepted, build) = entry(name).ok_or_else(|| {
+            let names: Vec<_> = CATALOG.iter().map(|entry| entry.0).collect();
+            Error::input(format!("unknown mechanism {}; {}", quote(name), suggest(name, &names)))
+        })?;
+        if let Some((given, _)) = parameters.given().find(|(given, _)| !accepted.contains(given)) {
+            let takers: Vec<_> =
+                CATALOG.iter().filter(|entry| entry.1.contains(&given)).map(|entry| entry.0).collect();
+            let (noun, verb) =
+                if takers.len() == 1 { ("mechanism", "takes") } else { ("mechanisms", "take") };
+            return Err(Error::input(format!("only the {noun} {} {verb} a {given}", takers.join(" and "))));
+        }
+        Self::check_k(k)?;
+        Self { evaluator: build(k, &mut parameters)?, k, parameters, is_built_in: true }.checked()
+    }
+
+    /// The same rule with another number of facilities.
+    pub(crate) fn with_k(&self, k: usize) -> Result<Self> {
+        if self.is_built_in {
+            Self::with_parameters(self.name(), k, self.parameters.clone())
+        } else {
+            Self { k, ..self.clone() }.checked()
+        }
+    }
+
+    /// The mechanism that a file names. One that is marked as `custom` is never taken for a
+    /// built-in one of the same name, and must be among the user's `own`.
+    pub(crate) fn find(
+        name: &str,
+        k: usize,
+        parameters: Parameters,
+        custom: bool,
+        own: &[Self],
+    ) -> Result<Self> {
+        let users = own.iter().find(|mechanism| !mechanism.is_built_in && mechanism.name() == name);
+        match users.filter(|_| custom || entry(name).is_none()) {
+            Some(mechanism) => mechanism.with_k(k),
+            None if custom => Err(Error::input(format!(
+                "{} is a rule of somebody's own; only a program that has the rule can read this",
+                quote(name)
+            ))),
+            None => Self::with_parameters(name, k, parameters),
+        }
+    }
+}

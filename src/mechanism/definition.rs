@@ -1,0 +1,123 @@
+//! A rule that is written once over [`Scalar`], so that all its misreports can be settled.
+
+use super::evaluator::{Evaluator, Method, Situation, Traits, linear_effort};
+use super::lottery::check_outcomes;
+use super::reports::describe;
+use super::{Lottery, Mechanism, Reports};
+use crate::error::{Error, Result};
+use crate::model::Profile;
+use crate::number::{Count, Rational, Scalar};
+use crate::symbolic::Symbolic;
+
+/// The outcomes of a lottery, each a probability and the facilities that then open. A set of
+/// facilities may be in any order, and may appear more than once.
+pub type Outcomes<N> = Vec<(N, Vec<N>)>;
+
+/// A way to choose facilities, for [`Mechanism::define`]. Only the name and the lottery are required.
+///
+/// The lottery must depend on nothing but its arguments. Each one is checked: no probability may be
+/// negative, they must add up to 1, and each outcome must open from 1 to k facilities.
+pub trait Definition: Send + Sync + 'static {
+    /// Gives the name that findings and summaries call it by.
+    fn name(&self) -> &'static str;
+
+    /// Gives the distribution over sets of facilities for these reports.
+    fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>>;
+
+    /// Refuses a k, or a number of agents where one is known, that the rule is not defined for.
+    fn check(&self, _k: usize, _agents: Option<&Count>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses a number of distinct locations that is too large for the rule to be searched at.
+    fn check_searchable(&self, _k: usize, _sites: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// Says whether the rule begins by picking an agent, and honours [`Reports::anchor`].
+    fn takes_anchor(&self) -> bool {
+        false
+    }
+
+    /// Estimates the nanoseconds that one lottery takes on so many distinct locations. A search
+    /// chooses its sizes by it. The default suits a rule that is about linear in them.
+    fn effort(&self, _k: usize, sites: usize) -> f64 {
+        linear_effort(sites)
+    }
+
+    /// Gives the expected cost of an agent at `truth` who says `report`, beside the `others`. By
+    /// default she pays her distance to the nearest facility.
+    fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> Result<N> {
+        let outcomes = self.lottery(k, &others.with(report))?;
+        check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
+        let cost = |(chance, facilities): (N, Vec<N>)| {
+            Some(chance * facilities.iter().map(|at| at.distance(truth)).min()?)
+        };
+        Ok(N::total(outcomes.into_iter().filter_map(cost)))
+    }
+}
+
+impl Mechanism {
+    /// Makes a mechanism of your own, whose misreports can all be settled.
+    pub fn define(rule: impl Definition, k: usize) -> Result<Self> {
+        Self::of_user(Defined(rule), k)
+    }
+}
+
+/// A [`Definition`] as the engine uses it.
+pub struct Defined<D>(pub D);
+
+impl<D: Definition> Defined<D> {
+    fn cost_on<N: Scalar>(&self, Situation { k, others, anchor, truth }: Situation, report: &N) -> Result<N> {
+        self.0.cost(k, &Reports::new(others, anchor), &truth.clone().into(), report)
+    }
+
+    fn blame(&self, error: Error, reports: &Profile) -> Error {
+        error.at(format!("{} on the reports {}", self.name(), describe(reports)))
+    }
+}
+
+impl<D: Definition> Evaluator for Defined<D> {
+    fn name(&self) -> &'static str {
+        self.0.name()
+    }
+
+    fn method(&self) -> Method<'_> {
+        Method::Symbolic
+    }
+
+    fn traits(&self) -> Traits {
+        Traits { takes_anchor: self.0.takes_anchor(), ..Traits::default() }
+    }
+
+    fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {
+        self.0.check(k, agents)
+    }
+
+    fn check_searchable(&self, k: usize, sites: usize) -> Result<()> {
+        self.0.check_searchable(k, sites)
+    }
+
+    fn effort(&self, k: usize, sites: usize) -> f64 {
+        self.0.effort(k, sites)
+    }
+
+    fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
+        let run = || {
+            let (outcomes, mut lottery) =
+                (self.0.lottery(k, &Reports::new(reports, anchor))?, Lottery::default());
+            check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
+            outcomes.into_iter().for_each(|(chance, facilities)| lottery.add(facilities, chance));
+            Ok(lottery)
+        };
+        run().map_err(|error| self.blame(error, reports))
+    }
+
+    fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
+        self.cost_on(situation, report).map_err(|error| self.blame(error, &situation.others.with(report)))
+    }
+
+    fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
+        self.cost_on(situation, report)
+    }
+}

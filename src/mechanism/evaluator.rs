@@ -1,0 +1,134 @@
+//! What a mechanism says about itself, once. Nothing else in the engine asks which one it is.
+
+use super::numerator::Numerator;
+use super::weight::Weighted;
+use super::{Lottery, Volume};
+use crate::error::Result;
+use crate::model::Profile;
+use crate::number::{Count, Rational};
+use crate::symbolic::Symbolic;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// One agent among the others, before she chooses her report.
+#[derive(Clone, Copy)]
+pub struct Situation<'a> {
+    pub k: usize,
+    pub others: &'a Profile,
+    pub anchor: Option<&'a Rational>,
+    pub truth: &'a Rational,
+}
+
+impl Situation<'_> {
+    pub fn anchor_index(&self) -> Option<usize> {
+        self.others.index_of(self.anchor?)
+    }
+}
+
+/// How a mechanism's misreports can be settled. `backend::of` picks the back end by it.
+pub enum Method<'a> {
+    GapProduct(&'a Volume),
+    Formula(&'a Weighted),
+    /// It runs on symbols, and on nothing quicker.
+    Symbolic,
+    /// It runs on fractions alone, so its reports can only be sampled.
+    Sampled,
+}
+
+/// Plain facts about a mechanism.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    /// It begins by picking an agent, so that costs can be conditional on that pick.
+    pub takes_anchor: bool,
+    /// It is known that costs move along when the line is translated, scaled or reflected.
+    pub moves_with_the_line: bool,
+    /// Its weights may depend on the scale and origin, so a search must vary those too.
+    pub feels_scale: bool,
+    /// One very distant agent takes up one facility, and leaves the others as they were.
+    pub absorbs_distant_agent: bool,
+}
+
+/// A proved bound on the ratio of expected social cost to the optimum.
+pub struct RatioBound {
+    pub bound: Rational,
+    /// Where it comes from, as in "the bound of 6 in the paper".
+    pub source: &'static str,
+}
+
+/// A lottery that can be used without listing its outcomes.
+pub trait ImplicitLottery {
+    fn can_be_listed(&self) -> bool;
+    /// Each site's probability of opening.
+    fn openings(&self) -> Result<Vec<Rational>>;
+    /// One set of facilities, with exactly its probability.
+    fn draw(&self, rng: &mut Xoshiro256PlusPlus) -> Vec<Rational>;
+}
+
+/// A mechanism's exact behaviour. Each method with a default is a shortcut or an extra.
+pub trait Evaluator: Send + Sync {
+    fn name(&self) -> &'static str;
+
+    fn method(&self) -> Method<'_>;
+
+    fn traits(&self) -> Traits;
+
+    /// Refuses a k, or a number of agents where one is known, that it is not defined for.
+    fn check(&self, _k: usize, _agents: Option<&Count>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses a number of sites at which no profile can be evaluated.
+    fn check_sites(&self, _sites: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses a number of sites at which some profile would be past a limit.
+    fn check_searchable(&self, _k: usize, _sites: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// Roughly the nanoseconds that one exact cost takes on so many sites. It sizes work units,
+    /// so it must be the same on every machine.
+    fn effort(&self, k: usize, sites: usize) -> f64;
+
+    fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery>;
+
+    fn implicit_lottery<'a>(
+        &self,
+        _k: usize,
+        _reports: &'a Profile,
+        _anchor: Option<&Rational>,
+    ) -> Result<Option<Box<dyn ImplicitLottery + 'a>>> {
+        Ok(None)
+    }
+
+    /// Her exact expected cost if she says `report`.
+    fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational>;
+
+    /// The same for a symbolic report that is nobody's location. It is asked only where her
+    /// truthful cost is not 0, and never under [`Method::Sampled`].
+    fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic>;
+
+    /// Whether `report` is strictly better for her than the truth, by exact arithmetic.
+    fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
+        Ok(self.cost(situation, report)? < self.cost(situation, situation.truth)?)
+    }
+
+    /// The expected sum of all agents' costs when all tell the truth.
+    fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        Ok(self.lottery(k, reports, None)?.social_cost(reports))
+    }
+
+    /// The parts of the paper's incentive numerator, where there is a single one.
+    fn numerator(&self, _situation: Situation, _report: &Rational) -> Option<Numerator> {
+        None
+    }
+
+    fn ratio_bound(&self, _k: usize) -> Option<RatioBound> {
+        None
+    }
+}
+
+/// The effort of a rule that passes over the sites a few times, on short fractions.
+pub fn linear_effort(sites: usize) -> f64 {
+    2200.0 * sites as f64
+}
