@@ -1,0 +1,128 @@
+//! What the engine asks of a back end, and the answers that it can get.
+
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::instance::{Case, Instance};
+use crate::ladder::Tier;
+use crate::mechanism::Mechanism;
+use crate::number::Rational;
+use crate::number::lanes::SimdLevel;
+use crate::prove::Attempt;
+use crate::strategy::{Halt, Unit};
+use crate::symbolic::PayingReports;
+use crate::witness::order::Order;
+
+/// How near the best gain a finding's must be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    /// Within a factor of 1.3, for a report with few digits.
+    Rough = 3,
+    /// Within one part in 10⁹.
+    Fine = 32,
+}
+
+/// How thoroughly a case is to be settled.
+#[derive(Clone, Copy, Debug)]
+pub struct Ask {
+    pub simd: SimdLevel,
+    pub precision: Precision,
+    /// Whether all the paying reports are wanted, even where that is extra work.
+    pub list: bool,
+    /// The most steps, of about a nanosecond, to spend on symbols.
+    pub cap: f64,
+}
+
+impl Ask {
+    /// The cap for one agent. The slowest rules need under a tenth of it at 8 sites and k = 4.
+    pub const CAP: f64 = 1e11;
+    /// The cap where a search only wants a paying report.
+    pub const SEARCH_CAP: f64 = 1e9;
+
+    pub fn fine(simd: SimdLevel) -> Self {
+        Self { simd, precision: Precision::Fine, list: false, cap: Self::CAP }
+    }
+
+    pub fn rough(simd: SimdLevel) -> Self {
+        Self { simd, precision: Precision::Rough, list: false, cap: Self::SEARCH_CAP }
+    }
+}
+
+/// How a case ends.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    Cleared(Tier),
+    /// This report pays, by exact arithmetic or by sound bounds.
+    Pays(Rational),
+    Undecided,
+    Sampled,
+}
+
+/// A verdict, with all else that was learned on the way.
+#[derive(Clone, Debug)]
+pub struct Settlement {
+    pub verdict: Verdict,
+    /// All the reports that pay, where they are known.
+    pub paying: Option<Vec<PayingReports>>,
+    /// A fraction very near each irrational report that pays although none around it does.
+    pub irrational: Vec<Rational>,
+    /// The steps that were spent on symbols.
+    pub steps: f64,
+}
+
+impl From<Verdict> for Settlement {
+    fn from(verdict: Verdict) -> Self {
+        let paying = matches!(verdict, Verdict::Cleared(_)).then(Vec::new);
+        Self { verdict, paying, irrational: Vec::new(), steps: 0.0 }
+    }
+}
+
+/// The settings of a shrink, for a back end that can climb.
+#[derive(Clone, Copy)]
+pub struct Shrinking<'a> {
+    pub order: Order,
+    pub seed: u64,
+    pub rounds: u64,
+    pub climbers: usize,
+    /// Says when climbing is to end, to leave time for the last edits.
+    pub wind_up: &'a (dyn Fn() -> bool + Sync),
+    pub stop: &'a (dyn Fn() -> bool + Sync),
+    /// Sees the best after each round.
+    pub watch: &'a (dyn Fn(&Instance) + Sync),
+}
+
+/// What can be done with one mechanism's cases.
+pub trait Backend: Sync {
+    fn mechanism(&self) -> &Mechanism;
+
+    /// Settles all real reports of the case's agent, as far as that can be done.
+    fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement>;
+
+    /// The most distinct locations in an audit.
+    fn max_audit_sites(&self) -> usize;
+
+    /// Runs one work unit: it counts its cases, and leaves leads for the search to follow.
+    fn explore(&self, unit: &mut Unit) -> Result<(), Halt>;
+
+    /// The revision of [`Backend::explore`]. It goes up whenever a release changes what a unit draws.
+    fn revision(&self) -> u32;
+
+    /// Whether its hunts can start from a user's findings.
+    fn starts_from_findings(&self) -> bool {
+        false
+    }
+
+    /// Climbs from the paying instance `start`, and gives `best` or a smaller one that pays.
+    fn climb(&self, _start: &Instance, best: Instance, _settings: Shrinking) -> Result<Instance> {
+        Ok(best)
+    }
+
+    /// Tries to prove the mechanism strategyproof for every number of agents.
+    fn prove(&self, _control: Control) -> Result<Attempt> {
+        Err(Error::input(format!("prove serves rav and glob with the gap product, not {}", self.mechanism())))
+    }
+
+    /// Whether [`Backend::prove`] is known to succeed.
+    fn is_provable(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,25 @@
+//! The one extension point. A [`Backend`] settles a mechanism's cases and searches among them, and
+//! all above this folder know only that trait. [`of`] is the one place that chooses among them.
+
+mod case_by_case;
+mod contract;
+mod formula;
+pub mod gap_product;
+mod probes;
+mod settle;
+
+pub use contract::{Ask, Backend, Precision, Settlement, Shrinking, Verdict};
+
+use crate::mechanism::Mechanism;
+use crate::mechanism::evaluator::Method;
+use case_by_case::CaseByCase;
+
+/// The back end for a mechanism.
+pub fn of(mechanism: &Mechanism) -> Box<dyn Backend + '_> {
+    match mechanism.evaluator().method() {
+        Method::GapProduct(volume) => Box::new(gap_product::GapProduct { mechanism, volume }),
+        Method::Formula(weighted) => Box::new(formula::Formula { mechanism, weighted }),
+        Method::Symbolic => Box::new(CaseByCase { mechanism, runs_on_symbols: true }),
+        Method::Sampled => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
+    }
+}

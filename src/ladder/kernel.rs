@@ -1,0 +1,58 @@
+//! What the ladder needs from a mechanism's kernel.
+
+use super::Batch;
+use crate::model::Folded;
+use crate::number::lanes::{LANES, Pack, SimdLevel};
+use crate::number::{Integer, Interval, power_of_two};
+
+/// The relative error of one float operation.
+pub const ROUNDING: f64 = power_of_two(-53);
+
+/// What floats say of one case, or of one in each lane.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reading<T> {
+    /// The least of all coefficients of N/(Z + U(t)), shaded down by the error bound.
+    pub margin: T,
+    /// A, which is computed as 0 just when it is 0.
+    pub cost_sum: T,
+    pub truthful_cost: T,
+    /// What a very small lie gains over what it loses. It pays above 1.
+    pub closeness: T,
+}
+
+impl Reading<Pack> {
+    /// A bit for each lane that is cleared. `least_cost` comes from the exponent check.
+    #[inline]
+    pub fn cleared(&self, least_cost: f64) -> u8 {
+        let clear = |lane: usize| {
+            (self.margin.0[lane] >= 0.0)
+                & ((self.truthful_cost.0[lane] >= least_cost) | (self.cost_sum.0[lane] == 0.0))
+        };
+        (0..LANES).fold(0, |mask, lane| mask | u8::from(clear(lane)) << lane)
+    }
+}
+
+/// The tiers that run in lanes, with their room to work.
+pub trait Filter {
+    fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>);
+    /// The batch must hold the cases exactly, not rounded.
+    fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>);
+}
+
+/// A test of all real reports of a folded case, in each kind of arithmetic.
+pub trait Kernel {
+    /// The most lengths, and the most counts, in any one product that it forms.
+    fn factors(&self) -> usize;
+
+    fn filter(&self, simd: SimdLevel) -> Box<dyn Filter>;
+
+    /// Encloses the margin on plain intervals, which rely on neither the error bound nor the
+    /// exponent check. `rounded` says that each number is only the nearest float to the true one.
+    fn enclose(&self, case: &Folded<f64>, rounded: bool) -> Interval;
+
+    /// By how much, relatively, the floats' margin can exceed the true one on so many rungs.
+    fn relative_error(&self, rungs: usize) -> f64;
+
+    /// Whether some real report pays, exactly.
+    fn is_violated(&self, case: &Folded<Integer>) -> bool;
+}

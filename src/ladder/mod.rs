@@ -1,0 +1,14 @@
+//! The one ladder of tiers for all real reports: floats, then double-doubles or intervals, then
+//! integers. The first two may only clear a case, and exact arithmetic decides whatever they leave.
+
+mod batch;
+mod kernel;
+mod range;
+mod sieve;
+mod tally;
+
+pub use batch::Batch;
+pub use kernel::{Filter, Kernel, ROUNDING, Reading};
+pub use range::Range;
+pub use sieve::{Disagreement, Sieve};
+pub use tally::{Tally, Tier};
