@@ -1,0 +1,157 @@
+//! The back end for a weight formula. It settles on symbols, samples in columns of floats, and
+//! hunts with gradients.
+
+mod bounds;
+mod columns;
+mod families;
+mod glance;
+mod hunt;
+mod points;
+mod sketch;
+
+use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, affordable_sites, cost_steps, sampled};
+use super::{Ask, Backend, Settlement, Verdict, probes, settle};
+use crate::error::Result;
+use crate::instance::Case;
+use crate::mechanism::Mechanism;
+use crate::mechanism::lottery::binomial;
+use crate::mechanism::weight::Weighted;
+use crate::number::lanes::{LaneWork, Lanes, SimdLevel};
+use crate::number::wide::Wide;
+use crate::strategy::{Halt, Strategy, Unit};
+use columns::Columns;
+use fearless_simd::Simd;
+use glance::{Glance, Layout};
+use hunt::Hunter;
+
+/// The exact social cost is cubic in fractions, even for a product.
+const MAX_AUDIT_SITES: usize = 200;
+
+#[derive(Clone, Copy)]
+pub struct Formula<'a> {
+    pub mechanism: &'a Mechanism,
+    pub weighted: &'a Weighted,
+}
+
+impl Formula<'_> {
+    /// The steps of a glance: each set of k − 1 others meets each report, and each set of k is filled in.
+    fn glancing_steps(&self, sites: usize) -> f64 {
+        let k = self.mechanism.k();
+        (binomial(sites + k - 2, k - 1) * probes::count(sites) / 2.0 + binomial(sites + k - 1, k) * 8.0)
+            * k as f64
+    }
+
+    /// The steps of the sample that has error bounds, which can use a product's recurrence.
+    fn bounding_steps(&self, sites: usize) -> f64 {
+        let k = self.mechanism.k();
+        let sums = if self.weighted.weight.has_recurrence() {
+            (sites * sites) as f64
+        } else {
+            binomial(sites + k, k)
+        };
+        probes::count(sites) * (10.0 * sums + 2_000.0 * sites as f64) * k as f64
+    }
+}
+
+impl Backend for Formula<'_> {
+    fn mechanism(&self) -> &Mechanism {
+        self.mechanism
+    }
+
+    fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
+        settle::on_symbols(case, ask, || bounds::paying_report(case, self.weighted, ask.simd))
+    }
+
+    fn max_audit_sites(&self) -> usize {
+        affordable_sites(MAX_AUDIT_SITES, |sites| self.bounding_steps(sites))
+    }
+
+    fn explore(&self, unit: &mut Unit) -> Result<(), Halt> {
+        let weight = &self.weighted.weight;
+        case_by_case::explore(&mut InColumns::new(*self), unit, UNIT_STEPS)?;
+        match unit.strategy {
+            Strategy::Adversarial => Hunter::new(unit, weight).draw_families(),
+            Strategy::Hunt => Hunter::new(unit, weight).climb(),
+            _ => Ok(()),
+        }
+    }
+
+    fn revision(&self) -> u32 {
+        case_by_case::REVISION
+    }
+}
+
+/// A formula with its columns, which a unit keeps from case to case.
+struct InColumns<'a> {
+    formula: Formula<'a>,
+    floats: Columns<f64>,
+    wide: Columns<Wide>,
+}
+
+impl<'a> InColumns<'a> {
+    fn new(formula: Formula<'a>) -> Self {
+        let (weight, k) = (&formula.weighted.weight, formula.mechanism.k());
+        Self { formula, floats: Columns::new(weight, k), wide: Columns::new(weight, k) }
+    }
+}
+
+/// A glance, compiled for each instruction set. All of them round alike.
+struct Glancing<'a>(&'a Layout, &'a mut Columns<f64>);
+
+impl LaneWork for Glancing<'_> {
+    type Output = Glance;
+
+    fn run<S: Simd, L: Lanes>(self, simd: S, _: L) -> Glance {
+        simd.vectorize(
+            #[inline(always)]
+            || self.0.glance(self.1),
+        )
+    }
+}
+
+impl Sampler for InColumns<'_> {
+    fn backend(&self) -> &dyn Backend {
+        &self.formula
+    }
+
+    fn sampling_steps(&self, sites: usize) -> f64 {
+        self.formula.glancing_steps(sites).min(self.formula.bounding_steps(sites))
+    }
+
+    fn settling_steps(&self, sites: usize) -> Option<f64> {
+        // There are a few pieces for each site, and each takes as long as some tens of costs.
+        Some(50.0 * (sites + 1) as f64 * cost_steps(self.formula.mechanism, sites))
+    }
+
+    fn sample(&mut self, drawn: &Drawn, simd: SimdLevel) -> Result<(Verdict, f64)> {
+        let Formula { mechanism, weighted } = self.formula;
+        let (glancing, bounding) =
+            (self.formula.glancing_steps(drawn.sites), self.formula.bounding_steps(drawn.sites));
+        let (mut glance, mut extra) = (Glance::Unclear, 0.0);
+        if glancing < bounding
+            && mechanism.evaluator().check_searchable(mechanism.k(), drawn.sites + 1).is_ok()
+        {
+            let layout = Layout::new(drawn, mechanism.k(), weighted.rav);
+            glance = simd.run(Glancing(&layout, &mut self.floats));
+            if matches!(glance, Glance::Unclear) {
+                // Wide floats run one at a time, and take some forty times as long.
+                (glance, extra) = (layout.glance(&mut self.wide), 40.0 * glancing);
+            }
+        }
+        let (report, steps) = match glance {
+            Glance::Clean => (None, 0.0),
+            Glance::Suspect(probe) => {
+                let case = drawn.case(mechanism);
+                let report = probe.report(&settle::cuts(&case));
+                (case.pays(&report)?.then_some(report), 2.0 * cost_steps(mechanism, drawn.sites))
+            }
+            Glance::Unclear => {
+                (bounds::paying_report(&drawn.case(mechanism).checked()?, weighted, simd)?, bounding)
+            }
+        };
+        Ok((sampled(report), extra + steps))
+    }
+}
+
+#[cfg(test)]
+mod tests;
