@@ -1,0 +1,149 @@
+//! The back end for RAV_k, Glob_k and their mix with the gap product. It is the fastest, and the
+//! oracle that the others are tested against.
+
+mod best_report;
+pub mod climb;
+pub mod exact;
+pub mod filter;
+mod hunt;
+pub mod intervals;
+pub mod kernel;
+mod settle;
+mod shrink;
+
+use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
+use super::{Ask, Backend, Settlement, Shrinking, Verdict};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::instance::{Case, Instance};
+use crate::ladder::{Filter, Kernel, ROUNDING};
+use crate::mechanism::{Mechanism, Volume};
+use crate::model::Folded;
+use crate::number::lanes::SimdLevel;
+use crate::number::{Integer, Interval};
+use crate::prove::{self, Attempt};
+use crate::strategy::families::FAMILIES;
+use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
+use climb::Target;
+
+/// RAV_k has a case for each pair of locations, so the time of an audit is cubic in them.
+const MAX_AUDIT_SITES: usize = 5_000;
+
+/// The kernel for so many facilities.
+pub struct VolumeKernel(pub usize);
+
+impl Kernel for VolumeKernel {
+    fn factors(&self) -> usize {
+        self.0
+    }
+
+    fn filter(&self, simd: SimdLevel) -> Box<dyn Filter> {
+        filter::new(self.0, simd)
+    }
+
+    fn enclose(&self, case: &Folded<f64>, rounded: bool) -> Interval {
+        intervals::margin(self.0, case, rounded)
+    }
+
+    fn relative_error(&self, rungs: usize) -> f64 {
+        filter::error_inflation(self.0, rungs, ROUNDING)
+    }
+
+    fn is_violated(&self, case: &Folded<Integer>) -> bool {
+        exact::is_violated(self.0, case)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct GapProduct<'a> {
+    pub mechanism: &'a Mechanism,
+    pub volume: &'a Volume,
+}
+
+impl GapProduct<'_> {
+    /// What the lanes and the climber work on. A mix is two mechanisms at once, so it has none.
+    fn target(&self) -> Option<Target> {
+        (!matches!(self.volume, Volume::Mix(_)))
+            .then(|| Target { k: self.mechanism.k(), rav: *self.volume == Volume::Rav })
+    }
+}
+
+impl Backend for GapProduct<'_> {
+    fn mechanism(&self) -> &Mechanism {
+        self.mechanism
+    }
+
+    fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
+        settle::settle(self.volume, case, ask)
+    }
+
+    fn max_audit_sites(&self) -> usize {
+        MAX_AUDIT_SITES
+    }
+
+    fn explore(&self, unit: &mut Unit) -> Result<(), Halt> {
+        let Some(target) = self.target() else {
+            return case_by_case::explore(&mut { *self }, unit, UNIT_STEPS);
+        };
+        let kernel = VolumeKernel(target.k);
+        let mut sifter = Sifter::new(unit, &kernel);
+        match sifter.unit.strategy {
+            Strategy::Random => random::run(&mut sifter)?,
+            Strategy::Hunt => hunt::run(&mut sifter, self, target)?,
+            _ => adversarial::run(&mut sifter, &FAMILIES.each_ref())?,
+        }
+        sifter.finish();
+        Ok(())
+    }
+
+    fn revision(&self) -> u32 {
+        if self.target().is_some() { 1 } else { case_by_case::REVISION }
+    }
+
+    fn starts_from_findings(&self) -> bool {
+        self.target().is_some()
+    }
+
+    fn climb(&self, start: &Instance, best: Instance, settings: Shrinking) -> Result<Instance> {
+        match self.target() {
+            Some(target) => shrink::climb(self, target, start, best, settings),
+            None => Ok(best),
+        }
+    }
+
+    fn prove(&self, control: Control) -> Result<Attempt> {
+        let for_a_mix =
+            || Error::input("prove serves rav and glob; a mix is strategyproof wherever both are");
+        prove::prove(self.mechanism, self.target().ok_or_else(for_a_mix)?.rav, control)
+    }
+
+    fn is_provable(&self) -> bool {
+        self.target().is_some_and(|target| target.k <= 3)
+    }
+}
+
+/// The kernel is quicker than any sample, so a mix's search settles every case.
+impl Sampler for GapProduct<'_> {
+    fn backend(&self) -> &dyn Backend {
+        self
+    }
+
+    fn sampling_steps(&self, sites: usize) -> f64 {
+        cost_steps(self.mechanism, sites) * (sites + 1) as f64 / 2.0
+    }
+
+    fn settling_steps(&self, _: usize) -> Option<f64> {
+        None
+    }
+
+    fn sample(&mut self, drawn: &Drawn, simd: SimdLevel) -> Result<(Verdict, f64)> {
+        let verdict = self.settle(&drawn.case(self.mechanism), Ask::rough(simd))?.verdict;
+        // Finding the best report takes about ten times as long as clearing a case.
+        let extra =
+            if matches!(verdict, Verdict::Pays(_)) { 10.0 * self.sampling_steps(drawn.sites) } else { 0.0 };
+        Ok((verdict, extra))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,123 @@
+//! The one search path: a back end explores, and its leads become findings here.
+
+use crate::backend::{self, Ask, Backend, Verdict};
+use crate::error::{Error, Result, within_limits};
+use crate::instance::{Case, Finding, Origin};
+use crate::ladder::Tally;
+use crate::number::lanes::SimdLevel;
+use crate::strategy::{Closest, FINDINGS_PER_UNIT, Halt, Job, Lead, Strategy, Unit};
+use crate::witness::order::{Minimise, Order};
+use crate::witness::{edits::Editor, lift};
+use std::sync::atomic::AtomicBool;
+
+/// The leading bits of an added crowd that are bisected. `shrink` is the tool for more.
+const CROWD_BITS: usize = 4;
+/// Exact checks that are spent on polishing a finding.
+const EDITS: usize = 300;
+
+/// What a finished unit of a search hands back.
+#[derive(Clone, Debug, Default)]
+pub struct UnitFindings {
+    pub tally: Tally,
+    pub findings: Vec<Finding>,
+    /// A case that met a limit before it could become a finding.
+    pub oversized: Option<Case>,
+    pub closest: Option<Closest>,
+    pub peak_rho: Option<f64>,
+}
+
+/// Refuses settings that contradict each other, and names the one to blame.
+pub fn check_job(job: &Job) -> Result<(), (&'static str, Error)> {
+    let (mechanism, k) = (&job.mechanism, job.mechanism.k());
+    let refuse = |key, cause: String| Err((key, Error::Input(cause)));
+    if job.anchored && !mechanism.traits().takes_anchor {
+        return refuse("anchored", format!("{mechanism} has no anchor"));
+    }
+    if let Some(sites) = &job.sites {
+        if mechanism.has_fixed_agents() && !sites.contains(&k) {
+            return refuse("sites", format!("{mechanism} is defined only for k others"));
+        }
+        mechanism.evaluator().check_searchable(k, sites.start() + 1).map_err(|error| ("sites", error))?;
+    }
+    if !job.from.is_empty() && !backend::of(mechanism).starts_from_findings() {
+        return refuse("from", format!("hunts for {mechanism} do not start from findings; try shrink"));
+    }
+    if !job.from.is_empty() && !matches!(job.strategy, Strategy::Hunt | Strategy::All) {
+        return refuse("from", "only the strategies hunt and all start from findings".to_owned());
+    }
+    if let Some(other) = job.from.iter().find(|start| start.case.mechanism.to_json() != mechanism.to_json()) {
+        return refuse("from", format!("a hunt for {mechanism} cannot start from {}", other.case.mechanism));
+    }
+    Ok(())
+}
+
+/// Runs unit `index` of `job`, unless `stop` is raised first.
+pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<UnitFindings, Halt> {
+    let (backend, mut unit) = (backend::of(&job.mechanism), Unit::new(job, index, simd, stop));
+    backend.explore(&mut unit)?;
+    let mut findings = Vec::new();
+    for lead in std::mem::take(&mut unit.leads) {
+        unit.go_on()?;
+        let fits = |case: &Case| job.max_agents.as_ref().is_none_or(|most| case.agents() <= *most);
+        let has_room = findings.len() < if lead.is_spare { 1 } else { FINDINGS_PER_UNIT };
+        let is_wanted = has_room && (fits(&lead.case) || lead.is_polished);
+        let followed =
+            if is_wanted { within_limits(follow(&*backend, &unit, &lead)) } else { Ok(Some(None)) };
+        let followed = followed.map_err(|error| match error {
+            Error::Check(reason) => Halt::Disagreement(Box::new(lead.case.clone()), reason),
+            other => other.into(),
+        })?;
+        if !lead.is_counted {
+            unit.tally.cases += 1;
+            *match followed {
+                Some(Some(_)) => &mut unit.tally.violations,
+                Some(None) => &mut unit.tally.sampled,
+                None => &mut unit.tally.undecided,
+            } += 1;
+        }
+        match followed {
+            Some(Some(finding)) if fits(&finding.instance().case) => {
+                findings.push(finding.with_origin(Origin {
+                    seed: Some(job.seed),
+                    unit: Some(index),
+                    revision: Some(backend.revision()),
+                    strategy: Some(unit.strategy.name().to_owned()),
+                    family: Some(lead.family.to_owned()),
+                }))
+            }
+            Some(None) if is_wanted && lead.is_counted => unit.oversized = Some(lead.case),
+            None => unit.oversized = Some(lead.case),
+            _ => {}
+        }
+    }
+    let Unit { tally, oversized, closest, peak_rho, .. } = unit;
+    Ok(UnitFindings { tally, findings, oversized, closest, peak_rho })
+}
+
+/// The finding that a lead gives, for the mechanism itself unless the job asks for an anchor.
+fn follow(backend: &dyn Backend, unit: &Unit, lead: &Lead) -> Result<Option<Finding>> {
+    let (mut case, mut heavy) = (lead.case.clone(), lead.heavy.clone());
+    let report = match &lead.report {
+        Some(report) => report.clone(),
+        None => match backend.settle(&case, Ask::rough(unit.simd))?.verdict {
+            Verdict::Pays(report) => report,
+            Verdict::Cleared(_) => {
+                return Err(Error::Check("a violation was not found again on its exact profile".into()));
+            }
+            Verdict::Undecided | Verdict::Sampled => return Ok(None),
+        },
+    };
+    if !unit.job.anchored {
+        heavy.extend(case.anchor.take());
+    }
+    let mut instance = case.reporting(report);
+    if !heavy.is_empty() || !lead.is_counted {
+        let Some(crowded) = lift::crowd(&instance, &heavy, CROWD_BITS)? else { return Ok(None) };
+        instance = crowded;
+    }
+    if lead.is_polished {
+        let (order, mut checks) = (Order { minimise: Minimise::Agents, max_sites: usize::MAX }, 0..EDITS);
+        instance = Editor::edit(instance, order, &mut || checks.next().is_some());
+    }
+    Finding::expect(instance).map(Some)
+}
