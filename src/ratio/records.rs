@@ -1,0 +1,185 @@
+//! The worst profiles that a hunt has met.
+
+use crate::error::{Error, Result};
+use crate::mechanism::{Mechanism, Welfare};
+use crate::model::Profile;
+use crate::number::Rational;
+use crate::number::exact::{parse_count, parse_written};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+/// At each scale, counts and gaps lie between 1 and 10 to this power.
+pub const SCALES: [u32; 3] = [3, 6, 12];
+
+/// A profile with its exact ratio, which is a lower bound on the mechanism's worst.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
+#[non_exhaustive]
+pub struct Witness {
+    /// This is the expected social cost over the optimum.
+    pub ratio: Rational,
+    /// These are the agents' locations.
+    pub profile: Profile,
+    /// These are the two costs.
+    pub welfare: Welfare,
+}
+
+/// A witness as a checkpoint holds it.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    sites: Vec<(String, String)>,
+    social_cost: String,
+    optimum: String,
+}
+
+impl From<Witness> for Stored {
+    fn from(Witness { profile, welfare, .. }: Witness) -> Self {
+        let sites = profile.pairs().map(|(at, count)| (at.to_string(), count.to_string())).collect();
+        Self { sites, social_cost: welfare.social_cost.to_string(), optimum: welfare.optimum.to_string() }
+    }
+}
+
+impl TryFrom<Stored> for Witness {
+    type Error = Error;
+
+    fn try_from(stored: Stored) -> Result<Self> {
+        let sites = stored.sites.iter().map(|(at, count)| Ok((parse_written(at)?, parse_count(count)?)));
+        let cost = |text: &str| {
+            crate::number::exact::parse_up_to(text, crate::model::limits::MAX_WRITTEN_COST_DIGITS)
+        };
+        let welfare = Welfare { social_cost: cost(&stored.social_cost)?, optimum: cost(&stored.optimum)? };
+        Self::new(Profile::new(sites.collect::<Result<Vec<_>>>()?), welfare)
+            .ok_or_else(|| Error::input("an optimum is 0"))
+    }
+}
+
+impl Witness {
+    fn new(profile: Profile, welfare: Welfare) -> Option<Self> {
+        welfare.ratio().filter(|_| !welfare.optimum.is_zero()).map(|ratio| Self { ratio, profile, welfare })
+    }
+
+    /// `None` where the optimum is 0.
+    pub(crate) fn of(mechanism: &Mechanism, profile: Profile) -> Result<Option<Self>> {
+        Welfare::of(mechanism, &profile).map(|welfare| Self::new(profile, welfare))
+    }
+
+    pub(crate) fn to_json(&self) -> Map<String, Value> {
+        let mut fields = self.welfare.to_json();
+        fields.extend([("bound".into(), "lower".into()), ("profile".into(), json!(self.profile))]);
+        fields
+    }
+}
+
+/// What one unit of a hunt hands back.
+#[derive(Clone, Debug)]
+pub struct Walk {
+    /// An index into [`SCALES`].
+    pub scale: usize,
+    pub worst: Option<Witness>,
+    pub profiles: u64,
+    /// False if the run stopped first. Its witness holds all the same, but the unit must run again.
+    pub is_whole: bool,
+}
+
+/// What all walks so far have found.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Records {
+    /// The worst profile at each scale, with the unit that found it.
+    worst: [Option<(Witness, u64)>; SCALES.len()],
+    /// The profiles of whole walks.
+    profiles: u64,
+    /// Those of this run's other walks, which a later run will try again.
+    #[serde(skip)]
+    unsaved_profiles: u64,
+}
+
+impl Records {
+    pub fn add(&mut self, walk: Walk, unit: u64) {
+        *if walk.is_whole { &mut self.profiles } else { &mut self.unsaved_profiles } += walk.profiles;
+        self.offer(walk.scale, walk.worst.map(|witness| (witness, unit)));
+    }
+
+    /// Of equal ratios the earlier unit's stays, and of one unit's the later, which went further.
+    fn offer(&mut self, scale: usize, new: Option<(Witness, u64)>) {
+        let candidates = self.worst[scale].take().into_iter().chain(new);
+        self.worst[scale] = candidates.max_by(|a, b| a.0.ratio.cmp(&b.0.ratio).then(b.1.cmp(&a.1)));
+    }
+
+    /// Takes in the records of another shard.
+    pub fn absorb(&mut self, other: &Self) {
+        self.profiles = self.profiles.saturating_add(other.profiles);
+        other.worst.iter().enumerate().for_each(|(scale, worst)| self.offer(scale, worst.clone()));
+    }
+
+    /// Computes each witness again, since a file can say anything.
+    pub fn verify(&self, mechanism: &Mechanism) -> Result<()> {
+        for (stated, unit) in self.worst.iter().flatten() {
+            if Witness::of(mechanism, stated.profile.clone())?.as_ref() != Some(stated) {
+                return Err(Error::Check(format!("the stated ratio of unit {unit} is wrong")));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn profiles(&self) -> u64 {
+        self.profiles + self.unsaved_profiles
+    }
+
+    /// The worst up to a scale.
+    fn up_to(&self, scale: usize) -> Option<&Witness> {
+        self.worst[..=scale].iter().flatten().map(|worst| &worst.0).max_by_key(|witness| &witness.ratio)
+    }
+
+    pub fn overall(&self) -> Option<&Witness> {
+        self.up_to(SCALES.len() - 1)
+    }
+
+    /// Each scale that has been reached, and the worst ratio up to it.
+    pub fn by_scale(&self) -> Vec<(u32, &Rational)> {
+        SCALES
+            .iter()
+            .enumerate()
+            .filter_map(|(index, &scale)| Some((scale, &self.up_to(index)?.ratio)))
+            .collect()
+    }
+
+    /// Whether the ratio at the largest scale is over four times that at the smallest. It is a
+    /// sign of an unbounded ratio, not a proof.
+    pub fn grows(&self) -> Option<bool> {
+        Some(self.overall()?.ratio > &self.up_to(0)?.ratio * Rational::from(4u8))
+    }
+
+    /// The fields that a summary shows.
+    pub fn to_json(&self) -> Map<String, Value> {
+        let mut fields = self.overall().map(Witness::to_json).unwrap_or_default();
+        let scale = |(scale, ratio): (u32, &Rational)| json!({"scale": format!("1e{scale}"), "ratio": ratio.to_string()});
+        fields.insert("by_scale".into(), self.by_scale().into_iter().map(scale).collect());
+        fields.insert("profiles".into(), self.profiles().into());
+        fields.extend(self.grows().map(|grows| ("grows".into(), grows.into())));
+        fields
+    }
+}
+
+/// Why `witness` is an alarm, if it breaks a bound that is proved for the mechanism.
+pub fn alarm(mechanism: &Mechanism, witness: &Witness) -> Option<String> {
+    let known =
+        mechanism.evaluator().ratio_bound(mechanism.k()).filter(|known| witness.ratio > known.bound)?;
+    Some(format!(
+        "ALARM: this ratio of {mechanism} is above the bound of {} {}; the program or the theorem is wrong",
+        known.bound, known.source
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{number, profile};
+
+    #[test]
+    fn the_alarm_fires_on_a_planted_ratio_and_only_then() {
+        let mechanism = Mechanism::named("glob", 3).unwrap();
+        let real = Witness::of(&mechanism, profile("0 1 11 21")).unwrap().unwrap();
+        let with = |ratio| alarm(&mechanism, &Witness { ratio: number(ratio), ..real.clone() });
+        assert!(alarm(&mechanism, &real).is_none() && with("6").is_none() && with("6.000001").is_some());
+    }
+}
