@@ -1,0 +1,203 @@
+//! Running searches on a Slurm cluster: the submission, and what each task then does.
+
+use super::machine::{Refusal, fresh_seed, refused};
+use super::{Campaign, Search};
+use crate::campaign::{self, Checkpoint, Expect, Folder, Plan, Shard, Stop, replace};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::number::lanes::SimdLevel;
+use crate::slurm::{SbatchOptions, Submission, Submitted, requeue};
+use serde_json::Value;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// A task that finishes no unit in this long would finish none after a requeue either. A shorter
+/// run shows nothing, since Slurm may give its notice up to a minute early.
+const FAIR_TRY: Duration = Duration::from_secs(20);
+
+/// Searches as a Slurm job array of shards, with a merge that runs after it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cluster {
+    /// These take turns in each task. Several must each have a name, which becomes a folder. Their
+    /// own folders, shards and threads are not used.
+    pub searches: Vec<Search>,
+    /// All is kept in this folder, which the nodes must share.
+    pub out: PathBuf,
+    /// The tasks run this `misreport` program, so the mechanisms must be built-in ones.
+    pub program: PathBuf,
+    /// The array has so many tasks.
+    pub shards: u64,
+    /// Each task asks for so many cores, and uses all that it is granted.
+    pub cpus: u32,
+    /// These are further options for `sbatch`.
+    pub sbatch: Vec<String>,
+}
+
+impl Cluster {
+    /// Makes a submission of one task with one core.
+    pub fn new(searches: Vec<Search>, out: PathBuf, program: PathBuf) -> Self {
+        Self { searches, out, program, shards: 1, cpus: 1, sbatch: Vec::new() }
+    }
+
+    /// Checks one search as a task will run it, with the submission's `seed` if it has none.
+    fn check(&self, search: &Search, seed: u64) -> Result<Search, Refusal> {
+        if search.replay.is_some() || search.mechanism.to_json().contains_key("custom") {
+            return Err(("", Error::input("a task can neither replay a unit nor run a rule of your own")));
+        }
+        // Which levels there are is for the nodes to say.
+        search.simd.as_deref().map_or(Ok(()), SimdLevel::check_name).map_err(|error| ("simd", error))?;
+        let search = Search { seed: search.seed.or(Some(seed)), ..search.clone() };
+        let out = Some(self.out.join("shards").join("0").join(search.name.as_deref().unwrap_or_default()));
+        let shard = Some(Shard::new(0, self.shards).map_err(|error| ("shards", error))?);
+        Search { out, shard, simd: None, ..search.clone() }.plan().map(|_| search)
+    }
+
+    /// Checks everything, and only then claims the folder and writes the tasks' files.
+    fn prepare(&self) -> Result<(Submission, [PathBuf; 2], Folder)> {
+        let root = std::path::absolute(&self.out).map_err(|cause| Error::system("find", &self.out, cause))?;
+        if self.searches.is_empty()
+            || (self.searches.len() > 1 && self.searches.iter().any(|search| search.name.is_none()))
+        {
+            return Err(Error::input("a submission needs one search, or several that each have a name"));
+        }
+        let mut submission = Submission::plan(&root, self.shards, fresh_seed())?;
+        let searches =
+            self.searches.iter().map(|search| self.check(search, submission.seed()).map_err(refused));
+        let (searches, lock) = (searches.collect::<Result<Vec<_>>>()?, submission.claim()?);
+        if let Some(seed) =
+            searches[0].seed.filter(|&seed| searches.iter().all(|search| search.seed == Some(seed)))
+        {
+            submission.remember_seed(seed);
+        }
+
+        // Tasks read copies, so that editing a file cannot split a running array.
+        let (mut config, mut arguments) = ("format = 1\n".to_owned(), Vec::new());
+        for (index, search) in searches.iter().enumerate() {
+            let mut settings = flags(search);
+            if !search.from.is_empty() {
+                let lines: String =
+                    search.from.iter().map(|start| format!("{}\n", Value::from(start.to_json()))).collect();
+                let copy = format!("starts/{index}.jsonl");
+                replace(&root.join(&copy), lines.as_bytes())?;
+                settings.push(("from".into(), copy));
+            }
+            let Some(name) = &search.name else {
+                let flag = |(key, text): (String, String)| {
+                    if text == "true" { format!("--{key}") } else { format!("--{key}={text}") }
+                };
+                arguments = settings.into_iter().map(flag).collect();
+                continue;
+            };
+            config += "\n[[job]]\n";
+            for (key, text) in [("name".to_owned(), name.clone())].into_iter().chain(settings) {
+                config += &format!("{key} = {}\n", toml::Value::from(text));
+            }
+        }
+        if arguments.is_empty() {
+            replace(&root.join("config.toml"), config.as_bytes())?;
+            arguments.push("config.toml".to_owned());
+        }
+        let scripts = submission.write(&self.program, &arguments)?;
+        Ok((submission, scripts, lock))
+    }
+
+    fn options(&self) -> Result<SbatchOptions> {
+        Shard::new(0, self.shards)
+            .and_then(|_| SbatchOptions::sort(&self.sbatch, self.shards))
+            .map_err(|error| error.at("--sbatch"))
+    }
+
+    /// Writes the batch scripts of the tasks and of the merge, and gives their paths.
+    pub fn write_scripts(&self) -> Result<[PathBuf; 2]> {
+        self.options()?;
+        self.prepare().map(|(_, scripts, _)| scripts)
+    }
+
+    /// Writes the scripts, and submits them. The result will be in the folder `merged`.
+    pub fn submit(&self) -> Result<Submitted> {
+        let options = self.options()?;
+        let (submission, _, _lock) = self.prepare()?;
+        if !options.limits_time()
+            && self.searches.iter().any(|search| search.time.is_none() && search.units.is_none())
+        {
+            tracing::warn!(
+                "with no --time or --units, each task searches until the partition's time limit, if it has one"
+            );
+        }
+        submission.submit(self.cpus, &options)
+    }
+}
+
+/// A search's settings by the names of their flags, but for those that a task decides.
+fn flags(search: &Search) -> Vec<(String, String)> {
+    let time = |time: Duration| time.as_secs_f64().to_string();
+    let switch = |is_set: bool| is_set.then(|| "true".to_owned());
+    let own = [
+        ("mechanism", Some(search.mechanism.name().to_owned())),
+        ("k", Some(search.mechanism.k().to_string())),
+        ("anchored", switch(search.anchored)),
+        ("strategy", Some(search.strategy.name().to_owned())),
+        ("sites", search.sites.as_ref().map(|sites| format!("{}..{}", sites.start(), sites.end()))),
+        ("max-agents", search.max_agents.as_ref().map(ToString::to_string)),
+        ("max-findings", Some(search.max_findings.to_string())),
+        ("seed", search.seed.map(|seed| seed.to_string())),
+        ("time", search.time.map(time)),
+        ("units", search.units.map(|units| units.to_string())),
+        ("first", switch(search.first)),
+        ("simd", search.simd.clone()),
+        ("save-every", Some(time(search.save_every))),
+        (
+            "expect",
+            search.expect.map(|expect| if expect == Expect::None { "none" } else { "some" }.to_owned()),
+        ),
+    ];
+    let given = own
+        .into_iter()
+        .filter_map(|(key, text)| Some((key, text?)))
+        .chain(search.mechanism.parameters().given());
+    given.map(|(key, text)| (key.to_owned(), text)).collect()
+}
+
+/// How a task's run ended.
+pub struct TaskEnd {
+    pub campaigns: Vec<Campaign>,
+    /// Whether every job has spent its budget.
+    pub is_finished: bool,
+}
+
+/// Runs one task of an array: the jobs take turns, and the allocation is the budget of any that has
+/// none. If it is cancelled because the time limit is near, as `at_limit` tells, it requeues itself.
+pub fn run_task(searches: &[Search], control: Control, at_limit: impl Fn() -> bool) -> Result<TaskEnd> {
+    let began = Instant::now();
+    let plans = searches.iter().map(|search| search.plan().map_err(refused)).collect::<Result<Vec<_>>>()?;
+    plans.iter().try_for_each(Plan::announce)?;
+    let units = |states: &[Checkpoint]| states.iter().map(|state| state.done.count()).sum::<u64>();
+    let units_before = units(&plans.iter().map(Plan::start).collect::<Result<Vec<_>>>()?);
+    // A requeued task keeps its array's id, and a new submission gets the whole budget again.
+    let round = std::env::var("SLURM_ARRAY_JOB_ID").unwrap_or_else(|_| fresh_seed().to_string());
+    let turn = |job: usize, plan: &Plan| Ok(Campaign::run(plan, &searches[job].mechanism, control)?.state);
+    let mut states = campaign::run_in_turns(&plans, &round, turn)?;
+
+    let is_unfinished = |state: &Checkpoint| matches!(state.stopped_by, Stop::Waiting | Stop::Signal);
+    for (plan, state) in plans.iter().zip(&mut states) {
+        if at_limit() && !plan.has_budget() && is_unfinished(state) {
+            *state = plan.close(Stop::Time)?;
+        }
+    }
+    let is_finished = !states.iter().any(is_unfinished);
+    if at_limit() && !is_finished {
+        if units(&states) == units_before && began.elapsed() > FAIR_TRY {
+            tracing::warn!(
+                "no unit finished within the time limit, so the task is not requeued; ask for more time"
+            );
+        } else {
+            tracing::warn!("the time limit is near and the budget is not spent, so the task requeues itself");
+            requeue()
+                .unwrap_or_else(|error| tracing::warn!("{error}; submit the same command again to go on"));
+        }
+    }
+    let campaigns =
+        plans.into_iter().zip(states).map(|(plan, state)| Campaign::stopped(state, plan.out, &[])).collect();
+    Ok(TaskEnd { campaigns, is_finished })
+}

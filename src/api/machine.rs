@@ -1,0 +1,53 @@
+//! The defaults that all long calls share.
+
+use crate::error::{Error, Result};
+use std::time::Duration;
+
+pub const MAX_THREADS: usize = 4096;
+
+/// The budget of a call that states none.
+pub const DEFAULT_TIME: Duration = Duration::from_secs(10);
+
+/// A setting that is wrong, by the name of its flag, and why. The name is empty if the folder is to blame.
+pub type Refusal = (&'static str, Error);
+
+/// The same as an error of its own.
+pub fn refused((setting, error): Refusal) -> Error {
+    if setting.is_empty() { error } else { error.at(setting) }
+}
+
+/// The threads asked for, or every core that this process may use.
+pub fn threads(asked: Option<usize>) -> Result<usize> {
+    match asked {
+        None => Ok(std::thread::available_parallelism().map_or(1, usize::from)),
+        Some(threads @ 1..=MAX_THREADS) => Ok(threads),
+        Some(threads) => {
+            Err(Error::input(format!("{threads} threads are outside the limits of 1 to {MAX_THREADS}")))
+        }
+    }
+}
+
+pub fn pool(asked: Option<usize>) -> Result<rayon::ThreadPool> {
+    crate::campaign::pool(threads(asked)?)
+}
+
+/// Short enough to type, and to pass through any JSON reader unharmed.
+pub fn fresh_seed() -> u64 {
+    rand::random::<u64>() >> 24
+}
+
+/// The seed that was given, or else the one that is stored in `folder`, or else a fresh one. Units
+/// that are only a part of the whole need one of the first two.
+pub fn seed(
+    given: Option<u64>,
+    folder: Option<&std::path::Path>,
+    part: Option<&'static str>,
+) -> Result<u64, Refusal> {
+    let stored = folder.map(crate::campaign::Folder::peek).transpose().map_err(|error| ("", error))?;
+    match (given.or(stored.flatten().and_then(|stored| stored.seed())), part) {
+        (None, Some(setting)) => {
+            Err((setting, Error::input("this needs a --seed, or its units would belong to no other run")))
+        }
+        (seed, _) => Ok(seed.unwrap_or_else(fresh_seed)),
+    }
+}

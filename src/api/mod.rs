@@ -1,0 +1,30 @@
+//! All that the command line does, as typed calls.
+//!
+//! A long call is a struct of settings: make it with `new`, set the fields that you want, and `run`
+//! it with a [`Control`](crate::Control).
+
+mod audit;
+mod campaign;
+mod cluster;
+mod files;
+mod lift;
+mod lottery;
+mod machine;
+mod prove;
+mod ratio;
+mod report;
+mod search;
+mod shrink;
+
+pub use audit::Audit;
+pub use campaign::Campaign;
+pub use cluster::{Cluster, TaskEnd, run_task};
+pub use files::{load_findings, load_instances, load_table, read_all, save_findings};
+pub use lift::Lift;
+pub use lottery::Draw;
+pub use machine::{MAX_THREADS, fresh_seed};
+pub use prove::{Proof, Prove};
+pub use ratio::{Ratio, ShareSweep};
+pub use report::Report;
+pub use search::Search;
+pub use shrink::Shrink;

@@ -1,0 +1,160 @@
+//! Hunting the worst ratio of expected social cost to the optimum.
+
+use super::Campaign;
+use super::machine::{self, DEFAULT_TIME, Refusal, refused};
+use crate::campaign::{Plan, Shard};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::mechanism::{Mechanism, Parameters};
+use crate::number::Rational;
+use crate::number::exact::{fraction, to_float};
+use crate::ratio::{Hunt, Witness, alarm};
+use crate::report::plots;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Every step of a walk takes an exact social cost, which is quadratic in the sites.
+const MAX_RATIO_SITES: usize = 200;
+/// A sweep's shares are multiples of one over this.
+const STEPS: u32 = 20;
+
+/// A hunt for the profile with the worst ratio. Its result is a lower bound on the worst case. It
+/// stops at the first of its budgets, and after 10 s if it has none.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ratio {
+    /// This is the mechanism to judge.
+    pub mechanism: Mechanism,
+    /// The profiles have so many distinct locations. The default is k + 1 to k + 4.
+    pub sites: Option<RangeInclusive<usize>>,
+    /// Without one, the seed that is stored in `folder` is used, or else a fresh one.
+    pub seed: Option<u64>,
+    /// This run stops after so long.
+    pub time: Option<Duration>,
+    /// It stops when the walks below this are done, over all runs and shards.
+    pub units: Option<u64>,
+    /// Without a number, every core that the process may use is used.
+    pub threads: Option<usize>,
+    /// This is the campaign's folder, which is resumed if it exists. Without one, nothing is written.
+    pub folder: Option<PathBuf>,
+    /// Summaries call the hunt by this name.
+    pub name: Option<String>,
+    /// Only this part of the walks is run. It needs a seed.
+    pub shard: Option<Shard>,
+}
+
+/// The worst ratio that was found for `mix` at each of the shares 0, 1/20, … 1.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ShareSweep {
+    /// Each mechanism stands with the worst of all the profiles that any of them found.
+    pub points: Vec<(Mechanism, Witness)>,
+    /// All the hunts had this seed.
+    pub seed: u64,
+}
+
+impl Ratio {
+    /// Makes a hunt with every setting at its default.
+    pub fn new(mechanism: Mechanism) -> Self {
+        Self {
+            mechanism,
+            sites: None,
+            seed: None,
+            time: None,
+            units: None,
+            threads: None,
+            folder: None,
+            name: None,
+            shard: None,
+        }
+    }
+
+    fn time(&self) -> Option<Duration> {
+        self.time.or(self.units.is_none().then_some(DEFAULT_TIME))
+    }
+
+    /// Checks the settings, against each other and against the folder. It writes nothing.
+    pub(crate) fn plan(&self) -> Result<Plan, Refusal> {
+        let (mechanism, least) = (&self.mechanism, self.mechanism.k() + 1);
+        let most = if mechanism.has_fixed_agents() { least } else { MAX_RATIO_SITES };
+        let asked = self.sites.clone().unwrap_or(least..=least + 3);
+        let sites = least.max(*asked.start())..=most.min(*asked.end());
+        if sites.is_empty() || *asked.end() > MAX_RATIO_SITES {
+            return Err((
+                "sites",
+                Error::input(format!("a ratio hunt for {mechanism} takes {least} to {most} sites")),
+            ));
+        }
+        let seed = machine::seed(self.seed, self.folder.as_deref(), self.shard.map(|_| "shard"))?;
+        let plan = Plan {
+            name: self.name.clone(),
+            shard: self.shard.unwrap_or(Shard::WHOLE),
+            time: self.time(),
+            units: self.units,
+            threads: machine::threads(self.threads).map_err(|error| ("threads", error))?,
+            ..Plan::new(Hunt { mechanism: mechanism.clone(), sites, seed }, self.folder.clone())
+        };
+        plan.start().map(|_| plan).map_err(|error| ("", error))
+    }
+
+    /// Runs it, or resumes it if its folder exists. [`Campaign::worst`] has the result.
+    pub fn run(&self, control: Control) -> Result<Campaign> {
+        Campaign::run(&self.plan().map_err(refused)?, &self.mechanism, control)
+    }
+
+    /// Hunts `mix` at each share in place of its own mechanism, with the time shared among them and
+    /// a folder for each inside its own. A profile found at one share is tried at all the others.
+    pub fn sweep_share(&self, control: Control) -> Result<ShareSweep> {
+        let folder = |step: u32| self.folder.as_ref().map(|folder| folder.join(format!("share-{step:02}")));
+        let seed =
+            machine::seed(self.seed, folder(0).as_deref(), self.shard.map(|_| "shard")).map_err(refused)?;
+        let (mut mixes, mut profiles) = (Vec::new(), Vec::new());
+        for step in 0..=STEPS {
+            let mechanism = Mechanism::with_parameters(
+                "mix",
+                self.mechanism.k(),
+                Parameters::share(fraction(step, STEPS)),
+            )?;
+            let time = self.time().map(|time| time / (STEPS + 1));
+            let hunt = Self { mechanism, seed: Some(seed), time, folder: folder(step), ..self.clone() };
+            profiles.extend(hunt.run(control)?.worst().map(|witness| witness.profile.clone()));
+            mixes.push(hunt.mechanism);
+        }
+        let mut points = Vec::new();
+        for mechanism in mixes {
+            let witnesses = profiles
+                .iter()
+                .map(|profile| Witness::of(&mechanism, profile.clone()))
+                .collect::<Result<Vec<_>>>()?;
+            points.extend(
+                witnesses
+                    .into_iter()
+                    .flatten()
+                    .max_by(|a, b| a.ratio.cmp(&b.ratio))
+                    .map(|worst| (mechanism, worst)),
+            );
+        }
+        Ok(ShareSweep { points, seed })
+    }
+}
+
+impl ShareSweep {
+    /// Gives each share with its ratio.
+    pub fn ratios(&self) -> Vec<(Rational, Rational)> {
+        let share = |mechanism: &Mechanism| mechanism.parameters().share.clone().unwrap_or_default();
+        self.points.iter().map(|(mechanism, worst)| (share(mechanism), worst.ratio.clone())).collect()
+    }
+
+    /// Says of each point that is above a proved bound why it is an alarm.
+    pub fn alarms(&self) -> Vec<String> {
+        self.points.iter().filter_map(|(mechanism, worst)| alarm(mechanism, worst)).collect()
+    }
+
+    /// Plots the ratio against the share, as SVG.
+    pub fn plot(&self) -> Result<String> {
+        let floats: Vec<_> =
+            self.ratios().iter().map(|(share, ratio)| (to_float(share), to_float(ratio))).collect();
+        plots::sweep(self.points.first().map_or(0, |point| point.0.k()), &floats)
+    }
+}
