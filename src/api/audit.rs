@@ -1,0 +1,34 @@
+//! Auditing a profile.
+
+use super::machine;
+use crate::control::Control;
+use crate::decide::{Audited, audit};
+use crate::error::Result;
+use crate::mechanism::Mechanism;
+use crate::model::Profile;
+
+/// An audit, which settles every agent's every misreport on one profile, and compares its expected
+/// social cost with the optimum.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Audit {
+    /// This is the mechanism that the agents face.
+    pub mechanism: Mechanism,
+    /// These are all the agents' true locations.
+    pub profile: Profile,
+    /// Without a number, every core that the process may use is used.
+    pub threads: Option<usize>,
+}
+
+impl Audit {
+    /// Makes an audit with every setting at its default.
+    pub fn new(mechanism: Mechanism, profile: Profile) -> Self {
+        Self { mechanism, profile, threads: None }
+    }
+
+    /// Runs it.
+    pub fn run(&self, control: Control) -> Result<Audited> {
+        self.profile.check_limits()?;
+        machine::pool(self.threads)?.install(|| audit(&self.mechanism, &self.profile, control))
+    }
+}

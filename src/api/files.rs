@@ -1,0 +1,56 @@
+//! Reading and writing users' files. A path of `-` reads standard input.
+
+use crate::campaign::replace;
+use crate::error::{Error, Result};
+use crate::instance::{Finding, Instance, Record, read_records};
+use crate::mechanism::Mechanism;
+use crate::model::text::Source;
+use crate::table::{self, Hints, Table};
+use rayon::prelude::*;
+use std::path::Path;
+
+/// Every record of the files, of which there must be at least one.
+pub fn read_all(paths: &[impl AsRef<Path>], own: &[Mechanism]) -> Result<Vec<Record>> {
+    let (mut records, mut names) = (Vec::new(), Vec::new());
+    for path in paths {
+        let source = Source::read(path.as_ref())?;
+        records.extend(read_records(&source, own)?);
+        names.push(source.name);
+    }
+    if records.is_empty() {
+        return Err(Error::input("there is no instance or finding in it").at(names.join(", ")));
+    }
+    Ok(records)
+}
+
+/// Reads the instances in a file, without asking whether they pay. To read those for a rule of
+/// your own, name it in `own`.
+pub fn load_instances(path: impl AsRef<Path>, own: &[Mechanism]) -> Result<Vec<Instance>> {
+    let records = read_records(&Source::read(path.as_ref())?, own)?;
+    records.iter().map(|record| record.instance().map_err(|error| error.at(&record.place))).collect()
+}
+
+/// Reads the findings in a file, and verifies each: it must pay, and all that the file states of it
+/// must be right, or the result is [`Error::Check`]. To read those for a rule of your own, name it
+/// in `own`.
+pub fn load_findings(path: impl AsRef<Path>, own: &[Mechanism]) -> Result<Vec<Finding>> {
+    read_records(&Source::read(path.as_ref())?, own)?.par_iter().map(Record::finding).collect()
+}
+
+/// Writes findings to a file, one a line, in place of whatever was there.
+pub fn save_findings(path: impl AsRef<Path>, findings: &[Finding]) -> Result<()> {
+    let lines: String = findings.iter().map(|finding| format!("{}\n", serde_json::json!(finding))).collect();
+    replace(path.as_ref(), lines.as_bytes())
+}
+
+/// Reads a profile from a table of locations, such as a CSV file.
+pub fn load_table(path: impl AsRef<Path>, hints: &Hints) -> Result<Table> {
+    let source = Source::read(path.as_ref())?;
+    let mut table = table::read(&source, hints)?;
+    table
+        .warnings
+        .iter_mut()
+        .chain([&mut table.reading])
+        .for_each(|line| *line = format!("{}: {line}", source.name));
+    Ok(table)
+}
