@@ -18,6 +18,9 @@ pub enum Error {
     /// The reader of standard output has gone away.
     #[error("the output was closed")]
     ClosedPipe,
+    /// The caller cancelled a call that has no partial result to give.
+    #[error("the call was cancelled")]
+    Cancelled,
 }
 
 /// The result of anything in this crate that can fail.
@@ -45,7 +48,7 @@ impl Error {
             Self::Input(cause) => Self::Input(format!("{place}: {cause}")),
             Self::Check(cause) => Self::Check(format!("{place}: {cause}")),
             Self::System(cause) => Self::System(format!("{place}: {cause}")),
-            Self::ClosedPipe => self,
+            Self::ClosedPipe | Self::Cancelled => self,
         }
     }
 }

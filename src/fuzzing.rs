@@ -1,25 +1,30 @@
 //! Entry points for the targets in `fuzz/`. They are built only with the `fuzzing` feature, and are
 //! no part of the library's interface. Each reads some bytes, uses what it read, and must not panic.
 
+use crate::backend::Ask;
 use crate::campaign::{Checkpoint, Shard};
+use crate::decide::answer;
+use crate::error::Error;
 use crate::instance::{Case, read_records};
-use crate::mechanism::Mechanism;
+use crate::mechanism::{Mechanism, Parameters};
 use crate::model::{Profile, text::Source};
+use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
 use crate::report::{shortfall, summary};
 use crate::table::{self, Hints};
 
-/// Reads a weight formula, and holds the intervals to its exact cost on a profile with ties.
+/// Reads a weight formula, and settles an agent under it on a profile with ties.
 pub fn formula(bytes: &[u8]) {
-    let Ok(mechanism) = Mechanism::parse("glob", 3, None, Some(&String::from_utf8_lossy(bytes))) else {
+    let Ok(mechanism) =
+        Mechanism::with_parameters("glob", 3, Parameters::weight(&String::from_utf8_lossy(bytes)))
+    else {
         return;
     };
     let others = Profile::new([0, 0, 1, 2].map(|at| (Rational::from(at), Count::ONE)));
     let Ok(case) = Case::new(mechanism, others, Rational::from(-1)) else { return };
-    let report = Rational::from(3);
-    if let Ok(costs) = case.clone().reporting(report.clone()).costs() {
-        assert_eq!(case.pays(&report).ok(), Some(costs.profitable()));
-    }
+    // Settling holds each piece on symbols to the exact evaluator, and fails a check if they differ.
+    let answer = answer(&case, Ask { cap: 1e7, ..Ask::rough(SimdLevel::Scalar) });
+    assert!(!matches!(answer, Err(Error::Check(_))), "{answer:?}");
 }
 
 /// Reads a table of locations.
@@ -33,12 +38,16 @@ pub fn table(bytes: &[u8]) {
 
 /// Reads instances, and reads the first again as this program writes it.
 pub fn instance(bytes: &[u8]) {
-    let Ok(records) = Source::decode("fuzz", bytes).and_then(|source| read_records(&source)) else { return };
+    let Ok(records) = Source::decode("fuzz", bytes).and_then(|source| read_records(&source, &[])) else {
+        return;
+    };
     let Some(record) = records.first() else { return };
     let mut fields = record.case.to_json();
     fields.insert("format".into(), 1.into());
-    let again =
-        read_records(&Source { name: "written".into(), text: serde_json::Value::from(fields).to_string() });
+    let again = read_records(
+        &Source { name: "written".into(), text: serde_json::Value::from(fields).to_string() },
+        &[],
+    );
     assert_eq!(again.ok().map(|again| again[0].case.to_json()), Some(record.case.to_json()));
 }
 
@@ -50,7 +59,7 @@ pub fn config(bytes: &[u8]) {
 /// Reads a checkpoint, shows it, and takes the first steps of resuming it.
 pub fn checkpoint(bytes: &[u8]) {
     let Ok(mut state) = Checkpoint::parse(bytes) else { return };
-    drop((state.summary(), summary::text(&state, "fuzz".as_ref(), false), shortfall::incomplete(&state)));
+    drop((state.summary(), summary::text(&state, None, false), shortfall::incomplete(&state)));
     for unit in state.done.missing(state.shard, u64::MAX).take(3) {
         state.done.insert(unit);
         assert!(state.done.below(unit) <= Shard::WHOLE.below(unit));

@@ -1,8 +1,13 @@
 //! Decides whether a randomized facility-location mechanism can be manipulated, and shows the lie.
 //!
 //! Agents on a line report where they are, a [`Mechanism`] opens k facilities, and each agent pays
-//! her distance to the nearest. [`respond`] settles one agent's misreports; a [`Finding`] is exact.
-//! Implement [`Rule`] to try a mechanism of your own.
+//! her distance to the nearest. A [`Finding`] is exact, "cleared" is sound, and anything else is
+//! called undecided or sampled.
+//!
+//! # One agent
+//!
+//! [`respond`] settles all real misreports of one [`Case`], and [`respond_in_full`] also lists
+//! those that pay.
 //!
 //! ```
 //! use misreport::{Case, Count, Mechanism, Profile, Rational, Response, respond};
@@ -13,6 +18,52 @@
 //! assert!(matches!(respond(&case)?, Response::Cleared(_)));
 //! # Ok::<(), misreport::Error>(())
 //! ```
+//!
+//! # A mechanism of your own
+//!
+//! Implement [`Definition`] once, over [`Scalar`]. The engine runs it on fractions, and also with a
+//! symbol for one report.
+//!
+//! ```
+//! use misreport::{Control, Definition, Mechanism, Outcomes, Reports, Result, Scalar, Search, Shrink};
+//!
+//! /// One facility, halfway between the outermost reports.
+//! struct Middle;
+//!
+//! impl Definition for Middle {
+//!     fn name(&self) -> &'static str {
+//!         "middle"
+//!     }
+//!
+//!     fn lottery<N: Scalar>(&self, _k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+//!         let sites = reports.sites();
+//!         let middle = (sites[0].clone() + &sites[sites.len() - 1]).divided_by(&N::whole(2))?;
+//!         Ok(vec![(N::whole(1), vec![middle])])
+//!     }
+//! }
+//!
+//! let mut search = Search::new(Mechanism::define(Middle, 1)?);
+//! search.first = true;
+//! let findings = search.run(Control::default())?.findings()?;
+//! let smallest = Shrink::default().run(&findings[0], Control::default())?;
+//! assert!(smallest.agents() <= findings[0].agents());
+//! # Ok::<(), misreport::Error>(())
+//! ```
+//!
+//! # The commands
+//!
+//! | Command | Call |
+//! |---|---|
+//! | `search` | [`Search`], which gives a [`Campaign`] |
+//! | `status`, `merge` | [`Campaign::open`], [`Campaign::merge`] |
+//! | `eval`, `verify` | [`load_instances`] with [`Instance::costs`], and [`load_findings`] |
+//! | `respond` | [`respond_in_full`] |
+//! | `lift`, `shrink` | [`Lift`], [`Shrink`] |
+//! | `lottery`, `audit` | [`Draw`] and [`Audit`], with [`load_table`] |
+//! | `ratio`, `prove` | [`Ratio`], [`Prove`] |
+//! | `report`, `slurm` | [`Report`], [`Cluster`] |
+//!
+//! A long call takes a [`Control`], through which it can be watched and cancelled.
 
 #![warn(missing_docs)]
 
@@ -20,9 +71,13 @@
 
 mod error;
 
+mod control;
+
 mod number;
 
 mod symbolic;
+
+mod optimise;
 
 mod model;
 
@@ -32,17 +87,17 @@ mod mechanism;
 
 mod instance;
 
-mod kernel;
-
-mod decide;
-
-mod climb;
-
 mod witness;
+
+mod ladder;
+
+mod strategy;
 
 mod prove;
 
-mod strategy;
+mod backend;
+
+mod decide;
 
 mod ratio;
 
@@ -51,6 +106,8 @@ mod campaign;
 mod slurm;
 
 mod report;
+
+mod api;
 
 pub mod cli;
 
@@ -62,12 +119,25 @@ pub mod fuzzing;
 #[doc(hidden)]
 pub mod probe;
 
-pub use decide::{Response, Tier, respond};
+pub use api::{
+    Audit, Campaign, Cluster, Draw, Lift, Proof, Prove, Ratio, Report, Search, ShareSweep, Shrink,
+    load_findings, load_instances, load_table, save_findings,
+};
+pub use campaign::{Expect, Shard, Stop};
+pub use control::{Control, Progress};
+pub use decide::{Answer, Audited, Response, respond, respond_in_full};
 pub use error::{Error, Result};
 pub use instance::{Case, Costs, Finding, Instance};
-pub use mechanism::{Lottery, Mechanism, Rule};
+pub use ladder::{Tally, Tier};
+pub use mechanism::{Definition, Lottery, Mechanism, Outcomes, Parameters, Reports, Rule, Welfare};
 pub use model::{Profile, Site};
-pub use number::{Count, Rational};
+pub use number::{Count, Integer, Rational, Scalar};
+pub use ratio::Witness;
+pub use slurm::Submitted;
+pub use strategy::Strategy;
+pub use symbolic::PayingReports;
+pub use table::{Decimal, Hints, Table};
+pub use witness::order::Minimise;
 
 #[cfg(test)]
 mod testing;

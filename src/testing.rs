@@ -1,7 +1,9 @@
 //! What the unit tests share: an oracle written from the definitions, and seeded generators.
 
 use crate::instance::{Case, Record, read_records};
-use crate::mechanism::Mechanism;
+use crate::mechanism::evaluator::Method;
+use crate::mechanism::weight::Weighted;
+use crate::mechanism::{Mechanism, Parameters, Volume};
 use crate::model::{Profile, text::Source};
 use crate::number::exact::{fraction, parse};
 use crate::number::{Count, Rational};
@@ -18,7 +20,24 @@ pub fn number(text: &str) -> Rational {
 }
 
 pub fn records(text: &str) -> Vec<Record> {
-    read_records(&Source { name: "test".into(), text: text.into() }).unwrap()
+    read_records(&Source { name: "test".into(), text: text.into() }, &[]).unwrap()
+}
+
+pub fn volume_of(mechanism: &Mechanism) -> Volume {
+    let Method::GapProduct(volume) = mechanism.evaluator().method() else { panic!("{mechanism}") };
+    volume.clone()
+}
+
+pub fn weighted_of(mechanism: &Mechanism) -> &Weighted {
+    let Method::Formula(weighted) = mechanism.evaluator().method() else { panic!("{mechanism}") };
+    weighted
+}
+
+/// The case with a formula for so many facilities in place of its gap product.
+pub fn weighted(case: &Case, k: usize, formula: &str) -> Case {
+    let mechanism =
+        Mechanism::with_parameters(case.mechanism.name(), k, Parameters::weight(formula)).unwrap();
+    Case { mechanism, ..case.clone() }
 }
 
 /// The paper's manipulation of RAV_4 given its anchor.
@@ -68,7 +87,7 @@ pub fn cost_by_definition(case: &Case, report: &Rational) -> Rational {
     if let Some(anchor) = &case.anchor {
         return given(all.iter().position(|at| at == anchor).unwrap());
     }
-    let share = case.mechanism.volume().unwrap().share();
+    let share = volume_of(&case.mechanism).share();
     let anchored =
         (0..all.len()).fold(Rational::ZERO, |sum, anchor| sum + given(anchor)) / Count::from(all.len());
     (Rational::ONE - &share) * expected(enumerate(&[], &all, k, &case.truth)) + share * anchored
@@ -84,11 +103,10 @@ pub fn small_case(mechanisms: &'static [&'static str]) -> impl Strategy<Value = 
     let others = prop::collection::vec((location(), 1..=2u8), 1..=7);
     (prop::sample::select(mechanisms), 1..=5usize, others, location()).prop_map(|(name, k, others, truth)| {
         Case {
-            mechanism: Mechanism::parse(
+            mechanism: Mechanism::with_parameters(
                 &name.replace("anchored", "rav"),
                 k,
-                (name == "mix").then(|| fraction(1, 3)),
-                None,
+                if name == "mix" { Parameters::share(fraction(1, 3)) } else { Parameters::default() },
             )
             .unwrap(),
             anchor: (name == "anchored").then(|| others[0].0.clone()),

@@ -97,7 +97,7 @@ fn respond_lift_and_shrink_take_the_papers_example_to_a_small_finding() {
 }
 
 #[test]
-fn respond_clears_what_it_can_and_says_when_it_cannot() {
+fn respond_clears_a_case_or_lists_all_the_reports_that_pay() {
     let dir = Scratch::new();
     let case = |mechanism: &str| {
         json!({"mechanism": mechanism, "k": 3, "others": [{"at": 0}, {"at": 4}, {"at": 7}], "truth": 1})
@@ -108,9 +108,16 @@ fn respond_clears_what_it_can_and_says_when_it_cannot() {
         [json!({"manipulable": false, "tier": "f64"})]
     );
     assert_eq!(
-        dir.pipe("respond - --json", case("equal-cost")).ends(0).lines()[0]["manipulable"],
-        "undecided"
+        dir.pipe("respond - --json", case("equal-cost")).ends(0).lines(),
+        [json!({"manipulable": false, "tier": "exact"})]
     );
+    let lying =
+        json!({"mechanism": "optimal", "k": 2, "others": [{"at": 0}, {"at": 5}], "truth": 8}).to_string();
+    assert_eq!(
+        dir.pipe("respond - --json", &lying).ends(0).lines()[0]["paying"],
+        json!([{"low": "10", "high": "11", "low_included": false, "high_included": false, "exact": true}])
+    );
+    dir.pipe("respond -", lying).ends(0).says("All the reports that pay: (10, 11).");
 }
 
 #[test]

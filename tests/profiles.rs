@@ -71,7 +71,7 @@ fn awkward_profiles_come_out_right() {
     dir.pipe("audit - --mechanism median -k 1", "x\n1\nNA\n2\n")
         .ends(0)
         .says("skipped 1 row")
-        .says("Undecided at 2 locations");
+        .says("No agent gains");
 }
 
 #[test]
@@ -137,4 +137,28 @@ fn a_sweep_traces_the_mix_and_plots_it() {
             && float(&points[10]["ratio"]) < float(&points[0]["ratio"])
     );
     assert_eq!(dir.read("sweep.svg").matches("<circle").count(), 21);
+}
+
+#[test]
+fn a_ratio_hunt_resumes_and_merges_to_the_result_of_one_run() {
+    let (dir, job) = (Scratch::new(), "ratio --mechanism rav -k 2 --seed 5");
+    let result = |summary: Value| {
+        ["ratio", "profile", "by_scale", "profiles", "units"].map(|key| summary[key].clone())
+    };
+    let whole = result(dir.json(&format!("{job} --units 8")));
+    dir.run(&format!("{job} --time 0 --folder resumed")).ends(0).says("at least");
+    dir.run(&format!("{job} --units 3 --folder resumed")).ends(0);
+    assert_eq!(result(dir.json(&format!("{job} --units 8 --folder resumed"))), whole);
+    for shard in 0..2 {
+        dir.run(&format!("{job} --units 8 --shard {shard}/2 --folder {shard}")).ends(0);
+    }
+    assert_eq!(result(dir.json("merge 0 1 --out merged")), whole);
+    dir.run("status merged").ends(0).says("The worst ratio of RAV_2 is at least");
+    dir.run("search --mechanism rav -k 2 --units 1 --out merged").ends(2).says("other settings");
+
+    dir.write(
+        "0/checkpoint.json",
+        dir.read("0/checkpoint.json").replacen("\"social_cost\":\"", "\"social_cost\":\"1", 1),
+    );
+    dir.run("merge 0 1 --out forged").ends(1).says("stated ratio");
 }

@@ -121,7 +121,7 @@ fn known_manipulable_mechanisms_are_broken() {
 }
 
 #[test]
-fn truthful_mechanisms_are_sampled_and_never_called_cleared() {
+fn a_search_settles_a_share_of_its_cases_and_calls_the_rest_sampled() {
     let dir = Scratch::new();
     for job in [
         "median -k 1",
@@ -129,12 +129,36 @@ fn truthful_mechanisms_are_sampled_and_never_called_cleared() {
         "pick-the-loser -k 3",
         "inverse-proportional -k 3",
         "winner-imposing -k 3",
+        "glob -k 2 --weight g1+0*z0",
     ] {
-        let search = format!("search --mechanism {job} --units 3 --seed 1 --expect none --out {}", &job[..5]);
+        let search = format!("search --mechanism {job} --units 2 --seed 1 --expect none --out {}", &job[..4]);
         dir.run(&search).ends(0).says("sampled, not cleared");
-        let summary = dir.result(&job[..5]).0;
-        assert!(summary["sampled"].as_u64() > Some(0) && summary["sampled"] == summary["cases"]);
+        let summary = dir.result(&job[..4]).0;
+        assert!(summary["sampled"].as_u64() > Some(0), "{job}");
+        assert!(summary["cleared_exact"].as_u64() > Some(0), "{job}");
     }
+}
+
+#[test]
+fn every_weight_near_the_gap_product_is_broken() {
+    let dir = Scratch::new();
+    for (index, weight) in json_lines(include_str!("data/weights.jsonl")).iter().enumerate() {
+        let (name, formula) = (["rav", "glob"][index % 2], weight["weight"].as_str().unwrap());
+        let job = format!("--mechanism {name} -k {} --weight {formula} --strategy adversarial", weight["k"]);
+        dir.run(&format!("search {job} --first --units 20 --seed {index} --expect some --out {index}"))
+            .ends(0);
+        dir.run(&format!("verify {index}/findings.jsonl")).ends(0);
+        assert!(!dir.read(&format!("{index}/findings.jsonl")).contains("\"anchor\""));
+    }
+}
+
+#[test]
+fn a_hunt_with_gradients_breaks_the_gap_product_as_a_formula() {
+    let dir = Scratch::new();
+    let job =
+        "--mechanism glob -k 4 --weight min(g1*g2*g3,2*g1*g2*g3) --strategy hunt --first --units 8 --seed 1";
+    assert!(dir.json(&format!("search {job} --expect some --out run"))["peak_rho"].as_f64() > Some(1.0));
+    dir.run("verify run/findings.jsonl").ends(0);
 }
 
 #[test]

@@ -2,8 +2,10 @@
 
 use super::expect::Expect;
 use super::finished::{FinishedUnits, Shard};
-use crate::decide::Tally;
 use crate::error::{Error, Result};
+use crate::ladder::Tally;
+use crate::ratio::Records;
+use crate::strategy::Job;
 use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -18,25 +20,38 @@ pub const CLOSEST: usize = 5;
 /// How many oversized cases a campaign keeps. Each can fill megabytes.
 pub const MAX_OVERSIZED: usize = 20;
 
+/// No count is higher, so that sums of a few cannot overflow. A billion cases a second take 36 years.
+const MAX_COUNT: u64 = 1 << 60;
+
 /// How many missing units a merged summary lists by name.
 const LISTED: usize = 50;
 
+/// Why a campaign's latest run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Stop {
-    /// Still at work, or killed before it could say.
+    /// It is still at work, or was killed before it could say.
     Running,
-    /// A job of a config that has not had its turn yet, or waits for its next one.
+    /// It is one of several jobs, and waits for its first or its next turn.
     Waiting,
+    /// Its time was spent.
     Time,
+    /// Its units were done.
     Units,
+    /// It was to stop at the first finding, and has one.
     First,
+    /// It was cancelled, as a signal does on the command line.
     Signal,
+    /// A unit or the disk failed.
     Error,
+    /// Two tiers contradicted each other.
     Disagreement,
+    /// It is the result of a merge.
     Merge,
 }
 
+/// A closest call: a cleared case in which a very small lie came near to paying.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Call {
     pub closeness: NotNan<f64>,
@@ -58,6 +73,7 @@ pub fn rank(closeness: NotNan<f64>, unit: u64) -> impl Ord {
     (-closeness, unit)
 }
 
+/// The content of `checkpoint.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Checkpoint {
     pub format: u64,
@@ -80,6 +96,9 @@ pub struct Checkpoint {
     pub oversized: BTreeSet<u64>,
     pub closest: Vec<Call>,
     pub peak_rho: Option<f64>,
+    /// What a hunt for the worst ratio has found.
+    #[serde(default)]
+    pub ratios: Records,
     /// Wall time over all runs, and over all shards once merged.
     pub seconds: f64,
     /// The latest round of runs that share one budget of time.
@@ -124,6 +143,7 @@ impl Checkpoint {
             oversized: BTreeSet::new(),
             closest: Vec::new(),
             peak_rho: None,
+            ratios: Records::default(),
             seconds: 0.0,
             round: None,
             stopped_by: Stop::Running,
@@ -149,6 +169,9 @@ impl Checkpoint {
             )));
         }
         let mut state: Self = serde_json::from_slice(text).map_err(damaged)?;
+        if let Some(fault) = state.fault() {
+            return Err(Error::input(format!("it is damaged: {fault}")));
+        }
         // The first release did not record revisions, and had only the first.
         if state.revisions.is_empty() && !state.done.is_empty() {
             state.revisions.insert(1, state.done.clone());
@@ -159,8 +182,48 @@ impl Checkpoint {
         Ok(state)
     }
 
+    /// What is wrong with it, if no run could have saved it.
+    fn fault(&self) -> Option<&'static str> {
+        let Self { done, shard, tally, seconds, .. } = self;
+        let endings = [
+            tally.cleared_f64,
+            tally.cleared_interval,
+            tally.cleared_exact,
+            tally.violations,
+            tally.undecided,
+            tally.sampled,
+        ];
+        let in_the_split =
+            |units: &FinishedUnits| units.is_well_formed() && units.modulus() == done.modulus();
+        let time = 0.0..u64::MAX as f64;
+        if !self.revisions.values().chain([done]).all(in_the_split) || !done.belongs_to(*shard) {
+            Some("its finished units are not those of its shard")
+        } else if endings
+            .into_iter()
+            .chain([tally.cases, tally.double_checked, self.findings])
+            .any(|count| count > MAX_COUNT)
+        {
+            Some("a count is too large")
+        } else if !time.contains(seconds)
+            || self.round.as_ref().is_some_and(|round| !time.contains(&round.began))
+        {
+            Some("its time is out of range")
+        } else {
+            None
+        }
+    }
+
     pub fn seed(&self) -> Option<u64> {
         self.settings.get("seed")?.as_u64()
+    }
+
+    /// Whether it is a hunt for the worst ratio, and not a search.
+    pub fn is_ratio_hunt(&self) -> bool {
+        self.settings.get("command").is_some_and(|command| command == "ratio")
+    }
+
+    pub fn max_findings(&self) -> u64 {
+        self.settings.get("max_findings").and_then(Value::as_u64).unwrap_or(Job::MAX_FINDINGS)
     }
 
     pub fn add_calls(&mut self, calls: impl IntoIterator<Item = Call>) {
@@ -216,11 +279,16 @@ impl Checkpoint {
         fields.extend(self.name.clone().map(|name| ("name".into(), name.into())));
         fields.extend(self.settings.clone());
         fields.extend((self.shard != Shard::WHOLE).then(|| ("shard".into(), json!(self.shard))));
-        fields.extend(json!(self.tally).as_object().cloned().unwrap_or_default());
+        let is_search = !self.is_ratio_hunt();
+        fields.extend(if is_search {
+            json!(self.tally).as_object().cloned().unwrap_or_default()
+        } else {
+            self.ratios.to_json()
+        });
         let (missing, listed) = self.missing_units();
         let unless_empty = |numbers: &[u64]| (!numbers.is_empty()).then(|| numbers.to_vec());
         let rest = json!({
-            "findings": self.findings,
+            "findings": is_search.then_some(self.findings),
             "fewest_agents": self.fewest_agents,
             "oversized": unless_empty(&Vec::from_iter(self.oversized.iter().copied())),
             "peak_rho": self.peak_rho,
@@ -237,7 +305,7 @@ impl Checkpoint {
             "simd": self.simd,
             "threads": self.threads,
             "version": self.version,
-            "closest": self.closest.iter().map(|call| &call.instance).collect::<Vec<_>>(),
+            "closest": is_search.then(|| Vec::from_iter(self.closest.iter().map(|call| &call.instance))),
         });
         fields.extend(rest.as_object().cloned().into_iter().flatten().filter(|(_, value)| !value.is_null()));
         fields

@@ -2,9 +2,11 @@
 
 use super::atomic::sync_folder_of;
 use crate::error::{Error, Result};
-use crate::model::limits::MAX_WRITTEN_DIGITS;
 use crate::model::text::Source;
-use crate::number::{Count, exact::parse_count_up_to};
+use crate::number::{
+    Count,
+    exact::{MAX_WRITTEN_DIGITS, parse_count_up_to},
+};
 use serde::Deserialize;
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};

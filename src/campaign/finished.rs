@@ -4,20 +4,29 @@ use crate::error::{Error, Result, quote};
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, fmt};
 
+/// The most parts that a campaign is split into.
 pub const MAX_SHARDS: u64 = 100_000;
+/// No unit has a higher index, so that sums of them cannot overflow.
+pub const MAX_UNIT: u64 = 1 << 62;
 
-/// The units whose index is `index` modulo `of`.
+/// A part of a campaign, which one process can run: the units whose index is I modulo N.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Shard {
-    pub index: u64,
-    pub of: u64,
+    pub(crate) index: u64,
+    pub(crate) of: u64,
 }
 
 impl Shard {
+    /// This is all of the units.
     pub const WHOLE: Self = Self { index: 0, of: 1 };
 
-    pub fn parse(text: &str) -> Result<Self> {
+    /// Makes shard `index` of `of`, counted from 0.
+    pub fn new(index: u64, of: u64) -> Result<Self> {
+        Self::parse(&format!("{index}/{of}"))
+    }
+
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         let parts = text
             .split_once('/')
             .and_then(|(index, of)| index.trim().parse().ok().zip(of.trim().parse().ok()));
@@ -28,7 +37,7 @@ impl Shard {
     }
 
     /// How many of its units have an index below `limit`.
-    pub fn below(self, limit: u64) -> u64 {
+    pub(crate) fn below(self, limit: u64) -> u64 {
         limit.saturating_sub(self.index).div_ceil(self.of)
     }
 }
@@ -104,6 +113,25 @@ impl FinishedUnits {
             runs.iter().map(|run| run.1.min(turns).saturating_sub(run.0)).sum::<u64>()
         };
         self.runs.iter().map(count).sum()
+    }
+
+    /// Whether it is a set that runs could have made. The other methods rely on that.
+    pub fn is_well_formed(&self) -> bool {
+        let is_ordered =
+            |runs: &[(u64, u64)]| runs.iter().flat_map(|run| [run.0, run.1]).is_sorted_by(|a, b| a < b);
+        let is_in_range =
+            |runs: &[(u64, u64)]| runs.last().is_some_and(|last| last.1 <= MAX_UNIT / self.modulus + 1);
+        self.modulus() <= MAX_SHARDS
+            && self
+                .runs
+                .iter()
+                .all(|(&residue, runs)| residue < self.modulus() && is_ordered(runs) && is_in_range(runs))
+    }
+
+    /// Whether all its units are in `shard`. A merge is the whole of any split.
+    pub fn belongs_to(&self, shard: Shard) -> bool {
+        shard == Shard::WHOLE
+            || (shard.of == self.modulus() && self.runs.keys().all(|&residue| residue == shard.index))
     }
 
     pub fn is_empty(&self) -> bool {

@@ -6,15 +6,16 @@ use super::findings::{FindingLine, scan};
 use super::finished::Shard;
 use super::folder::{FINDINGS, Folder, oversized_path};
 use super::retention::RetentionPolicy;
-use super::run::Plan;
 use crate::error::{Error, Result};
 use crate::instance::read_records;
+use crate::mechanism::Mechanism;
 use crate::model::text::Source;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
+/// A job for a rule of the user's own must find it among `own`.
+pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkpoint> {
     let states = shards.iter().map(|path| Ok((path, Folder::read(path)?))).collect::<Result<Vec<_>>>()?;
     let mut merged = join_checkpoints(&states)?;
     let check_out = |merged: &Checkpoint| match Folder::peek(out)? {
@@ -33,7 +34,13 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
     };
     check_out(&merged)?;
 
-    let cap = merged.settings.get("max_findings").and_then(|cap| cap.as_u64()).unwrap_or(Plan::MAX_FINDINGS);
+    let cap = merged.max_findings();
+    for (path, state) in states.iter().filter(|(_, state)| state.is_ratio_hunt()) {
+        let mechanism = Mechanism::from_json(&state.settings, own);
+        mechanism
+            .and_then(|mechanism| state.ratios.verify(&mechanism))
+            .map_err(|error| error.at(path.display()))?;
+    }
     let mut lines = Vec::new();
     for (folder, state) in &states {
         let (path, before) = (folder.join(FINDINGS), lines.len());
@@ -50,7 +57,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Checkpoint> {
         }
     }
     let verified =
-        lines.par_iter().map(|(place, line)| verify(line, &merged).map_err(|error| error.at(place)));
+        lines.par_iter().map(|(place, line)| verify(line, &merged, own).map_err(|error| error.at(place)));
     let mut lines = verified.collect::<Result<Vec<_>>>()?;
     lines.sort_by_key(|line| line.unit);
     let (mut retention, mut text) = (RetentionPolicy::new(cap), String::new());
@@ -113,6 +120,7 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
         state.revisions.iter().for_each(|(&revision, done)| merged.done_by(revision).absorb(done));
         merged.tally.add(&state.tally);
         merged.add_calls(state.closest.iter().cloned());
+        merged.ratios.absorb(&state.ratios);
         merged.add_peak(state.peak_rho);
         merged.seconds += state.seconds;
         merged.threads += state.threads;
@@ -147,9 +155,9 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
 
 /// The line under the id that this release gives it. The first release gave some different findings
 /// one id, and neither of them may be dropped as a repeat.
-fn verify(line: &FindingLine, job: &Checkpoint) -> Result<FindingLine> {
+fn verify(line: &FindingLine, job: &Checkpoint, own: &[Mechanism]) -> Result<FindingLine> {
     let mut verified = line.clone();
-    for record in read_records(&Source { name: "the finding".into(), text: line.text.clone() })? {
+    for record in read_records(&Source { name: "the finding".into(), text: line.text.clone() }, own)? {
         verified.id = record.verify()?.map_err(Error::Check)?.fresh_id();
         if record.case.mechanism.to_json().iter().any(|(key, value)| job.settings.get(key) != Some(value)) {
             return Err(Error::Check(format!(

@@ -9,22 +9,26 @@ mod folder;
 mod lease;
 mod lock;
 mod merge;
+mod plan;
 mod retention;
 mod run;
+mod store;
 mod turns;
+mod work;
 mod writer;
 
 pub use atomic::replace;
 pub use checkpoint::{Checkpoint, Stop};
 pub use expect::Expect;
 pub use findings::whole_lines;
-pub use finished::{MAX_SHARDS, Shard};
+pub use finished::{MAX_SHARDS, MAX_UNIT, Shard};
 pub use folder::{FINDINGS, Folder, jobs_under};
 pub use merge::merge;
-#[cfg(feature = "probe")]
-pub use run::run_with;
-pub use run::{Plan, announce, close, pool, run};
+pub use plan::Plan;
+pub use run::{pool, run};
 pub use turns::run_in_turns;
+#[cfg(any(test, feature = "probe"))]
+pub use work::Staged;
 
 #[cfg(test)]
 mod tests;

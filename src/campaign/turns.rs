@@ -1,7 +1,7 @@
 //! Shares an allocation of unknown length fairly among a config's jobs.
 
 use super::checkpoint::{Checkpoint, Stop};
-use super::run::Plan;
+use super::plan::Plan;
 use crate::error::Result;
 use std::time::Duration;
 
@@ -15,7 +15,7 @@ const LONGEST_TURN: f64 = 600.0;
 pub fn run_in_turns(
     plans: &[Plan],
     round: &str,
-    mut run: impl FnMut(&Plan) -> Result<Checkpoint>,
+    mut run: impl FnMut(usize, &Plan) -> Result<Checkpoint>,
 ) -> Result<Vec<Checkpoint>> {
     let mut states = plans.iter().map(Plan::start).collect::<Result<Vec<_>>>()?;
     // A job whose budget was spent before a requeue finds that out in a turn of no length.
@@ -29,7 +29,7 @@ pub fn run_in_turns(
         };
         let turn = Duration::from_secs_f64((had(job) / 4.0).clamp(SHORTEST_TURN, LONGEST_TURN));
         let turn = (waiting.len() > 1).then_some(turn);
-        states[job] = run(&Plan { round: Some(round.to_owned()), turn, ..plans[job].clone() })?;
+        states[job] = run(job, &Plan { round: Some(round.to_owned()), turn, ..plans[job].clone() })?;
         if states[job].stopped_by == Stop::Signal {
             return Ok(states);
         }

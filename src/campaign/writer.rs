@@ -1,21 +1,21 @@
 //! The one writer: it puts a unit's findings on disk, and only then counts the unit as done.
 
-use super::atomic::replace;
 use super::checkpoint::{CLOSEST, Call, Checkpoint, MAX_OVERSIZED, rank};
-use super::findings::{Appender, FindingLine, lines_where, scan};
-use super::folder::{FINDINGS, Folder, oversized_path};
+use super::findings::FindingLine;
 use super::retention::RetentionPolicy;
-use crate::error::{Error, Result};
+use super::store::Store;
+use super::work::UnitResult;
+use crate::decide::UnitFindings;
+use crate::error::Result;
 use crate::instance::{Case, Finding};
-use crate::strategy::{Closest, Job, UnitResult};
+use crate::strategy::Closest;
 use dashmap::DashSet;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 use std::sync::Arc;
 
 /// A finished unit, with its findings turned to text by the worker that found them.
 pub struct Parcel {
-    pub unit: u64,
+    unit: u64,
     /// `None` once the unit has been counted.
     outcome: Option<UnitResult>,
     lines: Vec<FindingLine>,
@@ -32,17 +32,22 @@ impl Parcel {
                 text: serde_json::json!(finding).to_string(),
             })
         };
-        Self { unit, lines: outcome.findings.drain(..).filter_map(line).collect(), outcome: Some(outcome) }
+        let findings = if let UnitResult::Search(found) = &mut outcome {
+            std::mem::take(&mut found.findings)
+        } else {
+            Vec::new()
+        };
+        Self { unit, lines: findings.into_iter().filter_map(line).collect(), outcome: Some(outcome) }
     }
 }
 
+/// A run's state, and all that changes it.
 pub struct Writer {
-    pub folder: Folder,
+    pub store: Store,
     pub state: Checkpoint,
     /// Of the generator that this run uses.
     revision: u32,
     retention: RetentionPolicy,
-    file: Appender,
     /// Units whose findings cannot be judged until earlier units are in.
     held: BTreeMap<u64, Parcel>,
     /// Closest calls since the last save. Most are displaced before their exact costs are needed.
@@ -50,10 +55,10 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn open(folder: Folder, mut state: Checkpoint, cap: u64, revision: u32) -> Result<Self> {
-        let (path, mut retention) = (folder.path.join(FINDINGS), RetentionPolicy::new(cap));
+    pub fn open(mut store: Store, mut state: Checkpoint, revision: u32) -> Result<Self> {
+        let mut retention = RetentionPolicy::new(state.max_findings());
         let (mut held, mut provisional) = (BTreeMap::new(), BTreeSet::new());
-        let length = scan(&path, |_, line| {
+        store.load(&state, |line| {
             if state.provisional.contains(&line.id) {
                 provisional.insert(line.id.clone());
                 let unit = line.unit;
@@ -64,20 +69,9 @@ impl Writer {
             } else {
                 retention.note(&line);
             }
-            Ok(())
         })?;
-        let (left, counted) = (retention.lines + provisional.len() as u64, state.findings);
-        if left < counted {
-            let place = path.display();
-            return Err(Error::input(format!(
-                "{place} holds {left} findings, but the checkpoint counted {counted}"
-            )));
-        }
         state.provisional = provisional;
-        // The checkpoint comes first, so that a folder with findings always has one.
-        folder.save(&state)?;
-        let file = Appender::open(&path, length)?;
-        let mut writer = Self { folder, state, revision, retention, file, held, calls: Vec::new() };
+        let mut writer = Self { store, state, revision, retention, held, calls: Vec::new() };
         writer.count_findings();
         Ok(writer)
     }
@@ -120,7 +114,7 @@ impl Writer {
         let released = held.values_mut().try_for_each(|parcel| {
             for line in &parcel.lines {
                 if trial.wants(line) && !self.state.provisional.contains(&line.id) {
-                    self.append(line)?;
+                    self.store.append(line)?;
                     self.state.provisional.insert(line.id.clone());
                 }
                 trial.offer(line);
@@ -132,19 +126,12 @@ impl Writer {
         released
     }
 
-    fn append(&mut self, line: &FindingLine) -> Result<()> {
-        self.folder.check_lock()?;
-        self.file.append(line)?;
-        tracing::info!(unit = line.unit, id = line.id, agents = %line.agents, "finding");
-        Ok(())
-    }
-
     fn commit(&mut self, Parcel { unit, outcome, lines }: Parcel) -> Result<()> {
         for line in &lines {
             let on_disk = self.state.provisional.contains(&line.id);
             match (self.retention.wants(line), on_disk) {
                 (true, true) => self.retention.note(line),
-                (true, false) => self.append(line).map(|()| self.retention.note(line))?,
+                (true, false) => self.store.append(line).map(|()| self.retention.note(line))?,
                 (false, true) if outcome.is_none() => self.withdraw(line)?,
                 (false, _) => continue,
             }
@@ -152,7 +139,7 @@ impl Writer {
             self.count_findings();
             if on_disk {
                 // After a crash it must not be judged again, against findings that came later.
-                self.folder.save(&self.state)?;
+                self.store.save(&self.state)?;
             }
         }
         outcome.map_or(Ok(()), |outcome| self.count_unit(unit, outcome))
@@ -162,67 +149,60 @@ impl Writer {
     fn withdraw(&mut self, unwanted: &FindingLine) -> Result<()> {
         // The file may be ahead of the checkpoint's count, but never behind it.
         self.state.findings -= 1;
-        self.folder.save(&self.state)?;
-        let path = self.folder.path.join(FINDINGS);
-        let text = lines_where(&path, |line| line.id != unwanted.id)?;
-        replace(&path, text.as_bytes())?;
-        self.file = Appender::open(&path, text.len() as u64)?;
-        Ok(())
-    }
-
-    /// Writes a case to a file of its own, with the unit that it came from.
-    pub fn save_case(&self, path: &Path, case: &Case, unit: u64) -> Result<()> {
-        let mut fields = case.to_json();
-        fields.extend([("seed".into(), self.state.seed().into()), ("unit".into(), unit.into())]);
-        replace(path, format!("{}\n", serde_json::Value::from(fields)).as_bytes())
+        self.store.save(&self.state)?;
+        self.store.remove(unwanted)
     }
 
     /// Keeps the oversized cases of the earliest units, so that their order of arrival does not matter.
     fn keep_oversized(&mut self, unit: u64, case: &Case) -> Result<()> {
-        if self.state.oversized.range(..unit).count() < MAX_OVERSIZED {
-            self.save_case(&oversized_path(&self.folder.path, unit), case, unit)?;
+        if self.state.oversized.range(..unit).count() < MAX_OVERSIZED
+            && self.store.save_oversized(case, self.state.seed(), unit)?
+        {
             self.state.oversized.insert(unit);
         }
         if self.state.oversized.len() > MAX_OVERSIZED {
-            self.state
-                .oversized
-                .pop_last()
-                .map(|last| std::fs::remove_file(oversized_path(&self.folder.path, last)));
+            self.state.oversized.pop_last().into_iter().for_each(|last| self.store.remove_oversized(last));
         }
         Ok(())
     }
 
     fn count_unit(&mut self, unit: u64, outcome: UnitResult) -> Result<()> {
-        outcome.oversized.iter().try_for_each(|case| self.keep_oversized(unit, case))?;
+        match outcome {
+            UnitResult::Search(found) => self.count_cases(unit, *found)?,
+            UnitResult::Ratio(walk) => {
+                let is_whole = walk.is_whole;
+                self.state.ratios.add(*walk, unit);
+                if !is_whole {
+                    return Ok(());
+                }
+            }
+        }
         self.state.done.insert(unit);
         self.state.done_by(self.revision).insert(unit);
-        self.state.tally.add(&outcome.tally);
-        self.state.add_peak(outcome.peak_rho);
-        self.calls.extend(outcome.closest.map(|closest| (closest, unit)));
-        self.calls.sort_by_key(|(closest, unit)| rank(closest.closeness, *unit));
-        self.calls.truncate(CLOSEST);
-        tracing::debug!(
-            unit,
-            cases = outcome.tally.cases,
-            violations = outcome.tally.violations,
-            "unit done"
-        );
         Ok(())
     }
 
-    pub fn save(&mut self, job: &Job) -> Result<()> {
+    fn count_cases(&mut self, unit: u64, found: UnitFindings) -> Result<()> {
+        found.oversized.iter().try_for_each(|case| self.keep_oversized(unit, case))?;
+        self.state.tally.add(&found.tally);
+        self.state.add_peak(found.peak_rho);
+        self.calls.extend(found.closest.map(|closest| (closest, unit)));
+        self.calls.sort_by_key(|(closest, unit)| rank(closest.closeness, *unit));
+        self.calls.truncate(CLOSEST);
+        tracing::debug!(unit, cases = found.tally.cases, violations = found.tally.violations, "unit done");
+        Ok(())
+    }
+
+    pub fn save(&mut self) -> Result<()> {
         for (closest, unit) in std::mem::take(&mut self.calls) {
             let last = self.state.closest.get(CLOSEST - 1);
             if last.is_none_or(|last| rank(closest.closeness, unit) < rank(last.closeness, last.unit)) {
                 // A profile past the limit for exact costs is left out.
-                let call = closest.to_json(job).map(|instance| Call {
-                    closeness: closest.closeness,
-                    unit,
-                    instance,
-                });
+                let call =
+                    closest.to_json().map(|instance| Call { closeness: closest.closeness, unit, instance });
                 self.state.add_calls(call.ok());
             }
         }
-        self.folder.save(&self.state)
+        self.store.save(&self.state)
     }
 }

@@ -1,11 +1,10 @@
 //! `status` and `merge`: the commands that work on campaign folders.
 
-use super::output::{Output, even_if_unread};
-use super::search::expect_all;
-use crate::campaign::{self, Expect, Folder, jobs_under};
-use crate::error::{Error, Result};
-use crate::report::{shortfall, summary};
-use std::collections::BTreeMap;
+use super::output::{Output, even_if_unread, expect_all};
+use super::progress::watched;
+use crate::api::Campaign;
+use crate::campaign::Expect;
+use crate::error::Result;
 use std::path::PathBuf;
 
 /// Show a running or finished campaign, as of its last checkpoint
@@ -20,14 +19,13 @@ pub struct Status {
 impl Status {
     pub fn run(self, out: Output) -> Result<()> {
         for root in &self.folders {
-            for (_, path) in jobs_under(root)? {
-                let (state, running) = (Folder::read(&path)?, Folder::is_in_use(&path));
+            for campaign in Campaign::open(root, &[])? {
                 let json = || {
-                    let mut summary = state.summary();
-                    summary.insert("running".into(), running.into());
+                    let mut summary = campaign.summary();
+                    summary.insert("running".into(), campaign.is_running().into());
                     summary
                 };
-                out.show(json, || summary::text(&state, &path, running) + "\n")?;
+                out.show(json, || format!("{campaign}\n"))?;
             }
         }
         Ok(())
@@ -53,34 +51,16 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self, out: Output) -> Result<()> {
-        let mut jobs: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for shard in &self.shards {
-            // A task that was killed as it began leaves a folder with nothing saved in it.
-            if self.shards.len() > 1
-                && shard.is_dir()
-                && jobs_under(shard).is_err()
-                && Folder::peek(shard)?.is_none()
-            {
-                tracing::warn!("{} holds no campaign", shard.display());
-                continue;
-            }
-            for (name, path) in jobs_under(shard)? {
-                jobs.entry(name).or_default().push(path);
-            }
-        }
-        if jobs.is_empty() {
-            return Err(Error::input("none of the folders holds a campaign"));
-        }
         let mut failures = Vec::new();
-        for (name, shards) in jobs {
-            let path = name.map_or(self.out.clone(), |name| self.out.join(name));
-            let state = campaign::merge(&shards, &path)?;
-            if let Some(cause) = shortfall::incomplete(&state) {
+        for campaign in watched(|control| Campaign::merge(&self.shards, &self.out, &[], control))? {
+            if let Some(cause) = campaign.incomplete() {
                 if self.check { failures.push(cause) } else { tracing::warn!("{cause}") }
             }
-            even_if_unread(out.show(|| state.summary(), || summary::text(&state, &path, false) + "\n"))?;
-            let expect = self.expect.or(state.expect.filter(|_| self.check));
-            failures.extend(expect.and_then(|expect| shortfall::unmet(expect, &state)));
+            even_if_unread(out.show(|| campaign.summary(), || format!("{campaign}\n")))?;
+            if self.check || self.expect.is_some() {
+                failures.extend(campaign.unmet(self.expect));
+            }
+            failures.extend(campaign.alarm());
         }
         expect_all(failures)
     }

@@ -1,18 +1,19 @@
 //! `eval`, `verify`, `respond` and `lift`: the commands that answer for each instance of a file.
 
 use super::output::{Output, even_if_unread};
-use crate::decide::{Precision, Response, Tier, respond_with};
+use crate::api::{self, read_all};
+use crate::backend::Ask;
+use crate::decide::{Answer, Response, answer};
 use crate::error::{Error, Result};
-use crate::instance::{Finding, Instance, Origin, Record, read_records};
-use crate::mechanism::Mechanism;
-use crate::model::text::Source;
+use crate::instance::Record;
+use crate::ladder::Tier;
+use crate::number::exact::approximate;
 use crate::number::lanes::SimdLevel;
 use crate::report::finding;
 use crate::report::words::{counted, with_decimal};
-use crate::witness::lift;
 use rayon::prelude::*;
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -23,7 +24,7 @@ pub struct Files {
 
 impl Files {
     pub fn read(&self) -> Result<Vec<Record>> {
-        read_all(&self.files)
+        read_all(&self.files, &[])
     }
 
     /// Works out `answer` for many records at a time, and shows each in the file's order.
@@ -40,29 +41,6 @@ impl Files {
         }
         Ok(())
     }
-}
-
-fn read_all(paths: &[impl AsRef<Path>]) -> Result<Vec<Record>> {
-    let (mut records, mut names) = (Vec::new(), Vec::new());
-    for path in paths {
-        let source = Source::read(path.as_ref())?;
-        records.extend(read_records(&source)?);
-        names.push(source.name);
-    }
-    if records.is_empty() {
-        return Err(Error::input("there is no instance or finding in it").at(names.join(", ")));
-    }
-    Ok(records)
-}
-
-/// The instances in `path` that are for `mechanism`, for a hunt to start from.
-pub fn starts(path: &Path, mechanism: &Mechanism) -> Result<Vec<Instance>> {
-    let mut records = read_all(&[path])?;
-    records.retain(|record| record.case.mechanism.to_json() == mechanism.to_json());
-    if records.is_empty() {
-        return Err(Error::input(format!("{} holds no finding for {mechanism}", path.display())));
-    }
-    records.iter().map(|record| record.instance().map_err(|error| error.at(&record.place))).collect()
 }
 
 /// Compute the exact costs of each instance
@@ -165,30 +143,53 @@ pub struct Respond {
 
 impl Respond {
     pub fn run(self, out: Output) -> Result<()> {
-        let respond = |record: &Record| respond_with(&record.case, self.simd, Precision::Fine);
-        self.files.answer(respond, |Record { place, .. }, response| match response {
-            Response::Cleared(tier) => out.show(
-                || json!({"manipulable": false, "tier": tier.name()}),
-                || format!("{place}: cleared. No real misreport pays (tier: {}).\n", tier.name()),
-            ),
-            Response::Manipulable(found) => out.show(
-                || json!({"manipulable": true, "tier": Tier::Exact.name(), "finding": found}),
-                || format!("{place}: {}", finding::text(&found, None)),
-            ),
-                        Response::Sampled => out.show(
-                || json!({"manipulable": "undecided", "tier": "sampled"}),
-                || format!("{place}: undecided. Reports can only be sampled for this mechanism, and none that was tried pays.\n"),
-            ),
-            Response::Undecided => out.show(
-                || json!({"manipulable": "undecided", "tier": Tier::Exact.name()}),
-                || {
-                    format!(
-                        "{place}: undecided. No paying report was found, but not all could be ruled out.\n"
-                    )
-                },
-            ),
-        })
+        let ask = Ask { list: true, ..Ask::fine(self.simd) };
+        self.files.answer(
+            |record| answer(&record.case, ask),
+            |record, answer| {
+                out.show(|| answer_json(&answer), || format!("{}: {}", record.place, answer_text(&answer)))
+            },
+        )
     }
+}
+
+fn answer_json(Answer { response, paying, irrational }: &Answer) -> serde_json::Value {
+    let mut fields = match response {
+        Response::Cleared(tier) => json!({"manipulable": false, "tier": tier.name()}),
+        Response::Manipulable(found) => {
+            json!({"manipulable": true, "tier": Tier::Exact.name(), "finding": found})
+        }
+        Response::Sampled => json!({"manipulable": "undecided", "tier": "sampled"}),
+        Response::Undecided => json!({"manipulable": "undecided", "tier": Tier::Exact.name()}),
+    };
+    if let Some(paying) = paying.as_ref().filter(|paying| !paying.is_empty()) {
+        fields["paying"] = json!(paying);
+    }
+    if !irrational.is_empty() {
+        fields["irrational"] = irrational.iter().map(|near| approximate(near, 15)).collect();
+    }
+    fields
+}
+
+fn answer_text(Answer { response, paying, irrational }: &Answer) -> String {
+    let text = match response {
+        Response::Cleared(tier) => format!("cleared. No real misreport pays (tier: {}).\n", tier.name()),
+        Response::Manipulable(found) => {
+            let unlisted =
+                || "Other reports may pay too: listing them all is past the cap on the work.".to_owned();
+            finding::text(found, Some(paying.as_deref().map_or_else(unlisted, finding::paying_sentence)))
+        }
+        Response::Sampled => {
+            "undecided. The cap on the work was reached, and no report that was tried pays.\n".to_owned()
+        }
+        Response::Undecided if irrational.is_empty() => {
+            "undecided. No paying report was found, but not all could be ruled out.\n".to_owned()
+        }
+        Response::Undecided => "undecided. No fraction pays, so there is no finding.\n".to_owned(),
+    };
+    irrational.iter().fold(text, |text, near| {
+        text + &format!("  One irrational report near {} pays.\n", approximate(near, 15))
+    })
 }
 
 /// Turn a finding given an anchor into one for the full mechanism, or for more facilities
@@ -207,22 +208,10 @@ pub struct Lift {
 
 impl Lift {
     pub fn run(self, out: Output) -> Result<()> {
-        let lift = |record: &Record| {
-            let mut instance = record.instance()?;
-            if !instance.case.pays(&instance.report)? {
-                return Err(Error::input("the misreport is not profitable, so there is nothing to lift"));
-            }
-            if let Some(k) = self.to_k {
-                instance = lift::to_k(&instance, k)?;
-            }
-            if !self.anchored {
-                let failed = || {
-                    Error::Check("no number of agents at the anchor that was tried makes the lie pay".into())
-                };
-                instance = lift::to_full(&instance, lift::LEAST)?.ok_or_else(failed)?;
-            }
-            Finding::expect(instance).map(|found| found.with_origin(Origin::command("lift")))
-        };
-        self.files.answer(lift, |_, found| out.show(|| found.to_json(), || finding::text(&found, None)))
+        let lift = api::Lift { to_k: self.to_k, anchored: self.anchored };
+        self.files.answer(
+            |record| lift.run(&record.instance()?),
+            |_, found| out.show(|| found.to_json(), || found.to_string()),
+        )
     }
 }

@@ -1,4 +1,4 @@
-//! The command line: flags and configs become checked settings, and errors become an exit status.
+//! The command line: it parses flags and configs into the typed calls, and prints their results.
 
 mod campaigns;
 mod config;
@@ -6,6 +6,7 @@ mod instances;
 mod options;
 mod output;
 mod profiles;
+mod progress;
 mod prove;
 mod ratio;
 mod report;
@@ -13,7 +14,6 @@ mod search;
 mod shrink;
 mod signals;
 mod slurm;
-mod slurm_task;
 
 use crate::error::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -64,7 +64,7 @@ enum Command {
     Report(report::Report),
     Slurm(Box<slurm::Slurm>),
     #[command(hide = true)]
-    SlurmTask(Box<slurm_task::SlurmTask>),
+    SlurmTask(Box<slurm::Task>),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  misreport completions bash > ~/.local/share/bash-completion/completions/misreport"
@@ -110,7 +110,7 @@ pub fn main() -> ExitCode {
     let status = match cli.command.run(Output { json: cli.json }) {
         Ok(()) | Err(Error::ClosedPipe) => signals::exit_status(),
         Err(error) => {
-            crate::report::progress::note(&format!("error: {error}"));
+            progress::note(&format!("error: {error}"));
             match error {
                 Error::Check(_) => 1,
                 Error::Input(_) => 2,
@@ -126,7 +126,7 @@ pub fn main() -> ExitCode {
 pub(crate) fn read_config(source: &crate::model::text::Source) {
     for mut job in config::jobs(source, &options::keys::<search::JobFlags>()).unwrap_or_default() {
         job.settings.retain(|key, _| key != "from" && key != "out");
-        search::plan(&job, "absent".as_ref()).ok();
+        search::checked(&job).ok();
     }
 }
 

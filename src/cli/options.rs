@@ -2,18 +2,16 @@
 //!
 //! A config key is its flag's name, so the structs of flags are the one table of options.
 
+use crate::api::MAX_THREADS;
 use crate::error::{Error, Result, quote};
-use crate::mechanism::Mechanism;
+use crate::mechanism::{Mechanism, Parameters};
 use crate::number::exact::{parse, parse_count};
 use serde::Serialize;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
-
-const MAX_THREADS: u64 = 4096;
-/// The budget of a run that states none.
-pub const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args, Serialize, Default)]
 pub struct MechanismFlags {
@@ -109,31 +107,33 @@ impl Options {
         let name = self.text("mechanism").ok_or_else(|| missing("mechanism", "--mechanism"))?;
         let k = self.whole("k", 1..=crate::model::limits::MAX_K as u64)?.ok_or_else(|| missing("k", "-k"))?
             as usize;
-        let share = self.get("share", parse)?;
-        Mechanism::parse(name, k, share.clone(), self.text("weight")).map_err(|error| {
-            let weight_is_wrong = Mechanism::parse(name, k, share, None).is_ok();
+        let parameters =
+            Parameters::read(|key| self.get(key, parse), |key| Ok(self.text(key).map(str::to_owned)))?;
+        Mechanism::with_parameters(name, k, parameters.clone()).map_err(|error| {
+            let weight_is_wrong =
+                Mechanism::with_parameters(name, k, Parameters { weight: None, ..parameters }).is_ok();
             self.blame(if weight_is_wrong { "weight" } else { "mechanism" }, error)
         })
     }
 
-    /// The threads asked for, or every core that this process may use.
-    pub fn threads(&self) -> Result<usize> {
-        let allowed = || std::thread::available_parallelism().map_or(1, usize::from);
-        Ok(self.whole("threads", 1..=MAX_THREADS)?.map_or_else(allowed, |threads| threads as usize))
-    }
-
-    pub fn pool(&self) -> Result<rayon::ThreadPool> {
-        crate::campaign::pool(self.threads()?)
+    pub fn threads(&self) -> Result<Option<usize>> {
+        Ok(self.whole("threads", 1..=MAX_THREADS as u64)?.map(|threads| threads as usize))
     }
 
     pub fn seed(&self) -> Result<Option<u64>> {
         self.whole("seed", 0..=u64::MAX)
     }
-}
 
-/// Short enough to type, and to pass through any JSON reader unharmed.
-pub fn fresh_seed() -> u64 {
-    rand::random::<u64>() >> 24
+    /// The job's folder: that of the setting `key`, or a folder inside it if the job has a name.
+    pub fn folder(&self, key: &str) -> Option<PathBuf> {
+        let root = Path::new(self.text(key)?);
+        Some(self.text("name").map_or(root.to_owned(), |name| root.join(name)))
+    }
+
+    /// A call's refusal of a setting, placed where that was set.
+    pub fn refused(&self, (key, error): (&str, Error)) -> Error {
+        if key.is_empty() { error } else { self.blame(key, error) }
+    }
 }
 
 pub fn whole(text: &str, limits: RangeInclusive<u64>) -> Result<u64> {

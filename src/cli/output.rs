@@ -31,3 +31,8 @@ pub fn even_if_unread(printed: Result<()>) -> Result<()> {
         other => other,
     }
 }
+
+/// Fails with every one of `failures`, if there are any.
+pub fn expect_all(failures: Vec<String>) -> Result<()> {
+    if failures.is_empty() { Ok(()) } else { Err(Error::Check(failures.join("; "))) }
+}

@@ -1,22 +1,19 @@
 //! `lottery` and `audit`: the commands that take a profile of the user's own.
 
-use super::options::{MechanismFlags, Options, fresh_seed};
+use super::options::{MechanismFlags, Options};
 use super::output::Output;
-use crate::decide::audit;
+use super::progress::{note, watched};
+use crate::api::{self, Draw, fresh_seed, load_table};
 use crate::error::Result;
-use crate::mechanism::{Lottery as Distribution, outcomes::Outcomes};
-use crate::model::{Profile, text::Source};
+use crate::mechanism::Lottery as Distribution;
+use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::exact::{approximate, brief, parse};
 use crate::report::finding;
-use crate::report::progress::{Progress, note};
 use crate::report::words::{counted, table, with_decimal};
 use crate::table::{self, Decimal, Hints};
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 use std::path::PathBuf;
-use std::sync::Mutex;
 
 #[derive(clap::Args)]
 struct Input {
@@ -48,10 +45,9 @@ impl Input {
         let decimal =
             self.decimal.as_deref().map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point });
         let hints = Hints { column: self.column.clone(), count_column: self.count_column.clone(), decimal };
-        let source = Source::read(path)?;
-        let read = table::read(&source, &hints)?;
-        read.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", source.name));
-        note(&format!("{}: {}", source.name, read.reading));
+        let read = load_table(path, &hints)?;
+        read.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        note(&read.reading);
         Ok(read.profile)
     }
 }
@@ -84,40 +80,23 @@ impl Lottery {
     pub fn run(self, out: Output) -> Result<()> {
         let (mechanism, anchor) = (Options::of(&self.input.mechanism).mechanism()?, self.anchor.as_ref());
         let reports = self.input.profile()?;
-        mechanism.check_profile(&reports, &reports.agents(), anchor)?;
-        let outcomes = mechanism
-            .volume()
-            .map(|volume| Outcomes::new(&volume, mechanism.k(), &reports, anchor))
-            .transpose()?
-            .flatten();
-        let list = || mechanism.rule().lottery(&mechanism, &reports, anchor);
-        match (self.sample, &outcomes) {
-            (Some(draws), Some(outcomes)) => self.draw(out, draws, |rng| outcomes.draw(rng)),
-            (Some(draws), None) => self.draw(out, draws, list()?.sampler()),
-            (None, Some(outcomes)) if self.by_site || !outcomes.can_be_listed() => {
-                if !self.by_site {
-                    note("There are too many sets to list, so this is each site's probability of opening.");
-                }
-                by_site(out, reports.pairs().map(|site| site.0).zip(outcomes.openings()?))
-            }
-            (None, _) if self.by_site => by_site(out, list()?.openings()),
-            (None, _) => by_set(out, &list()?),
+        let draw = Draw::new(&mechanism, &reports, anchor)?;
+        if let Some(draws) = self.sample {
+            let seed = self.seed.unwrap_or_else(fresh_seed);
+            let sets = draw.sample(seed)?;
+            note(&format!("Drawing with seed {seed}."));
+            return (0..draws).zip(sets).map(|(_, set)| texts(&set)).try_for_each(|facilities| {
+                out.show(|| json!({"facilities": facilities}), || format!("{{{}}}\n", facilities.join(", ")))
+            });
         }
-    }
-
-    fn draw(
-        &self,
-        out: Output,
-        draws: u64,
-        draw: impl Fn(&mut Xoshiro256PlusPlus) -> Vec<Rational>,
-    ) -> Result<()> {
-        let seed = self.seed.unwrap_or_else(fresh_seed);
-        note(&format!("Drawing with seed {seed}."));
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        (0..draws).try_for_each(|_| {
-            let facilities = texts(&draw(&mut rng));
-            out.show(|| json!({"facilities": facilities}), || format!("{{{}}}\n", facilities.join(", ")))
-        })
+        if !self.by_site && draw.is_too_long_to_list() {
+            note("There are too many sets to list, so this is each site's probability of opening.");
+        }
+        if self.by_site || draw.is_too_long_to_list() {
+            by_site(out, draw.by_site()?)
+        } else {
+            by_set(out, &draw.list()?)
+        }
     }
 }
 
@@ -164,17 +143,13 @@ impl Audit {
     pub fn run(self, out: Output) -> Result<()> {
         let options =
             Options::of(&self.input.mechanism).overridden_by(&Options::of(&json!({"threads": self.threads})));
-        let (mechanism, reports) = (options.mechanism()?, self.input.profile()?);
-        let (sites, progress) = (reports.sites().len(), Mutex::new((Progress::new(), 0)));
-        let step = || {
-            if let Ok((progress, done)) = progress.lock().as_deref_mut() {
-                *done += 1;
-                progress
-                    .update(|_| (Some(*done as f64 / sites as f64), format!("{done} of {sites} locations")));
-            }
+        let call = api::Audit {
+            mechanism: options.mechanism()?,
+            threads: options.threads()?,
+            profile: self.input.profile()?,
         };
-        let audit = options.pool()?.install(|| audit(&mechanism, &reports, step))?;
-        drop(progress);
+        let (mechanism, reports, sites) = (&call.mechanism, &call.profile, call.profile.sites().len());
+        let audit = watched(|control| call.run(control))?;
 
         let (welfare, ratio) = (&audit.welfare, audit.welfare.ratio());
         let json = || {
@@ -183,11 +158,7 @@ impl Audit {
                 ("agents".into(), reports.agents().to_string().into()),
                 ("sites".into(), sites.into()),
             ]);
-            let open = audit.findings.is_empty() && !audit.undecided.is_empty();
-            fields.insert(
-                "manipulable".into(),
-                if open { "undecided".into() } else { (!audit.findings.is_empty()).into() },
-            );
+            fields.insert("manipulable".into(), audit.manipulable().map_or("undecided".into(), Value::from));
             fields.insert("findings".into(), json!(audit.findings));
             fields.extend(
                 (!audit.undecided.is_empty()).then(|| ("undecided".into(), texts(&audit.undecided).into())),
@@ -218,13 +189,8 @@ impl Audit {
                 text += &format!("\n  {}\n", finding::story(found).join("\n  "));
             }
             if !audit.undecided.is_empty() {
-                let cause = if mechanism.volume().is_some() {
-                    "not all reports could be ruled out"
-                } else {
-                    "reports can only be sampled"
-                };
                 text += &format!(
-                    "Undecided at {}: no paying report was found, but {cause}.\n",
+                    "Undecided at {}: no paying report was found, but not all could be ruled out.\n",
                     counted(audit.undecided.len(), "location")
                 );
             }

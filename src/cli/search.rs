@@ -1,19 +1,19 @@
-//! `search`: flags or a config become plans, which all are checked before any of them runs.
+//! `search`: flags or a config become searches, which all are checked before any of them runs.
 
-use super::options::{DEFAULT_TIME, MechanismFlags, Options, duration, fresh_seed, keys};
-use super::output::{Output, even_if_unread};
-use super::{config, instances, signals};
-use crate::campaign::{self, Checkpoint, Expect, Folder, Plan, Shard};
+use super::options::{MechanismFlags, Options, duration, keys};
+use super::output::{Output, even_if_unread, expect_all};
+use super::progress::watched;
+use super::{config, signals};
+use crate::api::{self, Campaign, read_all};
+use crate::campaign::{Expect, MAX_UNIT, Shard};
 use crate::error::{Error, Result, quote, suggest};
-use crate::model::text::Source;
+use crate::instance::Instance;
+use crate::mechanism::Mechanism;
 use crate::number::exact::parse_count;
-use crate::number::lanes::SimdLevel;
-use crate::report::progress::{Progress, note};
-use crate::report::words::{amount, counted, grouped};
-use crate::report::{shortfall, summary};
-use crate::strategy::{Job, Strategy};
+use crate::strategy::{Strategy, parse_sites};
 use serde::Serialize;
-use std::path::{Path, PathBuf};
+use serde_json::json;
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 /// Search for manipulations: one job from flags, or each job of a config
@@ -95,22 +95,12 @@ pub struct JobFlags {
     expect: Option<String>,
 }
 
-/// Fails with every one of `failures`, if there are any.
-pub fn expect_all(failures: Vec<String>) -> Result<()> {
-    if failures.is_empty() { Ok(()) } else { Err(Error::Check(failures.join("; "))) }
-}
-
 impl Search {
     /// The settings of each job to run.
     pub fn jobs(&self) -> Result<Vec<Options>> {
-        self.jobs_in(self.config.as_deref().map(config::load).transpose()?.as_ref())
-    }
-
-    /// The same, from a config that has been read already.
-    pub fn jobs_in(&self, config: Option<&Source>) -> Result<Vec<Options>> {
         let flags = Options::of(&self.flags);
-        let Some(config) = config else { return Ok(vec![flags]) };
-        let mut jobs = config::jobs(config, &keys::<JobFlags>())?;
+        let Some(path) = &self.config else { return Ok(vec![flags]) };
+        let mut jobs = config::jobs(&config::load(path)?, &keys::<JobFlags>())?;
         if let Some(name) = &self.job {
             let names: Vec<_> = jobs.iter().filter_map(|job| job.text("name")).collect();
             if !names.contains(&name.as_str()) {
@@ -126,116 +116,73 @@ impl Search {
     }
 
     pub fn run(self, out: Output) -> Result<()> {
-        let (stamp, mut failures) =
-            (humantime::format_rfc3339_seconds(SystemTime::now()).to_string(), Vec::new());
+        let stamp = humantime::format_rfc3339_seconds(SystemTime::now()).to_string().replace([':', 'Z'], "");
         let fresh =
-            format!("results/runs/{}-{:06x}", stamp.replace([':', 'Z'], ""), rand::random::<u32>() >> 8);
-        let plans = signals::catch_after(|| {
-            self.jobs()?.iter().map(|job| plan(job, Path::new(&fresh))).collect::<Result<Vec<_>>>()
+            Options::of(&json!({"out": format!("results/runs/{stamp}-{:06x}", rand::random::<u32>() >> 8)}));
+        let in_a_folder =
+            |job: Options| Options { place: job.place.clone(), ..fresh.clone().overridden_by(&job) };
+        let searches = signals::catch_after(|| {
+            self.jobs()?.into_iter().map(|job| checked(&in_a_folder(job))).collect::<Result<Vec<_>>>()
         })?;
-        plans.iter().skip(1).try_for_each(campaign::announce)?;
-        for plan in plans {
-            let state = run_with_progress(&plan)?;
-            show(out, &plan, &state)?;
-            if signals::received() {
-                return Ok(());
-            }
-            failures.extend(plan.expect.and_then(|expect| shortfall::unmet(expect, &state)));
-        }
-        expect_all(failures)
+        let mut failures = Vec::new();
+        watched(|control| {
+            api::Search::run_all(&searches, control, |campaign| {
+                failures.extend(campaign.unmet(None));
+                show(out, &campaign)
+            })
+        })?;
+        if signals::received() { Ok(()) } else { expect_all(failures) }
     }
 }
 
-pub fn show(out: Output, plan: &Plan, state: &Checkpoint) -> Result<()> {
+/// Prints a campaign that has just run.
+pub fn show(out: Output, campaign: &Campaign) -> Result<()> {
     let json = || {
-        let mut summary = state.summary();
-        summary.insert("out".into(), plan.out.display().to_string().into());
+        let mut summary = campaign.summary();
+        summary.extend(campaign.folder().map(|folder| ("out".into(), folder.display().to_string().into())));
         summary
     };
-    even_if_unread(out.show(json, || summary::text(state, &plan.out, false) + "\n"))
+    even_if_unread(out.show(json, || format!("{campaign}\n")))
 }
 
-/// Checks a job's settings, against each other and against the folder. It writes nothing.
-pub fn plan(options: &Options, default_out: &Path) -> Result<Plan> {
-    let name = options.text("name").map(str::to_owned);
-    let root = options.text("out").map_or(default_out, Path::new);
-    let out = name.as_ref().map_or(root.to_owned(), |name| root.join(name));
-    let mechanism = options.mechanism()?;
-    let seed = options.seed()?.or(Folder::peek(&out)?.and_then(|stored| stored.seed()));
-    if let Some(key) =
-        ["shard", "replay"].into_iter().find(|key| seed.is_none() && options.text(key).is_some())
-    {
-        return Err(options
-            .blame(key, Error::input("this needs a --seed, or its units would belong to no other run")));
-    }
-    let job = Job {
+/// A job's search, checked against its folder. A setting that is wrong is named by its place.
+pub fn checked(options: &Options) -> Result<api::Search> {
+    let search = parse(options)?;
+    search.plan().map(|_| search).map_err(|refusal| options.refused(refusal))
+}
+
+pub fn parse(options: &Options) -> Result<api::Search> {
+    let defaults = api::Search::new(options.mechanism()?);
+    Ok(api::Search {
         anchored: options.switch("anchored")?,
-        strategy: options.get("strategy", Strategy::parse)?.unwrap_or(Strategy::All),
-        sites: options.get("sites", Job::parse_sites)?,
+        strategy: options.get("strategy", Strategy::parse)?.unwrap_or(defaults.strategy),
+        sites: options.get("sites", parse_sites)?,
         max_agents: options.get("max-agents", parse_count)?,
-        from: options.get("from", |path| instances::starts(Path::new(path), &mechanism))?.unwrap_or_default(),
-        seed: seed.unwrap_or_else(fresh_seed),
-        mechanism,
-    };
-    job.check().map_err(|(key, error)| options.blame(key, error))?;
-    let mut plan = Plan {
-        name,
-        shard: options.get("shard", Shard::parse)?.unwrap_or(Shard::WHOLE),
-        replay: options.whole("replay", 0..=1 << 62)?,
-        max_findings: options.whole("max-findings", 1..=10_000_000)?.unwrap_or(Plan::MAX_FINDINGS),
+        max_findings: options.whole("max-findings", 1..=10_000_000)?.unwrap_or(defaults.max_findings),
+        from: options.get("from", |path| starts(path, &defaults.mechanism))?.unwrap_or_default(),
+        seed: options.seed()?,
         time: options.get("time", duration)?,
-        units: options.whole("units", 0..=1 << 62)?,
+        units: options.whole("units", 0..=MAX_UNIT)?,
         first: options.switch("first")?,
-        expect: options.get("expect", Expect::parse)?,
         threads: options.threads()?,
-        simd: options.get("simd", SimdLevel::named)?.unwrap_or_else(SimdLevel::best),
-        save_every: options.get("save-every", duration)?.unwrap_or(Plan::SAVE_EVERY),
-        ..Plan::new(job, out)
-    };
-    if plan.replay.is_some() && plan.shard != Shard::WHOLE {
-        return Err(options.blame("replay", Error::input("a unit is replayed without --shard")));
-    }
-    match options.whole("revision", 1..=u32::MAX.into())? {
-        Some(revision) => {
-            plan.job.check_revision(revision as u32).map_err(|error| options.blame("revision", error))?
-        }
-        None if plan.replay.is_some() && plan.job.revision() > 1 => tracing::warn!(
-            "replaying with revision {} of the generator; a finding that states another revision, or none, \
-             came from other cases (--revision checks it)",
-            plan.job.revision()
-        ),
-        None => {}
-    }
-    if plan.units.is_none() && plan.replay.is_none() && !plan.first {
-        plan.time = plan.time.or(Some(DEFAULT_TIME));
-    }
-    plan.start()?;
-    Ok(plan)
+        simd: options.text("simd").map(str::to_owned),
+        out: options.folder("out"),
+        name: options.text("name").map(str::to_owned),
+        shard: options.get("shard", Shard::parse)?,
+        replay: options.whole("replay", 0..=MAX_UNIT)?,
+        revision: options.whole("revision", 1..=u32::MAX.into())?.map(|revision| revision as u32),
+        save_every: options.get("save-every", duration)?.unwrap_or(defaults.save_every),
+        expect: options.get("expect", Expect::parse)?,
+        ..defaults
+    })
 }
 
-pub fn run_with_progress(plan: &Plan) -> Result<Checkpoint> {
-    let start = Checkpoint { name: plan.name.clone(), ..plan.start()? };
-    let verb = if start.done.count() > 0 { "Resuming" } else { "Starting" };
-    note(&format!("{verb} {} in {}", summary::title(&start), plan.out.display()));
-    let mut progress = Progress::new();
-    campaign::run(plan, |state| {
-        progress.update(|elapsed| {
-            let spent_before = plan.round.as_ref().map_or(0.0, |round| start.seconds_in(round));
-            let by_time = plan.time.map(|time| elapsed.as_secs_f64() / (time.as_secs_f64() - spent_before));
-            let by_units = plan.units.map(|limit| {
-                let to_do = plan.shard.below(limit) - start.done.below(limit);
-                (state.done.count() - start.done.count()) as f64 / to_do.max(1) as f64
-            });
-            let rate = (state.tally.cases - start.tally.cases) as f64 / elapsed.as_secs_f64();
-            let best = match (state.fewest_agents.as_deref().map(parse_count), state.peak_rho) {
-                (Some(Ok(agents)), _) => format!(", best {} agents", amount(&agents)),
-                (_, Some(rho)) => format!(", best ρ {rho:.4}"),
-                _ => String::new(),
-            };
-            let message =
-                format!("{} cases/s, {}{best}", grouped(rate as u64), counted(state.findings, "finding"));
-            (by_time.into_iter().chain(by_units).reduce(f64::max), message)
-        });
-        !signals::received()
-    })
+/// The instances in `path` that are for `mechanism`, for a hunt to start from.
+fn starts(path: &str, mechanism: &Mechanism) -> Result<Vec<Instance>> {
+    let mut records = read_all(&[path], &[])?;
+    records.retain(|record| record.case.mechanism.to_json() == mechanism.to_json());
+    if records.is_empty() {
+        return Err(Error::input(format!("{path} holds no finding for {mechanism}")));
+    }
+    records.iter().map(|record| record.instance().map_err(|error| error.at(&record.place))).collect()
 }

@@ -1,13 +1,15 @@
 //! `slurm`: submits a search as a job array of shards, with a merge that waits for it.
 
-use super::options::{Options, fresh_seed, whole};
-use super::output::Output;
-use super::{config, search, slurm_task};
-use crate::campaign::{MAX_SHARDS, replace};
+use super::options::{Options, whole};
+use super::output::{Output, expect_all};
+use super::progress::watched;
+use super::{search, signals};
+use crate::api::{Cluster, TaskEnd, run_task};
+use crate::campaign::MAX_SHARDS;
 use crate::error::{Error, Result};
 use crate::number::lanes::SimdLevel;
-use crate::slurm::{SbatchOptions, Submission, Submitted, starts_path};
-use serde_json::{Value, json};
+use crate::slurm::Submitted;
+use serde_json::json;
 use std::path::Path;
 
 /// Submit a search to Slurm as a job array, with a merge that runs after it
@@ -36,68 +38,63 @@ pub struct Slurm {
 
 impl Slurm {
     pub fn run(self, out: Output) -> Result<()> {
-        let mut flags = Options::of(&self.search.flags);
+        let flags = Options::of(&self.search.flags);
         if let Some(key) = ["shard", "replay", "threads"].into_iter().find(|key| flags.text(key).is_some()) {
             return Err(flags.blame(key, Error::input("Slurm decides this; use --shards and --cpus")));
         }
-        let sbatch = SbatchOptions::sort(&self.sbatch, self.shards).map_err(|error| error.at("--sbatch"))?;
-        let root = flags.settings.remove("out");
-        let root =
-            root.ok_or_else(|| Error::input("slurm needs --out DIR, on a file system that the nodes share"))?;
-        let root = std::path::absolute(&root.text)
-            .map_err(|cause| Error::system("find", Path::new(&root.text), cause))?;
-        let submission = Submission::plan(&root, self.shards, flags.seed()?, fresh_seed())?;
-
-        let config = self.search.config.as_deref().map(config::load).transpose()?;
-        let jobs = self.search.jobs_in(config.as_ref())?;
-        if jobs.iter().any(|job| job.text("seed").is_none()) {
-            if jobs.iter().any(|job| job.text("seed").is_some()) {
-                return Err(Error::input(
-                    "some of the config's jobs have a seed and some have none; give --seed, or one to each",
-                ));
-            }
-            flags = flags.overridden_by(&Options::of(&json!({"seed": submission.seed().to_string()})));
-        }
-        let first_shard = root.join("shards").join("0");
-        let shard = json!({"shard": format!("0/{}", self.shards), "out": first_shard.to_string_lossy(), "simd": "auto"});
-        let mut plans = Vec::new();
-        for job in jobs {
-            // Which levels there are is for the nodes to say.
-            job.get("simd", SimdLevel::check_name)?;
-            plans.push(slurm_task::plan(&job.overridden_by(&flags).overridden_by(&Options::of(&shard)))?);
-        }
-        if !sbatch.limits_time() && plans.iter().any(|plan| !plan.has_budget()) {
-            tracing::warn!(
-                "with no --time or --units, each task searches until the partition's time limit, if it has one"
-            );
-        }
-
-        let _lock = submission.claim()?;
-        let mut arguments = Vec::new();
-        // Tasks read copies, so that editing a file cannot split a running array.
-        if let Some(config) = config {
-            replace(&root.join("config.toml"), config.text.as_bytes())?;
-            arguments.push("config.toml".to_owned());
-        }
-        for (job, plan) in plans.iter().enumerate().filter(|(_, plan)| !plan.job.from.is_empty()) {
-            let lines = plan.job.from.iter().map(|start| format!("{}\n", Value::from(start.to_json())));
-            replace(&starts_path(&root, job), lines.collect::<String>().as_bytes())?;
-        }
-        arguments.extend(self.search.job.iter().map(|job| format!("--job={job}")));
-        arguments.extend(flags.settings.iter().map(|(key, setting)| match key.as_str() {
-            "anchored" | "first" => format!("--{key}"),
-            _ => format!("--{key}={}", setting.text),
-        }));
+        let missing = || Error::input("slurm needs --out DIR, on a file system that the nodes share");
+        let root = Path::new(flags.text("out").ok_or_else(missing)?);
+        let root = std::path::absolute(root).map_err(|cause| Error::system("find", root, cause))?;
         let program =
             std::env::current_exe().map_err(|cause| Error::system("find", Path::new("misreport"), cause))?;
-        let scripts = submission.write(&program, &arguments)?;
+        let searches = self.search.jobs()?.iter().map(search::parse).collect::<Result<_>>()?;
+        let cluster = Cluster {
+            searches,
+            out: root.clone(),
+            program,
+            shards: self.shards,
+            cpus: self.cpus,
+            sbatch: self.sbatch,
+        };
         if self.dry_run {
+            let scripts = cluster.write_scripts()?;
             return out.show(
                 || json!({"scripts": scripts}),
                 || format!("Wrote task.sh and merge.sh in {}.\n", root.display()),
             );
         }
-        show(out, submission.submit(self.cpus, &sbatch)?, &root.join("merged"))
+        show(out, cluster.submit()?, &root.join("merged"))
+    }
+}
+
+/// What `task.sh` runs. It is `search`, but for jobs that take turns, and for what happens at
+/// Slurm's time limit.
+#[derive(clap::Args)]
+pub struct Task {
+    #[command(flatten)]
+    search: search::Search,
+}
+
+impl Task {
+    pub fn run(self, out: Output) -> Result<()> {
+        let on_this_node = |mut job: Options| {
+            if let Err(error) = job.get("simd", SimdLevel::named) {
+                tracing::warn!("{error}; using the best, which gives the same results");
+                job.settings.remove("simd");
+            }
+            search::checked(&job)
+        };
+        let searches = signals::catch_after(|| {
+            self.search.jobs()?.into_iter().map(on_this_node).collect::<Result<Vec<_>>>()
+        })?;
+        let TaskEnd { campaigns, is_finished } =
+            watched(|control| run_task(&searches, control, signals::received_notice))?;
+        campaigns.iter().try_for_each(|campaign| search::show(out, campaign))?;
+        if !is_finished {
+            return Ok(());
+        }
+        signals::forget();
+        expect_all(campaigns.iter().filter_map(|campaign| campaign.unmet(None)).collect())
     }
 }
 

@@ -1,54 +1,67 @@
 //! Every agent of a profile in turn, and what the mechanism costs on it.
 
-use super::{Response, respond, work};
+use super::respond::{Response, answer};
+use crate::backend::{self, Ask};
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding, Origin};
-use crate::mechanism::{Mechanism, welfare::Welfare};
+use crate::mechanism::{Mechanism, Welfare};
 use crate::model::{Profile, Site};
+use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// The most distinct locations. RAV_k has a case for each pair of them, so its time is cubic.
-const MAX_AUDIT_SITES: usize = 5_000;
-/// The same under a weight formula, where the exact social cost is cubic in fractions.
-const MAX_WEIGHTED_SITES: usize = 200;
-/// Where reports are sampled, each by a full evaluation, the limit is on the estimated work: about
-/// half an hour of one core.
-const MAX_SAMPLED_WORK: f64 = 2e9;
+/// Up to so many locations each get the whole cap on symbolic work. More of them share as much.
+const SITES_AT_FULL_CAP: usize = 9;
 
-pub struct Audit {
-    /// One for each location whose agents can gain, with their best report.
+/// What an audit has shown.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Audited {
+    /// There is one for each location whose agents can gain, with their best report.
     pub findings: Vec<Finding>,
-    /// Locations whose agents were neither cleared nor shown to gain.
+    /// The agents at these locations were neither cleared nor shown to gain.
     pub undecided: Vec<Rational>,
+    /// This is what the mechanism costs when all tell the truth.
     pub welfare: Welfare,
 }
 
-/// Agents at one location are alike, so each location is settled once. `done` is told of each.
-pub fn audit(mechanism: &Mechanism, reports: &Profile, done: impl Fn() + Sync) -> Result<Audit> {
-    let affordable = |&sites: &usize| {
-        mechanism.volume().is_some() || work(mechanism, sites) * sites as f64 <= MAX_SAMPLED_WORK
-    };
-    let most = if mechanism.weight().is_some() { MAX_WEIGHTED_SITES } else { MAX_AUDIT_SITES };
-    let (sites, limit) = (reports.sites(), (1..=most).take_while(affordable).count());
-    if sites.len() > limit {
-        let count = sites.len();
+impl Audited {
+    /// Says whether any agent can gain, or gives `None` if that is undecided.
+    pub fn manipulable(&self) -> Option<bool> {
+        (!self.findings.is_empty() || self.undecided.is_empty()).then_some(!self.findings.is_empty())
+    }
+}
+
+/// Agents at one location are alike, so each location is settled once.
+pub fn audit(mechanism: &Mechanism, reports: &Profile, control: Control) -> Result<Audited> {
+    let (sites, limit) = (reports.sites(), backend::of(mechanism).max_audit_sites());
+    let count = sites.len();
+    if count > limit {
         return Err(Error::input(format!(
             "{count} distinct locations are past the limit of {limit} for an audit of {mechanism}"
         )));
     }
-    mechanism.rule().check(mechanism, Some(&reports.agents()))?;
+    mechanism.check_reports(reports, None)?;
+    let cap = Ask::CAP * SITES_AT_FULL_CAP as f64 / count.max(SITES_AT_FULL_CAP) as f64;
+    let (ask, reporter, done) =
+        (Ask { cap, ..Ask::fine(SimdLevel::best()) }, control.begin(None), AtomicUsize::new(0));
     let settle = |site: &Site| {
+        control.go_on()?;
         let others = reports.with_count(&site.at, &site.count - Count::ONE);
-        respond(&Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None })
-            .inspect(|_| done())
+        let answer = answer(
+            &Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None },
+            ask,
+        )?;
+        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+        reporter.update(|_| (Some(done as f64 / count as f64), format!("{done} of {count} locations")));
+        Ok(answer.response)
     };
-    let (responses, welfare) = rayon::join(
-        || sites.par_iter().map(settle).collect::<Result<Vec<_>>>(),
-        || Welfare::of(mechanism, reports),
-    );
-    let mut audit = Audit { findings: Vec::new(), undecided: Vec::new(), welfare: welfare? };
-    for (site, response) in sites.iter().zip(responses?) {
+    // The social cost comes first, since it may be past a limit of its own.
+    let mut audit =
+        Audited { findings: Vec::new(), undecided: Vec::new(), welfare: Welfare::of(mechanism, reports)? };
+    for (site, response) in sites.iter().zip(sites.par_iter().map(settle).collect::<Result<Vec<_>>>()?) {
         match response {
             Response::Cleared(_) => {}
             Response::Manipulable(finding) => {

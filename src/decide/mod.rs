@@ -1,24 +1,14 @@
-//! The three tiers. Floats may only clear a case; exact arithmetic decides whatever they leave.
+//! The questions that are asked of any mechanism. They know only the back end's trait.
 
 mod audit;
-mod batch;
-mod best_report;
-pub mod exact;
-pub mod filter;
-mod formulas;
-pub mod intervals;
-mod range;
 mod respond;
-mod sampled;
-mod sieve;
-mod work;
+mod search;
+mod shrink;
 
-pub use audit::audit;
-pub use batch::Batch;
-pub use range::Range;
-pub use respond::{Precision, Response, Tier, respond, respond_with};
-pub use sieve::{Disagreement, Sieve, Tally};
-pub use work::work;
+pub use audit::{Audited, audit};
+pub use respond::{Answer, Response, answer, respond, respond_in_full};
+pub use search::{UnitFindings, check_job, run_unit};
+pub use shrink::shrink;
 
 #[cfg(test)]
 mod tests;

@@ -1,255 +1,204 @@
-use super::exact::{never_negative, paying_stretches};
-use super::filter::{self, Filter, Reading};
 use super::*;
-use crate::instance::{Case, Instance};
-use crate::kernel::Folded;
+use crate::backend::Ask;
+use crate::error::Result;
+use crate::instance::Case;
+use crate::mechanism::{Definition, Lottery, Mechanism, Outcomes, Reports, Rule};
 use crate::model::Profile;
 use crate::number::exact::fraction;
-use crate::number::lanes::{LANES, Pack, SimdLevel};
-use crate::number::{Count, Integer, Rational};
-use crate::strategy::families::{FAMILIES, Request};
+use crate::number::lanes::SimdLevel;
+use crate::number::{Count, Rational, Scalar};
 use crate::testing::*;
-use crate::witness::lift;
 use proptest::prelude::*;
-use rand::{RngExt, SeedableRng};
 
-/// Eight cases from every family, for each of a few k and both mechanisms.
-fn hard_batches() -> impl Iterator<Item = (usize, Vec<Folded<f64>>)> {
-    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(6);
-    let jobs = [1, 2, 3, 3, 4, 4, 5, 9].into_iter().flat_map(|k| [(k, false), (k, true)]);
-    jobs.flat_map(|job| FAMILIES.iter().map(move |family| (job, family))).map(
-        move |((k, anchored), family)| {
-            let draw = |_| {
-                let sites = rng.random_range((family.sites)(k));
-                family.draw(&mut rng, Request { k, sites, anchored })
-            };
-            (k, (0..LANES).map(draw).collect())
-        },
-    )
+fn case(mechanism: Mechanism, others: &str, truth: &str) -> Case {
+    Case::new(mechanism, profile(others), number(truth)).unwrap()
 }
 
-/// Each tier's verdict and readings for a batch, at one SIMD level.
-fn in_lanes(k: usize, cases: &mut [Folded<f64>], simd: SimdLevel) -> [(u8, Reading<Pack>); 2] {
-    let least_costs: Vec<_> = cases.iter_mut().map(|case| Range::fit(case, k)).collect();
-    let (mut batch, mut filter, mut readings) =
-        (Batch::default(), filter::new(k, simd), [Reading::default(); 2]);
-    batch.pack(cases.iter().map(|case| (case, case.anchor)));
-    filter.floats(&batch, &mut readings[0]);
-    filter.double_doubles(&batch, &mut readings[1]);
-    readings.map(|reading| {
-        let lane = |lane: usize| least_costs[lane].map_or(0, |least| reading.cleared(least) & 1 << lane);
-        ((0..LANES).map(lane).sum(), reading)
-    })
+/// Holds the list of paying reports to plain evaluation on a grid, and the finding to the best there.
+fn assert_matches_a_grid(case: &Case) -> Answer {
+    let (answer, truthful) = (respond_in_full(case).unwrap(), case.cost(&case.truth).unwrap());
+    let paying = answer.paying.as_ref().unwrap();
+    let least = match &answer.response {
+        Response::Manipulable(finding) => finding.costs().misreport.clone(),
+        Response::Cleared(_) => truthful.clone(),
+        other => panic!("{other:?} on {case:?}"),
+    };
+    let ends = paying.iter().flat_map(|range| [range.low.clone(), range.high.clone()]).flatten();
+    for report in (-45..=45).map(|quarters| fraction(quarters, 4)).chain(ends) {
+        let cost = case.cost(&report).unwrap();
+        assert_eq!(
+            cost < truthful,
+            paying.iter().any(|range| range.contains(&report)),
+            "{report} on {case:?}"
+        );
+        assert!(&truthful - cost <= (&truthful - &least) * number("1.000000001"), "{report} on {case:?}");
+    }
+    answer
+}
+
+proptest! {
+    #![proptest_config(seeded(25))]
+
+    #[test]
+    fn the_truthful_published_rules_are_cleared(others in prop::collection::vec(location(), 1..=5), truth in location()) {
+        let n = others.len();
+        let others = Profile::new(others.into_iter().map(|at| (at, Count::ONE)));
+        for (name, k) in [("median", 1), ("equal-cost", 2), ("winner-imposing", 3), ("pick-the-loser", n), ("inverse-proportional", n)] {
+            let case = Case::new(Mechanism::named(name, k).unwrap(), others.clone(), truth.clone()).unwrap();
+            prop_assert!(matches!(respond(&case).unwrap(), Response::Cleared(_)), "{}", name);
+        }
+    }
+
+    #[test]
+    fn the_paying_reports_of_any_rule_are_those_that_plain_evaluation_finds(case in small_case(&["rav", "anchored", "glob"])) {
+        for (k, formula) in [(2, "g1^3"), (2, "1+z0^2"), (3, "min(g1,g2)/(1+g1)"), (3, "1/(g1*g2)")] {
+            assert_matches_a_grid(&weighted(&case, k, formula));
+        }
+        for (name, k) in [("optimal", 2), ("extremes", 3)] {
+            assert_matches_a_grid(&Case { mechanism: Mechanism::named(name, k).unwrap(), anchor: None, ..case.clone() });
+        }
+    }
+
+    #[test]
+    fn the_gap_product_on_symbols_agrees_with_its_kernel(case in small_case(&["rav", "anchored", "glob"])) {
+        let k = case.mechanism.k().clamp(2, 3);
+        let typed = weighted(&case, k, ["g1+0*z0", "min(g1*g2,2*g1*g2)"][k - 2]);
+        prop_assert!(matches!(respond(&typed).unwrap(), Response::Cleared(_)));
+    }
 }
 
 #[test]
-fn the_tiers_agree_in_lockstep_on_hard_input() {
-    let (mut violated, mut cleared_by) = (0, [0; 3]);
-    for (k, mut cases) in hard_batches() {
-        let [(floats, _), (doubles, _)] = in_lanes(k, &mut cases, SimdLevel::best());
-        for (lane, case) in cases.iter().enumerate() {
-            let pays = !paying_stretches(k, &case.exact()).is_empty();
-            assert_eq!(super::exact::is_violated(k, &case.exact()), pays);
-            let cleared = [
-                floats >> lane & 1 == 1,
-                doubles >> lane & 1 == 1,
-                intervals::margin(k, case, false).low >= 0.0,
-            ];
-            assert!(!pays || (k > 3 && cleared == [false; 3]), "k = {k}: {cleared:?} {case:?}");
-            violated += usize::from(pays);
-            (0..3).for_each(|tier| cleared_by[tier] += usize::from(cleared[tier]));
-        }
+fn the_kernel_and_a_formula_list_the_same_paying_reports() {
+    let records = records(include_str!("../../results/records.jsonl"));
+    for record in records.iter().filter(|record| record.case.mechanism.k() == 8) {
+        let listed = respond_in_full(&record.case).unwrap().paying.unwrap();
+        assert!(listed.iter().any(|range| range.contains(record.report.as_ref().unwrap())));
+        let typed =
+            respond_in_full(&weighted(&record.case, 8, "g1*g2*g3*g4*g5*g6*g7")).unwrap().paying.unwrap();
+        let rough = |paying: Vec<crate::PayingReports>| {
+            let ends = paying.into_iter().flat_map(|range| [range.low, range.high]);
+            Vec::from_iter(ends.map(|end| end.map(|end| crate::number::exact::approximate(&end, 8))))
+        };
+        assert_eq!(rough(listed), rough(typed));
     }
+}
+
+#[test]
+fn a_lie_in_a_narrow_window_is_found() {
+    let plain = case(Mechanism::named("glob", 2).unwrap(), "1000@0 3@-50", "2");
+    let answer = assert_matches_a_grid(&weighted(&plain, 2, "g1*(1+max(0,1-10^9*abs(g1-7/3)))"));
+    let paying = answer.paying.unwrap();
+    assert!(paying.iter().any(|range| range.contains(&number("7/3"))));
     assert!(
-        violated > 10 && cleared_by[0] > 500 && cleared_by[1] > cleared_by[0] && cleared_by[2] > 500,
-        "{violated} {cleared_by:?}"
+        paying
+            .iter()
+            .all(|range| range.high.as_ref().unwrap() - range.low.as_ref().unwrap() < number("2e-9"))
     );
 }
 
 #[test]
-fn every_simd_level_matches_scalar_bit_for_bit() {
-    for (k, mut cases) in hard_batches() {
-        let scalar = in_lanes(k, &mut cases, SimdLevel::Scalar);
-        for simd in SimdLevel::available() {
-            for ((cleared, ours), (expected, theirs)) in in_lanes(k, &mut cases, simd).iter().zip(&scalar) {
-                assert_eq!(cleared, expected);
-                for lane in (0..LANES).filter(|lane| cleared >> lane & 1 == 1) {
-                    assert_eq!(
-                        (ours.margin.0[lane], ours.closeness.0[lane]),
-                        (theirs.margin.0[lane], theirs.closeness.0[lane])
-                    );
-                }
-            }
-        }
-    }
-}
-
-#[test]
-fn no_tier_clears_a_violation_whose_sums_underflow_or_overflow() {
-    let cases = hard_batches().filter(|batch| batch.0 == 5).flat_map(|batch| batch.1);
-    for case in cases.filter(|case| super::exact::is_violated(5, &case.exact())).take(4) {
-        for exponent in (-400..400).step_by(3) {
-            let scaled = case.map(|gap| gap * crate::number::power_of_two(exponent), |&count| count);
-            assert!(intervals::margin(5, &scaled, false).low < 0.0, "2^{exponent}");
-            let mut sieve = Sieve::new(5, SimdLevel::best(), 0);
-            sieve.feed(scaled).and_then(|()| sieve.drain()).unwrap();
-            assert_eq!(sieve.tally.violations, 1);
-        }
-    }
-}
-
-/// Violations that a change of one gap, by one unit in its last place, would end.
-fn barely_violated() -> Vec<(usize, Folded<f64>)> {
-    let pays = |k: usize, case: &Folded<f64>| super::exact::is_violated(k, &case.exact());
-    let cases = hard_batches().flat_map(|(k, cases)| cases.into_iter().map(move |case| (k, case)));
-    let mut found = Vec::new();
-    for (k, case) in cases.filter(|(k, case)| *k == 5 && case.rungs.len() < 20 && pays(*k, case)) {
-        for rung in 0..case.rungs.len() {
-            let with_gap = |bits: u64| {
-                let mut case = case.clone();
-                case.rungs[rung].gap = f64::from_bits(bits);
-                case
-            };
-            // Positive floats are in the order of their bits.
-            let (mut paying, mut clean) = (case.rungs[rung].gap.to_bits(), 64f64.to_bits());
-            if pays(k, &with_gap(clean)) {
-                continue;
-            }
-            while paying.abs_diff(clean) > 1 {
-                let middle = paying.midpoint(clean);
-                if pays(k, &with_gap(middle)) { paying = middle } else { clean = middle }
-            }
-            found.push((k, with_gap(paying)));
-        }
-    }
-    found
-}
-
-#[test]
-fn only_the_error_bound_keeps_floats_from_clearing_a_violation_within_rounding_of_zero() {
-    let mut cleared_without_bound = 0;
-    for (k, case) in barely_violated() {
-        for simd in SimdLevel::available() {
-            let [(floats, _), (doubles, _)] = in_lanes(k, &mut vec![case.clone(); LANES], simd);
-            assert_eq!((floats, doubles), (0, 0), "{case:?}");
-        }
-        let unbounded = filter::read::<_, f64, 5>(k, &case, &f64::clone, &mut Default::default(), 0.0);
-        cleared_without_bound += usize::from(unbounded.margin >= 0.0);
-    }
-    assert!(cleared_without_bound >= 5, "{cleared_without_bound}");
-}
-
-/// Floats with a planted fault: `corrupt` changes each margin.
-struct Faulty(Box<dyn Filter>, fn(f64) -> f64);
-
-impl Filter for Faulty {
-    fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
-        self.0.floats(batch, out);
-        out.margin = Pack(out.margin.0.map(self.1));
-    }
-
-    fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
-        self.0.double_doubles(batch, out);
-    }
-}
-
-#[test]
-fn the_double_check_catches_planted_faults() {
-    let cases = || hard_batches().filter(|batch| batch.0 == 4).flat_map(|batch| batch.1);
-    let pays = |case: &Folded<f64>| !paying_stretches(4, &case.exact()).is_empty();
-    let run = |case: &Folded<f64>, corrupt: fn(f64) -> f64| {
-        let mut sieve =
-            Sieve::with_filter(4, Box::new(Faulty(filter::new(4, SimdLevel::best()), corrupt)), 0);
-        sieve.feed(case.clone()).and_then(|()| sieve.drain()).map(|()| sieve.tally)
+fn a_crowd_that_is_one_agent_short_is_cleared() {
+    let with = |crowd: u32| {
+        case(Mechanism::named("sequential", 3).unwrap(), &format!("{crowd}@0 49@1 4@100001 100101"), "1")
     };
-    let (violated, clean) =
-        (cases().find(pays).unwrap(), cases().find(|case| case.rungs.len() < 20 && !pays(case)).unwrap());
-    assert_eq!(run(&violated, |margin| margin).unwrap().violations, 1);
-    assert!(run(&violated, |margin| margin.max(0.0)).is_err());
-    assert_eq!(run(&clean, |margin| margin).unwrap().double_checked, 1);
-    assert!(run(&clean, |margin| margin * 1.001).is_err());
+    assert!(matches!(respond(&with(28278)).unwrap(), Response::Manipulable(_)));
+    assert!(matches!(respond(&with(28277)).unwrap(), Response::Cleared(_)));
 }
 
 #[test]
-fn a_cubic_that_only_touches_zero_is_not_negative() {
-    let test = |coefficients: [i64; 4]| never_negative(coefficients.map(Integer::from).each_ref());
-    // (y − 2)²(y + 1), scaled, and the same moved down by the least amount.
-    assert!(test([4_000_000, 0, -3_000_000, 1_000_000]));
-    assert!(!test([3_999_999, 0, -3_000_000, 1_000_000]));
-    for code in 0..7i64.pow(4) {
-        let [a, b, c, d] = [1, 7, 49, 343].map(|place| code / place % 7 - 3);
-        let sampled = (0..4000i64).all(|y| ((d * y + c * 100) * y + b * 10_000) * y + a * 1_000_000 >= 0);
-        assert_eq!(test([a, b, c, d]), sampled, "{a} {b} {c} {d}");
+fn past_the_cap_a_case_is_sampled_and_never_cleared() {
+    let ask = Ask { cap: 1e4, ..Ask::fine(SimdLevel::best()) };
+    let truthful = answer(&case(Mechanism::named("equal-cost", 2).unwrap(), "0 3 8 20", "5"), ask).unwrap();
+    assert!(matches!(truthful.response, Response::Sampled));
+    let manipulable = answer(&case(Mechanism::named("optimal", 2).unwrap(), "2@3 2@5", "0"), ask).unwrap();
+    assert!(matches!(manipulable.response, Response::Manipulable(_)));
+    assert!(manipulable.paying.is_none());
+}
+
+/// Opens the leftmost report, which is truthful. Where the last gap is 3/7 of the rest of the span,
+/// or √2 times it, something else is planted.
+#[derive(Clone, Copy)]
+enum Planted {
+    Bonus,
+    IrrationalBonus,
+    Short,
+    Negative,
+    TooMany,
+    Nothing,
+}
+
+impl Definition for Planted {
+    fn name(&self) -> &'static str {
+        "planted"
+    }
+
+    fn lottery<N: Scalar>(&self, _: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        let ([first, .., second_last, last], one) = (reports.sites(), N::whole(1)) else { unreachable!() };
+        let (gap, span) = (last.distance(second_last), second_last.distance(first));
+        let is_special = match self {
+            Self::IrrationalBonus => gap.clone() * gap == N::whole(2) * &span * &span,
+            _ => gap * N::whole(7) == span * N::whole(3),
+        };
+        let at = |sites: &[&N]| sites.iter().copied().cloned().collect();
+        Ok(match self {
+            _ if !is_special => vec![(one, at(&[first]))],
+            Self::Bonus | Self::IrrationalBonus => vec![(one, at(&[first, second_last, first]))],
+            Self::Short => vec![(fraction(999, 1000).into(), at(&[first]))],
+            Self::Negative => vec![(N::whole(2), at(&[first])), (-one, at(&[last]))],
+            Self::TooMany => vec![(one, at(&[first, second_last, last]))],
+            Self::Nothing => vec![(one, Vec::new())],
+        })
     }
 }
 
-fn best_response(case: &Case) -> Option<crate::instance::Finding> {
-    match respond(case).unwrap() {
-        Response::Manipulable(finding) => Some(*finding),
-        Response::Cleared(_) => None,
-        other => panic!("{other:?}"),
+fn planted(rule: Planted) -> Result<Answer> {
+    respond_in_full(&case(Mechanism::define(rule, 2).unwrap(), "0 5 8", "10"))
+}
+
+#[test]
+fn a_lie_at_a_single_point_is_found_or_named() {
+    let points = planted(Planted::Bonus).unwrap().paying.unwrap();
+    assert!(points.iter().all(|range| range.low == range.high));
+    assert_eq!(
+        Vec::from_iter(points.into_iter().filter_map(|range| range.low)),
+        ["-2", "28/5", "80/7"].map(number)
+    );
+
+    let irrational = planted(Planted::IrrationalBonus).unwrap();
+    assert!(matches!(irrational.response, Response::Undecided));
+    assert_eq!(crate::number::exact::to_float(&irrational.irrational[0]), 8.0 + 128f64.sqrt());
+}
+
+#[test]
+fn a_lottery_that_is_bad_at_a_single_point_is_refused_with_its_profile() {
+    for (rule, cause) in [
+        (Planted::Short, "add up to less than 1"),
+        (Planted::Negative, "negative probability"),
+        (Planted::TooMany, "opens 3 facilities"),
+        (Planted::Nothing, "opens 0 facilities"),
+    ] {
+        let message = planted(rule).unwrap_err().to_string();
+        assert!(message.starts_with("planted on the reports -2, 0, 5, 8: "), "{message}");
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+/// A rule of the first release's kind, which opens every report however many there are.
+struct Generous;
+
+impl Rule for Generous {
+    fn name(&self) -> &'static str {
+        "generous"
+    }
+
+    fn lottery(&self, _: &Mechanism, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
+        Ok(Lottery::every_site(reports))
     }
 }
 
 #[test]
-fn the_papers_deviation_is_found_untold_at_any_scale() {
-    let Instance { case, report } = paper_example();
-    let told = case.clone().reporting(report).costs().unwrap().relative_gain();
-    for scale in ["1", "1e200", "-1e-200"].map(number) {
-        let others = Profile::new(case.others.pairs().map(|(at, count)| (at * &scale, count)));
-        let found = best_response(&Case { others, truth: scale, ..case.clone() }).unwrap();
-        assert!(found.costs().relative_gain() >= told);
-    }
-}
-
-#[test]
-fn the_average_over_anchors_is_decided_on_both_sides_of_the_least_lift() {
-    let anchored = best_response(&paper_example().case).unwrap();
-    let lifted = lift::to_full(anchored.instance(), lift::LEAST).unwrap().unwrap();
-    assert!(best_response(&lifted.case).is_some());
-    let at = Rational::ZERO;
-    let count = &lifted.case.others.sites()[lifted.case.others.index_of(&at).unwrap()].count;
-    let with =
-        |count: Count| Case { others: lifted.case.others.with_count(&at, count), ..lifted.case.clone() };
-    assert!(!with(count - Count::ONE).pays(&lifted.report).unwrap());
-    // The anchor at 0 still pays here, but the average does not.
-    assert!(best_response(&with(Count::ONE)).is_none());
-}
-
-#[test]
-fn the_best_report_beats_a_dense_sample() {
-    let violated = hard_batches()
-        .filter(|batch| batch.0 >= 5)
-        .flat_map(|(k, cases)| cases.into_iter().map(move |case| (k, case)));
-    let mut seen = 0;
-    for (k, folded) in violated
-        .filter(|(k, case)| case.rungs.len() < 40 && !paying_stretches(*k, &case.exact()).is_empty())
-        .take(4)
-    {
-        let (others, anchor) = folded.exact().unfold();
-        let mechanism =
-            crate::mechanism::Mechanism::named(if anchor.is_some() { "rav" } else { "glob" }, k).unwrap();
-        let case = Case { mechanism, others, truth: Rational::ZERO, anchor };
-        let found = best_response(&case).unwrap();
-        let gain = &found.costs().truthful - &found.costs().misreport;
-        for step in -60..=60 {
-            let cost = case.cost(&(&found.instance().report * fraction(step, 20))).unwrap();
-            assert!(&found.costs().truthful - cost <= &gain * number("1.000000001"));
-        }
-        seen += 1;
-    }
-    assert_eq!(seen, 4);
-}
-
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn a_cleared_agent_gains_by_no_report(case in small_case(&["rav", "anchored", "glob", "mix"])) {
-        prop_assert!(best_response(&case).is_none());
-        let truthful = case.cost(&case.truth).unwrap();
-        for quarter in -45..=45 {
-            prop_assert!(case.cost(&fraction(quarter, 4)).unwrap() >= truthful);
-        }
-    }
+fn a_rule_on_fractions_is_sampled_and_its_lotteries_are_checked() {
+    let with = |k: usize| respond(&case(Mechanism::custom(&Generous, k).unwrap(), "0 5", "2"));
+    assert!(matches!(with(3).unwrap(), Response::Sampled));
+    assert!(with(2).unwrap_err().to_string().contains("opens 3 facilities"));
 }

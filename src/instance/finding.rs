@@ -2,8 +2,11 @@
 
 use super::{Costs, Instance};
 use crate::error::{Error, Result};
-use crate::model::limits::{MAX_WRITTEN_COST_DIGITS, MAX_WRITTEN_DIGITS};
-use crate::number::{Count, Rational, exact::written_length};
+use crate::model::limits::MAX_WRITTEN_COST_DIGITS;
+use crate::number::{
+    Count, Rational,
+    exact::{MAX_WRITTEN_DIGITS, written_length},
+};
 use dashu_base::Abs;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
@@ -89,7 +92,8 @@ impl Finding {
         let (standard, lie) = self.in_standard_form();
         let costs = Costs { truthful: &self.costs.truthful / &lie, misreport: &self.costs.misreport / &lie };
         let mechanism = &standard.case.mechanism;
-        if mechanism.volume().is_some() || standard.costs().is_ok_and(|standard| standard == costs) {
+        if mechanism.traits().moves_with_the_line || standard.costs().is_ok_and(|standard| standard == costs)
+        {
             digest(&description(&standard))
         } else {
             digest(&format!("{}|{}|{}", description(&standard), costs.truthful, costs.misreport))
@@ -113,11 +117,13 @@ impl Finding {
         (case.moved(|at| (at - &case.truth) / &lie).reporting(Rational::ONE), lie.abs())
     }
 
-    pub(crate) fn agents(&self) -> Count {
+    /// Counts all the agents, the one who lies included.
+    pub fn agents(&self) -> Count {
         self.instance.case.agents()
     }
 
-    pub(crate) fn sites(&self) -> usize {
+    /// Counts the distinct locations of the others.
+    pub fn sites(&self) -> usize {
         self.instance.case.others.sites().len()
     }
 
@@ -154,7 +160,10 @@ fn check_length<'a>(numbers: impl IntoIterator<Item = &'a Rational>, limit: usiz
 }
 
 fn description(Instance { case, .. }: &Instance) -> String {
-    let mut text = Value::from(case.mechanism.to_json()).to_string();
+    let mut mechanism = case.mechanism.to_json();
+    // The first release did not mark a user's own rule, and its ids must stay valid.
+    mechanism.shift_remove("custom");
+    let mut text = Value::from(mechanism).to_string();
     text.extend(case.anchor.as_ref().map(ToString::to_string));
     text.extend(case.others.sites().iter().map(|site| format!(";{}:{}", site.at, site.count)));
     text

@@ -4,15 +4,17 @@ use super::finding::FORMAT;
 use super::json::{Node, Object};
 use super::{Case, Finding, Instance, Origin};
 use crate::error::{Error, Result, quote, suggest};
-use crate::mechanism::Mechanism;
-use crate::model::limits::{MAX_K, MAX_WRITTEN_COST_DIGITS, MAX_WRITTEN_DIGITS};
+use crate::mechanism::{Mechanism, Parameters};
+use crate::model::limits::{MAX_K, MAX_WRITTEN_COST_DIGITS};
 use crate::model::{Profile, text::Source};
-use crate::number::exact::{MAX_DIGITS, brief, parse_count, parse_count_up_to, parse_up_to};
+use crate::number::exact::{
+    MAX_DIGITS, MAX_WRITTEN_DIGITS, brief, parse_count, parse_count_up_to, parse_up_to,
+};
 use crate::number::{Count, Rational};
 use std::collections::HashSet;
 
-const INSTANCE_FIELDS: [&str; 8] =
-    ["mechanism", "k", "others", "truth", "report", "anchor", "share", "weight"];
+const INSTANCE_FIELDS: [&str; 9] =
+    ["mechanism", "k", "custom", "others", "truth", "report", "anchor", "share", "weight"];
 
 /// Fields that this program writes beside an instance.
 const OUTPUT_FIELDS: [&str; 21] = [
@@ -59,6 +61,11 @@ impl Record {
         Ok(self.case.clone().reporting(self.report.clone().ok_or_else(missing)?))
     }
 
+    /// The finding, or an error that says where the record is and why it is none.
+    pub fn finding(&self) -> Result<Finding> {
+        self.verify().and_then(|verdict| verdict.map_err(Error::Check)).map_err(|error| error.at(&self.place))
+    }
+
     /// The finding, if the report pays and all that the file states of it is right; otherwise the reason.
     pub fn verify(&self) -> Result<Result<Finding, String>> {
         let Some(mut finding) = Finding::confirm(self.instance()?)? else {
@@ -97,8 +104,9 @@ impl Record {
 }
 
 /// Every record in `source`. The output of `respond` and `audit` reads as the findings inside it.
-pub fn read_records(source: &Source) -> Result<Vec<Record>> {
-    let mut reader = Reader { source, warned: HashSet::new(), seen: (0, 1), records: Vec::new() };
+/// A record for a rule of the user's own must find it among `own`.
+pub fn read_records(source: &Source, own: &[Mechanism]) -> Result<Vec<Record>> {
+    let mut reader = Reader { source, own, warned: HashSet::new(), seen: (0, 1), records: Vec::new() };
     for node in Node::all(source)? {
         for item in if node.is_array() { node.items("the file")? } else { vec![node] } {
             let object = item.object("an instance")?;
@@ -119,6 +127,7 @@ pub fn read_records(source: &Source) -> Result<Vec<Record>> {
 
 struct Reader<'a> {
     source: &'a Source,
+    own: &'a [Mechanism],
     warned: HashSet<String>,
     /// The offset and line of the last record, so that lines are counted once.
     seen: (usize, usize),
@@ -142,11 +151,12 @@ impl Reader<'_> {
         let is_written = object.get("format").or(object.get("truthful_cost")).is_some();
         let digits = if is_written { MAX_WRITTEN_DIGITS } else { MAX_DIGITS };
         let parse = |text: &str| parse_up_to(text, digits);
-        let mechanism = Mechanism::parse(
+        let mechanism = Mechanism::find(
             &object.required("mechanism", text)?,
             object.required("k", facilities)?,
-            object.optional("share", parse)?,
-            object.optional("weight", text)?.as_deref(),
+            Parameters::read(|name| object.optional(name, parse), |name| object.optional(name, text))?,
+            object.optional("custom", |text| Ok(text != "false"))?.unwrap_or(false),
+            self.own,
         );
         let mechanism =
             mechanism.map_err(|error| error.at(object.get("mechanism").unwrap_or(object.node).place()))?;

@@ -2,9 +2,10 @@
 
 use crate::error::{Error, Result};
 use crate::model::Profile;
-use crate::number::{Rational, exact::sum};
+use crate::number::{Rational, Scalar, exact::sum};
 use dashu_base::Abs;
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The most sets of facilities that are ever listed one by one.
 pub const MAX_OUTCOMES: usize = 200_000;
@@ -79,16 +80,48 @@ fn distance(point: &Rational, facilities: &[Rational]) -> Rational {
     beside.iter().map(|facility| (facility - point).abs()).min().unwrap_or_default()
 }
 
-/// Refuses to list the sets of `k` among `n` if there are more than [`MAX_OUTCOMES`].
-pub fn check_listable(n: usize, k: usize) -> Result<()> {
-    check_number_of_sets((0..k.min(n)).map(|i| (n - i) as f64 / (i + 1) as f64).product())
+/// Refuses outcomes that are no lottery over at most `k` facilities. Nothing is ever normalised.
+pub fn check_outcomes<'a, N: Scalar + 'a>(
+    k: usize,
+    outcomes: impl Iterator<Item = (&'a [N], &'a N)>,
+) -> Result<()> {
+    let (zero, mut chances) = (N::whole(0), Vec::new());
+    for (facilities, chance) in outcomes {
+        if *chance < zero {
+            return Err(Error::input("the lottery has a negative probability"));
+        }
+        // Comparing symbols cuts the line, so repeats are looked for only where they matter.
+        let distinct =
+            if facilities.len() > k { BTreeSet::from_iter(facilities).len() } else { facilities.len() };
+        if !(1..=k).contains(&distinct) && *chance != zero {
+            return Err(Error::input(format!(
+                "an outcome of the lottery opens {distinct} facilities, where k is {k}"
+            )));
+        }
+        chances.push(chance.clone());
+    }
+    match N::total(chances).cmp(&N::whole(1)) {
+        Ordering::Equal => Ok(()),
+        Ordering::Less => Err(Error::input("the lottery's probabilities add up to less than 1")),
+        Ordering::Greater => Err(Error::input("the lottery's probabilities add up to more than 1")),
+    }
 }
 
-/// Refuses to list more than [`MAX_OUTCOMES`] sets.
-pub fn check_number_of_sets(sets: f64) -> Result<()> {
-    if sets.round() > MAX_OUTCOMES as f64 {
+/// The number of ways to choose `k` of `n`, as a float.
+pub fn binomial(n: usize, k: usize) -> f64 {
+    (0..k.min(n)).map(|i| (n - i) as f64 / (i + 1) as f64).product()
+}
+
+/// Refuses to list the sets of `k` among `n` if there are more than [`MAX_OUTCOMES`].
+pub fn check_listable(n: usize, k: usize) -> Result<()> {
+    check_number_of_sets(binomial(n, k), MAX_OUTCOMES)
+}
+
+/// Refuses to go through more than `limit` sets.
+pub fn check_number_of_sets(sets: f64, limit: usize) -> Result<()> {
+    if sets.round() > limit as f64 {
         return Err(Error::input(format!(
-            "there are {sets:.1e} sets of facilities, past the limit of {MAX_OUTCOMES} that can be listed"
+            "there are {sets:.1e} sets of facilities, past the limit of {limit} that can be listed"
         )));
     }
     Ok(())

@@ -1,128 +1,143 @@
-//! What each mechanism does, exactly. A new one is a file with a [`Rule`] and a line in [`RULES`].
+//! What each mechanism does, exactly.
+//!
+//! A [`Mechanism`] is an [`Evaluator`] with a number of facilities. Most rules are a [`Definition`]
+//! in a file of their own, with a line in the [`catalog`].
 
+mod catalog;
 pub mod chains;
+mod definition;
+pub mod evaluator;
 pub mod exact_cost;
-mod lottery;
-pub mod outcomes;
+pub mod lottery;
+mod numerator;
+mod optimum;
 mod published;
+mod reports;
 mod rule;
 mod sample;
 mod volume;
+mod volume_lottery;
+mod volume_welfare;
 pub mod weight;
-pub mod welfare;
+mod welfare;
 
+pub use definition::{Definition, Outcomes};
 pub use lottery::Lottery;
+pub use numerator::Numerator;
+pub use reports::Reports;
 pub use rule::Rule;
 pub use volume::Volume;
+pub use welfare::Welfare;
 
-use crate::error::{Error, Result, quote, suggest};
+use crate::error::{Error, Result};
 use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::number::{Count, Rational, exact::brief};
+use evaluator::{Evaluator, Traits};
+use serde_json::{Map, Value};
 use std::{fmt, sync::Arc};
-use weight::Weight;
 
-/// Every mechanism that can be named in a file or a flag.
-const RULES: &[&dyn Rule] = &[
-    &volume::Rav,
-    &volume::Glob,
-    &volume::Mix,
-    &published::median::Median,
-    &published::optimal::Optimal,
-    &published::sequential::Sequential,
-    &published::extremes::Extremes,
-    &published::equal_cost::EqualCost,
-    &published::pick_the_loser::PickTheLoser,
-    &published::inverse_proportional::InverseProportional,
-    &published::winner_imposing::WinnerImposing,
-];
+/// What a built-in mechanism takes beside its number of facilities.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Parameters {
+    /// For `mix`, this is the probability of running RAV_k.
+    pub share: Option<Rational>,
+    /// For `rav` and `glob`, this formula replaces the gap product.
+    pub weight: Option<String>,
+}
 
-/// A rule with its parameters: the number of facilities, and `share` or `weight` where they apply.
+impl Parameters {
+    /// Sets the share alone.
+    pub fn share(share: Rational) -> Self {
+        Self { share: Some(share), ..Self::default() }
+    }
+
+    /// Sets the weight formula alone.
+    pub fn weight(formula: &str) -> Self {
+        Self { weight: Some(formula.to_owned()), ..Self::default() }
+    }
+
+    /// Reads them from a file or from flags: `number` and `text` look one up by its name.
+    pub(crate) fn read(
+        number: impl Fn(&str) -> Result<Option<Rational>>,
+        text: impl Fn(&str) -> Result<Option<String>>,
+    ) -> Result<Self> {
+        Ok(Self { share: number("share")?, weight: text("weight")? })
+    }
+
+    /// The name and text of each that is set.
+    pub(crate) fn given(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let all = [("share", self.share.as_ref().map(ToString::to_string)), ("weight", self.weight.clone())];
+        all.into_iter().filter_map(|(name, text)| Some((name, text?)))
+    }
+}
+
+/// A rule with its number of facilities and its parameters.
 #[derive(Clone)]
 pub struct Mechanism {
-    rule: &'static dyn Rule,
+    evaluator: Arc<dyn Evaluator>,
     k: usize,
-    share: Option<Rational>,
-    weight: Option<Arc<Weight>>,
+    parameters: Parameters,
+    is_built_in: bool,
 }
 
 impl Mechanism {
-    /// A built-in mechanism, by the name that files and flags use.
-    pub fn named(name: &str, k: usize) -> Result<Self> {
-        Self::parse(name, k, None, None)
+    fn unchecked(evaluator: impl Evaluator + 'static, k: usize) -> Self {
+        Self { evaluator: Arc::new(evaluator), k, parameters: Parameters::default(), is_built_in: false }
     }
 
-    /// A mechanism of your own.
-    pub fn custom(rule: &'static dyn Rule, k: usize) -> Result<Self> {
-        Self { rule, k, share: None, weight: None }.checked()
+    fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> Result<Self> {
+        Self::unchecked(evaluator, k).checked()
     }
 
-    /// A built-in mechanism from all that a user can say about it.
-    pub(crate) fn parse(name: &str, k: usize, share: Option<Rational>, weight: Option<&str>) -> Result<Self> {
-        let known = RULES.iter().find(|rule| rule.name().eq_ignore_ascii_case(name.trim()));
-        let rule = *known.ok_or_else(|| {
-            let names: Vec<_> = RULES.iter().map(|rule| rule.name()).collect();
-            Error::input(format!("unknown mechanism {}; {}", quote(name), suggest(name, &names)))
-        })?;
-        let plain = match (&share, rule.name() == volume::Mix.name()) {
-            (Some(_), false) => Err(Error::input("only the mechanism mix takes a share")),
-            (None, true) => Err(Error::input("mix needs a share: the probability of running RAV_k")),
-            (Some(share), _) if !(Rational::ZERO..=Rational::ONE).contains(share) => {
-                Err(Error::input(format!("the share {share} is not between 0 and 1")))
-            }
-            _ => Self { rule, k, share, weight: None }.checked(),
-        }?;
-        let Some(formula) = weight else { return Ok(plain) };
-        let rule: &dyn Rule = match plain.volume() {
-            Some(Volume::Rav) => &weight::WEIGHTED_RAV,
-            Some(Volume::Glob) => &weight::WEIGHTED_GLOB,
-            _ => return Err(Error::input("only the mechanisms rav and glob take a weight")),
-        };
-        Ok(Self { rule, weight: Some(Arc::new(Weight::parse(formula, k)?)), ..plain })
+    fn check_k(k: usize) -> Result<()> {
+        if !(1..=MAX_K).contains(&k) {
+            return Err(Error::input(format!("k = {k} is outside the limits of 1 to {MAX_K}")));
+        }
+        Ok(())
     }
 
     fn checked(self) -> Result<Self> {
-        if !(1..=MAX_K).contains(&self.k) {
-            return Err(Error::input(format!("k = {} is outside the limits of 1 to {MAX_K}", self.k)));
-        }
-        self.rule.check(&self, None)?;
-        Ok(self)
+        Self::check_k(self.k)?;
+        self.evaluator.check(self.k, None).map(|()| self)
     }
 
-    /// The name of the rule.
+    /// Gives the name of the rule.
     pub fn name(&self) -> &'static str {
-        self.rule.name()
+        self.evaluator.name()
     }
 
-    /// The number of facilities.
+    /// Gives the number of facilities.
     pub fn k(&self) -> usize {
         self.k
     }
 
-    pub(crate) fn rule(&self) -> &'static dyn Rule {
-        self.rule
+    /// Gives the parameters, with any defaults filled in.
+    pub fn parameters(&self) -> &Parameters {
+        &self.parameters
     }
 
-    pub(crate) fn share(&self) -> Option<&Rational> {
-        self.share.as_ref()
+    pub(crate) fn evaluator(&self) -> &dyn Evaluator {
+        &*self.evaluator
     }
 
-    /// The weight formula, as it was typed.
-    pub(crate) fn weight_text(&self) -> Option<&str> {
-        self.weight().map(|weight| weight.text.as_str())
+    pub(crate) fn traits(&self) -> Traits {
+        self.evaluator.traits()
     }
 
-    pub(crate) fn weight(&self) -> Option<&Weight> {
-        self.weight.as_deref()
-    }
-
-    /// The exact distribution over sets of facilities.
+    /// Gives the exact distribution over sets of facilities.
     pub fn lottery(&self, reports: &Profile) -> Result<Lottery> {
+        self.check_reports(reports, None)?;
+        self.evaluator.lottery(self.k, reports, None)
+    }
+
+    /// Refuses a whole profile that the rule cannot be run on.
+    pub(crate) fn check_reports(&self, reports: &Profile, anchor: Option<&Rational>) -> Result<()> {
         if reports.sites().is_empty() {
             return Err(Error::input("the profile has no agents"));
         }
-        self.rule.check(self, Some(&reports.agents()))?;
-        self.rule.lottery(self, reports, None)
+        self.check_profile(reports, &reports.agents(), anchor)
     }
 
     /// Refuses a number of agents that the rule is not defined for, or an anchor that cannot be.
@@ -132,10 +147,10 @@ impl Mechanism {
         agents: &Count,
         anchor: Option<&Rational>,
     ) -> Result<()> {
-        self.rule.check(self, Some(agents))?;
-        self.weight().map_or(Ok(()), |weight| weight.check_sites(reports.sites().len()))?;
+        self.evaluator.check(self.k, Some(agents))?;
+        self.evaluator.check_sites(reports.sites().len())?;
         match anchor {
-            Some(_) if !self.rule.takes_anchor() => Err(Error::input(format!("{self} has no anchor"))),
+            Some(_) if !self.traits().takes_anchor => Err(Error::input(format!("{self} has no anchor"))),
             Some(anchor) if reports.index_of(anchor).is_none() => Err(Error::input(format!(
                 "the anchor {} is nobody's location among the others",
                 brief(anchor)
@@ -144,57 +159,39 @@ impl Mechanism {
         }
     }
 
-    /// Refuses a number of sites at which a search could not evaluate every profile.
-    pub(crate) fn check_searchable(&self, sites: usize) -> Result<()> {
-        match self.weight() {
-            Some(weight) => weight.check_searchable(self.k, sites),
-            None if self.volume().is_none() && self.rule.takes_anchor() => {
-                lottery::check_listable(sites + 1, self.k.min(sites.div_ceil(2)))
-            }
-            None => Ok(()),
-        }
-    }
-
     /// Whether the rule is defined only for k + 1 agents.
     pub(crate) fn has_fixed_agents(&self) -> bool {
-        self.rule.check(self, Some(&(self.k + 2).into())).is_err()
+        self.evaluator.check(self.k, Some(&(self.k + 2).into())).is_err()
     }
 
-    /// The same rule with another number of facilities.
-    pub(crate) fn with_k(&self, k: usize) -> Result<Self> {
-        Self::parse(self.name(), k, self.share.clone(), self.weight_text())
+    /// The fields that name a mechanism in a file.
+    pub(crate) fn to_json(&self) -> Map<String, Value> {
+        let mut fields =
+            Map::from_iter([("mechanism".into(), self.name().into()), ("k".into(), self.k.into())]);
+        fields.extend(self.parameters.given().map(|(name, text)| (name.to_owned(), text.into())));
+        fields.extend((!self.is_built_in).then(|| ("custom".into(), true.into())));
+        fields
     }
 
-    /// Which way this samples by the gap product, if it does. Those are the mechanisms that the
-    /// kernel settles for all real misreports.
-    pub(crate) fn volume(&self) -> Option<Volume> {
-        let rule: &dyn std::any::Any = self.rule;
-        match &self.share {
-            Some(share) => Some(Volume::Mix(share.clone())),
-            None if rule.is::<volume::Rav>() => Some(Volume::Rav),
-            None if rule.is::<volume::Glob>() => Some(Volume::Glob),
-            None => None,
-        }
-    }
-
-    /// Whether `prove` shows it strategyproof for every number of agents.
-    pub(crate) fn is_provable(&self) -> bool {
-        self.k <= 3 && matches!(self.volume(), Some(Volume::Rav | Volume::Glob))
+    /// The mechanism that [`Mechanism::to_json`] wrote into `fields`.
+    pub(crate) fn from_json(fields: &Map<String, Value>, own: &[Self]) -> Result<Self> {
+        let text = |key: &str| fields.get(key).and_then(Value::as_str);
+        let number = |key: &str| text(key).map(crate::number::exact::parse_written).transpose();
+        let parameters = Parameters::read(number, |key| Ok(text(key).map(str::to_owned)))?;
+        let k = fields.get("k").and_then(Value::as_u64).unwrap_or(0) as usize;
+        Self::find(text("mechanism").unwrap_or_default(), k, parameters, fields.contains_key("custom"), own)
     }
 }
 
-/// The name that people know it by: RAV_4, Glob_3, `median (k = 1)`.
+/// It shows the name that people know it by: RAV_4, Glob_3, `median (k = 1)`.
 impl fmt::Display for Mechanism {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.name() {
-            "rav" => write!(f, "RAV_{}", self.k)?,
-            "glob" => write!(f, "Glob_{}", self.k)?,
+            "rav" if self.is_built_in => write!(f, "RAV_{}", self.k)?,
+            "glob" if self.is_built_in => write!(f, "Glob_{}", self.k)?,
             name => write!(f, "{name} (k = {})", self.k)?,
         }
-        if let Some(share) = &self.share {
-            write!(f, " with share {share}")?;
-        }
-        self.weight_text().map_or(Ok(()), |weight| write!(f, " with weight {weight}"))
+        self.parameters.given().try_for_each(|(name, text)| write!(f, " with {name} {text}"))
     }
 }
 

@@ -1,12 +1,19 @@
-//! What a mechanism must say about itself.
+//! A rule that runs on fractions alone, so that its misreports can only be sampled.
 
+use super::evaluator::{Evaluator, Method, Situation, Traits, linear_effort};
+use super::lottery::check_outcomes;
+use super::reports::describe;
 use super::{Lottery, Mechanism};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
+use crate::symbolic::Symbolic;
 use std::any::Any;
 
-/// A way to choose facilities. Only the name and the lottery are required; the costs follow from
+/// A way to choose facilities, for [`Mechanism::custom`]. It can be searched, but a case can never
+/// be cleared; a [`Definition`](super::Definition) can be both.
+///
+/// Only the name and the lottery are required; the costs follow from
 /// the lottery unless the rule knows a faster way, or charges agents differently.
 ///
 /// `anchor`, where it is given, is the location of a report whose agent was picked first.
@@ -37,11 +44,78 @@ pub trait Rule: Any + Send + Sync {
         truth: &Rational,
         report: &Rational,
     ) -> Result<Rational> {
-        Ok(self.lottery(mechanism, &others.with(report), anchor)?.expected_distance(truth))
+        Ok(checked_lottery(self, mechanism, &others.with(report), anchor)?.expected_distance(truth))
     }
 
     /// The expected sum of all agents' costs when all tell the truth.
     fn social_cost(&self, mechanism: &Mechanism, reports: &Profile) -> Result<Rational> {
-        Ok(self.lottery(mechanism, reports, None)?.social_cost(reports))
+        Ok(checked_lottery(self, mechanism, reports, None)?.social_cost(reports))
+    }
+}
+
+fn checked_lottery(
+    rule: &(impl Rule + ?Sized),
+    mechanism: &Mechanism,
+    reports: &Profile,
+    anchor: Option<&Rational>,
+) -> Result<Lottery> {
+    let lottery = rule.lottery(mechanism, reports, anchor)?;
+    check_outcomes(mechanism.k(), lottery.outcomes())
+        .map_err(|error| error.at(format!("{} on the reports {}", rule.name(), describe(reports))))?;
+    Ok(lottery)
+}
+
+impl Mechanism {
+    /// Makes a mechanism of your own, whose misreports are sampled.
+    pub fn custom(rule: &'static dyn Rule, k: usize) -> Result<Self> {
+        Self::of_user(OnFractions(rule), k)
+    }
+}
+
+/// A [`Rule`] as the engine uses it.
+#[derive(Clone, Copy)]
+struct OnFractions(&'static dyn Rule);
+
+impl OnFractions {
+    fn mechanism(self, k: usize) -> Mechanism {
+        Mechanism::unchecked(self, k)
+    }
+}
+
+impl Evaluator for OnFractions {
+    fn name(&self) -> &'static str {
+        self.0.name()
+    }
+
+    fn method(&self) -> Method<'_> {
+        Method::Sampled
+    }
+
+    fn traits(&self) -> Traits {
+        Traits { takes_anchor: self.0.takes_anchor(), ..Traits::default() }
+    }
+
+    fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {
+        self.0.check(&self.mechanism(k), agents)
+    }
+
+    fn effort(&self, _: usize, sites: usize) -> f64 {
+        linear_effort(sites)
+    }
+
+    fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
+        checked_lottery(self.0, &self.mechanism(k), reports, anchor)
+    }
+
+    fn cost(&self, Situation { k, others, anchor, truth }: Situation, report: &Rational) -> Result<Rational> {
+        self.0.cost(&self.mechanism(k), others, anchor, truth, report)
+    }
+
+    fn symbolic_cost(&self, _: Situation, _: &Symbolic) -> Result<Symbolic> {
+        Err(Error::input(format!("{} runs on fractions alone", self.name())))
+    }
+
+    fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        self.0.social_cost(&self.mechanism(k), reports)
     }
 }

@@ -21,14 +21,14 @@ pub fn pick(rng: &mut impl Rng, total: &Integer, mut weights: impl Iterator<Item
 
 impl Lottery {
     /// A function that draws outcomes.
-    pub(crate) fn sampler<R: Rng>(&self) -> impl Fn(&mut R) -> Vec<Rational> {
-        let outcomes: Vec<_> = self.outcomes().collect();
+    pub(crate) fn into_sampler<R: Rng>(self) -> impl Fn(&mut R) -> Vec<Rational> {
+        let outcomes: Vec<_> = self.outcomes().map(|(set, chance)| (set.to_vec(), chance.clone())).collect();
         // Each outcome's chance given that no earlier one came up; a common denominator can be vast.
         let mut rest = Rational::ONE;
         let given: Vec<(Integer, Count)> = (outcomes.iter())
             .map(|(_, chance)| {
-                let given = *chance / &rest;
-                rest -= *chance;
+                let given = chance / &rest;
+                rest -= chance;
                 given.into_parts()
             })
             .collect();

@@ -24,7 +24,7 @@ fn the_reference_costs_are_reproduced() {
 #[test]
 fn aziz_mackenzie_suzuki_four_agent_lottery() {
     let mechanism = Mechanism::named("rav", 3).unwrap();
-    let lottery = mechanism.rule().lottery(&mechanism, &profile("0 1 4 7"), None).unwrap();
+    let lottery = mechanism.lottery(&profile("0 1 4 7")).unwrap();
     let probabilities: Vec<_> = lottery.outcomes().map(|outcome| outcome.1.to_string()).collect();
     assert_eq!(probabilities, ["73/672", "53/252", "191/504", "29/96"]);
 }
@@ -45,7 +45,7 @@ proptest! {
     fn costs_and_lotteries_follow_the_definition(case in small_case(ALL), report in location()) {
         let expected = cost_by_definition(&case, &report);
         prop_assert_eq!(&case.cost(&report).unwrap(), &expected);
-        let lottery = case.mechanism.rule().lottery(&case.mechanism, &case.others.with(&report), case.anchor.as_ref()).unwrap();
+        let lottery = case.mechanism.evaluator().lottery(case.mechanism.k(), &case.others.with(&report), case.anchor.as_ref()).unwrap();
         prop_assert_eq!(lottery.outcomes().fold(Rational::ZERO, |sum, outcome| sum + outcome.1), Rational::ONE);
         prop_assert_eq!(lottery.expected_distance(&case.truth), expected);
     }

@@ -1,14 +1,18 @@
 //! The mechanisms that sample by the product of gaps: RAV_k, Glob_k, and a mix of the two.
 
+use super::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
 use super::exact_cost::{self, Entry};
-use super::outcomes::Outcomes;
-use super::{Lottery, Mechanism, Rule};
+use super::numerator::Numerator;
+use super::volume_lottery::VolumeLottery;
+use super::{Lottery, volume_welfare};
 use crate::error::{Error, Result};
 use crate::model::{Grid, Profile, limits::MAX_COST_DIGITS};
 use crate::number::exact::{sign_of_sum, sum_of_fractions};
-use crate::number::{Integer, Rational};
+use crate::number::{Integer, Rational, Scalar};
+use crate::symbolic::Symbolic;
 use std::cmp::Ordering;
 
+/// A way to sample sets by their volume, which is the product of their gaps.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Volume {
     /// A uniformly random anchor, then k − 1 more reports in proportion to the volume.
@@ -40,7 +44,7 @@ impl Volume {
         anchor: Option<usize>,
         report: &Integer,
     ) -> (Vec<Entry>, Integer) {
-        let mut entries = exact_cost::entries(k, others, Some(report));
+        let mut entries = exact_cost::entries(k, &others.at, &others.count, Some(report));
         if let Some(anchor) = anchor {
             return (vec![entries.swap_remove(anchor)], Integer::ONE);
         }
@@ -49,7 +53,7 @@ impl Volume {
 
     /// The mechanism's average over entries for every anchor, in the form that [`Volume::terms`]
     /// gives. An entry past the last count is for one agent.
-    pub(super) fn average(&self, entries: Vec<Entry>, counts: &[Integer]) -> (Vec<Entry>, Integer) {
+    fn average(&self, entries: Vec<Entry>, counts: &[Integer]) -> (Vec<Entry>, Integer) {
         let (one, sites) = (Integer::ONE, entries.len());
         let counts = || counts.iter().chain([&one]).take(sites);
         let (anchored, whole) = self.share().into_parts();
@@ -71,7 +75,7 @@ impl Volume {
 
     /// Whether saying `report` costs an agent at the origin less than the truth does. It skips the
     /// long fractions of the two costs.
-    pub fn pays(&self, k: usize, others: &Grid, anchor: Option<usize>, report: &Integer) -> bool {
+    fn pays_on(&self, k: usize, others: &Grid, anchor: Option<usize>, report: &Integer) -> bool {
         // Otherwise every outcome of the truth opens a facility where she is.
         if others.at.iter().filter(|at| !at.is_zero()).count() < k {
             return false;
@@ -100,71 +104,116 @@ impl Volume {
         Ok(())
     }
 
-    fn cost(
-        &self,
-        k: usize,
-        others: &Profile,
-        anchor: Option<&Rational>,
-        truth: &Rational,
-        report: &Rational,
-    ) -> Result<Rational> {
-        let grid = Grid::new(others, truth, &[report]);
-        self.check_size(k, &grid, anchor.is_some())?;
-        let anchor = anchor.and_then(|anchor| others.index_of(anchor));
-        let (terms, divisor) = self.terms(k, &grid, anchor, &grid.coordinate(report));
-        if terms[0].volume.is_zero() {
-            return Ok(Lottery::every_site(&others.with(report)).expected_distance(truth));
-        }
-        Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
+    /// The others and the report on whole numbers, with her true location at 0.
+    fn grid(&self, situation: Situation, report: &Rational) -> Result<Grid> {
+        let grid = Grid::new(situation.others, situation.truth, &[report]);
+        self.check_size(situation.k, &grid, situation.anchor.is_some()).map(|()| grid)
     }
 }
 
-/// The table's entries for the three. They differ only in name and in their [`Volume`].
-macro_rules! rule {
-    ($rule:ident, $name:literal, $takes_anchor:literal) => {
-        pub struct $rule;
-
-        impl Rule for $rule {
-            fn name(&self) -> &'static str {
-                $name
-            }
-
-            fn takes_anchor(&self) -> bool {
-                $takes_anchor
-            }
-
-            fn lottery(
-                &self,
-                mechanism: &Mechanism,
-                reports: &Profile,
-                anchor: Option<&Rational>,
-            ) -> Result<Lottery> {
-                let outcomes = Outcomes::new(&of(mechanism)?, mechanism.k(), reports, anchor)?;
-                outcomes.map_or_else(|| Ok(Lottery::every_site(reports)), |outcomes| outcomes.list())
-            }
-
-            fn social_cost(&self, mechanism: &Mechanism, reports: &Profile) -> Result<Rational> {
-                of(mechanism)?.social_cost(mechanism.k(), reports)
-            }
-
-            fn cost(
-                &self,
-                mechanism: &Mechanism,
-                others: &Profile,
-                anchor: Option<&Rational>,
-                truth: &Rational,
-                report: &Rational,
-            ) -> Result<Rational> {
-                of(mechanism)?.cost(mechanism.k(), others, anchor, truth, report)
-            }
+impl Evaluator for Volume {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Rav => "rav",
+            Self::Glob => "glob",
+            Self::Mix(_) => "mix",
         }
-    };
-}
+    }
 
-rule!(Rav, "rav", true);
-rule!(Glob, "glob", false);
-rule!(Mix, "mix", false);
+    fn method(&self) -> Method<'_> {
+        Method::GapProduct(self)
+    }
 
-fn of(mechanism: &Mechanism) -> Result<Volume> {
-    mechanism.volume().ok_or_else(|| Error::input(format!("{mechanism} does not sample by the gap product")))
+    fn traits(&self) -> Traits {
+        Traits {
+            takes_anchor: *self == Self::Rav,
+            moves_with_the_line: true,
+            absorbs_distant_agent: true,
+            feels_scale: false,
+        }
+    }
+
+    fn effort(&self, k: usize, sites: usize) -> f64 {
+        // There are about twenty operations on short integers for each site and facility.
+        1000.0 * (k * sites) as f64
+    }
+
+    fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
+        VolumeLottery::new(self, k, reports, anchor)?
+            .map_or_else(|| Ok(Lottery::every_site(reports)), |lottery| lottery.list())
+    }
+
+    fn implicit_lottery<'a>(
+        &self,
+        k: usize,
+        reports: &'a Profile,
+        anchor: Option<&Rational>,
+    ) -> Result<Option<Box<dyn ImplicitLottery + 'a>>> {
+        Ok(VolumeLottery::new(self, k, reports, anchor)?.map(|lottery| Box::new(lottery) as _))
+    }
+
+    fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
+        let grid = self.grid(situation, report)?;
+        let (terms, divisor) =
+            self.terms(situation.k, &grid, situation.anchor_index(), &grid.coordinate(report));
+        if terms[0].volume.is_zero() {
+            return Ok(Lottery::every_site(&situation.others.with(report)).expected_distance(situation.truth));
+        }
+        Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
+    }
+
+    fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
+        let grid = Grid::new(situation.others, situation.truth, &[]);
+        let [at, count] = [&grid.at, &grid.count]
+            .map(|numbers| Vec::from_iter(numbers.iter().cloned().map(Symbolic::whole)));
+        let (origin, unit) = (Symbolic::from(grid.origin), Symbolic::from(grid.unit));
+        let report = (report.clone() - origin).divided_by(&unit)?;
+        let entries = exact_cost::entries(situation.k, &at, &count, Some(&report));
+        if let Some(anchor) = situation.anchor_index() {
+            return Ok(entries[anchor].cost.divided_by(&entries[anchor].volume)? * unit);
+        }
+        let counts = [count, vec![Symbolic::whole(1)]].concat();
+        let over_agents = |part: &dyn Fn(&Entry<Symbolic>) -> Result<Symbolic>| {
+            let terms = entries.iter().zip(&counts).map(|(entry, count)| Ok(part(entry)? * count));
+            terms.collect::<Result<Vec<_>>>().map(Symbolic::total)
+        };
+        let (share, mut cost) = (self.share(), Symbolic::whole(0));
+        if !share.is_zero() {
+            let by_anchor = over_agents(&|entry| entry.cost.divided_by(&entry.volume))?;
+            cost = by_anchor.divided_by(&Symbolic::total(counts.clone()))? * Symbolic::from(share.clone());
+        }
+        let global = over_agents(&|entry| Ok(entry.cost.clone()))?
+            .divided_by(&over_agents(&|entry| Ok(entry.volume.clone()))?)?;
+        Ok((cost + global * Symbolic::from(Rational::ONE - share)) * unit)
+    }
+
+    fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
+        let grid = self.grid(situation, report)?;
+        Ok(self.pays_on(situation.k, &grid, situation.anchor_index(), &grid.coordinate(report)))
+    }
+
+    fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        if reports.sites().len() <= k {
+            return Ok(Rational::ZERO);
+        }
+        let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
+        self.check_size(k, &grid, false)?;
+        let (terms, divisor) = self.average(volume_welfare::entries(k, &grid), &grid.count);
+        Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
+    }
+
+    fn numerator(&self, situation: Situation, report: &Rational) -> Option<Numerator> {
+        let Situation { k, others, truth, anchor } = situation;
+        (*self == Self::Glob || anchor.is_some())
+            .then(|| Numerator::new(k, others, situation.anchor_index(), truth, report))
+    }
+
+    /// The paper proves 4(k − 1) for RAV_k and 2k for Glob_k, so their mix holds for a mix.
+    fn ratio_bound(&self, k: usize) -> Option<RatioBound> {
+        let bound =
+            (Rational::ONE - self.share()) * Integer::from(2 * k) + self.share() * Integer::from(4 * (k - 1));
+        let source =
+            if matches!(self, Self::Mix(_)) { "that follows from the paper's" } else { "in the paper" };
+        (k >= 2).then_some(RatioBound { bound, source })
+    }
 }

@@ -1,144 +1,31 @@
-//! Social cost, exactly: the optimum, and the expectation under the gap-product mechanisms.
-//!
-//! On a line a set's social cost is a sum over its gaps, each paying for the agents inside it, plus
-//! the two tails. Both computations walk over all pairs of sites, in O(k·sites²).
+//! How a mechanism does on a profile when all tell the truth.
 
-use super::chains::{Chains, join};
-use super::exact_cost::Entry;
-use super::{Mechanism, Volume};
+use super::Mechanism;
+use super::optimum::optimum;
 use crate::error::Result;
-use crate::model::{Grid, Profile};
-use crate::number::exact::sum_of_fractions;
-use crate::number::{Integer, Number, Rational};
+use crate::model::Profile;
+use crate::number::Rational;
+use serde_json::{Map, Value};
 
-/// Prefix sums of counts and of count × location.
-struct Loads<'a> {
-    at: &'a [Integer],
-    mass: Vec<Integer>,
-    moment: Vec<Integer>,
-}
-
-impl<'a> Loads<'a> {
-    fn new(at: &'a [Integer], count: &[Integer]) -> Self {
-        let (mut mass, mut moment) = (vec![Integer::ZERO], vec![Integer::ZERO]);
-        for (site, (at, count)) in at.iter().zip(count).enumerate() {
-            mass.push(&mass[site] + count);
-            moment.push(&moment[site] + count * at);
-        }
-        Self { at, mass, moment }
-    }
-
-    /// Σ count × (location − that of `site`) over the sites from `from` up to `to`.
-    fn pull(&self, site: usize, from: usize, to: usize) -> Integer {
-        &self.moment[to] - &self.moment[from] - (&self.mass[to] - &self.mass[from]) * &self.at[site]
-    }
-
-    fn right_tail(&self, site: usize) -> Integer {
-        self.pull(site, site, self.at.len())
-    }
-
-    /// For each later site, the cost of the agents between `site` and it when both are open.
-    fn gaps_after(&self, site: usize) -> impl Iterator<Item = (usize, Integer)> {
-        let mut split = site;
-        (site + 1..self.at.len()).map(move |next| {
-            let twice_middle = &self.at[site] + &self.at[next];
-            while &self.at[split] << 1 < twice_middle {
-                split += 1;
-            }
-            (next, self.pull(site, site, split) - self.pull(next, split, next))
-        })
-    }
-}
-
-pub struct Optimum {
-    pub cost: Rational,
-    /// The lexicographically first optimal set of reports.
-    pub facilities: Vec<Rational>,
-}
-
-/// OPT_k: the one-dimensional k-median with counts.
-pub fn optimum(k: usize, reports: &Profile) -> Optimum {
-    let (sites, grid) = (reports.sites(), Grid::new(reports, &Rational::ZERO, &[]));
-    let (k, loads) = (k.min(sites.len()), Loads::new(&grid.at, &grid.count));
-    // best[i][j]: the least cost right of an open site i with j more to open, and the next of those.
-    let mut best: Vec<Vec<(Integer, usize)>> = vec![Vec::new(); sites.len()];
-    for site in (0..sites.len()).rev() {
-        let mut row = vec![(loads.right_tail(site), site)];
-        for (next, gap) in loads.gaps_after(site) {
-            for (more, (rest, _)) in best[next].iter().enumerate().take(k - 1) {
-                let cost = &gap + rest;
-                match row.get_mut(more + 1) {
-                    Some(known) if cost < known.0 => *known = (cost, next),
-                    Some(_) => {}
-                    None => row.push((cost, next)),
-                }
-            }
-        }
-        best[site] = row;
-    }
-    let total = |site: usize| Some((&best[site].get(k - 1)?.0 - loads.pull(site, 0, site), site));
-    let (cost, first) = (0..sites.len()).filter_map(total).min().unwrap_or_default();
-    let open = (0..k).rev().scan(first, |site, more| Some(std::mem::replace(site, best[*site][more].1)));
-    Optimum { facilities: open.map(|site| sites[site].at.clone()).collect(), cost: cost * grid.unit }
-}
-
-/// For each site and each b < k, the chain sums to its right with each chain weighted by the cost
-/// of the agents to its right.
-fn costed_chains(k: usize, at: &[Integer], count: &[Integer]) -> Vec<Vec<Integer>> {
-    let (loads, chains) = (Loads::new(at, count), Chains::at(k, at, count));
-    let mut costed = vec![vec![Integer::ZERO; k]; at.len()];
-    for site in (0..at.len()).rev() {
-        let mut row = vec![Integer::ZERO; k];
-        row[0] = loads.right_tail(site);
-        for (next, gap) in loads.gaps_after(site).take_while(|_| k > 1) {
-            let volume = (&at[next] - &at[site]) * &count[next];
-            for b in 1..k {
-                row[b].add_product(&volume, &(&gap * &chains.right(next)[b - 1] + &costed[next][b - 1]));
-            }
-        }
-        costed[site] = row;
-    }
-    costed
-}
-
-impl Volume {
-    pub fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
-        if reports.sites().len() <= k {
-            return Ok(Rational::ZERO);
-        }
-        let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
-        self.check_size(k, &grid, false)?;
-        let (at, count): (Vec<_>, Vec<_>) =
-            grid.at.iter().zip(&grid.count).rev().map(|(at, count)| (-at, count.clone())).unzip();
-        let (right, left) = (costed_chains(k, &grid.at, &grid.count), costed_chains(k, &at, &count));
-        let chains = Chains::at(k, &grid.at, &grid.count);
-        let entry = |(site, (left, right)): (usize, (&Vec<Integer>, &Vec<Integer>))| Entry {
-            volume: chains.through(site),
-            cost: join(left, chains.right(site)) + join(chains.left(site), right),
-        };
-        let (terms, divisor) =
-            self.average(left.iter().rev().zip(&right).enumerate().map(entry).collect(), &grid.count);
-        Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
-    }
-}
-
-/// How a mechanism does on a profile when all tell the truth.
-#[derive(Clone, Debug)]
+/// A mechanism's expected social cost on a profile, beside the least that is possible.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Welfare {
+    /// This is the expected sum of all agents' costs.
     pub social_cost: Rational,
+    /// This is the least sum with k facilities.
     pub optimum: Rational,
 }
 
 impl Welfare {
+    /// Computes both exactly.
     pub fn of(mechanism: &Mechanism, reports: &Profile) -> Result<Self> {
-        mechanism.rule().check(mechanism, Some(&reports.agents()))?;
-        Ok(Self {
-            social_cost: mechanism.rule().social_cost(mechanism, reports)?,
-            optimum: optimum(mechanism.k(), reports).cost,
-        })
+        mechanism.check_reports(reports, None)?;
+        let social_cost = mechanism.evaluator().social_cost(mechanism.k(), reports)?;
+        Ok(Self { social_cost, optimum: optimum(mechanism.k(), reports) })
     }
 
-    /// 1 if both are 0, and `None` if only the optimum is.
+    /// Gives their ratio, which is 1 if both are 0, and `None` if only the optimum is.
     pub fn ratio(&self) -> Option<Rational> {
         if self.optimum.is_zero() {
             self.social_cost.is_zero().then_some(Rational::ONE)
@@ -146,13 +33,18 @@ impl Welfare {
             Some(&self.social_cost / &self.optimum)
         }
     }
-}
 
-impl Mechanism {
-    /// The paper's bound on the ratio: 4(k − 1) for RAV_k, 2k for Glob_k, and so their mix for a mix.
-    pub(crate) fn ratio_bound(&self) -> Option<Rational> {
-        let (share, k) = (self.volume().filter(|_| self.k() >= 2)?.share(), Integer::from(self.k()));
-        Some((Rational::ONE - &share) * (2 * &k) + share * (4 * (k - 1)))
+    pub(crate) fn to_json(&self) -> Map<String, Value> {
+        let ratio = self.ratio();
+        let fields = [
+            ("social_cost", Some(&self.social_cost)),
+            ("optimum", Some(&self.optimum)),
+            ("ratio", ratio.as_ref()),
+        ];
+        fields
+            .into_iter()
+            .filter_map(|(name, value)| Some((name.to_owned(), value?.to_string().into())))
+            .collect()
     }
 }
 
@@ -160,7 +52,7 @@ impl Mechanism {
 mod tests {
     use super::*;
     use crate::mechanism::{Lottery, lottery::subsets};
-    use crate::number::exact::approximate;
+    use crate::number::{Integer, exact::approximate};
     use crate::testing::*;
     use proptest::prelude::*;
 
@@ -173,7 +65,7 @@ mod tests {
         assert_eq!(ratio("glob", 2, "0 10 11 12"), number("133/74"));
         assert_eq!(ratio("glob", 3, "0 1 11 21"), number("17/8"));
         assert!(approximate(&ratio("rav", 2, "100@0 1 1e6"), 10).starts_with("3.940783"));
-        assert_eq!(optimum(3, &profile("-1 2 4 5 6")).cost, number("2"));
+        assert_eq!(optimum(3, &profile("-1 2 4 5 6")), number("2"));
     }
 
     proptest! {
@@ -187,8 +79,8 @@ mod tests {
             let sets = subsets(reports.sites().len(), mechanism.k().min(reports.sites().len())).unwrap();
             let sets = sets.map(|set| set.iter().map(|&site| reports.sites()[site].at.clone()).collect::<Vec<_>>());
             let best = sets.map(|set| (Lottery::certain(set.clone()).social_cost(reports), set)).min().unwrap();
-            let found = optimum(mechanism.k(), reports);
-            prop_assert_eq!((found.cost, found.facilities), best);
+            let optimal = Mechanism::named("optimal", mechanism.k()).unwrap().lottery(reports).unwrap();
+            prop_assert_eq!((optimum(mechanism.k(), reports), optimal), (best.0, Lottery::certain(best.1)));
         }
 
         #[test]
@@ -197,7 +89,7 @@ mod tests {
             let reports = Profile::new(at.zip(&sites).map(|(at, site)| (at.into(), crate::number::Count::ONE << site.1)));
             for (name, bound) in [("rav", 4 * (k - 1)), ("glob", 2 * k)] {
                 let mechanism = Mechanism::named(name, k).unwrap();
-                prop_assert_eq!(mechanism.ratio_bound(), Some(bound.into()));
+                prop_assert_eq!(mechanism.evaluator().ratio_bound(k).map(|known| known.bound), Some(bound.into()));
                 prop_assert!(Welfare::of(&mechanism, &reports).unwrap().ratio().unwrap() <= bound.into());
             }
         }

@@ -9,10 +9,7 @@ pub const MAX_SITES: usize = 20_000;
 /// The most digits in the least common denominator of a profile's locations.
 pub const MAX_DENOMINATOR_DIGITS: usize = 10_000;
 
-/// The most characters in a location or a count of a finding. No longer one is written or read.
-pub const MAX_WRITTEN_DIGITS: usize = 200_000;
-
-/// The same for a finding's costs.
+/// The most characters in a cost of a finding. No longer one is written or read.
 pub const MAX_WRITTEN_COST_DIGITS: usize = 4 * MAX_COST_DIGITS;
 
 /// The most in sites × k × the digits of a location and a count, which is about the length of an

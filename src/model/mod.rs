@@ -1,9 +1,11 @@
 //! Profiles of reports, the limits on them, and users' text files.
 
+mod folded;
 mod grid;
 pub mod limits;
 mod profile;
 pub mod text;
 
+pub use folded::{Folded, Rung, Side};
 pub use grid::Grid;
 pub use profile::{Profile, Site};

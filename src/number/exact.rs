@@ -14,6 +14,8 @@ pub type Count = dashu_int::UBig;
 
 /// The most characters in a location, a count or any other number that a user supplies.
 pub const MAX_DIGITS: usize = 4_000;
+/// The same in a file that this program wrote. No longer one is written or read.
+pub const MAX_WRITTEN_DIGITS: usize = 200_000;
 /// The largest decimal exponent, in either direction.
 pub const MAX_EXPONENT: u32 = 2_000;
 
@@ -40,6 +42,11 @@ impl Number for Integer {
 /// Reads `-3`, `1001/1000`, `0.1` or `2.5e-40` as exactly what it says.
 pub fn parse(text: &str) -> Result<Rational> {
     parse_up_to(text, MAX_DIGITS)
+}
+
+/// [`parse`], for a number that this program wrote.
+pub fn parse_written(text: &str) -> Result<Rational> {
+    parse_up_to(text, MAX_WRITTEN_DIGITS)
 }
 
 /// [`parse`] with another limit on length: exact costs are far longer than locations.
@@ -117,7 +124,6 @@ pub fn to_float(value: &Rational) -> f64 {
 }
 
 /// The exact value of a float, or `None` for NaN and ±∞.
-#[cfg(test)]
 pub fn from_float(value: f64) -> Option<Rational> {
     Rational::try_from(value).ok()
 }

@@ -7,6 +7,8 @@ mod interval;
 pub mod lanes;
 mod scalar;
 pub mod tape;
+mod unreduced;
+pub mod wide;
 pub mod wrapping;
 
 pub use double::Double;
@@ -14,6 +16,7 @@ pub use exact::{Count, Integer, Rational};
 pub use field::{Ball, Field, NoQuotient};
 pub use interval::Interval;
 pub use scalar::Scalar;
+pub use unreduced::Unreduced;
 
 /// Ring arithmetic, by reference so that big integers are not copied.
 pub trait Number: Clone {

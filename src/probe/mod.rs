@@ -3,12 +3,14 @@
 
 mod peak;
 
-use crate::campaign::{Plan, run_with};
-use crate::decide::{Batch, Range, exact::is_violated, filter, intervals};
+use crate::backend::gap_product::{exact::is_violated, filter, intervals};
+use crate::campaign::{Plan, Staged, run};
+use crate::decide::{UnitFindings, run_unit};
 use crate::instance::Finding;
+use crate::ladder::{Batch, Range};
 use crate::mechanism::Mechanism;
 use crate::number::lanes::{LANES, SimdLevel};
-use crate::strategy::{Job, Strategy, UnitResult, random::sample, run_unit};
+use crate::strategy::{Job, Strategy, random::sample};
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -42,7 +44,7 @@ pub fn print() -> crate::Result<()> {
         let job = Job { sites: Some(SITES..=SITES), ..job(name, K, Strategy::Random)? };
         let batches: Vec<Batch> = sample(&job, 16);
         let cases: Vec<_> = batches.iter().map(|batch| batch.lane(0)).collect();
-        let each = |every: usize, work: &dyn Fn(&crate::kernel::Folded<f64>)| {
+        let each = |every: usize, work: &dyn Fn(&crate::model::Folded<f64>)| {
             1e9 * seconds(|| cases.iter().step_by(every).for_each(work)) / cases.len().div_ceil(every) as f64
         };
         let interval = each(1, &|case| _ = black_box(intervals::margin(K, case, false)));
@@ -93,27 +95,23 @@ pub fn print() -> crate::Result<()> {
 fn writer() -> crate::Result<()> {
     let job = job("glob", 5, Strategy::Adversarial)?;
     let unit = |index| run_unit(&job, index, SimdLevel::best(), &false.into()).ok();
-    let outcomes: Vec<UnitResult> = (0..400).filter_map(unit).collect();
+    let outcomes: Vec<UnitFindings> = (0..400).filter_map(unit).collect();
     let findings: Vec<Vec<Finding>> = outcomes.iter().map(|outcome| outcome.findings.clone()).collect();
     println!();
     for (what, units, findings) in
         [("units with no finding", 1_000_000, Vec::new()), ("units with a finding to write", 400, findings)]
     {
         let folder = tempfile::tempdir().map_err(|cause| crate::Error::System(cause.to_string()))?;
-        let (plan, plain) = (
-            Plan { units: Some(units), ..Plan::new(job.clone(), folder.path().into()) },
-            UnitResult { findings: Vec::new(), ..outcomes[0].clone() },
-        );
+        let plain = UnitFindings { findings: Vec::new(), ..outcomes[0].clone() };
         let work = move |unit: u64, _: &_| {
-            Ok(UnitResult {
+            Ok(UnitFindings {
                 findings: findings.get(unit as usize).cloned().unwrap_or_default(),
                 ..plain.clone()
             })
         };
-        println!(
-            "The writer takes {:.0} {what} a second.",
-            units as f64 / run_with(&plan, work, |_| true)?.seconds
-        );
+        let plan =
+            Plan { units: Some(units), ..Plan::new(Staged(job.clone(), work), Some(folder.path().into())) };
+        println!("The writer takes {:.0} {what} a second.", units as f64 / run(&plan, |_| true)?.0.seconds);
     }
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! The core's rate of fused multiply-adds, and how many the kernel needs.
 
-use crate::decide::filter::read;
-use crate::kernel::{Folded, Trace};
+use crate::backend::gap_product::filter::read;
+use crate::backend::gap_product::kernel::Trace;
+use crate::model::Folded;
 use crate::model::limits::MAX_K;
 use crate::number::lanes::{LaneWork, Lanes, SimdLevel};
 use crate::number::{Number, Real};

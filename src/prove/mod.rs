@@ -9,11 +9,12 @@ mod cell;
 mod negative_point;
 mod polynomial;
 
-pub use cell::Cell;
+use cell::Cell;
 pub use negative_point::NegativePoint;
 
+use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::mechanism::{Mechanism, Volume};
+use crate::mechanism::Mechanism;
 use polynomial::Polynomial;
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -30,8 +31,13 @@ const CHUNK: usize = 16;
 /// How many failing cells are searched for a negative point.
 const FAILURES: usize = 24;
 
+/// How an attempt at a proof ends.
+#[derive(Clone, Debug)]
 pub enum Attempt {
-    Proved(Vec<(Cell, Polynomial)>),
+    Proved {
+        cells: usize,
+        certificate: String,
+    },
     /// This shows only that the method fails. It is not a manipulation.
     NotProved {
         cells: usize,
@@ -41,19 +47,8 @@ pub enum Attempt {
     },
 }
 
-pub fn prove(mechanism: &Mechanism) -> Result<Attempt> {
-    let anchored = match mechanism.volume() {
-        Some(Volume::Rav) => true,
-        Some(Volume::Glob) => false,
-        Some(Volume::Mix(_)) => {
-            return Err(Error::input("prove serves rav and glob; a mix is strategyproof wherever both are"));
-        }
-        None => {
-            return Err(Error::input(format!(
-                "prove serves rav and glob with the gap product, not {mechanism}"
-            )));
-        }
-    };
+/// Tries the proof for RAV_k if `anchored`, and otherwise for Glob_k.
+pub fn prove(mechanism: &Mechanism, anchored: bool, control: Control) -> Result<Attempt> {
     let count = Cell::count(mechanism.k(), anchored);
     if count > MAX_CELLS {
         return Err(Error::input(format!("{mechanism} has {count} cells, past the limit of {MAX_CELLS}")));
@@ -63,7 +58,12 @@ pub fn prove(mechanism: &Mechanism) -> Result<Attempt> {
     let scattered = |index: usize| index * 7919 % cells.len();
     cells = (0..cells.len()).map(|index| cells[scattered(index)].clone()).collect();
     let (mut blocks, mut failures) = (Vec::new(), Vec::new());
-    for chunk in cells.chunks(CHUNK) {
+    let reporter = control.begin(None);
+    for (turn, chunk) in cells.chunks(CHUNK).enumerate() {
+        control.go_on()?;
+        reporter.update(|_| {
+            (Some((turn * CHUNK) as f64 / count as f64), format!("{} of {count} cells", turn * CHUNK))
+        });
         let build = |cell: &Cell| {
             let block = block::block(cell);
             let negative_terms = block.terms().filter(|term| term.1 < 0).count();
@@ -86,12 +86,12 @@ pub fn prove(mechanism: &Mechanism) -> Result<Attempt> {
         Some((failing, negative_terms, negative_point)) => {
             Attempt::NotProved { cells: cells.len(), failing, negative_terms, negative_point }
         }
-        None => Attempt::Proved(blocks),
+        None => Attempt::Proved { cells: blocks.len(), certificate: certificate(mechanism, &blocks) },
     })
 }
 
 /// The certificate as JSON, with a line for each cell.
-pub fn certificate(mechanism: &Mechanism, blocks: &[(Cell, Polynomial)]) -> String {
+fn certificate(mechanism: &Mechanism, blocks: &[(Cell, Polynomial)]) -> String {
     let line = |(cell, block): &(Cell, Polynomial)| {
         let term = |(exponents, coefficient): ([u8; _], i64)| json!({"exponents": exponents[..cell.points.len()], "coefficient": coefficient.to_string()});
         format!(

@@ -9,6 +9,7 @@ use rand::{RngExt, SeedableRng};
 const REACH: i32 = 24;
 
 /// Exact locations, with the truth at 0, and the block's negative value there.
+#[derive(Clone, Debug)]
 pub struct NegativePoint {
     pub report: Integer,
     pub anchor: Option<Integer>,

@@ -67,12 +67,12 @@ fn up_to_three_facilities_are_proved_and_the_kept_certificates_are_current() {
         [("rav", 1, 0), ("glob", 1, 0), ("rav", 2, 24), ("glob", 2, 32), ("rav", 3, 320), ("glob", 3, 192)]
     {
         let mechanism = Mechanism::named(name, k).unwrap();
-        let Attempt::Proved(blocks) = prove(&mechanism).unwrap() else { panic!("{mechanism}") };
-        assert_eq!((blocks.len(), Cell::count(k, name == "rav")), (cells, cells as u64));
-        assert!(blocks.windows(2).all(|pair| pair[0].0 < pair[1].0));
+        let attempt = prove(&mechanism, name == "rav", Control::default()).unwrap();
+        let Attempt::Proved { cells: proved, certificate } = attempt else { panic!("{mechanism}") };
+        assert_eq!((proved, Cell::count(k, name == "rav")), (cells, cells as u64));
         if k > 1 {
             let kept = format!("{}/results/certificates/{name}{k}.json", env!("CARGO_MANIFEST_DIR"));
-            assert!(certificate(&mechanism, &blocks) == std::fs::read_to_string(kept).unwrap());
+            assert!(certificate == std::fs::read_to_string(kept).unwrap());
         }
     }
 }
@@ -81,7 +81,7 @@ fn up_to_three_facilities_are_proved_and_the_kept_certificates_are_current() {
 fn four_facilities_are_not_proved_and_the_negative_point_is_real() {
     for name in ["rav", "glob"] {
         let Attempt::NotProved { negative_point: Some(negative_point), .. } =
-            prove(&Mechanism::named(name, 4).unwrap()).unwrap()
+            prove(&Mechanism::named(name, 4).unwrap(), name == "rav", Control::default()).unwrap()
         else {
             panic!("{name}")
         };

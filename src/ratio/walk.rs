@@ -1,16 +1,39 @@
 //! One unit of a ratio hunt: a random start, and a walk that never goes down.
 
-use super::{Hunt, Witness};
+use super::records::{SCALES, Walk, Witness};
 use crate::error::Result;
+use crate::mechanism::Mechanism;
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+use std::ops::RangeInclusive;
 
 /// A walk ends after so many steps, for each site, without a gain of a part in [`NOTICEABLE`].
 const PATIENCE: usize = 60;
 const NOTICEABLE: u32 = 100_000;
+/// A ratio that is unbounded never stops gaining, so a walk also ends here.
 const MAX_STEPS: u64 = 5_000;
+
+/// Which scale each unit takes, in turn. Most effort goes to the largest.
+const TURNS: [usize; 5] = [2, 1, 0, 2, 2];
+
+/// The settings that decide what a hunt's units do.
+#[derive(Clone, Debug)]
+pub struct Hunt {
+    pub mechanism: Mechanism,
+    pub sites: RangeInclusive<usize>,
+    pub seed: u64,
+}
+
+impl Hunt {
+    /// Runs one unit, or as much of it as there is time for.
+    pub fn walk(&self, unit: u64, stop: &dyn Fn() -> bool) -> Result<Walk> {
+        let scale = TURNS[(unit % TURNS.len() as u64) as usize];
+        let (worst, profiles) = walk(self, unit, SCALES[scale], stop)?;
+        Ok(Walk { scale, worst, profiles, is_whole: !stop() })
+    }
+}
 
 /// Decimal logarithms of each site's gap to the one before, and of its count.
 #[derive(Clone)]
@@ -59,10 +82,10 @@ fn fresh(rng: &mut Rng, reach: f64) -> f64 {
 }
 
 /// The worst profile met with counts and gaps up to 10^`scale`, and how many were tried.
-pub fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(Option<Witness>, u64)> {
+fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(Option<Witness>, u64)> {
     let (mut rng, reach) = (Rng::from_seed(crate::strategy::stream_key(hunt.seed, unit)), f64::from(scale));
     let fixed_agents = hunt.mechanism.has_fixed_agents();
-    let evaluate = |logs: &Logs| Witness::of(hunt.mechanism, logs.profile(fixed_agents));
+    let evaluate = |logs: &Logs| Witness::of(&hunt.mechanism, logs.profile(fixed_agents));
     let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
     let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
     let Some(mut worst) = evaluate(&logs)? else { return Ok((None, 1)) };

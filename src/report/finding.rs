@@ -5,6 +5,7 @@ use crate::instance::{Finding, Instance};
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::exact::{approximate, brief};
+use crate::symbolic::PayingReports;
 use crate::witness::paying_range::PayingRange;
 
 /// A longer profile is shown by its two ends.
@@ -64,6 +65,25 @@ pub fn range_sentence(instance: &Instance, range: &PayingRange) -> String {
     format!("Around this lie, the range of reports that pay runs from {near} to {far}{exception}.")
 }
 
+/// All the reports that pay, as a sentence.
+pub fn paying_sentence(paying: &[PayingReports]) -> String {
+    let range = |range: &PayingReports| {
+        let end = |end: &Rational| if range.exact { brief(end) } else { approximate(end, 10) };
+        match (&range.low, &range.high) {
+            (Some(low), Some(high)) if low == high => brief(low),
+            (low, high) => format!(
+                "{}{}{}, {}{}",
+                if range.exact { "" } else { "about " },
+                if range.low_included { '[' } else { '(' },
+                low.as_ref().map_or("−∞".to_owned(), end),
+                high.as_ref().map_or("∞".to_owned(), end),
+                if range.high_included { ']' } else { ')' },
+            ),
+        }
+    };
+    format!("All the reports that pay: {}.", paying.iter().map(range).collect::<Vec<_>>().join(" and "))
+}
+
 pub fn profile_table(profile: &Profile) -> String {
     let sites = profile.sites();
     let mut rows: Vec<_> = sites.iter().map(|site| vec![brief(&site.at), amount(&site.count)]).collect();
@@ -75,8 +95,8 @@ pub fn profile_table(profile: &Profile) -> String {
     table(&rows)
 }
 
-pub fn text(finding: &Finding, range: Option<&PayingRange>) -> String {
-    let range = range.map(|range| range_sentence(finding.instance(), range));
+/// The whole finding, with a sentence on the `range` of reports that pay if that is known.
+pub fn text(finding: &Finding, range: Option<String>) -> String {
     let story: String = story(finding).into_iter().chain(range).map(|line| format!("  {line}\n")).collect();
     format!(
         "{} (id {}).\n{story}  The others:\n{}",
@@ -84,4 +104,11 @@ pub fn text(finding: &Finding, range: Option<&PayingRange>) -> String {
         finding.id(),
         profile_table(&finding.instance().case.others)
     )
+}
+
+/// It explains the finding in a few lines, and lists the other agents.
+impl std::fmt::Display for Finding {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&text(self, None))
+    }
 }

@@ -1,10 +1,9 @@
-//! Results as people see them: text, progress, plots and pages.
+//! Results as people see them: text, plots and pages.
 
 pub mod finding;
 mod latex;
 pub mod page;
 pub mod plots;
-pub mod progress;
 pub mod shortfall;
 mod subject;
 pub mod summary;

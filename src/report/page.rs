@@ -72,10 +72,10 @@ fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
     );
     let mut calls = Vec::new();
     for call in &state.closest {
-        for record in read_records(&Source {
-            name: "a closest call".into(),
-            text: serde_json::json!(call.instance).to_string(),
-        })? {
+        for record in read_records(
+            &Source { name: "a closest call".into(), text: serde_json::json!(call.instance).to_string() },
+            &[],
+        )? {
             let (sites, short) = (record.case.others.sites().len(), 1.0 - call.closeness.into_inner());
             let short = if short < 1e-15 { "< 1e-15".to_owned() } else { format!("{short:.1e}") };
             calls.push(vec![

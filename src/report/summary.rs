@@ -2,17 +2,19 @@
 
 use super::shortfall::doubts;
 use super::subject::{mechanism, subject};
-use super::words::{amount, counted, grouped, listed, table};
+use super::words::{amount, counted, grouped, listed, table, with_decimal};
+use crate::backend;
 use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
-use crate::mechanism::Mechanism;
+use crate::number::exact::approximate;
 use std::path::Path;
 
 /// The job's name, mechanism, strategy and seed.
 pub fn title(state: &Checkpoint) -> String {
     let name = state.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
-    let strategy = state.settings.get("strategy").and_then(|name| name.as_str()).unwrap_or_default();
+    let strategy = state.settings.get("strategy").and_then(|name| name.as_str());
+    let kind = strategy.map_or("worst ratio".to_owned(), |name| format!("strategy {name}"));
     let shard = if state.shard == Shard::WHOLE { String::new() } else { format!(", shard {}", state.shard) };
-    format!("{name}{}, strategy {strategy}, seed {}{shard}", subject(state), state.seed().unwrap_or_default())
+    format!("{name}{}, {kind}, seed {}{shard}", subject(state), state.seed().unwrap_or_default())
 }
 
 /// How the cases ended, as (label, count).
@@ -29,12 +31,38 @@ pub fn endings(state: &Checkpoint) -> Vec<(&'static str, u64)> {
     rows
 }
 
+fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
+    let (records, seed) = (&state.ratios, state.seed().unwrap_or_default());
+    let Some(worst) = records.overall() else {
+        return vec!["No profile was evaluated, so nothing was shown.".into()];
+    };
+    let by_scale: Vec<_> = records
+        .by_scale()
+        .iter()
+        .map(|(scale, ratio)| format!("{} up to 1e{scale}", approximate(ratio, 6)))
+        .collect();
+    vec![
+        format!("The worst ratio of {} is at least {}.", subject(state), with_decimal(&worst.ratio)),
+        format!(
+            "That is a lower bound, from {} with seed {seed}; a worse one may exist.",
+            counted(records.profiles(), "profile")
+        ),
+        format!(
+            "By the size of counts and gaps: {}{}.",
+            by_scale.join(", "),
+            if records.grows() == Some(true) { ". It grows" } else { "" }
+        ),
+    ]
+}
+
 /// The verdict first, then its limits. Each is a sentence or two.
 pub fn verdict(state: &Checkpoint) -> Vec<String> {
     let (tally, subject) = (&state.tally, subject(state));
-    let cleared = tally.cleared_f64 + tally.cleared_interval + tally.cleared_exact;
+    let cleared = tally.cleared();
     let mut lines: Vec<_> = doubts(state).iter().map(|doubt| format!("Beware: {doubt}.")).collect();
-    if let Some(agents) = state.fewest_agents.as_ref().and_then(|agents| agents.parse().ok()) {
+    if state.is_ratio_hunt() {
+        lines.extend(ratio_verdict(state));
+    } else if let Some(agents) = state.fewest_agents.as_ref().and_then(|agents| agents.parse().ok()) {
         lines.push(format!(
             "{subject} is manipulable: {}, confirmed exactly. The smallest has {} agents.",
             counted(state.findings, "finding"),
@@ -57,11 +85,12 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
                 counted(cleared, "case")
             ));
         }
-        lines.push(match mechanism(state).filter(Mechanism::is_provable) {
+        lines.push(match mechanism(state).filter(|mechanism| backend::of(mechanism).is_provable()) {
             Some(mechanism) => format!(
-                "That is evidence about these profiles, not a proof. For a proof: misreport prove --mechanism {} -k {}",
+                "That is evidence about these profiles, not a proof. For a proof: misreport prove --mechanism {} -k {}{}",
                 mechanism.name(),
-                mechanism.k()
+                mechanism.k(),
+                mechanism.parameters().given().map(|(name, text)| format!(" --{name} {text}")).collect::<String>()
             ),
             None => format!("This search found no manipulation. That does not prove {subject} strategyproof."),
         });
@@ -123,7 +152,12 @@ pub fn effort(state: &Checkpoint, running: bool) -> String {
         Stop::Disagreement => "stopped because a cross-check failed",
         Stop::Merge => "merged from shards",
     };
-    let rate = grouped((state.tally.cases as f64 / state.seconds.max(1e-3)) as u64);
+    let (tried, noun) = if state.is_ratio_hunt() {
+        (state.ratios.profiles(), "profiles")
+    } else {
+        (state.tally.cases, "cases")
+    };
+    let rate = grouped((tried as f64 / state.seconds.max(1e-3)) as u64);
     let revisions: Vec<_> = match state.units_by_revision() {
         all if all.len() == 1 => all.keys().map(|revision| format!("; revision {revision}")).collect(),
         all => all
@@ -132,7 +166,7 @@ pub fn effort(state: &Checkpoint, running: bool) -> String {
             .collect(),
     };
     format!(
-        "{} in {:.1} s, {rate} cases a second ({}{}); {ending}",
+        "{} in {:.1} s, {rate} {noun} a second ({}{}); {ending}",
         counted(state.done.count(), "unit"),
         state.seconds,
         state.simd,
@@ -141,18 +175,22 @@ pub fn effort(state: &Checkpoint, running: bool) -> String {
 }
 
 /// The closing table.
-pub fn text(state: &Checkpoint, folder: &Path, running: bool) -> String {
+pub fn text(state: &Checkpoint, folder: Option<&Path>, running: bool) -> String {
+    let place =
+        folder.map(|folder| if state.findings > 0 { folder.join(FINDINGS) } else { folder.to_owned() });
+    let saved = place.map_or(String::new(), |place| format!("  Saved in {}\n", place.display()));
+    if state.is_ratio_hunt() {
+        let profile = state
+            .ratios
+            .overall()
+            .map_or(String::new(), |worst| super::finding::profile_table(&worst.profile));
+        let effort = folder.map_or(String::new(), |_| format!("  {}\n", effort(state, running)));
+        return format!("{}\n{profile}{effort}{saved}", verdict(state).join("\n"));
+    }
     let row = |label: &str, count: u64| vec![label.to_owned(), grouped(count)];
     let mut rows = vec![row("cases", state.tally.cases)];
     rows.extend(endings(state).into_iter().map(|(label, count)| row(&format!("  {label}"), count)));
     rows.extend([row("double-checked", state.tally.double_checked), row("findings", state.findings)]);
-    let place = if state.findings > 0 { folder.join(FINDINGS) } else { folder.to_owned() };
     let verdict: String = verdict(state).iter().map(|line| format!("  {line}\n")).collect();
-    format!(
-        "{}\n{}  {}\n{verdict}  Saved in {}\n",
-        title(state),
-        table(&rows),
-        effort(state, running),
-        place.display()
-    )
+    format!("{}\n{}  {}\n{verdict}{saved}", title(state), table(&rows), effort(state, running))
 }

@@ -7,5 +7,4 @@ mod submission;
 
 pub use commands::requeue;
 pub use options::SbatchOptions;
-pub use scripts::starts_path;
 pub use submission::{Submission, Submitted};

@@ -1,7 +1,7 @@
 //! The batch scripts. Whatever a user typed stays one word of the shell.
 
 use crate::error::{Error, Result};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 fn word(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
@@ -9,11 +9,6 @@ fn word(text: &str) -> String {
 
 pub fn text_of(path: &Path) -> Result<&str> {
     path.to_str().ok_or_else(|| Error::input(format!("the path {} is not valid UTF-8", path.display())))
-}
-
-/// The copy of the findings that the submission's job of this number starts from.
-pub fn starts_path(root: &Path, job: usize) -> PathBuf {
-    root.join("starts").join(format!("{job}.jsonl"))
 }
 
 /// The lines that every script begins with. All that it needs lies in `folder`, so it does not
@@ -29,7 +24,7 @@ pub fn task(program: &Path, root: &Path, shards: u64, arguments: &[String]) -> R
     // `exec` lets the program itself receive Slurm's signal. Under --exclusive a task is granted
     // the node's cores, however few it asked for.
     Ok(format!(
-        "{}exec {program} slurm-task {folder} {} \\\n  --shard {task}/{shards} --out {folder}/shards/{task} \\\n  \
+        "{}exec {program} slurm-task {} \\\n  --shard {task}/{shards} --out {folder}/shards/{task} \\\n  \
          --threads \"${{SLURM_CPUS_ON_NODE:-${{SLURM_CPUS_PER_TASK:-1}}}}\"\n",
         opening(&folder, task),
         arguments.join(" "),

@@ -20,6 +20,7 @@ const NOTICE: u32 = 30;
 struct Record {
     format: u64,
     shards: u64,
+    /// For the jobs that have no seed of their own.
     seed: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     cluster: Option<String>,
@@ -32,21 +33,27 @@ pub struct Submission {
 }
 
 /// What Slurm made of a submission.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Submitted {
-    /// It was only asked, and this is its answer.
+    /// It was only asked, with `--test-only`, and this is its answer.
     Tested(String),
+    /// Both jobs are in the queue.
     Queued {
+        /// This is the id of the array.
         array: String,
+        /// This is the id of the merge.
         merge: String,
+        /// This is the cluster that the ids belong to, where `sbatch` serves several.
         cluster: Option<String>,
     },
 }
 
 impl Submission {
-    /// Checks `shards` and `seed` against the work in the folder `root`, an absolute path. An earlier
+    /// Checks `shards` against the work in the folder `root`, an absolute path. An earlier
     /// submission that never ran binds nothing. It writes nothing.
-    pub fn plan(root: &Path, shards: u64, seed: Option<u64>, fresh_seed: u64) -> Result<Self> {
-        let mut record = Record { format: FORMAT, shards, seed: seed.unwrap_or(fresh_seed), cluster: None };
+    pub fn plan(root: &Path, shards: u64, fresh_seed: u64) -> Result<Self> {
+        let mut record = Record { format: FORMAT, shards, seed: fresh_seed, cluster: None };
         let path = root.join(RECORD);
         if let Ok(text) = fs::read(&path) {
             let stored: Record = serde_json::from_slice(&text)
@@ -55,7 +62,7 @@ impl Submission {
                 let cause = format!("it is from a later release; formats up to {FORMAT} can be read");
                 return Err(Error::input(cause).at(path.display()));
             }
-            if stored.shards == shards && seed.is_none_or(|seed| seed == stored.seed) {
+            if stored.shards == shards {
                 record = stored;
             } else if campaigns(root).next().is_none() {
                 record.cluster = stored.cluster;
@@ -72,6 +79,11 @@ impl Submission {
     /// The seed for the jobs that have none of their own.
     pub fn seed(&self) -> u64 {
         self.record.seed
+    }
+
+    /// Remembers a seed that all the jobs were given, for a later submission that gives none.
+    pub fn remember_seed(&mut self, seed: u64) {
+        self.record.seed = seed;
     }
 
     /// Locks the folder, and fails if an earlier submission is still queued or running: its tasks

@@ -3,17 +3,23 @@
 
 use crate::error::{Error, Result, quote, suggest};
 use crate::instance::{Instance, digest};
-use crate::mechanism::{Mechanism, Volume};
+use crate::mechanism::Mechanism;
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
 use serde_json::{Map, Value};
 use std::ops::RangeInclusive;
 
+/// Where a search gets its profiles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Strategy {
+    /// It draws them from a few broad distributions.
     Random,
+    /// It draws them from families that are known to be hard.
     Adversarial,
+    /// It climbs towards a manipulation with few agents.
     Hunt,
+    /// Its units take turns among the other three.
     All,
 }
 
@@ -29,19 +35,19 @@ impl Strategy {
     /// prime, so that every shard gets its share of each strategy.
     const PERIOD: u64 = 251;
 
-    pub fn parse(text: &str) -> Result<Self> {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         let found = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         let names = Self::NAMED.map(|(name, _)| name);
         let unknown = || Error::input(format!("unknown strategy {}; {}", quote(text), suggest(text, &names)));
         found.map(|(_, strategy)| *strategy).ok_or_else(unknown)
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         Self::NAMED[self as usize].0
     }
 
     /// The strategy that unit `index` follows.
-    pub fn of_unit(self, index: u64) -> Self {
+    pub(crate) fn of_unit(self, index: u64) -> Self {
         match (self, index % Self::PERIOD) {
             (Self::All, 2) => Self::Hunt,
             (Self::All, turn) if turn % 2 == 0 => Self::Random,
@@ -51,6 +57,7 @@ impl Strategy {
     }
 }
 
+/// What a search searches. Two jobs with the same settings run the same units.
 #[derive(Clone, Debug)]
 pub struct Job {
     pub mechanism: Mechanism,
@@ -60,49 +67,29 @@ pub struct Job {
     /// Occupied locations of the others in generated profiles. Without it, each strategy chooses.
     pub sites: Option<RangeInclusive<usize>>,
     pub max_agents: Option<Count>,
+    /// After so many findings, only those with fewer agents than all before are kept.
+    pub max_findings: u64,
     /// The user's own findings, for hunts to start from.
     pub from: Vec<Instance>,
     pub seed: u64,
 }
 
 impl Job {
+    /// The cap on findings, unless the user sets another.
+    pub const MAX_FINDINGS: u64 = 1000;
+
     #[cfg(any(test, feature = "probe"))]
     pub fn new(mechanism: Mechanism, strategy: Strategy, seed: u64) -> Self {
-        Self { mechanism, anchored: false, strategy, sites: None, max_agents: None, from: Vec::new(), seed }
-    }
-
-    /// Reads `N` or `LO..HI`.
-    pub fn parse_sites(text: &str) -> Result<RangeInclusive<usize>> {
-        let (low, high) = text.split_once("..").unwrap_or((text, text));
-        let end = |end: &str| {
-            end.trim_start_matches('=').trim().parse().ok().filter(|n| (1..=MAX_SITES).contains(n))
-        };
-        match (end(low), end(high)) {
-            (Some(low), Some(high)) if low <= high => Ok(low..=high),
-            _ => Err(Error::input(format!(
-                "{} is not N or LO..HI, in order and within the limits of 1 to {MAX_SITES} sites",
-                quote(text)
-            ))),
+        Self {
+            mechanism,
+            anchored: false,
+            strategy,
+            sites: None,
+            max_agents: None,
+            max_findings: Self::MAX_FINDINGS,
+            from: Vec::new(),
+            seed,
         }
-    }
-
-    /// The revision of the generator that runs this job's units. It goes up whenever a release
-    /// changes what a unit of these mechanisms draws.
-    pub fn revision(&self) -> u32 {
-        if matches!(self.mechanism.volume(), Some(Volume::Rav | Volume::Glob)) { 1 } else { 2 }
-    }
-
-    /// Refuses to replay a unit that another revision of the generator ran.
-    pub fn check_revision(&self, revision: u32) -> Result<()> {
-        if revision == self.revision() {
-            return Ok(());
-        }
-        Err(Error::input(format!(
-            "the unit is from revision {revision} of the generator, but this program has revision {} for {}, \
-             which draws other cases; replay it with the release that ran it",
-            self.revision(),
-            self.mechanism
-        )))
     }
 
     /// The settings as a summary shows them. Two jobs are the same just when these are.
@@ -122,33 +109,21 @@ impl Job {
             fields.insert("from".into(), digest(&starts.to_string()).into());
         }
         fields.insert("seed".into(), self.seed.into());
+        fields.insert("max_findings".into(), self.max_findings.into());
         fields
     }
+}
 
-    /// Refuses settings that contradict each other, and names the one to blame.
-    pub fn check(&self) -> Result<(), (&'static str, Error)> {
-        if self.anchored && !self.mechanism.rule().takes_anchor() {
-            return Err(("anchored", Error::input(format!("{} has no anchor", self.mechanism))));
-        }
-        if self.mechanism.has_fixed_agents()
-            && self.sites.as_ref().is_some_and(|sites| !sites.contains(&self.mechanism.k()))
-        {
-            return Err(("sites", Error::input(format!("{} is defined only for k others", self.mechanism))));
-        }
-        if let Some(sites) = &self.sites {
-            self.mechanism.check_searchable(*sites.start()).map_err(|error| ("sites", error))?;
-        }
-        if !self.from.is_empty() && !matches!(self.mechanism.volume(), Some(Volume::Rav | Volume::Glob)) {
-            return Err((
-                "from",
-                Error::input(
-                    "only hunts for rav and glob with the gap product start from findings; try shrink",
-                ),
-            ));
-        }
-        if !self.from.is_empty() && !matches!(self.strategy, Strategy::Hunt | Strategy::All) {
-            return Err(("from", Error::input("only the strategies hunt and all start from findings")));
-        }
-        Ok(())
+/// Reads `N` or `LO..HI`.
+pub fn parse_sites(text: &str) -> Result<RangeInclusive<usize>> {
+    let (low, high) = text.split_once("..").unwrap_or((text, text));
+    let end =
+        |end: &str| end.trim_start_matches('=').trim().parse().ok().filter(|n| (1..=MAX_SITES).contains(n));
+    match (end(low), end(high)) {
+        (Some(low), Some(high)) if low <= high => Ok(low..=high),
+        _ => Err(Error::input(format!(
+            "{} is not N or LO..HI, in order and within the limits of 1 to {MAX_SITES} sites",
+            quote(text)
+        ))),
     }
 }

@@ -4,9 +4,9 @@
 //! shapes take turns, and so does having a crowd at the true location. `docs/search.md` has the mix.
 
 use super::streams::Streams;
-use super::unit::{Halt, Unit};
-use crate::decide::{Batch, Range};
-use crate::kernel::Rung;
+use super::{Halt, Sifter, Unit};
+use crate::ladder::{Batch, Range};
+use crate::model::Rung;
 use crate::number::lanes::{LANES, LaneWork, Lanes, Pack};
 use fearless_simd::{f64x8, prelude::*, u64x8};
 use rand::RngExt;
@@ -152,41 +152,42 @@ fn log_uniform<S: Simd>(draw: u64x8<S>, low: i32, high: i32) -> f64x8<S> {
     f64x8::from_bits(exponent.to_bits() << 11)
 }
 
-struct Blocks<'a, 'b>(&'a mut Unit<'b>);
+struct Blocks<'b, 's, 'a>(&'b mut Sifter<'s, 'a>);
 
-impl LaneWork for Blocks<'_, '_> {
+impl LaneWork for Blocks<'_, '_, '_> {
     type Output = Result<(), Halt>;
 
     fn run<S: Simd, L: Lanes>(self, simd: S, _: L) -> Self::Output {
-        let unit = self.0;
-        let mut streams = Streams::seeded(simd, &mut unit.rng);
+        let (job, sifter) = (self.0.unit.job, self.0);
+        let mut streams = Streams::seeded(simd, &mut sifter.unit.rng);
         for turn in 0..BLOCKS {
-            let block = Block::draw(unit, turn);
+            let block = Block::draw(sifter.unit, turn);
             let (range, mut batch) = (block.range(), block.empty_batch());
             // Every block of a job has as many cases, so that the shapes' shares are exact.
-            let sites = unit.job.sites.as_ref().map_or(64, |sites| *sites.end());
-            let batches = |work: usize| work / (BLOCKS * LANES * unit.job.mechanism.k() * sites.max(16));
+            let sites = job.sites.as_ref().map_or(64, |sites| *sites.end());
+            let batches = |work: usize| work / (BLOCKS * LANES * job.mechanism.k() * sites.max(16));
             // Long profiles get longer units, or the one double-check in each would slow them.
             let batches = batches(WORK).max(batches(6 * WORK).clamp(1, 128));
             // A flood of violations, each of which needs exact arithmetic, ends the block early.
-            let flood = EXACT_WORK / (sites * unit.job.mechanism.k().pow(2));
+            let flood = EXACT_WORK / (sites * job.mechanism.k().pow(2));
             simd.vectorize(
                 #[inline(always)]
                 || {
                     for _ in 0..batches {
                         block.fill(simd, &mut streams, &mut batch);
-                        unit.sieve
+                        sifter
+                            .sieve
                             .feed_batch(&batch, range)
-                            .map_err(|disagreement| unit.halt(disagreement))?;
-                        unit.go_on()?;
-                        if unit.sieve.violations.len() > flood {
+                            .map_err(|disagreement| sifter.halt(disagreement))?;
+                        sifter.unit.go_on()?;
+                        if sifter.sieve.violations.len() > flood {
                             break;
                         }
                     }
                     Ok::<_, Halt>(())
                 },
             )?;
-            unit.drain(block.shape.name)?;
+            sifter.drain(block.shape.name)?;
         }
         Ok(())
     }
@@ -207,8 +208,8 @@ pub fn sample(job: &super::Job, blocks: usize) -> Vec<Batch> {
     (0..blocks).map(batch).collect()
 }
 
-pub fn run(unit: &mut Unit) -> Result<(), Halt> {
-    unit.simd.run(Blocks(unit))
+pub fn run(sifter: &mut Sifter) -> Result<(), Halt> {
+    sifter.unit.simd.run(Blocks(sifter))
 }
 
 #[cfg(test)]
@@ -234,7 +235,15 @@ mod tests {
                 let mut batch = block.empty_batch();
                 block.fill(simd, &mut streams, &mut batch);
                 for case in (0..LANES).map(|lane| batch.lane(lane)) {
-                    assert_eq!(job.case(&case).checked().unwrap().others.sites().len(), sites);
+                    assert_eq!(
+                        crate::instance::Case::unfolded(&job.mechanism, &case)
+                            .checked()
+                            .unwrap()
+                            .others
+                            .sites()
+                            .len(),
+                        sites
+                    );
                     let (actual, stated) = (Range::of(&case), block.range());
                     assert!(
                         actual.shortest >= stated.shortest

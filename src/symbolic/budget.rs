@@ -5,20 +5,27 @@ use std::cell::Cell;
 /// What one operation on big integers costs beside its products of words, mostly for allocation.
 const OVERHEAD: usize = 30;
 
-/// Work that is left, in steps of about a nanosecond.
+/// Work, in steps of about a nanosecond.
 ///
 /// Every loop that refines ends once it is spent. What such a loop returns then means nothing, so
 /// a caller must ask [`Budget::is_spent`] before it believes anything.
 #[derive(Debug)]
-pub struct Budget(Cell<f64>);
+pub struct Budget {
+    allowed: Cell<f64>,
+    spent: Cell<f64>,
+}
 
 impl Budget {
     pub fn new(steps: f64) -> Self {
-        Self(Cell::new(steps))
+        Self { allowed: Cell::new(steps), spent: Cell::new(0.0) }
     }
 
     pub fn spend(&self, steps: f64) {
-        self.0.set(self.0.get() - steps);
+        self.spent.set(self.spent.get() + steps);
+    }
+
+    pub fn spent(&self) -> f64 {
+        self.spent.get()
     }
 
     /// Charges for so many products of integers with these lengths in words.
@@ -29,11 +36,11 @@ impl Budget {
     /// Allows more work, unless the budget has been spent already.
     pub fn extend(&self, steps: f64) {
         if !self.is_spent() {
-            self.spend(-steps);
+            self.allowed.set(self.allowed.get() + steps);
         }
     }
 
     pub fn is_spent(&self) -> bool {
-        self.0.get() < 0.0
+        self.spent.get() > self.allowed.get()
     }
 }

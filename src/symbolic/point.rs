@@ -11,9 +11,11 @@ use std::rc::Rc;
 /// Halvings that are tried before a gcd, which costs more, is asked whether two roots are one.
 const HALVINGS_BEFORE_GCD: usize = 8;
 
-/// The halvings spent on recognising a fraction are this over the degree. A root that is taken for
+/// The halvings spent on recognising a fraction are this over the square of the degree, as their
+/// cost rises with it, but enough for a denominator of fourteen digits. A root that is taken for
 /// irrational in error is still handled soundly.
 const RECOGNITION_EFFORT: usize = 20_000;
+const LEAST_RECOGNITION: usize = 104;
 
 #[derive(Clone, Debug)]
 pub enum Point {
@@ -114,8 +116,8 @@ impl Root {
     /// coefficient, so it is none once even the simplest fraction within the bounds has a larger.
     fn as_fraction(&self, budget: &Budget) -> Option<Rational> {
         let lead = self.polynomial.coefficients().last()?;
-        for halvings in (0..RECOGNITION_EFFORT / self.polynomial.degree()).take_while(|_| !budget.is_spent())
-        {
+        let most = (RECOGNITION_EFFORT / self.polynomial.degree().pow(2)).max(LEAST_RECOGNITION);
+        for halvings in (0..most).take_while(|_| !budget.is_spent()) {
             if halvings % 8 == 0 {
                 let (low, high) = self.bounds();
                 let simplest = Rational::simplest_in(low, high);

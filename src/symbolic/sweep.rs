@@ -40,6 +40,8 @@ pub struct Survey {
     pub paying: Option<Vec<PayingReports>>,
     /// A fraction very near each irrational report that pays although none around it does.
     pub irrational: Vec<Rational>,
+    /// The steps that it took.
+    pub steps: f64,
 }
 
 enum Task {
@@ -98,7 +100,12 @@ pub fn sweep(curve: &CostCurve, tolerance_bits: usize, cap: f64) -> Result<Surve
         tracing::warn!("a paying report was found, but a better one could not be ruled out");
     }
     let irrational = if is_complete { irrational } else { Vec::new() };
-    Ok(Survey { report: sweep.best.into_report(), paying: is_complete.then_some(paying), irrational })
+    Ok(Survey {
+        report: sweep.best.into_report(),
+        paying: is_complete.then_some(paying),
+        irrational,
+        steps: sweep.budget.spent(),
+    })
 }
 
 impl Sweep<'_> {

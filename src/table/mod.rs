@@ -23,12 +23,15 @@ use std::collections::HashMap;
 /// The most different spellings of a location and count, so that a vast table is refused early.
 const MAX_SPELLINGS: usize = 50 * MAX_SITES;
 
-#[derive(Debug)]
+/// A profile from a table, with an account of how it was read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Table {
+    /// These are the agents.
     pub profile: Profile,
-    /// Which columns were read.
+    /// This says which columns were read.
     pub reading: String,
-    /// What was left out.
+    /// These say what was left out.
     pub warnings: Vec<String>,
 }
 

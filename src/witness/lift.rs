@@ -3,7 +3,7 @@
 
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
-use crate::mechanism::Volume;
+use crate::model::Profile;
 use crate::number::exact::MAX_DIGITS;
 use crate::number::{Count, Rational};
 use dashu_base::BitTest;
@@ -13,24 +13,33 @@ pub const LEAST: usize = 256;
 
 /// The longest number tried, which can still be read back from a file.
 const MAX_BITS: usize = MAX_DIGITS * 3;
-/// The same where the lemma may not hold, and failing should be quick.
-const FORMULA_BITS: usize = 160;
+/// Where the lemma may not hold, failing should be quick. The agents added then have at most so
+/// many bits more than the square of those there are.
+const SPARE_BITS: usize = 200;
 
 /// Drops the anchor of a profitable instance, and adds agents at its location until the lie pays
 /// in the mechanism itself. Only the leading `precision` bits of their number are bisected.
 /// `None` if no number will do, which can happen under a weight formula.
-pub fn to_full(instance: &Instance, precision: usize) -> Result<Option<Instance>> {
-    let Instance { case, report } = instance;
-    let (Some(anchor), Some(index)) = (&case.anchor, case.anchor_index()) else {
-        return Ok(Some(instance.clone()));
+pub fn to_full(Instance { case, report }: &Instance, precision: usize) -> Result<Option<Instance>> {
+    let full = Case { anchor: None, ..case.clone() }.reporting(report.clone());
+    case.anchor
+        .as_ref()
+        .map_or(Ok(Some(full.clone())), |anchor| crowd(&full, std::slice::from_ref(anchor), precision))
+}
+
+/// Adds as many agents at each of the `heavy` locations as it takes to make the lie pay, if any
+/// number does. Only the leading `precision` bits of their number are bisected.
+pub fn crowd(
+    Instance { case, report }: &Instance,
+    heavy: &[Rational],
+    precision: usize,
+) -> Result<Option<Instance>> {
+    let crowded = |added: &Count| {
+        let more = heavy.iter().map(|at| (at.clone(), added.clone()));
+        Case { others: Profile::new(case.others.pairs().chain(more)), ..case.clone() }
     };
-    let present = &case.others.sites()[index].count;
-    let crowded = |added: &Count| Case {
-        others: case.others.with_count(anchor, present + added),
-        anchor: None,
-        ..case.clone()
-    };
-    let max_bits = if case.mechanism.weight().is_some() { FORMULA_BITS } else { MAX_BITS };
+    let in_doubt = case.mechanism.traits().feels_scale;
+    let max_bits = if in_doubt { (SPARE_BITS + 2 * case.agents().bit_len()).min(MAX_BITS) } else { MAX_BITS };
     let added = least(precision, max_bits, |added| crowded(added).pays(report))?;
     Ok(added.map(|added| crowded(&added).reporting(report.clone())))
 }
@@ -43,13 +52,13 @@ pub fn to_k(instance: &Instance, k: usize) -> Result<Instance> {
     if k < mechanism.k() {
         return Err(Error::input(format!("cannot lift {mechanism} down to k = {k}")));
     }
-    if k > mechanism.k() && mechanism.volume().is_none() {
+    if k > mechanism.k() && !mechanism.traits().absorbs_distant_agent {
         return Err(Error::input(format!(
             "a distant report adds a facility only under the gap product, not in {mechanism}"
         )));
     }
     mechanism.with_k(k)?;
-    if k > mechanism.k() && case.anchor.is_none() && mechanism.volume() == Some(Volume::Rav) {
+    if k > mechanism.k() && case.anchor.is_none() && mechanism.traits().takes_anchor {
         case = paying_anchor(case, &report)?;
     }
     for k in mechanism.k() + 1..=k {

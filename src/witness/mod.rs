@@ -4,4 +4,3 @@ pub mod edits;
 pub mod lift;
 pub mod order;
 pub mod paying_range;
-pub mod shrink;

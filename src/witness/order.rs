@@ -5,11 +5,15 @@ use crate::number::Count;
 
 /// Which of the two sizes comes first. Digits always come last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Minimise {
+    /// The fewest agents come first, and then the fewest sites.
     Agents,
+    /// The fewest sites come first, and then the fewest agents.
     Sites,
 }
 
+/// What makes one finding smaller than another.
 #[derive(Clone, Copy, Debug)]
 pub struct Order {
     pub minimise: Minimise,

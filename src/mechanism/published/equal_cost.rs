@@ -2,40 +2,37 @@
 //! the least length, and let a fair coin open them at alternate ends. Truthful.
 
 use crate::error::Result;
-use crate::mechanism::{Lottery, Mechanism, Rule};
-use crate::model::Profile;
-use crate::number::{Rational, exact::fraction};
+use crate::mechanism::{Definition, Outcomes, Reports};
+use crate::number::{Scalar, exact::fraction};
 
+#[derive(Default)]
 pub struct EqualCost;
 
-impl Rule for EqualCost {
+impl Definition for EqualCost {
     fn name(&self) -> &'static str {
         "equal-cost"
     }
 
-    fn lottery(&self, mechanism: &Mechanism, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
-        let (sites, mut length) = (reports.sites(), Rational::ZERO);
+    fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        let (sites, mut length) = (reports.sites(), N::whole(0));
         let starts = loop {
-            let next = |&start: &&Rational| {
-                let end = start + &length;
-                sites.get(sites.partition_point(|site| site.at <= end)).map(|site| &site.at)
+            let next = |&start: &&N| {
+                let end = start.clone() + &length;
+                sites.get(sites.partition_point(|at| *at <= end))
             };
-            let starts: Vec<_> = std::iter::successors(sites.first().map(|site| &site.at), next)
-                .take(mechanism.k() + 1)
-                .collect();
-            // Until some interval reaches the start of the next, the cover stays the same.
-            match starts.windows(2).map(|pair| pair[1] - pair[0]).min() {
-                Some(longer) if starts.len() > mechanism.k() => length = longer,
-                _ => break starts,
+            let starts: Vec<&N> = std::iter::successors(sites.first(), next).take(k + 1).collect();
+            if starts.len() <= k {
+                break starts;
             }
+            // Until some interval reaches the start of the next, the cover stays the same.
+            length = starts.windows(2).map(|pair| pair[1].clone() - pair[0]).min().unwrap_or(length);
         };
-        let mut lottery = Lottery::default();
-        for coin in [0, 1] {
-            let end = |(index, &start): (usize, &&Rational)| {
-                if index % 2 == coin { start.clone() } else { start + &length }
+        let outcome = |coin: usize| {
+            let end = |(index, &start): (usize, &&N)| {
+                if index % 2 == coin { start.clone() } else { start.clone() + &length }
             };
-            lottery.add(starts.iter().enumerate().map(end).collect(), fraction(1, 2));
-        }
-        Ok(lottery)
+            (fraction(1, 2).into(), starts.iter().enumerate().map(end).collect())
+        };
+        Ok(vec![outcome(0), outcome(1)])
     }
 }

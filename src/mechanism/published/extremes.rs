@@ -5,29 +5,32 @@
 //! published as truthful. As defined here it is manipulable; that says nothing of their rule.
 
 use crate::error::Result;
-use crate::mechanism::{Lottery, Mechanism, Rule};
-use crate::model::Profile;
-use crate::number::{Count, Rational};
+use crate::mechanism::{Definition, Outcomes, Reports};
+use crate::number::{Count, Scalar};
 
+#[derive(Default)]
 pub struct Extremes;
 
-impl Rule for Extremes {
+impl Definition for Extremes {
     fn name(&self) -> &'static str {
         "extremes"
     }
 
-    fn check(&self, mechanism: &Mechanism, _: Option<&Count>) -> Result<()> {
-        super::only_k(mechanism, 3)
+    fn check(&self, k: usize, _: Option<&Count>) -> Result<()> {
+        super::only_k(self.name(), k, 3)
     }
 
-    fn lottery(&self, _: &Mechanism, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
-        let [first, inner @ .., last] = reports.sites() else { return Ok(Lottery::every_site(reports)) };
-        if inner.is_empty() {
-            return Ok(Lottery::every_site(reports));
-        }
-        Ok(Lottery::in_proportion(inner.iter().map(|site| {
-            let distance = (&site.at - &first.at).min(&last.at - &site.at);
-            (vec![first.at.clone(), site.at.clone(), last.at.clone()], distance * &site.count)
-        })))
+    fn lottery<N: Scalar>(&self, _: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        let ([first, inner @ .., last], 3..) = (reports.sites(), reports.sites().len()) else {
+            return Ok(super::certain(reports.sites()));
+        };
+        let weight =
+            |(at, count): (&N, &Count)| at.distance(first).min(at.distance(last)) * N::whole(count.clone());
+        let chances = super::in_proportion(inner.iter().zip(&reports.counts()[1..]).map(weight).collect())?;
+        Ok(chances
+            .into_iter()
+            .zip(inner)
+            .map(|(chance, at)| (chance, [first, at, last].map(N::clone).to_vec()))
+            .collect())
     }
 }

@@ -2,25 +2,26 @@
 //! inverse proportion to her distance to the nearest other. Truthful.
 
 use crate::error::Result;
-use crate::mechanism::{Lottery, Mechanism, Rule};
-use crate::model::Profile;
-use crate::number::{Count, Rational, exact::sum};
+use crate::mechanism::{Definition, Outcomes, Reports};
+use crate::number::{Count, Scalar};
 
+#[derive(Default)]
 pub struct InverseProportional;
 
-impl Rule for InverseProportional {
+impl Definition for InverseProportional {
     fn name(&self) -> &'static str {
         "inverse-proportional"
     }
 
-    fn check(&self, mechanism: &Mechanism, agents: Option<&Count>) -> Result<()> {
-        super::only_one_agent_more(mechanism, agents)
+    fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {
+        super::only_one_agent_more(self.name(), k, agents)
     }
 
-    fn lottery(&self, mechanism: &Mechanism, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
-        Ok(super::leave_one_out(mechanism.k(), reports, |nearest| {
-            let total = sum(nearest.iter().map(|distance| Rational::ONE / distance));
-            nearest.iter().map(|distance| Rational::ONE / (distance * &total)).collect()
-        }))
+    fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        super::leave_one_out(k, reports.sites(), |nearest| {
+            super::in_proportion(
+                nearest.iter().map(|distance| N::whole(1).divided_by(distance)).collect::<Result<_>>()?,
+            )
+        })
     }
 }

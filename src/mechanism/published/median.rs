@@ -1,27 +1,27 @@
 //! One facility at the left median (Black; Moulin). Truthful.
 
 use crate::error::Result;
-use crate::mechanism::{Lottery, Mechanism, Rule};
-use crate::model::Profile;
-use crate::number::{Count, Rational};
+use crate::mechanism::{Definition, Outcomes, Reports};
+use crate::number::{Count, Scalar};
 
+#[derive(Default)]
 pub struct Median;
 
-impl Rule for Median {
+impl Definition for Median {
     fn name(&self) -> &'static str {
         "median"
     }
 
-    fn check(&self, mechanism: &Mechanism, _: Option<&Count>) -> Result<()> {
-        super::only_k(mechanism, 1)
+    fn check(&self, k: usize, _: Option<&Count>) -> Result<()> {
+        super::only_k(self.name(), k, 1)
     }
 
-    fn lottery(&self, _: &Mechanism, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
+    fn lottery<N: Scalar>(&self, _: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
         let (agents, mut passed) = (reports.agents(), Count::ZERO);
-        let median = reports.sites().iter().find(|site| {
-            passed += &site.count;
+        let median = reports.counts().iter().position(|count| {
+            passed += count;
             &passed * 2u8 >= agents
         });
-        Ok(Lottery::certain(median.map(|site| site.at.clone()).into_iter().collect()))
+        Ok(super::certain(median.map(|site| &reports.sites()[site])))
     }
 }

@@ -9,43 +9,53 @@ pub mod pick_the_loser;
 pub mod sequential;
 pub mod winner_imposing;
 
-use super::{Lottery, Mechanism};
+use super::Outcomes;
 use crate::error::{Error, Result};
-use crate::model::Profile;
-use crate::number::{Count, Rational};
+use crate::number::{Count, Scalar};
 
-fn only_k(mechanism: &Mechanism, k: usize) -> Result<()> {
-    if mechanism.k() == k {
-        Ok(())
-    } else {
-        Err(Error::input(format!("{} is defined only for k = {k}", mechanism.name())))
-    }
+fn only_k(name: &str, k: usize, needed: usize) -> Result<()> {
+    if k == needed { Ok(()) } else { Err(Error::input(format!("{name} is defined only for k = {needed}"))) }
 }
 
-fn only_one_agent_more(mechanism: &Mechanism, agents: Option<&Count>) -> Result<()> {
-    let needed = mechanism.k() + 1;
+fn only_one_agent_more(name: &str, k: usize, agents: Option<&Count>) -> Result<()> {
     match agents {
-        Some(agents) if *agents != Count::from(needed) => Err(Error::input(format!(
-            "{mechanism} is defined only for n = k + 1 = {needed} agents, not {agents}"
+        Some(agents) if *agents != Count::from(k + 1) => Err(Error::input(format!(
+            "{name} (k = {k}) is defined only for n = k + 1 = {} agents, not {agents}",
+            k + 1
         ))),
         _ => Ok(()),
     }
 }
 
+/// Opens these facilities for certain.
+fn certain<'a, N: Scalar + 'a>(facilities: impl IntoIterator<Item = &'a N>) -> Outcomes<N> {
+    vec![(N::whole(1), facilities.into_iter().cloned().collect())]
+}
+
+/// Each weight over their total.
+fn in_proportion<N: Scalar>(weights: Vec<N>) -> Result<Vec<N>> {
+    let rate = N::whole(1).divided_by(&N::total(weights.clone()))?;
+    Ok(weights.into_iter().map(|weight| weight * &rate).collect())
+}
+
 /// Opens every site but one. `chances` gets each site's distance to the nearest other, and gives
 /// its chance of being the one. With at most k sites, all are opened.
-fn leave_one_out(k: usize, reports: &Profile, chances: impl Fn(&[Rational]) -> Vec<Rational>) -> Lottery {
-    let at: Vec<Rational> = reports.sites().iter().map(|site| site.at.clone()).collect();
+fn leave_one_out<N: Scalar>(
+    k: usize,
+    at: &[N],
+    chances: impl Fn(&[N]) -> Result<Vec<N>>,
+) -> Result<Outcomes<N>> {
     if at.len() <= k {
-        return Lottery::certain(at);
+        return Ok(certain(at));
     }
-    let gaps: Vec<Rational> = at.windows(2).map(|pair| &pair[1] - &pair[0]).collect();
+    let gaps: Vec<N> = at.windows(2).map(|pair| pair[1].clone() - &pair[0]).collect();
     let nearest = |site: usize| (&gaps[site.max(1) - 1]).min(&gaps[site.min(gaps.len() - 1)]).clone();
-    let mut lottery = Lottery::default();
-    for (site, chance) in chances(&(0..at.len()).map(nearest).collect::<Vec<_>>()).into_iter().enumerate() {
-        lottery.add([&at[..site], &at[site + 1..]].concat(), chance);
-    }
-    lottery
+    let chances = chances(&(0..at.len()).map(nearest).collect::<Vec<_>>())?;
+    Ok(chances
+        .into_iter()
+        .enumerate()
+        .map(|(site, chance)| (chance, [&at[..site], &at[site + 1..]].concat()))
+        .collect())
 }
 
 #[cfg(test)]

@@ -1,19 +1,21 @@
 //! The lexicographically first optimal k-median among the reports. Manipulable from k = 2.
 
 use crate::error::Result;
-use crate::mechanism::welfare::optimum;
-use crate::mechanism::{Lottery, Mechanism, Rule};
-use crate::model::Profile;
-use crate::number::Rational;
+use crate::mechanism::optimum::k_median;
+use crate::mechanism::{Definition, Outcomes, Reports};
+use crate::number::Scalar;
 
+#[derive(Default)]
 pub struct Optimal;
 
-impl Rule for Optimal {
+impl Definition for Optimal {
     fn name(&self) -> &'static str {
         "optimal"
     }
 
-    fn lottery(&self, mechanism: &Mechanism, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
-        Ok(Lottery::certain(optimum(mechanism.k(), reports).facilities))
+    fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        let counts: Vec<N> = reports.counts().iter().cloned().map(N::whole).collect();
+        let open = k_median(k, reports.sites(), &counts).into_iter().flat_map(|(_, open)| open);
+        Ok(super::certain(open.map(|site| &reports.sites()[site])))
     }
 }

@@ -3,15 +3,13 @@
 
 use super::sequential::{Sequential, picks};
 use crate::error::Result;
-use crate::mechanism::{Lottery, Mechanism, Rule};
-use crate::model::Grid;
-use crate::model::Profile;
-use crate::number::{Integer, Rational, exact::sum};
-use dashu_base::Abs;
+use crate::mechanism::{Definition, Outcomes, Reports};
+use crate::number::{Count, Scalar};
 
+#[derive(Default)]
 pub struct WinnerImposing;
 
-impl Rule for WinnerImposing {
+impl Definition for WinnerImposing {
     fn name(&self) -> &'static str {
         "winner-imposing"
     }
@@ -20,34 +18,26 @@ impl Rule for WinnerImposing {
         true
     }
 
-    fn lottery(
-        &self,
-        mechanism: &Mechanism,
-        reports: &Profile,
-        anchor: Option<&Rational>,
-    ) -> Result<Lottery> {
-        Sequential.lottery(mechanism, reports, anchor)
+    fn check_searchable(&self, k: usize, sites: usize) -> Result<()> {
+        Sequential.check_searchable(k, sites)
     }
 
-    fn cost(
-        &self,
-        mechanism: &Mechanism,
-        others: &Profile,
-        anchor: Option<&Rational>,
-        truth: &Rational,
-        report: &Rational,
-    ) -> Result<Rational> {
+    fn effort(&self, k: usize, sites: usize) -> f64 {
+        Sequential.effort(k, sites)
+    }
+
+    fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        Sequential.lottery(k, reports)
+    }
+
+    fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> Result<N> {
         // She is a group of her own, the last, even if others report what she does.
-        let mut grid = Grid::new(others, truth, &[report]);
-        let herself = grid.at.len();
-        grid.at.push(grid.coordinate(report));
-        grid.count.push(Integer::ONE);
-        let picks =
-            picks(mechanism.k(), &grid.at, &grid.count, anchor.and_then(|anchor| others.index_of(anchor)))?;
-        let costs = picks.into_iter().map(|(picked, chance)| {
+        let at = [others.sites(), std::slice::from_ref(report)].concat();
+        let (counts, herself) = ([others.counts(), &[Count::ONE]].concat(), others.sites().len());
+        let costs = picks(k, &at, &counts, others.anchor())?.into_iter().filter_map(|(picked, chance)| {
             let usable = picked.iter().filter(|&&group| group == herself || !picked.contains(&herself));
-            chance * usable.map(|&group| grid.at[group].clone().abs()).min().unwrap_or_default()
+            Some(chance * usable.map(|&group| at[group].distance(truth)).min()?)
         });
-        Ok(sum(costs) * &grid.unit)
+        Ok(N::total(costs))
     }
 }

@@ -14,19 +14,22 @@ enum Step {
     Apply(Operator),
 }
 
+/// Steps in postfix order.
 #[derive(Clone, Debug)]
 pub struct Program(Vec<Step>);
 
+/// A formula that has been read, in the forms that its evaluators need.
 #[derive(Debug)]
 pub struct Weight {
-    /// As it was typed.
-    pub text: String,
-    pub(super) constants: Vec<Rational>,
+    pub expression: Expression,
+    pub constants: Vec<Rational>,
     pub(super) whole: Program,
     /// If the formula is a product of one factor for each gap, those factors.
     pub(super) factors: Option<Vec<Program>>,
     /// Whether exact sums of it have ever longer denominators.
     pub divides: bool,
+    /// Whether it reads a location, and not gaps alone.
+    pub reads_locations: bool,
 }
 
 impl Weight {
@@ -43,7 +46,8 @@ impl Weight {
             (k > 1 && split(&expression, 1, &mut factors)).then(|| factors.iter().map(compile).collect());
         let divides =
             whole.0.iter().any(|step| matches!(step, Step::Apply(Operator::Divide) | Step::Power(..0)));
-        Ok(Self { text: text.to_owned(), constants, whole, factors, divides })
+        let reads_locations = whole.0.iter().any(|step| matches!(step, Step::Location(_)));
+        Ok(Self { expression, constants, whole, factors, divides, reads_locations })
     }
 
     /// Whether sums over sets take O(k·sites²) by a recurrence, rather than O(sitesᵏ).

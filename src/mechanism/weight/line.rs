@@ -2,12 +2,12 @@
 
 use super::formula::{FormulaEvaluator, Weight};
 use crate::error::Error;
-use crate::model::Profile;
-use crate::number::{Count, Field, Rational};
-use dashu_base::Abs;
+use crate::mechanism::Reports;
+use crate::number::{Count, Field, Scalar};
 
+/// One site of a [`Line`].
 #[derive(Clone, Debug)]
-pub struct Point<T> {
+pub struct LineSite<T> {
     pub at: T,
     /// To the site before, or 0. Approximate types need it: a difference would lose it.
     pub gap: T,
@@ -17,12 +17,15 @@ pub struct Point<T> {
     pub ways: Vec<T>,
 }
 
+/// All the reports, hers included, with the formula's constants.
 #[derive(Clone, Debug)]
 pub struct Line<T> {
     pub k: usize,
-    pub points: Vec<Point<T>>,
+    pub points: Vec<LineSite<T>>,
     /// How many sites lie left of the true location.
     pub left: usize,
+    /// The site that holds the anchor, if costs are conditional on one.
+    pub anchor: Option<usize>,
     pub constants: Vec<T>,
 }
 
@@ -44,28 +47,28 @@ pub struct Through<T> {
     pub cost: T,
 }
 
-impl Line<Rational> {
-    pub fn new(weight: &Weight, k: usize, reports: &Profile, truth: &Rational) -> Self {
+impl<N: Scalar> Line<N> {
+    pub fn new(weight: &Weight, k: usize, reports: &Reports<N>, truth: &N) -> Self {
         let sites = reports.sites();
-        let point = |(index, site): (usize, &crate::model::Site)| {
-            let choices = (0..k).take_while(|&chosen| Count::from(chosen) < site.count);
+        let point = |(index, (at, count)): (usize, (&N, &Count))| {
+            let choices = (0..k).take_while(|&chosen| Count::from(chosen) < *count);
             let ways = choices.scan(Count::ONE, |ways, chosen| {
-                *ways = &*ways * (&site.count - chosen) / (chosen + 1);
-                Some(ways.clone().into())
+                *ways = &*ways * (count - chosen) / (chosen + 1);
+                Some(N::whole(ways.clone()))
             });
-            Point {
-                at: site.at.clone(),
-                gap: &site.at - &sites[index.max(1) - 1].at,
-                distance: (&site.at - truth).abs(),
+            LineSite {
+                at: at.clone(),
+                gap: at.minus(&sites[index.max(1) - 1]),
+                distance: at.distance(truth),
                 ways: ways.collect(),
             }
         };
-        let points = sites.iter().enumerate().map(point).collect();
         Self {
             k,
-            points,
-            left: sites.partition_point(|site| site.at < *truth),
-            constants: weight.constants.clone(),
+            points: sites.iter().zip(reports.counts()).enumerate().map(point).collect(),
+            left: sites.partition_point(|at| at < truth),
+            anchor: reports.anchor(),
+            constants: weight.constants.iter().cloned().map(N::from).collect(),
         }
     }
 }
@@ -74,13 +77,19 @@ impl<T> Line<T> {
     /// Visits the numbers in an order that depends only on the layout.
     pub fn map<U>(&self, mut convert: impl FnMut(&T) -> U) -> Line<U> {
         let constants = self.constants.iter().map(&mut convert).collect();
-        let point = |point: &Point<T>| Point {
+        let point = |point: &LineSite<T>| LineSite {
             at: convert(&point.at),
             gap: convert(&point.gap),
             distance: convert(&point.distance),
             ways: point.ways.iter().map(&mut convert).collect(),
         };
-        Line { k: self.k, points: self.points.iter().map(point).collect(), left: self.left, constants }
+        Line {
+            k: self.k,
+            points: self.points.iter().map(point).collect(),
+            left: self.left,
+            anchor: self.anchor,
+            constants,
+        }
     }
 }
 

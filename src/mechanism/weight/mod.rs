@@ -1,19 +1,22 @@
 //! RAV_k and Glob_k with a formula in place of the gap product.
 //!
-//! The evaluator is written once over [`Field`], so it runs in lanes, on intervals and exactly.
+//! The evaluator is written once over a number trait, so it runs in lanes, on intervals, exactly
+//! and on symbols.
 
 mod enumerate;
+mod exact;
 mod formula;
 mod line;
-mod multisets;
+pub mod multisets;
 mod parse;
 mod recurrence;
 mod rule;
 mod sums;
 
 pub use formula::Weight;
-pub use line::{Line, Trouble};
-pub use rule::{WEIGHTED_GLOB, WEIGHTED_RAV};
+pub use line::Line;
+pub use parse::{Expression, Operator};
+pub use rule::Weighted;
 
 #[cfg(test)]
 mod tests;

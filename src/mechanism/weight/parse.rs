@@ -17,7 +17,8 @@ use winnow::token::{one_of, take_while};
 
 const MAX_LENGTH: usize = 2_000;
 const MAX_DEPTH: usize = 40;
-/// Of the whole formula, with a constant counting as 1, so that powers cannot pile up.
+/// Of the whole formula, so that powers cannot pile up. A constant counts as 1, and as 1 more for
+/// each hundred digits.
 const MAX_DEGREE: u64 = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +54,7 @@ impl Expression {
     fn degree(&self) -> u64 {
         let degrees = self.operands().into_iter().map(Self::degree);
         match self {
+            Self::Constant(value) => 1 + exact::written_length(value) as u64 / 100,
             Self::Power(base, exponent) => base.degree() * u64::from(exponent.unsigned_abs().max(1)),
             Self::Apply(Operator::Multiply | Operator::Divide, _) => degrees.sum(),
             _ => degrees.max().unwrap_or(1),

@@ -1,53 +1,25 @@
 //! The exact rule for a mechanism with a weight formula.
 
-use super::enumerate::Sets;
-use super::{Line, Trouble, Weight, multisets};
+use super::enumerate::{MAX_SETS, Sets};
+use super::formula::Weight;
+use super::line::{Line, Trouble};
+use super::{exact, multisets};
 use crate::error::{Error, Result};
-use crate::mechanism::lottery::check_number_of_sets;
-use crate::mechanism::{Lottery, Mechanism, Rule};
+use crate::mechanism::evaluator::{Evaluator, Method, Situation, Traits};
+use crate::mechanism::lottery::{MAX_OUTCOMES, binomial, check_number_of_sets};
+use crate::mechanism::{Lottery, Reports};
 use crate::model::Profile;
-use crate::number::exact::{brief, sum};
-use crate::number::{Count, Rational};
+use crate::number::exact::{brief, sign_of_sum, sum, sum_of_fractions};
+use crate::number::{Count, Integer, Rational, Scalar};
+use crate::symbolic::Symbolic;
 
 /// The most sites for the recurrence, whose time grows as their square.
 const MAX_FORMULA_SITES: usize = 1_000;
 
+/// RAV_k or Glob_k with a formula in place of the gap product.
 pub struct Weighted {
-    rav: bool,
-}
-
-pub const WEIGHTED_RAV: Weighted = Weighted { rav: true };
-pub const WEIGHTED_GLOB: Weighted = Weighted { rav: false };
-
-impl Weight {
-    /// Refuses a profile with more locations than any formula can be summed over.
-    pub fn check_sites(&self, sites: usize) -> Result<()> {
-        if sites > MAX_FORMULA_SITES {
-            return Err(Error::input(format!(
-                "{sites} distinct locations are past the limit of {MAX_FORMULA_SITES} for a weight formula"
-            )));
-        }
-        Ok(())
-    }
-
-    /// Refuses a number of sites at which some profile would be past a limit.
-    pub fn check_searchable(&self, k: usize, sites: usize) -> Result<()> {
-        self.check_sites(sites + 1)?;
-        if self.has_recurrence() {
-            return Ok(());
-        }
-        check_number_of_sets(multisets::count(vec![k; sites + 1], k))
-    }
-}
-
-fn line<'m>(
-    mechanism: &'m Mechanism,
-    reports: &Profile,
-    truth: &Rational,
-) -> Result<(&'m Weight, Line<Rational>)> {
-    let weight = mechanism.weight().ok_or_else(|| Error::input("this mechanism needs a weight formula"))?;
-    weight.check_sites(reports.sites().len())?;
-    Ok((weight, Line::new(weight, mechanism.k(), reports, truth)))
+    pub weight: Weight,
+    pub rav: bool,
 }
 
 fn explain(trouble: Trouble, reports: &Profile) -> Error {
@@ -58,28 +30,36 @@ fn explain(trouble: Trouble, reports: &Profile) -> Error {
         Trouble::TooLarge(error) => return error,
         Trouble::Negative(set) => format!("the weight is negative on the set {{{}}}", list(set)),
         Trouble::DividesByZero(set) => format!("the weight divides by zero on the set {{{}}}", list(set)),
-        Trouble::NoWeight => format!(
-            "the weights add up to zero on the profile at {}",
-            list((0..reports.sites().len()).collect())
-        ),
+        Trouble::NoWeight => {
+            format!(
+                "the weights add up to zero on the profile at {}",
+                list((0..reports.sites().len()).collect())
+            )
+        }
     })
 }
 
 impl Weighted {
-    fn list(
-        &self,
-        weight: &Weight,
-        line: &Line<Rational>,
-        anchor: Option<usize>,
-    ) -> Result<Lottery, Trouble> {
-        let (mut sets, through) = (Sets::new(line, weight, anchor)?, line.through(weight, anchor)?);
-        let (agents, total) = (
-            sum(line.points.iter().map(|point| point.ways[0].clone())),
-            sum(through.iter().map(|sums| sums.weight.clone())),
-        );
+    /// The profile with her `report`, ready for the formula.
+    pub fn line<N: Scalar>(&self, situation: Situation, report: &N) -> Line<N> {
+        let reports = Reports::new(situation.others, situation.anchor).with(report);
+        Line::new(&self.weight, situation.k, &reports, &situation.truth.clone().into())
+    }
+
+    fn cost_terms(&self, situation: Situation, report: &Rational) -> Result<Vec<(Integer, Integer)>> {
+        let line = self.line(situation, report);
+        self.check_sites(line.points.len())?;
+        exact::cost_terms(&line, &self.weight, self.rav)
+            .map_err(|trouble| explain(trouble, &situation.others.with(report)))
+    }
+
+    fn list(&self, line: &Line<Rational>) -> Result<Lottery, Trouble> {
+        let (mut sets, through) = (Sets::new(line, &self.weight, MAX_OUTCOMES)?, line.through(&self.weight)?);
+        let agents = sum(line.points.iter().map(|point| point.ways[0].clone()));
+        let total = sum(through.iter().map(|sums| sums.weight.clone()));
         // A set's probability is its weight times the sum of its members' rates.
         let rate = |site: usize| {
-            let (chance, weight) = match anchor {
+            let (chance, weight) = match line.anchor {
                 Some(anchor) if anchor != site => return Ok(Rational::ZERO),
                 Some(_) => (Rational::ONE, &through[site].weight),
                 None if self.rav => (&line.points[site].ways[0] / &agents, &through[site].weight),
@@ -100,52 +80,80 @@ impl Weighted {
     }
 }
 
-impl Rule for Weighted {
+impl Evaluator for Weighted {
     fn name(&self) -> &'static str {
         if self.rav { "rav" } else { "glob" }
     }
 
-    fn takes_anchor(&self) -> bool {
-        self.rav
+    fn method(&self) -> Method<'_> {
+        Method::Formula(self)
     }
 
-    fn lottery(
-        &self,
-        mechanism: &Mechanism,
-        reports: &Profile,
-        anchor: Option<&Rational>,
-    ) -> Result<Lottery> {
-        if reports.sites().len() < mechanism.k() {
+    fn traits(&self) -> Traits {
+        Traits { takes_anchor: self.rav, feels_scale: true, ..Traits::default() }
+    }
+
+    fn check_sites(&self, sites: usize) -> Result<()> {
+        if sites > MAX_FORMULA_SITES {
+            return Err(Error::input(format!(
+                "{sites} distinct locations are past the limit of {MAX_FORMULA_SITES} for a weight formula"
+            )));
+        }
+        Ok(())
+    }
+
+    fn check_searchable(&self, k: usize, sites: usize) -> Result<()> {
+        self.check_sites(sites)?;
+        if self.weight.has_recurrence() {
+            Ok(())
+        } else {
+            check_number_of_sets(multisets::count(vec![k; sites], k), MAX_SETS)
+        }
+    }
+
+    fn effort(&self, k: usize, sites: usize) -> f64 {
+        let (pairs, sets) = ((sites * sites * k) as f64, binomial(sites + k - 1, k));
+        match (self.weight.has_recurrence(), self.weight.divides) {
+            (true, false) => 500.0 * pairs,
+            // The sums' denominators grow with the sites, and each addition takes a gcd of them.
+            (true, true) => 100.0 * pairs * (sites * sites) as f64,
+            (false, _) => 600.0 * sets * k as f64,
+        }
+    }
+
+    fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
+        if reports.sites().len() < k {
             return Ok(Lottery::every_site(reports));
         }
-        let (weight, line) = line(mechanism, reports, &Rational::ZERO)?;
-        self.list(weight, &line, anchor.and_then(|anchor| reports.index_of(anchor)))
-            .map_err(|trouble| explain(trouble, reports))
+        let line = Line::new(&self.weight, k, &Reports::new(reports, anchor), &Rational::ZERO);
+        self.list(&line).map_err(|trouble| explain(trouble, reports))
     }
 
-    fn cost(
-        &self,
-        mechanism: &Mechanism,
-        others: &Profile,
-        anchor: Option<&Rational>,
-        truth: &Rational,
-        report: &Rational,
-    ) -> Result<Rational> {
-        let reports = others.with(report);
-        let (weight, line) = line(mechanism, &reports, truth)?;
-        line.cost(weight, self.rav, anchor.and_then(|anchor| reports.index_of(anchor)))
-            .map_err(|trouble| explain(trouble, &reports))
+    fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
+        self.cost_terms(situation, report).map(sum_of_fractions)
     }
 
-    fn social_cost(&self, mechanism: &Mechanism, reports: &Profile) -> Result<Rational> {
-        if reports.sites().len() <= 2 * mechanism.k()
-            || !mechanism.weight().is_some_and(Weight::has_recurrence)
-        {
-            return Ok(self.lottery(mechanism, reports, None)?.social_cost(reports));
+    fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
+        let terms = self.line(situation, report).cost_terms(&self.weight, self.rav);
+        terms
+            .map(Symbolic::total)
+            .map_err(|_| Error::input("the weight is negative, divides by zero or adds up to zero"))
+    }
+
+    fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
+        let truthful =
+            self.cost_terms(situation, situation.truth)?.into_iter().map(|(above, below)| (-above, below));
+        Ok(sign_of_sum(&Vec::from_iter(truthful.chain(self.cost_terms(situation, report)?))).is_lt())
+    }
+
+    fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        if reports.sites().len() <= 2 * k || !self.weight.has_recurrence() {
+            return Ok(self.lottery(k, reports, None)?.social_cost(reports));
         }
         reports.sites().iter().try_fold(Rational::ZERO, |total, site| {
-            let others = reports.with_count(&site.at, &site.count - Count::ONE);
-            Ok(total + self.cost(mechanism, &others, None, &site.at, &site.at)? * &site.count)
+            let others = &reports.with_count(&site.at, &site.count - Count::ONE);
+            Ok(total
+                + self.cost(Situation { k, others, anchor: None, truth: &site.at }, &site.at)? * &site.count)
         })
     }
 }

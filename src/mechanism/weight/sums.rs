@@ -1,29 +1,31 @@
 //! Sums of a formula over all sets, and an agent's expected cost from them.
 
+use super::enumerate::{MAX_SETS, Sets};
 use super::formula::Weight;
 use super::line::{Line, Through, Trouble};
-use super::{enumerate, recurrence};
+use super::recurrence;
 use crate::number::Field;
 
 impl<T: Field> Line<T> {
-    /// The sums through each site. With an `anchor`, only its own entry is meaningful.
+    /// The sums through each site by the recurrence, if it applies.
     #[inline(always)]
-    pub(super) fn through(&self, weight: &Weight, anchor: Option<usize>) -> Result<Vec<Through<T>>, Trouble> {
-        if let Some(factors) = &weight.factors
-            && let Some(through) = recurrence::through(self, factors)
-        {
+    pub(super) fn through_by_recurrence(&self, weight: &Weight) -> Option<Vec<Through<T>>> {
+        recurrence::through(self, weight.factors.as_ref()?)
+    }
+
+    /// The sums through each site. With an anchor, only its own entry is meaningful.
+    #[inline(always)]
+    pub(super) fn through(&self, weight: &Weight) -> Result<Vec<Through<T>>, Trouble> {
+        if let Some(through) = self.through_by_recurrence(weight) {
             return Ok(through);
         }
         let zero = self.points[0].at.constant(0);
         let mut through = vec![Through { weight: zero.clone(), cost: zero }; self.points.len()];
-        let mut sets = enumerate::Sets::new(self, weight, anchor)?;
+        let mut sets = Sets::new(self, weight, MAX_SETS)?;
         while let Some(weight) = sets.advance()? {
-            let mut distance = self.points[sets.members[0]].distance.clone();
-            for &site in &sets.members[1..] {
-                distance = distance.smaller(&self.points[site].distance);
-            }
-            let cost = weight.times(&distance);
-            for &site in &sets.members {
+            let cost = weight.times(&sets.distance());
+            for &site in sets.members.iter().filter(|&&site| self.anchor.is_none_or(|anchor| anchor == site))
+            {
                 through[site] = Through {
                     weight: through[site].weight.plus(&weight),
                     cost: through[site].cost.plus(&cost),
@@ -33,26 +35,56 @@ impl<T: Field> Line<T> {
         Ok(through)
     }
 
-    /// The agent's expected cost under RAV_k if `rav`, and otherwise under Glob_k.
+    /// Her cost under the fallback rule, if that applies.
     #[inline(always)]
-    pub fn cost(&self, weight: &Weight, rav: bool, anchor: Option<usize>) -> Result<T, Trouble> {
-        if self.points.len() < self.k {
-            let distances = self.points.iter().map(|point| point.distance.clone());
-            return distances.reduce(|a, b| a.smaller(&b)).ok_or(Trouble::NoWeight);
-        }
-        let (through, zero) = (self.through(weight, anchor)?, self.points[0].at.constant(0));
-        let (mut cost, mut total) = (zero.clone(), zero);
+    pub(super) fn fallback_cost(&self) -> Option<T> {
+        let distances =
+            self.points.iter().filter(|_| self.points.len() < self.k).map(|point| point.distance.clone());
+        distances.reduce(|a, b| a.smaller(&b))
+    }
+
+    /// Terms that add up to her expected cost: one for each anchor if `rav`, and otherwise one in all.
+    #[inline(always)]
+    pub(super) fn terms(&self, through: &[Through<T>], rav: bool) -> Result<Vec<T>, Trouble> {
+        let mut groups = Vec::new();
         for (site, (sums, point)) in through.iter().zip(&self.points).enumerate() {
-            if !rav {
-                (cost, total) = (cost.plus(&sums.cost), total.plus(&sums.weight));
-            } else if anchor.is_none_or(|anchor| anchor == site) {
-                cost.add_product(
-                    &point.ways[0],
-                    &sums.cost.divided(&sums.weight).or(Err(Trouble::NoWeight))?,
-                );
-                total = total.plus(&point.ways[0]);
+            match groups.last_mut() {
+                Some((_, Through::<T> { weight, cost })) if !rav => {
+                    (*weight, *cost) = (weight.plus(&sums.weight), cost.plus(&sums.cost))
+                }
+                _ if self.anchor.is_none_or(|anchor| anchor == site) => {
+                    groups.push((&point.ways[0], sums.clone()))
+                }
+                _ => {}
             }
         }
-        cost.divided(&total).or(Err(Trouble::NoWeight))
+        let (mut agents, mut terms) = (self.points[0].at.constant(0), Vec::new());
+        for (count, _) in &groups {
+            agents = agents.plus(count);
+        }
+        for (count, sums) in groups {
+            let term = sums.cost.divided(&sums.weight).and_then(|cost| cost.times(count).divided(&agents));
+            terms.push(term.or(Err(Trouble::NoWeight))?);
+        }
+        Ok(terms)
+    }
+
+    /// The same terms, from the line alone.
+    #[inline(always)]
+    pub fn cost_terms(&self, weight: &Weight, rav: bool) -> Result<Vec<T>, Trouble> {
+        match self.fallback_cost() {
+            Some(cost) => Ok(vec![cost]),
+            None => self.terms(&self.through(weight)?, rav),
+        }
+    }
+
+    /// The agent's expected cost under RAV_k if `rav`, and otherwise under Glob_k.
+    #[inline(always)]
+    pub fn cost(&self, weight: &Weight, rav: bool) -> Result<T, Trouble> {
+        let mut cost = self.points[0].at.constant(0);
+        for term in self.cost_terms(weight, rav)? {
+            cost = cost.plus(&term);
+        }
+        Ok(cost)
     }
 }

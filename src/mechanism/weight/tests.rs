@@ -6,16 +6,10 @@ use crate::testing::*;
 use dashu_base::Abs;
 use proptest::prelude::*;
 
-fn weighted(case: &Case, formula: &str) -> Case {
-    Case {
-        mechanism: Mechanism::parse(case.mechanism.name(), case.mechanism.k(), None, Some(formula)).unwrap(),
-        ..case.clone()
-    }
-}
-
 fn glob(k: usize, formula: &str, others: &str, truth: &str) -> Case {
     weighted(
         &Case::new(Mechanism::named("glob", k).unwrap(), profile(others), number(truth)).unwrap(),
+        k,
         formula,
     )
 }
@@ -57,6 +51,7 @@ fn errors_point_at_the_column_or_name_the_set() {
         ("(g1", 4),
         ("g1^0.5", 4),
         ("g1^999999", 4),
+        ("5E592^371", 7),
         ("1+é", 3),
         (&deep, 41),
     ] {
@@ -99,16 +94,15 @@ proptest! {
     fn the_gap_product_as_a_formula_gives_the_built_in_costs(case in small_case(&["rav", "anchored", "glob"]), report in location()) {
         let product: String = (1..case.mechanism.k()).map(|gap| format!("*g{gap}")).collect();
         for formula in [format!("1{product}"), format!("1{product} + 0*z0")] {
-            let typed = weighted(&case, &formula);
+            let typed = weighted(&case, case.mechanism.k(), &formula);
             prop_assert_eq!(typed.cost(&report).unwrap(), case.cost(&report).unwrap());
-            let social_cost = |case: &Case| case.mechanism.rule().social_cost(&case.mechanism, &case.others).unwrap();
+            let social_cost = |case: &Case| case.mechanism.evaluator().social_cost(case.mechanism.k(), &case.others).unwrap();
             prop_assert_eq!(social_cost(&typed), social_cost(&case));
         }
     }
 
     #[test]
     fn coincident_reports_are_weighed_like_any_other(case in small_case(&["rav", "anchored", "glob"]), report in location()) {
-        let case = Case { mechanism: case.mechanism.with_k(3).unwrap(), ..case };
         let reports = case.others.with(&report);
         type Phi = fn(Rational, Rational) -> Rational;
         let formulas: [(&str, bool, Phi); 3] = [
@@ -117,11 +111,11 @@ proptest! {
             ("z2-z0+g1", false, |a, b| b + &a + a),
         ];
         for (formula, recurrence, phi) in formulas.into_iter().filter(|_| reports.sites().len() >= 3) {
-            let case = weighted(&case, formula);
-            prop_assert_eq!(case.mechanism.weight().unwrap().has_recurrence(), recurrence);
+            let case = weighted(&case, 3, formula);
+            prop_assert_eq!(weighted_of(&case.mechanism).weight.has_recurrence(), recurrence);
             let expected = by_definition(&case, &report, |z| phi(&z[1] - &z[0], &z[2] - &z[1]));
             prop_assert_eq!(&case.cost(&report).unwrap(), &expected);
-            let lottery = case.mechanism.rule().lottery(&case.mechanism, &reports, case.anchor.as_ref()).unwrap();
+            let lottery = case.mechanism.evaluator().lottery(case.mechanism.k(), &reports, case.anchor.as_ref()).unwrap();
             prop_assert_eq!(lottery.expected_distance(&case.truth), expected);
         }
     }

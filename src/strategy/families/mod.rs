@@ -4,7 +4,7 @@
 
 pub mod small;
 
-use crate::kernel::{Folded, Rung};
+use crate::model::{Folded, Rung};
 use crate::number::power_of_two;
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;

@@ -1,7 +1,7 @@
 //! Small random profiles, for mechanisms that are evaluated a report at a time.
 
 use super::{Family, Request, Rng, count, on_left, scale, scattered, ties};
-use crate::kernel::{Folded, Rung};
+use crate::model::{Folded, Rung};
 use rand::RngExt;
 
 pub const FAMILIES: [Family; 4] = [

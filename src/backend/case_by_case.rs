@@ -1,0 +1,222 @@
+//! The back end for a rule that has no shortcut, and the search that draws whole cases one by one.
+
+use super::{Ask, Backend, Settlement, Verdict, probes, settle};
+use crate::error::{Result, within_limits};
+use crate::instance::Case;
+use crate::mechanism::Mechanism;
+use crate::model::{Folded, Profile};
+use crate::number::exact::from_float;
+use crate::number::lanes::SimdLevel;
+use crate::number::{Count, Integer, binade, power_of_two};
+use crate::strategy::families::{FAMILIES, Request, small};
+use crate::strategy::{Halt, Lead, Strategy, Unit};
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+/// The revision of what [`explore`] draws.
+pub const REVISION: u32 = 2;
+
+/// A unit's work, in steps of about a nanosecond.
+pub const UNIT_STEPS: f64 = 2e8;
+/// No case of a size that the search chooses takes more than this to sample or to evaluate.
+const CASE_STEPS: f64 = UNIT_STEPS / 10.0;
+/// Drawing a case takes about this long, whatever is then done with it.
+const DRAWING_STEPS: f64 = 1e4;
+/// Settling gets about this share of a unit's work. The rest finds lies sooner by sampling.
+const SETTLING_SHARE: f64 = 0.25;
+/// A hunt polishes a finding whose cost takes no longer than this, since that takes hundreds.
+pub const POLISHING_STEPS: f64 = 1e6;
+/// An audit's sampling may take about half an hour of one core.
+const AUDIT_STEPS: f64 = 2e12;
+
+/// A generated case, still in floats.
+pub struct Drawn {
+    /// Its gaps are whole multiples of `unit`.
+    pub folded: Folded<f64>,
+    unit: f64,
+    pub truth: i32,
+    pub sites: usize,
+    family: &'static str,
+}
+
+impl Drawn {
+    pub fn case(&self, mechanism: &Mechanism) -> Case {
+        let mut case = Case::unfolded(mechanism, &self.folded);
+        if mechanism.has_fixed_agents() {
+            case.others = Profile::new(case.others.pairs().map(|(at, _)| (at, Count::ONE)));
+        }
+        let (unit, truth) = (from_float(self.unit).unwrap_or_default(), Integer::from(self.truth));
+        case.moved(|at| at * &unit + &truth)
+    }
+}
+
+/// A quick look at a case, for a search.
+pub trait Sampler {
+    /// What settles the same cases.
+    fn backend(&self) -> &dyn Backend;
+
+    /// Roughly the steps that [`Sampler::sample`] takes with the others at so many sites.
+    fn sampling_steps(&self, sites: usize) -> f64;
+
+    /// Roughly the steps that settling takes, or `None` if it would show no more than sampling.
+    fn settling_steps(&self, sites: usize) -> Option<f64>;
+
+    /// A verdict, and the steps that it took beyond the usual. A report that pays does so exactly.
+    fn sample(&mut self, drawn: &Drawn, simd: SimdLevel) -> Result<(Verdict, f64)>;
+}
+
+/// The steps of one exact cost with the others at so many sites.
+pub fn cost_steps(mechanism: &Mechanism, sites: usize) -> f64 {
+    mechanism.evaluator().effort(mechanism.k(), sites + 1)
+}
+
+/// The most sites, up to `limit`, at which `steps` for each of them fit into an audit.
+pub fn affordable_sites(limit: usize, steps: impl Fn(usize) -> f64) -> usize {
+    (1..=limit).take_while(|&sites| steps(sites) * sites as f64 <= AUDIT_STEPS).count()
+}
+
+/// Draws cases for `steps`. It samples most of them, and settles a seeded share.
+pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Result<(), Halt> {
+    let (mechanism, mut spent, mut spent_settling) = (&unit.job.mechanism, 0.0, 0.0);
+    let (mut smallest, mut anchored_lead) = (None::<Lead>, None);
+    while spent < steps {
+        unit.go_on()?;
+        // Trying one anchor and lifting is the quickest way to a first finding.
+        let is_early = smallest.is_none() && anchored_lead.is_none();
+        let anchored = unit.job.anchored || (unit.has_anchor() && is_early && unit.rng.random());
+        let drawn = draw(sampler, unit, anchored);
+        let sampling = sampler.sampling_steps(drawn.sites) + DRAWING_STEPS;
+        let settling = sampler.settling_steps(drawn.sites).filter(|settling| {
+            unit.rng.random_bool((SETTLING_SHARE * sampling / settling).min(0.5))
+                && spent_settling < SETTLING_SHARE * steps
+        });
+        let result = match settling {
+            Some(estimate) => {
+                let ask =
+                    Ask { cap: Ask::SEARCH_CAP.max(10.0 * estimate).min(Ask::CAP), ..Ask::rough(unit.simd) };
+                let settled = sampler.backend().settle(&drawn.case(mechanism), ask);
+                settled
+                    .map(|settled| (settled.verdict, settled.steps))
+                    .inspect(|settled| spent_settling += settled.1)
+            }
+            None => sampler.sample(&drawn, unit.simd),
+        };
+        let (verdict, extra) = within_limits(result)?.unwrap_or_else(|| {
+            unit.oversized.get_or_insert_with(|| drawn.case(mechanism));
+            (Verdict::Undecided, 0.0)
+        });
+        spent += sampling + extra;
+        let is_polished =
+            unit.strategy == Strategy::Hunt && cost_steps(mechanism, drawn.sites) < POLISHING_STEPS;
+        let lead =
+            |report| Lead { is_polished, ..Lead::new(drawn.case(mechanism), Some(report), drawn.family) };
+        let ending = match verdict {
+            // Agents added at the anchor can change a formula's weights, so this shows nothing of
+            // the mechanism itself until it has been lifted.
+            Verdict::Pays(report) if anchored && !unit.job.anchored => {
+                anchored_lead = Some(Lead { is_counted: false, ..lead(report) });
+                continue;
+            }
+            Verdict::Pays(report) => {
+                smallest = smallest.into_iter().chain([lead(report)]).min_by_key(|lead| lead.case.agents());
+                &mut unit.tally.violations
+            }
+            Verdict::Cleared(tier) => unit.tally.cleared_by(tier),
+            Verdict::Sampled => &mut unit.tally.sampled,
+            Verdict::Undecided => &mut unit.tally.undecided,
+        };
+        *ending += 1;
+        unit.tally.cases += 1;
+    }
+    unit.leads.extend(smallest.into_iter().chain(anchored_lead.map(|lead| Lead { is_spare: true, ..lead })));
+    Ok(())
+}
+
+/// A case from one of the families, of a size that suits the sampler unless the job says otherwise.
+pub fn draw(sampler: &impl Sampler, unit: &mut Unit, anchored: bool) -> Drawn {
+    let (job, rng) = (unit.job, &mut unit.rng);
+    let (mechanism, k) = (&job.mechanism, job.mechanism.k());
+    let families =
+        if unit.strategy == Strategy::Random || rng.random() { &small::FAMILIES[..] } else { &FAMILIES };
+    let family = families.choose(rng).unwrap_or(&families[0]);
+    let mut sites = rng.random_range(job.sites.clone().unwrap_or_else(|| (family.sites)(k)));
+    while job.sites.is_none()
+        && sites > k
+        && sampler.sampling_steps(sites).max(cost_steps(mechanism, sites)) > CASE_STEPS
+    {
+        sites = (sites - 1).min(sites * 7 / 8).max(k);
+    }
+    sites = if mechanism.has_fixed_agents() { k } else { sites };
+    let folded = family.draw(rng, Request { k, sites, anchored });
+    let (own_unit, mut exponent, mut truth) = (folded.unit_exponent(), 0, 0);
+    if mechanism.traits().feels_scale {
+        // Half of the small profiles stay on whole numbers, and all others get a reach near 1.
+        let halvings = binade(folded.rungs.iter().map(|rung| rung.gap).sum()) + 1 - own_unit;
+        if halvings >= 8 || rng.random() {
+            exponent = rng.random_range(0..8) - halvings - 2;
+        }
+        truth = rng.random_range(-3..=3) * i32::from(rng.random::<bool>());
+    }
+    let folded = folded.map(|gap| gap * power_of_two(exponent - own_unit), |&count| count);
+    Drawn { folded, unit: power_of_two(exponent), truth, sites, family: family.name }
+}
+
+/// Runs a rule on fractions for each report that it samples, and on symbols, if it can, to settle.
+#[derive(Clone, Copy)]
+pub struct CaseByCase<'a> {
+    pub mechanism: &'a Mechanism,
+    pub runs_on_symbols: bool,
+}
+
+/// The verdict of a sample.
+pub fn sampled(report: Option<crate::number::Rational>) -> Verdict {
+    report.map_or(Verdict::Sampled, Verdict::Pays)
+}
+
+impl Backend for CaseByCase<'_> {
+    fn mechanism(&self) -> &Mechanism {
+        self.mechanism
+    }
+
+    fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
+        if self.runs_on_symbols {
+            settle::on_symbols(case, ask, || probes::paying_report(case))
+        } else {
+            Ok(sampled(probes::paying_report(case)?).into())
+        }
+    }
+
+    fn max_audit_sites(&self) -> usize {
+        // A rule's own estimate is rough, so this allows for nine reports at every site.
+        affordable_sites(crate::model::limits::MAX_SITES, |sites| {
+            9.0 * sites as f64 * cost_steps(self.mechanism, sites)
+        })
+    }
+
+    fn explore(&self, unit: &mut Unit) -> Result<(), Halt> {
+        explore(&mut { *self }, unit, UNIT_STEPS)
+    }
+
+    fn revision(&self) -> u32 {
+        REVISION
+    }
+}
+
+impl Sampler for CaseByCase<'_> {
+    fn backend(&self) -> &dyn Backend {
+        self
+    }
+
+    fn sampling_steps(&self, sites: usize) -> f64 {
+        probes::count(sites) * cost_steps(self.mechanism, sites)
+    }
+
+    fn settling_steps(&self, sites: usize) -> Option<f64> {
+        // The pieces grow as about the square of the sites, and each takes as long as ten costs.
+        self.runs_on_symbols.then(|| 10.0 * (sites * sites) as f64 * cost_steps(self.mechanism, sites))
+    }
+
+    fn sample(&mut self, drawn: &Drawn, _: SimdLevel) -> Result<(Verdict, f64)> {
+        Ok((sampled(probes::paying_report(&drawn.case(self.mechanism))?), 0.0))
+    }
+}

@@ -1,0 +1,310 @@
+//! From a start to the fewest agents that still pay.
+//!
+//! First ρ is climbed past 1. Then counts are fractional and the budget of agents is lowered until
+//! the best surplus is 0. Once there are few agents, counts are whole and are annealed instead.
+
+use super::objective::{Freedom, Summit, Surplus, Target};
+use super::shape::{Mark, Shape, Step};
+use crate::number::{binade, power_of_two};
+use crate::optimise::Effort;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+/// Up to so many agents, counts are whole throughout.
+pub const FEW: f64 = 150.0;
+
+/// Newton's step on the budget is scaled so that it lands on the side that pays: a little short
+/// on the way down, and a little long on the way back up.
+const DESCENT: f64 = 0.98;
+const RECOVERY: f64 = 1.1;
+/// The logarithm of the budget is left this much higher, so that the surplus ends above 0, not at it.
+const MARGIN: f64 = 2e-5;
+
+/// The surplus of a shape that cannot be evaluated, and a mark that any climb beats.
+const LOST: f64 = f64::NEG_INFINITY;
+
+pub struct Climber {
+    pub target: Target,
+    /// Whether findings keep their anchor.
+    pub anchored: bool,
+    pub sites: RangeInclusive<usize>,
+    pub rng: Xoshiro256PlusPlus,
+    /// For each number of sites, the shape with the fewest agents that pays, by floats.
+    pub best: BTreeMap<usize, Shape>,
+    /// The highest ρ so far.
+    pub peak: Option<f64>,
+}
+
+impl Climber {
+    pub fn new(target: Target, anchored: bool, sites: RangeInclusive<usize>, seed: u64) -> Self {
+        Self {
+            target,
+            anchored,
+            sites,
+            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+            best: BTreeMap::new(),
+            peak: None,
+        }
+    }
+
+    pub fn fewest_agents(&self) -> Option<&Shape> {
+        self.best.values().min_by(|a, b| a.agents().total_cmp(&b.agents()))
+    }
+
+    fn record(&mut self, shape: &Shape) {
+        let best = self.best.get(&shape.sites());
+        if self.sites.contains(&shape.sites()) && best.is_none_or(|best| shape.agents() < best.agents()) {
+            self.best.insert(shape.sites(), shape.clone());
+        }
+    }
+
+    /// A random neighbour of `shape` that is no further outside the range of sites.
+    fn neighbour(&mut self, shape: &Shape, whole: bool, effort: &mut Effort) -> Shape {
+        let outside =
+            |sites: usize| sites.saturating_sub(*self.sites.end()) + self.sites.start().saturating_sub(sites);
+        for _ in 0..20 {
+            effort.spend(100 * shape.steps.len() + 100);
+            let mut next = shape.clone();
+            next.hop(whole, &mut self.rng);
+            while self.rng.random_ratio(1, 3) {
+                next.hop(whole, &mut self.rng);
+            }
+            if outside(next.sites()) <= outside(shape.sites()) && next != *shape {
+                self.step_away(&mut next, effort);
+                return next;
+            }
+        }
+        shape.clone()
+    }
+
+    /// Under the full RAV_k the best lie is not the smallest: as the anchor she pays for the whole of
+    /// a small one, but after a larger one the crowd gets a facility too. So the report gets a step.
+    fn step_away(&self, shape: &mut Shape, effort: &mut Effort) {
+        let plain = shape.steps.iter().all(|step| step.mark == Mark::None);
+        let Some(first) = shape.steps.first().map(|step| step.gap).filter(|_| self.target.rav && plain)
+        else {
+            return;
+        };
+        shape.steps.insert(0, Step { mark: Mark::Report, ..Step::default() });
+        let mut objective = Surplus::new(self.target, shape, false);
+        effort.spend(20 * objective.cost());
+        let reach = binade(shape.crowd + 1.0) + 12;
+        let mut place = |halvings: i32| {
+            shape.steps[0].gap = first * power_of_two(-halvings);
+            shape.steps[1].gap = first - shape.steps[0].gap;
+            objective.at(shape)
+        };
+        let best = (1..=reach)
+            .step_by(2)
+            .map(|halvings| (place(halvings), halvings))
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        place(best.map_or(1, |best| best.1));
+    }
+
+    /// Brings `shape` into the range of sites, a site at a time, each time the least harmful way.
+    pub fn fit_sites(&mut self, shape: &mut Shape, freedom: impl Fn(&Shape) -> Freedom, effort: &mut Effort) {
+        while shape.sites() > *self.sites.end() && !effort.is_interrupted() {
+            let (crowd_limit, excess) =
+                (freedom(shape) == Freedom::CrowdLimit, shape.sites() - self.sites.end());
+            let tries = (0..8).map(|_| {
+                let mut next = shape.clone();
+                (0..=excess / 16).for_each(|_| next.drop_site(&mut self.rng));
+                (Surplus::new(self.target, &next, crowd_limit).at(&next), next)
+            });
+            match tries.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((_, next)) if next.sites() < shape.sites() => *shape = next,
+                _ => return,
+            }
+            let freedom = freedom(shape);
+            self.target.climb(shape, freedom, 24, LOST, effort);
+        }
+    }
+
+    /// Climbs ρ, with hops, until it passes 1 or `patience` hops in a row fail. Then it gives the
+    /// shape a crowd, and its anchor the agents, that make it pay. Says whether it does.
+    pub fn reach_profit(&mut self, shape: &mut Shape, patience: usize, effort: &mut Effort) -> bool {
+        shape.move_report(false, &mut self.rng);
+        shape.crowd = 1.0;
+        if self.target.rav && shape.marked(Mark::Anchor).is_none() {
+            shape.anchor_at_heaviest();
+        }
+        self.fit_sites(shape, |_| Freedom::CrowdLimit, effort);
+        let mut surplus = self.target.climb(shape, Freedom::CrowdLimit, 1000, LOST, effort).surplus;
+        let mut failures = 0;
+        while surplus < 1e-5 && failures < patience && effort.remains() {
+            let mut next = self.neighbour(shape, false, effort);
+            let reached = self.target.climb(&mut next, Freedom::CrowdLimit, 600, surplus, effort).surplus;
+            failures = if reached > surplus + 1e-5 { 0 } else { failures + 1 };
+            if reached > surplus {
+                (*shape, surplus) = (next, reached);
+            }
+        }
+        self.peak = self
+            .peak
+            .into_iter()
+            .chain([1.0 + surplus].into_iter().filter(|rho| rho.is_finite()))
+            .reduce(f64::max);
+        if surplus <= 0.0 {
+            return false;
+        }
+        let mut grow = |shape: &mut Shape, enough: f64, count: &dyn Fn(&mut Shape) -> &mut f64| {
+            let mut objective = Surplus::new(self.target, shape, false);
+            effort.spend(1000 * shape.steps.len());
+            (0..200).any(|_| {
+                *count(shape) *= 4.0;
+                objective.at(shape) > enough
+            })
+        };
+        let pays = grow(shape, surplus / 2.0, &|shape| &mut shape.crowd);
+        match shape.marked(Mark::Anchor).filter(|_| pays && !self.anchored) {
+            Some(anchor) => {
+                shape.steps[anchor].mark = Mark::None;
+                grow(shape, surplus / 4.0, &|shape| &mut shape.steps[anchor].counts[0])
+            }
+            None => pays,
+        }
+    }
+
+    /// Goes on from a shape that somebody else found.
+    pub fn improve(&mut self, mut shape: Shape, effort: &mut Effort) {
+        match shape.marked(Mark::Anchor) {
+            Some(anchor) if !self.anchored && shape.agents() <= FEW => shape.steps[anchor].mark = Mark::None,
+            None if self.anchored => shape.anchor_at_heaviest(),
+            _ => {}
+        }
+        self.step_away(&mut shape, effort);
+        let fits = shape.marked(Mark::Anchor).is_some() == self.anchored;
+        // Rounding leaves a finding so near the edge that floats may put it on the wrong side.
+        let pays = fits && Surplus::new(self.target, &shape, false).at(&shape) > -1e-6;
+        let ready = shape.agents() <= FEW || (pays && shape.sites() <= *self.sites.end());
+        if ready || effort.lend(0.7, |effort| self.reach_profit(&mut shape, usize::MAX, effort)) {
+            self.descend(&mut shape, effort);
+        }
+    }
+
+    /// Drops sites for as long as some number of agents pays, and then lowers that number.
+    pub fn drop_sites(&mut self, mut shape: Shape, effort: &mut Effort) {
+        let mut paying = None;
+        effort.lend(0.8, |effort| {
+            while effort.remains() && self.reach_profit(&mut shape, usize::MAX, effort) {
+                self.sites = 1..=shape.sites() - 1 - shape.sites() / 32;
+                paying = Some(shape.clone());
+            }
+        });
+        if let Some(mut shape) = paying {
+            self.sites = 1..=shape.sites();
+            self.descend(&mut shape, effort);
+        }
+    }
+
+    /// Lowers the agents of a shape that pays, or nearly does, until the effort is spent.
+    pub fn descend(&mut self, shape: &mut Shape, effort: &mut Effort) {
+        self.step_away(shape, effort);
+        if shape.agents() > FEW {
+            self.descend_fractional(shape, effort);
+        }
+        if shape.agents() <= FEW {
+            shape.round_counts(f64::MAX);
+            self.anneal(shape, effort);
+        }
+    }
+
+    fn descend_fractional(&mut self, shape: &mut Shape, effort: &mut Effort) {
+        let budget = |shape: &Shape| Freedom::Budget { agents: shape.agents(), fixed: 0.0 };
+        self.fit_sites(shape, budget, effort);
+        let mut summit = self.settle(shape, 0.0, effort);
+        let mut failures = 0;
+        while effort.remains() && shape.agents() > FEW {
+            if summit.surplus > 0.0 {
+                self.record(shape);
+            }
+            // More sites mean fewer agents, but hops are cheaper before the sites are split.
+            let refining = failures >= 40 && shape.sites() + 2 <= *self.sites.end();
+            let mut next = if refining { shape.clone() } else { self.neighbour(shape, false, effort) };
+            if refining {
+                next.refine((*self.sites.end()).min(2 * shape.sites()), &mut self.rng);
+                failures = 0;
+            } else if self.rng.random_ratio(1, 16) {
+                next.move_report(true, &mut self.rng);
+            }
+            let to_beat = if refining { LOST } else { summit.surplus };
+            let reached = self.target.climb(&mut next, budget(shape), 600, to_beat, effort);
+            let saved = (reached.surplus - summit.surplus) / summit.slope.max(1e-9);
+            failures += if saved > 0.01 { 0 } else { 1 + shape.sites() / 32 };
+            if saved > 0.0 {
+                *shape = next;
+                summit = if saved > 0.002 { self.settle(shape, 0.0, effort) } else { reached };
+            }
+        }
+        if summit.surplus > 0.0 {
+            self.record(shape);
+        }
+    }
+
+    /// Newton's method on the budget, until the best surplus is barely positive. Counts up to
+    /// `fixed` stay as they are.
+    pub fn settle(&self, shape: &mut Shape, fixed: f64, effort: &mut Effort) -> Summit {
+        let climb = |shape: &mut Shape, agents: f64, effort: &mut Effort| {
+            self.target.climb(shape, Freedom::Budget { agents, fixed }, 600, LOST, effort)
+        };
+        let mut summit = climb(shape, shape.agents(), effort);
+        let mut stride = 2.0f64;
+        for _ in 0..200 {
+            let excess = summit.surplus / summit.slope.max(1e-12);
+            let pays = summit.surplus > 0.0;
+            if (pays && (excess < 1e-4 || shape.agents() <= FEW || !effort.remains()))
+                || stride < 1e-3
+                || effort.is_interrupted()
+            {
+                break;
+            }
+            let step = (DESCENT * excess.max(0.0) + RECOVERY * excess.min(0.0) - MARGIN).clamp(-2.0, stride);
+            let mut next = shape.clone();
+            let floor = (shape.sites() as f64 + 2.0).max(FEW / 2.0);
+            let reached = climb(&mut next, (shape.agents() * libm::exp(-step)).max(floor), effort);
+            if reached.surplus > 0.0 || (!pays && reached.surplus > summit.surplus) {
+                (*shape, summit, stride) = (next, reached, (1.5 * stride).min(8.0));
+            } else {
+                stride = step.min(stride) / 2.0;
+            }
+        }
+        summit
+    }
+
+    /// Moves agents one at a time and climbs only the gaps. Whenever the shape pays, one leaves.
+    fn anneal(&mut self, shape: &mut Shape, effort: &mut Effort) {
+        let mut surplus = self.target.climb(shape, Freedom::GAPS, 200, LOST, effort).surplus;
+        let temperature = 0.002 * libm::exp(self.rng.random_range(-1.5..1.5));
+        let mut failures = 0;
+        while effort.remains() {
+            let pays = surplus > 1e-9;
+            if pays {
+                self.record(shape);
+            }
+            // Until something pays, agents are added; after that they only leave.
+            let stuck = self.best.is_empty() && failures > 60 && shape.agents() < FEW;
+            let mut next = if pays || stuck { shape.clone() } else { self.neighbour(shape, true, effort) };
+            let to_beat = if pays {
+                (0..=(surplus.min(0.2) * shape.agents() / 2.0) as usize)
+                    .for_each(|_| next.remove_agent(&mut self.rng));
+                surplus.min(0.1) - 0.002 * f64::from(failures)
+            } else if stuck {
+                (0..=shape.agents() as usize / 8).for_each(|_| next.add_agent(&mut self.rng));
+                LOST
+            } else {
+                surplus + temperature * libm::log(self.rng.random_range(1e-9..1.0))
+            };
+            let reached = self.target.climb(&mut next, Freedom::GAPS, 120, to_beat, effort).surplus;
+            let allowed = next.sites() <= shape.sites().max(*self.sites.end());
+            failures += 1;
+            if allowed && (reached >= to_beat || reached > 1e-9) {
+                if pays || stuck || reached > surplus + 0.01 {
+                    failures = 0;
+                }
+                (*shape, surplus) = (next, reached);
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! What the optimiser moves: a folded profile with fractional counts, and where the lie goes.
+
+use crate::instance::Instance;
+use crate::model::Grid;
+use crate::model::{Folded, Rung, Side};
+use crate::number::Integer;
+use crate::number::exact::{fraction, to_float};
+use dashu_base::Abs;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mark {
+    #[default]
+    None,
+    /// The left site is the anchor's.
+    Anchor,
+    /// Nobody stands here: it is where the agent reports.
+    Report,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Step {
+    pub gap: f64,
+    /// Left and right. Each is 0 or at least 1.
+    pub counts: [f64; 2],
+    pub mark: Mark,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shape {
+    pub crowd: f64,
+    pub steps: Vec<Step>,
+    /// The side of the lie. Unless a step is marked as the report, it is next to the truth.
+    pub side: Side,
+}
+
+impl Shape {
+    pub fn of(folded: &Folded<f64>, side: Side) -> Self {
+        let step = |(index, rung): (usize, &Rung<f64>)| {
+            let mark = if folded.anchor == Some(index) { Mark::Anchor } else { Mark::None };
+            Step { gap: rung.gap, counts: [rung.left, rung.right], mark }
+        };
+        Self { crowd: folded.crowd, steps: folded.rungs.iter().enumerate().map(step).collect(), side }
+    }
+
+    /// The nearest shape to an instance. Numbers beyond the reach of floats are drawn in.
+    pub fn near(Instance { case, report }: &Instance) -> Self {
+        let grid = Grid::new(&case.others, &case.truth, &[report]);
+        let (mut folded, mut lie) = (Folded::of(&grid), grid.coordinate(report));
+        let distances = folded.distances();
+        if let Some(anchor) = case.anchor_index().map(|anchor| &grid.at[anchor]) {
+            folded.anchor = distances.binary_search(&anchor.clone().abs()).ok();
+            if *anchor > Integer::ZERO {
+                folded.reflect();
+                lie = -lie;
+            }
+        }
+        let middle = distances.get(distances.len() / 2).unwrap_or(&Integer::ONE).clone();
+        let reach = libm::exp(Self::log_reach(case.mechanism.k()));
+        let length =
+            |gap: &Integer| to_float(&fraction(gap.clone(), middle.clone())).clamp(1.0 / reach, reach);
+        let side = if lie < Integer::ZERO { Side::Left } else { Side::Right };
+        let mut shape = Self::of(&folded.map(length, |count| count.to_f64().value().min(reach)), side);
+        let lie = lie.abs();
+        let passed = distances.partition_point(|distance| *distance < lie);
+        if passed > 0 {
+            shape.steps.insert(
+                passed,
+                Step { gap: length(&(&lie - &distances[passed - 1])), counts: [0.0; 2], mark: Mark::Report },
+            );
+            if let Some(next) = distances.get(passed) {
+                shape.steps[passed + 1].gap = length(&(next - lie));
+            }
+        }
+        shape
+    }
+
+    /// The logarithm of the most that a gap or a count may differ from 1 before floats overflow.
+    pub fn log_reach(k: usize) -> f64 {
+        330.0 / k.max(3) as f64
+    }
+
+    pub fn marked(&self, mark: Mark) -> Option<usize> {
+        self.steps.iter().position(|step| step.mark == mark)
+    }
+
+    /// Makes the heaviest site away from the truth the anchor's, reflecting if it is on the right.
+    pub fn anchor_at_heaviest(&mut self) {
+        let sites = (0..self.steps.len()).flat_map(|step| [(step, 0), (step, 1)]);
+        let count = |&(step, side): &(usize, usize)| self.steps[step].counts[side];
+        if let Some((step, side)) = sites.max_by(|a, b| count(a).total_cmp(&count(b))) {
+            if side == 1 {
+                self.steps.iter_mut().for_each(|step| step.counts.reverse());
+            }
+            self.steps[step].counts[0] = 1.0;
+            self.steps[step].mark = Mark::Anchor;
+        }
+    }
+
+    pub fn folded(&self) -> Folded<f64> {
+        let rungs =
+            self.steps.iter().map(|step| Rung { gap: step.gap, left: step.counts[0], right: step.counts[1] });
+        Folded { crowd: self.crowd, rungs: rungs.collect(), anchor: self.marked(Mark::Anchor) }
+    }
+
+    /// The count of each occupied site, the crowd first.
+    pub fn counts(&self) -> impl Iterator<Item = f64> {
+        [self.crowd]
+            .into_iter()
+            .chain(self.steps.iter().flat_map(|step| step.counts))
+            .filter(|&count| count > 0.0)
+    }
+
+    pub fn counts_mut(&mut self) -> impl Iterator<Item = &mut f64> {
+        let sites = self.steps.iter_mut().flat_map(|step| &mut step.counts);
+        [&mut self.crowd].into_iter().chain(sites).filter(|count| **count > 0.0)
+    }
+
+    pub fn sites(&self) -> usize {
+        self.counts().count()
+    }
+
+    /// With the agent who lies.
+    pub fn agents(&self) -> f64 {
+        self.counts().sum::<f64>() + 1.0
+    }
+
+    /// Rounds the counts up to `limit` to whole numbers.
+    pub fn round_counts(&mut self, limit: f64) {
+        self.counts_mut().filter(|count| **count <= limit).for_each(|count| *count = count.round());
+    }
+
+    /// Drops the steps that nobody stands on. The others stay where they are.
+    pub fn tidy(&mut self) {
+        let mut carried = 0.0;
+        self.steps.retain_mut(|step| {
+            step.gap += carried;
+            let kept = step.counts != [0.0; 2] || step.mark == Mark::Report;
+            carried = if kept { 0.0 } else { step.gap };
+            kept
+        });
+    }
+}

@@ -1,0 +1,104 @@
+//! Hunt units: climbs from structured and random starts, rounded and confirmed exactly.
+
+use super::climb::{Climber, Shape, Target, on_whole_numbers, round_and_confirm};
+use crate::backend::Backend;
+use crate::model::{Folded, Side};
+use crate::optimise::Effort;
+use crate::strategy::families::{FAMILIES, Family, Request};
+use crate::strategy::{Halt, Lead, Sifter, Unit};
+use rand::{Rng, RngExt};
+
+/// The effort of a unit's climbs, and of rounding each shape that it keeps.
+const CLIMBING: f64 = 1.5;
+const ROUNDING: f64 = 0.3;
+
+/// The most sites, unless the job says otherwise. `shrink` is the tool for more.
+const SITES: usize = 64;
+
+pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result<(), Halt> {
+    let (job, stopped) = (sifter.unit.job, sifter.unit.stop_signal());
+    let given = (!job.from.is_empty())
+        .then(|| Shape::near(&job.from[sifter.unit.rng.random_range(0..job.from.len())]));
+    let sites = job.sites.clone().unwrap_or(1..=given.as_ref().map_or(0, Shape::sites).max(SITES));
+    let mut climber = Climber::new(target, job.anchored, sites, sifter.unit.rng.next_u64());
+    let mut effort = Effort::new(CLIMBING, &stopped);
+    let mut family = "given";
+    if let Some(shape) = given {
+        climber.improve(shape, &mut effort);
+    }
+    for _ in 0..1000 {
+        if !effort.remains() {
+            break;
+        }
+        let (start, mut shape) = start(sifter.unit, target);
+        family = if climber.best.is_empty() { start.name } else { family };
+        // From five facilities on, a few dozen agents in two clusters beat any ladder.
+        if target.k >= 5 && job.sites.is_none() {
+            shape.round_counts(f64::MAX);
+            shape.crowd = (shape.agents() / 2.0).ceil();
+            shape.move_report(sifter.unit.rng.random_ratio(1, 8), &mut sifter.unit.rng);
+            climber.descend(&mut shape, &mut effort);
+        } else if climber.reach_profit(&mut shape, if target.k > 3 { 60 } else { 4 }, &mut effort) {
+            climber.descend(&mut shape, &mut effort);
+        } else {
+            // ρ sees only reports next to the truth. The tiers see them all.
+            for crowd in [0.0, 1.0, 1e3, 1e9] {
+                shape.crowd = crowd;
+                test(sifter, &on_whole_numbers(&shape, 1e6).folded())?;
+            }
+        }
+    }
+    sifter.unit.go_on()?;
+    sifter.unit.peak_rho = climber.peak;
+
+    let mut shapes = Vec::from_iter(climber.fewest_agents().into_iter().chain(climber.best.values().next()));
+    shapes.dedup();
+    for shape in shapes {
+        if let Some((paying, folded)) =
+            round_and_confirm(&climber, backend, shape, &mut Effort::new(ROUNDING, &stopped))?
+        {
+            test(sifter, &folded)?;
+            sifter.unit.leads.push(Lead::new(paying.case, Some(paying.report), family));
+        }
+    }
+    sifter.drain(family)
+}
+
+fn start(unit: &mut Unit, Target { k, rav }: Target) -> (&'static Family, Shape) {
+    let [anchor_ladder, mirrored_ladders, far_clusters, ..] = &FAMILIES;
+    let rng = &mut unit.rng;
+    let family = match rng.random_range(0..8) {
+        0 => &FAMILIES[rng.random_range(0..FAMILIES.len())],
+        _ if k >= 5 => far_clusters,
+        1 | 2 if k < 4 => &FAMILIES[rng.random_range(0..FAMILIES.len())],
+        _ if rav => anchor_ladder,
+        _ => mirrored_ladders,
+    };
+    let own = match k {
+        4 => 24..=36,
+        ..4 => k + 2..=32,
+        _ => k + 6..=k + 24,
+    };
+    let sites = unit.job.sites.clone().map_or(own.clone(), |asked| {
+        (*own.start()).clamp(*asked.start(), *asked.end())..=(*own.end()).clamp(*asked.start(), *asked.end())
+    });
+    let request =
+        Request { k, sites: rng.random_range(sites), anchored: rav && (k < 5 || unit.job.anchored) };
+    (family, Shape::of(&family.draw(rng, request), Side::Right))
+}
+
+/// Sends a profile through the tiers, so that it counts. The full RAV_k goes anchor by anchor.
+fn test(sifter: &mut Sifter, folded: &Folded<f64>) -> Result<(), Halt> {
+    let finite = folded.rungs.iter().all(|rung| (rung.gap + rung.left + rung.right).is_finite());
+    if !finite || folded.anchor.is_some() || !sifter.unit.has_anchor() {
+        return if finite { sifter.feed(folded.clone()) } else { Ok(()) };
+    }
+    let mut folded = folded.clone();
+    for _ in [Side::Left, Side::Right] {
+        for anchor in (0..folded.rungs.len()).filter(|&rung| folded.rungs[rung].left > 0.0) {
+            sifter.feed(Folded { anchor: Some(anchor), ..folded.clone() })?;
+        }
+        folded.reflect();
+    }
+    Ok(())
+}

@@ -1,0 +1,311 @@
+//! The inward sweep: chain sums on both sides, from the farthest rung to the true location.
+//!
+//! The cost of a set is ∫ [no facility within u] du, so A is the sum over rungs of the gap times
+//! the volume of the sets that use no nearer rung.
+//!
+//! Throughout the kernel, index a of an array stands for chains of a + 1 sites, `CAP` ≥ k is the
+//! arrays' length, and `load` turns a stored number into a working one. k is always passed
+//! as an argument, never kept in a struct, or the compiler no longer sees that it is a constant.
+
+use crate::model::{Folded, Rung};
+use crate::number::Number;
+use std::ops::Range;
+
+/// Shorter segments would spend their time starting and stopping.
+const MIN_SEGMENT: usize = 16;
+
+/// The chains on one side that lie beyond the sweep, each a linear function of where it stands.
+#[derive(Clone)]
+pub struct Outer<T, const CAP: usize> {
+    pub value: [T; CAP],
+    pub slope: [T; CAP],
+}
+
+/// What the inward sweep leaves for the outward one. Reused from case to case.
+///
+/// A long profile is cut into segments, and only one segment's records are held. The others are
+/// computed again when they are needed, which is quicker than fetching them from a slower cache.
+#[derive(Clone)]
+pub struct Trace<T> {
+    /// The most bytes of records to hold.
+    room: usize,
+    /// Rungs in a segment.
+    pub(super) segment: usize,
+    /// Each rung's distance from the true location.
+    distance: Vec<T>,
+    /// For each rung of a segment: the left values, left slopes, right values and right slopes,
+    /// k − 1 of each.
+    pub(super) records: Vec<T>,
+    /// For each segment, the same sums as they stood before the sweep entered it.
+    entries: Vec<T>,
+}
+
+impl<T> Trace<T> {
+    /// For numbers that are cheap to compute again. `room` should be most of the fastest cache.
+    pub fn within(room: usize) -> Self {
+        Self { room, segment: 1, distance: Vec::new(), records: Vec::new(), entries: Vec::new() }
+    }
+}
+
+impl<T> Default for Trace<T> {
+    fn default() -> Self {
+        Self::within(usize::MAX)
+    }
+}
+
+/// The numbers that a trace holds for each rung.
+#[inline(always)]
+pub(super) fn stride(k: usize) -> usize {
+    (4 * (k - 1)).max(1)
+}
+
+/// The sums that do not depend on the misreport.
+pub struct Totals<T, const CAP: usize> {
+    /// Z + U(t): the volume of all sets when she tells the truth.
+    pub volume: T,
+    /// A: the volume of the sets without her, each weighted by her cost.
+    pub cost: T,
+    /// U(t): the volume of the sets with her.
+    pub volume_with_truth: T,
+    /// Both sides' chains at the true location, without the crowd.
+    pub(super) left: Outer<T, CAP>,
+    pub(super) right: Outer<T, CAP>,
+}
+
+#[inline(always)]
+pub(super) fn filled<T: Clone, const CAP: usize>(value: &T) -> [T; CAP] {
+    std::array::repeat(value.clone())
+}
+
+impl<T: Number, const CAP: usize> Outer<T, CAP> {
+    /// Passes a site. `starts` says whether a chain may begin at it.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, k: usize, count: &T, starts: bool) {
+        if starts {
+            self.slope[0] = self.slope[0].plus(count);
+        }
+        for a in 1..k {
+            self.slope[a].add_product(count, &self.value[a - 1]);
+        }
+    }
+
+    /// Passes the anchor: from here on, only chains through it count.
+    #[inline(always)]
+    fn pass_anchor(&mut self, k: usize) {
+        let zero = self.value[0].constant(0);
+        self.slope[0] = zero.constant(1);
+        for a in 1..k {
+            self.slope[a] = std::mem::replace(&mut self.value[a - 1], zero.clone());
+        }
+    }
+
+    #[inline(always)]
+    fn write(&self, k: usize, record: &mut [T]) {
+        for a in 0..k - 1 {
+            record[a].clone_from(&self.value[a]);
+            record[k - 1 + a].clone_from(&self.slope[a]);
+        }
+    }
+
+    #[inline(always)]
+    fn read(&mut self, k: usize, record: &[T]) {
+        for a in 0..k - 1 {
+            self.value[a].clone_from(&record[a]);
+            self.slope[a].clone_from(&record[k - 1 + a]);
+        }
+    }
+}
+
+struct Sweep<T, const CAP: usize> {
+    left: Outer<T, CAP>,
+    right: Outer<T, CAP>,
+    volume: T,
+    cost: T,
+}
+
+impl<T: Number, const CAP: usize> Sweep<T, CAP> {
+    #[inline(always)]
+    fn new(zero: &T) -> Self {
+        let empty = Outer { value: filled(zero), slope: filled(zero) };
+        Self { left: empty.clone(), right: empty, volume: zero.clone(), cost: zero.clone() }
+    }
+
+    /// Adds the gap's share of A, for the sets that use no nearer rung.
+    #[inline(always)]
+    fn charge(&mut self, k: usize, gap: &T, distance: &T, anchored: bool) {
+        let (Self { left, right, .. }, width) = (&*self, distance.plus(distance));
+        let mut volume =
+            if anchored { left.slope[k - 1].clone() } else { left.slope[k - 1].plus(&right.slope[k - 1]) };
+        for a in 0..k - 1 {
+            let mut across = left.value[a].clone();
+            across.add_product(&width, &left.slope[a]);
+            volume.add_product(&across, &right.slope[k - 2 - a]);
+            volume.add_product(&left.slope[a], &right.value[k - 2 - a]);
+        }
+        self.cost.add_product(gap, &volume);
+        self.volume = volume;
+    }
+
+    #[inline(always)]
+    fn write(&self, k: usize, record: &mut [T]) {
+        let (left, right) = record.split_at_mut(2 * (k - 1));
+        self.left.write(k, left);
+        self.right.write(k, right);
+    }
+
+    /// Goes inward over `rungs`, which lie in one segment. `charged` says whether they add to A,
+    /// and `anchored` whether they are no farther out than the anchor.
+    #[inline(always)]
+    fn run<I>(
+        &mut self,
+        k: usize,
+        rungs: Range<usize>,
+        [charged, recorded, anchored]: [bool; 3],
+        input: (&Folded<I>, &impl Fn(&I) -> T),
+        first: usize,
+        trace: &mut Trace<T>,
+    ) {
+        let (folded, load) = input;
+        let records = trace.records[(rungs.start - first) * stride(k)..(rungs.end - first) * stride(k)]
+            .chunks_exact_mut(stride(k));
+        let steps = folded.rungs[rungs.clone()].iter().zip(&trace.distance[rungs]).zip(records);
+        for ((Rung { gap, left, right }, distance), record) in steps.rev() {
+            let gap = load(gap);
+            self.left.pass(k, &load(left), !anchored);
+            self.right.pass(k, &load(right), true);
+            if charged {
+                self.charge(k, &gap, distance, anchored);
+            }
+            if recorded {
+                self.write(k, record);
+            }
+            for a in 0..k - 1 {
+                self.left.value[a].add_product(&gap, &self.left.slope[a]);
+                self.right.value[a].add_product(&gap, &self.right.slope[a]);
+            }
+        }
+    }
+
+    /// Goes over the segment that starts at rung `first`. The first pass, which is `charged`, keeps
+    /// the records of the innermost segment alone.
+    #[inline(always)]
+    fn segment<I>(
+        &mut self,
+        k: usize,
+        first: usize,
+        charged: bool,
+        input: (&Folded<I>, &impl Fn(&I) -> T),
+        trace: &mut Trace<T>,
+    ) {
+        let recorded = first == 0 || !charged;
+        let end = input.0.rungs.len().min(first + trace.segment);
+        let Some(anchor) = input.0.anchor else {
+            return self.run(k, first..end, [charged, recorded, false], input, first, trace);
+        };
+        let split = (anchor + 1).clamp(first, end);
+        self.run(k, split..end, [false, recorded, false], input, first, trace);
+        if (first..end).contains(&anchor) {
+            // Its own rung then goes through the loop like any other: the left values are 0, so the
+            // other agents at its site add nothing.
+            self.left.pass_anchor(k);
+        }
+        self.run(k, first..split, [charged, recorded, true], input, first, trace);
+    }
+}
+
+impl<T: Number> Trace<T> {
+    /// Brings back the records of the segment that starts at rung `first`.
+    #[inline(always)]
+    pub(super) fn recall<I, const CAP: usize>(
+        &mut self,
+        k: usize,
+        first: usize,
+        input: (&Folded<I>, &impl Fn(&I) -> T),
+    ) {
+        let entry = &self.entries[first / self.segment * stride(k)..][..stride(k)];
+        let mut sweep = Sweep::<T, CAP>::new(&entry[0].constant(0));
+        sweep.left.read(k, entry);
+        sweep.right.read(k, &entry[2 * (k - 1)..]);
+        sweep.segment(k, first, false, input, self);
+    }
+}
+
+#[inline(always)]
+pub fn inward<I, T: Number, const CAP: usize>(
+    k: usize,
+    folded: &Folded<I>,
+    load: &impl Fn(&I) -> T,
+    trace: &mut Trace<T>,
+) -> Totals<T, CAP> {
+    let (crowd, rungs) = (load(&folded.crowd), folded.rungs.len());
+    let zero = crowd.constant(0);
+    let fitting = trace.room / (stride(k) * size_of::<T>());
+    trace.segment = if rungs <= fitting { rungs.max(1) } else { (fitting / 2).max(MIN_SEGMENT) };
+    let segments = if rungs <= fitting { 1 } else { rungs.div_ceil(trace.segment) };
+    trace.distance.resize(rungs, zero.clone());
+    trace.records.resize(trace.segment * stride(k), zero.clone());
+    trace.entries.resize(segments * stride(k), zero.clone());
+    let mut reached = zero.clone();
+    for (distance, rung) in trace.distance.iter_mut().zip(&folded.rungs) {
+        reached = reached.plus(&load(&rung.gap));
+        distance.clone_from(&reached);
+    }
+
+    let mut sweep = Sweep::<T, CAP>::new(&zero);
+    for segment in (0..segments).rev() {
+        if segment > 0 {
+            sweep.write(k, &mut trace.entries[segment * stride(k)..][..stride(k)]);
+        }
+        sweep.segment(k, segment * trace.segment, true, (folded, load), trace);
+    }
+
+    let Sweep { left, right, mut volume, cost, .. } = sweep;
+    let volume_with_truth = through_truth(k, &left, &right, folded.anchor.is_some());
+    volume.add_product(&crowd.plus(&zero.constant(1)), &volume_with_truth);
+    Totals { volume, cost, volume_with_truth, left, right }
+}
+
+impl<T: Number, const CAP: usize> Totals<T, CAP> {
+    /// How fast U grows as the report leaves the truth to the left and to the right.
+    #[inline(always)]
+    pub fn volume_slopes(&self, k: usize, crowd: &T, anchored: bool) -> [T; 2] {
+        let Self { left, right, .. } = self;
+        let zero = crowd.constant(0);
+        if k == 1 {
+            return [zero.clone(), zero];
+        }
+        let mut rising = left.slope[k - 2].clone();
+        let mut falling = if anchored { zero } else { right.slope[k - 2].clone() };
+        for a in 0..k - 2 {
+            rising.add_product(&left.slope[a], &right.value[k - 3 - a]);
+            falling.add_product(&left.value[a], &right.slope[k - 3 - a]);
+        }
+        let (tilt, lift) = (rising.minus(&falling), crowd.times(&self.shorter_volume(k, anchored)));
+        [lift.minus(&tilt), lift.plus(&tilt)]
+    }
+
+    /// V: the volume of the (k − 1)-sets through the true location.
+    #[inline(always)]
+    pub fn shorter_volume(&self, k: usize, anchored: bool) -> T {
+        through_truth(k - 1, &self.left, &self.right, anchored)
+    }
+}
+
+/// The volume of the sets of `size` that hold one agent at the true location.
+#[inline(always)]
+fn through_truth<T: Number, const CAP: usize>(
+    size: usize,
+    left: &Outer<T, CAP>,
+    right: &Outer<T, CAP>,
+    anchored: bool,
+) -> T {
+    let mut volume = match size {
+        0 | 1 => left.value[0].constant((size == 1 && !anchored).into()),
+        _ if anchored => left.value[size - 2].clone(),
+        _ => left.value[size - 2].plus(&right.value[size - 2]),
+    };
+    for a in 0..size.saturating_sub(2) {
+        volume.add_product(&left.value[a], &right.value[size - 3 - a]);
+    }
+    volume
+}

@@ -1,0 +1,186 @@
+//! The outcomes of a gap-product mechanism on one profile: listed, by site, or drawn at random.
+
+use super::chains::Chains;
+use super::evaluator::ImplicitLottery;
+use super::lottery::{check_listable, subsets};
+use super::sample::pick;
+use super::{Lottery, Volume};
+use crate::error::{Error, Result};
+use crate::model::{Grid, Profile};
+use crate::number::exact::{bits, fraction, least_common_multiple, sum};
+use crate::number::{Count, Integer, Number, Rational};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
+
+/// The most digits in all sites' exact probabilities together.
+const MAX_OPENING_DIGITS: usize = 400_000_000;
+
+/// The chain sums of one profile, from which its whole lottery follows.
+pub struct VolumeLottery<'a> {
+    k: usize,
+    reports: &'a Profile,
+    grid: Grid,
+    chains: Chains<Integer>,
+    anchor: Option<usize>,
+    /// The chance that each site is the one that the set is built around, over a common divisor.
+    seeds: Vec<Integer>,
+}
+
+impl<'a> VolumeLottery<'a> {
+    /// `None` if the fallback rule applies.
+    pub fn new(
+        volume: &Volume,
+        k: usize,
+        reports: &'a Profile,
+        anchor: Option<&Rational>,
+    ) -> Result<Option<Self>> {
+        if reports.sites().len() < k {
+            return Ok(None);
+        }
+        let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
+        volume.check_size(k, &grid, anchor.is_some())?;
+        let (chains, anchor) =
+            (Chains::at(k, &grid.at, &grid.count), anchor.and_then(|anchor| reports.index_of(anchor)));
+        // Glob_k is RAV_k with each agent the anchor in proportion to the volume through her.
+        let total: Integer = (0..grid.at.len()).map(|site| chains.through(site) * &grid.count[site]).sum();
+        let (anchored, whole) = volume.share().into_parts();
+        let (uniform, by_volume) = (&anchored * total, (whole - anchored) * reports.agents());
+        let seed = |site: usize| match anchor {
+            Some(anchor) => u8::from(site == anchor).into(),
+            None => (&uniform + &by_volume * chains.through(site)) * &grid.count[site],
+        };
+        let seeds = (0..grid.at.len()).map(seed).collect();
+        Ok(Some(Self { k, reports, grid, chains, anchor, seeds }))
+    }
+
+    /// A set's probability is its volume times the sum of its sites' rates.
+    fn rates(&self) -> Vec<Rational> {
+        let total: Integer = self.seeds.iter().sum();
+        let rate = |(site, seed): (usize, &Integer)| {
+            fraction(seed.clone(), &total * self.chains.through(site) * &self.grid.count[site])
+        };
+        self.seeds.iter().enumerate().map(rate).collect()
+    }
+
+    fn locations(&self, set: &[usize]) -> Vec<Rational> {
+        set.iter().map(|&site| self.reports.sites()[site].at.clone()).collect()
+    }
+
+    pub fn list(&self) -> Result<Lottery> {
+        let fixed = usize::from(self.anchor.is_some());
+        let (sets, rates, Grid { at, count, .. }) =
+            (subsets(self.seeds.len() - fixed, self.k - fixed)?, self.rates(), &self.grid);
+        let mut lottery = Lottery::default();
+        for mut set in sets {
+            if let Some(anchor) = self.anchor {
+                set.iter_mut().for_each(|site| *site += usize::from(*site >= anchor));
+                set.insert(set.partition_point(|&site| site < anchor), anchor);
+            }
+            let gaps = set.windows(2).map(|pair| &at[pair[1]] - &at[pair[0]]);
+            let volume: Integer = gaps.chain(set.iter().map(|&site| count[site].clone())).product();
+            lottery.add(self.locations(&set), sum(set.iter().map(|&site| rates[site].clone())) * volume);
+        }
+        Ok(lottery)
+    }
+}
+
+impl ImplicitLottery for VolumeLottery<'_> {
+    fn can_be_listed(&self) -> bool {
+        let fixed = usize::from(self.anchor.is_some());
+        check_listable(self.seeds.len() - fixed, self.k - fixed).is_ok()
+    }
+
+    /// Each site's probability of opening is the derivative of the volume of the sets through it, when
+    /// every count grows at its site's rate.
+    fn openings(&self) -> Result<Vec<Rational>> {
+        let (rates, mut common) = (self.rates(), Count::ONE);
+        for rate in &rates {
+            common = least_common_multiple(common, rate.denominator());
+            if bits(common.as_ibig()) * rates.len() * 6 / 10 > MAX_OPENING_DIGITS {
+                return Err(Error::input(format!(
+                    "the sites' exact probabilities are past the limit of {MAX_OPENING_DIGITS} digits; use --anchor or --sample"
+                )));
+            }
+        }
+        let growing = |(count, rate): (&Integer, &Rational)| {
+            Dual(count.clone(), count * rate.numerator() * (&common / rate.denominator()))
+        };
+        let counts: Vec<Dual> = self.grid.count.iter().zip(&rates).map(growing).collect();
+        let at: Vec<Dual> = self.grid.at.iter().map(|at| Dual(at.clone(), Integer::ZERO)).collect();
+        let chains = Chains::at(self.k, &at, &counts);
+        let opening =
+            |(site, count): (usize, &Dual)| fraction(chains.through(site).times(count).1, common.clone());
+        Ok(counts.par_iter().enumerate().map(opening).collect())
+    }
+
+    /// One set, with exactly its probability, in O(k·sites).
+    fn draw(&self, rng: &mut Xoshiro256PlusPlus) -> Vec<Rational> {
+        let (Grid { at, count, .. }, chains) = (&self.grid, &self.chains);
+        let seed = pick(rng, &self.seeds.iter().sum(), self.seeds.iter().cloned());
+        let splits = chains.left(seed).iter().zip(chains.right(seed).iter().rev());
+        let on_left = pick(rng, &chains.through(seed), splits.map(|(left, right)| left * right));
+        let mut set = vec![seed];
+        for more in (0..on_left).rev() {
+            let from = set[0];
+            let weights =
+                (0..from).map(|next| (&at[from] - &at[next]) * &count[next] * &chains.left(next)[more]);
+            set.insert(0, pick(rng, &chains.left(from)[more + 1], weights));
+        }
+        for more in (0..self.k - 1 - on_left).rev() {
+            let from = set[set.len() - 1];
+            let weights = (from + 1..at.len())
+                .map(|next| (&at[next] - &at[from]) * &count[next] * &chains.right(next)[more]);
+            set.push(from + 1 + pick(rng, &chains.right(from)[more + 1], weights));
+        }
+        self.locations(&set)
+    }
+}
+
+/// A value and its derivative.
+#[derive(Clone)]
+struct Dual(Integer, Integer);
+
+impl Number for Dual {
+    fn constant(&self, value: u32) -> Self {
+        Self(value.into(), Integer::ZERO)
+    }
+    fn plus(&self, other: &Self) -> Self {
+        Self(&self.0 + &other.0, &self.1 + &other.1)
+    }
+    fn minus(&self, other: &Self) -> Self {
+        Self(&self.0 - &other.0, &self.1 - &other.1)
+    }
+    fn times(&self, other: &Self) -> Self {
+        Self(&self.0 * &other.0, &self.0 * &other.1 + &self.1 * &other.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::number::exact::to_float;
+    use crate::testing::*;
+    use proptest::prelude::*;
+    use rand::SeedableRng;
+
+    proptest! {
+        #![proptest_config(seeded(40))]
+
+        #[test]
+        fn openings_and_draws_follow_the_listed_lottery(case in small_case(&["rav", "anchored", "glob", "mix"])) {
+            let volume = volume_of(&case.mechanism);
+            if let Some(outcomes) = VolumeLottery::new(&volume, case.mechanism.k(), &case.others, case.anchor.as_ref()).unwrap() {
+                let lottery = outcomes.list().unwrap();
+                for (site, opening) in case.others.sites().iter().zip(outcomes.openings().unwrap()) {
+                    prop_assert_eq!(opening, sum(lottery.outcomes().filter(|set| set.0.contains(&site.at)).map(|set| set.1.clone())));
+                }
+                let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(8);
+                let draws: Vec<_> = (0..4000).map(|_| outcomes.draw(&mut rng)).collect();
+                for (set, chance) in lottery.outcomes() {
+                    let (seen, expected) = (draws.iter().filter(|draw| *draw == set).count() as f64, 4000.0 * to_float(chance));
+                    prop_assert!((seen - expected).abs() < 5.0 * expected.sqrt() + 2.0, "{seen} {expected}");
+                }
+            }
+        }
+    }
+}

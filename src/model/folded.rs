@@ -1,0 +1,123 @@
+//! A profile folded at the agent's true location.
+
+use super::{Grid, Profile};
+use crate::number::{Count, Integer, Rational};
+use dashu_base::{Abs, FloatEncoding, UnsignedAbs};
+
+/// A side of the true location.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+/// The agents at one distance from the true location. Either count may be 0, and so may the gap.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rung<T> {
+    /// From the rung before. Gaps keep their precision where positions would not.
+    pub gap: T,
+    pub left: T,
+    pub right: T,
+}
+
+/// The other agents, by their distance from the true location.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Folded<T> {
+    /// The other agents at the true location.
+    pub crowd: T,
+    /// Nearest first.
+    pub rungs: Vec<Rung<T>>,
+    /// For RAV_k, the rung whose left site holds the anchor; for Glob_k, none.
+    pub anchor: Option<usize>,
+}
+
+impl<T> Folded<T> {
+    pub fn map<U>(&self, mut length: impl FnMut(&T) -> U, mut count: impl FnMut(&T) -> U) -> Folded<U> {
+        let crowd = count(&self.crowd);
+        let rung = |rung: &Rung<T>| Rung {
+            gap: length(&rung.gap),
+            left: count(&rung.left),
+            right: count(&rung.right),
+        };
+        Folded { crowd, rungs: self.rungs.iter().map(rung).collect(), anchor: self.anchor }
+    }
+
+    /// Swaps left and right.
+    pub fn reflect(&mut self) {
+        for rung in &mut self.rungs {
+            std::mem::swap(&mut rung.left, &mut rung.right);
+        }
+    }
+}
+
+impl Folded<Integer> {
+    /// Folds `grid` at its origin, with no anchor.
+    pub fn of(grid: &Grid) -> Self {
+        let mut order: Vec<_> =
+            grid.at.iter().zip(&grid.count).map(|(at, count)| (at.clone().abs(), at, count)).collect();
+        order.sort_by(|a, b| a.0.cmp(&b.0));
+        let (mut folded, mut reached) = (Self::default(), Integer::ZERO);
+        for (distance, at, count) in order {
+            if distance != reached {
+                folded.rungs.push(Rung { gap: &distance - reached, ..Rung::default() });
+                reached = distance;
+            }
+            *match folded.rungs.last_mut() {
+                None => &mut folded.crowd,
+                Some(rung) if *at < Integer::ZERO => &mut rung.left,
+                Some(rung) => &mut rung.right,
+            } = count.clone();
+        }
+        folded
+    }
+
+    /// Each rung's distance from the true location.
+    pub fn distances(&self) -> Vec<Integer> {
+        let add = |sum: &mut Integer, rung: &Rung<Integer>| {
+            *sum += &rung.gap;
+            Some(sum.clone())
+        };
+        self.rungs.iter().scan(Integer::ZERO, add).collect()
+    }
+
+    /// The other agents, with the true location at 0, and the anchor's location.
+    pub fn unfold(&self) -> (Profile, Option<Rational>) {
+        let distances = self.distances();
+        let mut pairs: Vec<(Rational, Count)> = vec![(Rational::ZERO, (&self.crowd).unsigned_abs())];
+        for (rung, distance) in self.rungs.iter().zip(&distances) {
+            pairs.push(((-distance).into(), (&rung.left).unsigned_abs()));
+            pairs.push((distance.clone().into(), (&rung.right).unsigned_abs()));
+        }
+        (Profile::new(pairs), self.anchor.map(|rung| (-&distances[rung]).into()))
+    }
+}
+
+impl Folded<f64> {
+    /// The exponent of the largest power of two that every gap is a whole multiple of.
+    pub fn unit_exponent(&self) -> i32 {
+        self.rungs.iter().filter_map(|rung| odd_part(rung.gap)).map(|parts| parts.1).min().unwrap_or(0)
+    }
+
+    /// The same profile exactly, in units of that power of two. Every number must be finite and
+    /// not negative, and every count whole.
+    pub fn exact(&self) -> Folded<Integer> {
+        let whole = |value: f64, unit: i32| {
+            odd_part(value)
+                .map_or(Integer::ZERO, |(odd, exponent)| Integer::from(odd) << (exponent - unit) as usize)
+        };
+        let unit = self.unit_exponent();
+        self.map(|&gap| whole(gap, unit), |&count| whole(count, 0))
+    }
+
+    /// The number of the other agents.
+    pub fn agents(&self) -> f64 {
+        self.rungs.iter().fold(self.crowd, |sum, rung| sum + rung.left + rung.right)
+    }
+}
+
+/// A float other than 0, as an odd number and the exponent of a power of two.
+fn odd_part(value: f64) -> Option<(i64, i32)> {
+    let (mantissa, exponent) = value.decode().ok().filter(|parts| parts.0 != 0)?;
+    let zeros = mantissa.trailing_zeros();
+    Some((mantissa >> zeros, i32::from(exponent) + zeros as i32))
+}
