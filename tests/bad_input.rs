@@ -125,3 +125,18 @@ fn every_command_has_help_with_an_example_and_a_closed_pipe_is_quiet() {
     drop(child.stdout.take());
     assert!(!Ran::of(child).ends(0).err.contains("error"));
 }
+
+#[test]
+fn a_checkpoint_that_no_run_could_have_saved_is_refused() {
+    let dir = Scratch::released();
+    let good = dir.read("shard-1/checkpoint.json");
+    for (from, to) in [
+        ("\"modulus\":2", "\"modulus\":3"),
+        ("{\"1\":[[0,1]]}", "{\"1\":[[0,1],[0,1]]}"),
+        ("{\"1\":[[0,1]]}", "{\"1\":[[0,18446744073709551615]]}"),
+        ("\"seconds\":", "\"seconds\":-"),
+    ] {
+        dir.write("shard-1/checkpoint.json", good.replacen(from, to, 1));
+        dir.run("status shard-1").ends(2).says("checkpoint.json: it is damaged");
+    }
+}
