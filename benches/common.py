@@ -26,7 +26,7 @@ class Run:
         return float(self.lines[0]["cases"] / self.lines[0]["seconds"])
 
 
-def run(arguments: str, stdin: str = "") -> Run:
+def run(arguments: str, stdin: str = "", binary: Path = BINARY) -> Run:
     """Runs one command in an empty folder. `@/` stands for the root of the source tree."""
     words = [word.replace("@/", f"{ROOT}/") for word in arguments.split()]
     with tempfile.TemporaryDirectory() as name:
@@ -35,7 +35,7 @@ def run(arguments: str, stdin: str = "") -> Run:
         with (folder / "in").open() as source, (folder / "out").open("w") as sink:
             began = time.perf_counter()
             process = subprocess.Popen(
-                [BINARY, *words, "--json"], cwd=folder, stdin=source, stdout=sink, stderr=subprocess.DEVNULL
+                [binary, *words, "--json"], cwd=folder, stdin=source, stdout=sink, stderr=subprocess.DEVNULL
             )
             peak = 0.0
             while process.poll() is None:

@@ -1,24 +1,24 @@
 #!/usr/bin/env bash
-# Reproduces every figure in docs/performance.md, in about 15 minutes. Run it on a quiet machine.
+# Reproduces every figure in docs/performance.md, in about half an hour. Run it on a quiet machine.
 #
-#     scripts/bench.sh [speed|tiers|campaigns|findings|commands|rivals]...
+#     scripts/bench.sh [speed|tiers|campaigns|findings|commands|paired|settling|rivals]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-[[ $# -gt 0 ]] || set -- speed tiers campaigns findings commands rivals
+[[ $# -gt 0 ]] || set -- speed tiers campaigns findings commands paired settling rivals
 status=0
 for part; do
     printf '\n## %s\n\n' "$part"
     case $part in
     speed) cargo bench --quiet --locked --bench speed || status=1 ;;
     tiers) cargo bench --quiet --locked --features probe --bench tiers ;;
-    campaigns | findings | commands | rivals)
+    campaigns | findings | commands | paired | settling | rivals)
         cargo build --quiet --release --locked
         python=python3
         if [[ $part == rivals ]]; then
             python=$(scripts/python-env.sh)/bin/python
         fi
-        "$python" "benches/$part.py"
+        "$python" "benches/$part.py" || status=1
         ;;
     *)
         echo "error: unknown benchmark $part" >&2
