@@ -59,7 +59,7 @@ pub trait Sampler {
     fn sampling_steps(&self, sites: usize) -> f64;
 
     /// Roughly the steps that settling takes, or `None` if it would show no more than sampling.
-    fn settling_steps(&self, sites: usize) -> Option<f64>;
+    fn settling_steps(&self, drawn: &Drawn) -> Option<f64>;
 
     /// A verdict, and the steps that it took beyond the usual. A report that pays does so exactly.
     fn sample(&mut self, drawn: &Drawn, simd: SimdLevel) -> Result<(Verdict, f64)>;
@@ -86,7 +86,7 @@ pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Resul
         let anchored = unit.job.anchored || (unit.has_anchor() && is_early && unit.rng.random());
         let drawn = draw(sampler, unit, anchored);
         let sampling = sampler.sampling_steps(drawn.sites) + DRAWING_STEPS;
-        let settling = sampler.settling_steps(drawn.sites).filter(|settling| {
+        let settling = sampler.settling_steps(&drawn).filter(|settling| {
             unit.rng.random_bool((SETTLING_SHARE * sampling / settling).min(0.5))
                 && spent_settling < SETTLING_SHARE * steps
         });
@@ -211,7 +211,7 @@ impl Sampler for CaseByCase<'_> {
         probes::count(sites) * cost_steps(self.mechanism, sites)
     }
 
-    fn settling_steps(&self, sites: usize) -> Option<f64> {
+    fn settling_steps(&self, &Drawn { sites, .. }: &Drawn) -> Option<f64> {
         // The pieces grow as about the square of the sites, and each takes as long as ten costs.
         self.runs_on_symbols.then(|| 10.0 * (sites * sites) as f64 * cost_steps(self.mechanism, sites))
     }

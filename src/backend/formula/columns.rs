@@ -5,6 +5,17 @@ use crate::mechanism::weight::{Expression, Operator, Weight};
 use crate::number::exact::to_float;
 use crate::number::lanes::LANES;
 use crate::number::wide::Float;
+use aligned_vec::{AVec, ConstAlign};
+
+/// The bytes of a cache line, and of the widest lanes.
+const CACHE_LINE: usize = 64;
+
+/// Rows of numbers. Lanes that straddled two cache lines would take twice as long to load and store.
+pub type Rows<T> = AVec<T, ConstAlign<CACHE_LINE>>;
+
+pub fn rows_of<T>(values: impl IntoIterator<Item = T>) -> Rows<T> {
+    AVec::from_iter(CACHE_LINE, values)
+}
 
 /// What a column holds. Operands are earlier columns.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,20 +33,15 @@ pub struct Columns<T> {
     result: usize,
     pub reads_locations: bool,
     rows: usize,
-    values: Vec<T>,
+    values: Rows<T>,
     weights: Vec<T>,
 }
 
-/// Sets each of `out` from itself and the same row of `a` and `b`, eight rows at a time.
+/// Sets each of `out` from itself and the same row of `a` and `b`. The compiler puts this in lanes.
 #[inline(always)]
 pub fn update<T: Copy>(out: &mut [T], a: &[T], b: &[T], operation: impl Fn(T, T, T) -> T) {
-    let (a, b) = (a.as_chunks::<LANES>().0, b.as_chunks::<LANES>().0);
-    for ((out, &a), &b) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(a).zip(b) {
-        let mut rows = *out;
-        for lane in 0..LANES {
-            rows[lane] = operation(rows[lane], a[lane], b[lane]);
-        }
-        *out = rows;
+    for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+        *out = operation(*out, a, b);
     }
 }
 
@@ -43,7 +49,7 @@ impl<T: Float> Columns<T> {
     pub fn new(weight: &Weight, k: usize) -> Self {
         let (nodes, reads_locations) = (vec![Node::Input; 2 * k - 1], weight.reads_locations);
         let mut columns =
-            Self { k, nodes, result: 0, reads_locations, rows: 0, values: Vec::new(), weights: Vec::new() };
+            Self { k, nodes, result: 0, reads_locations, rows: 0, values: rows_of([]), weights: Vec::new() };
         columns.result = columns.compile(&weight.expression);
         columns
     }
@@ -97,7 +103,7 @@ impl<T: Float> Columns<T> {
         if rows != self.rows {
             let filling = |node: &Node| T::from(if let Node::Constant(value) = node { *value } else { 1.0 });
             self.values =
-                self.nodes.iter().flat_map(|node| std::iter::repeat_n(filling(node), rows)).collect();
+                rows_of(self.nodes.iter().flat_map(|node| std::iter::repeat_n(filling(node), rows)));
             (self.rows, self.weights) = (rows, vec![T::from(0.0); rows]);
         }
         rows

@@ -4,10 +4,11 @@
 //! The sets without her are summed once. Each set of k − 1 others is then weighed with all her
 //! reports at once, a report in each row of the columns.
 
-use super::columns::{Columns, update};
+use super::columns::{Columns, Rows, rows_of, update};
 use super::points::Points;
 use crate::backend::case_by_case::Drawn;
 use crate::backend::probes::{Probe, probes};
+use crate::mechanism::weight::Weighted;
 use crate::mechanism::weight::multisets::Multisets;
 use crate::number::wide::Float;
 
@@ -29,6 +30,8 @@ pub enum Glance {
 pub struct Layout {
     k: usize,
     rav: bool,
+    /// The most agents from one point in a set that can have any weight.
+    repeats: usize,
     points: Points,
     /// The other agents at each point, which is 0 only at her true location.
     counts: Vec<f64>,
@@ -40,13 +43,13 @@ pub struct Layout {
 /// For each anchor, and last for all sets, a column of total weights and one of weighted costs.
 struct Sums<T> {
     rows: usize,
-    weights: Vec<T>,
-    costs: Vec<T>,
+    weights: Rows<T>,
+    costs: Rows<T>,
 }
 
 impl<T: Float> Sums<T> {
     fn new(points: usize, rows: usize) -> Self {
-        let zeros = vec![T::from(0.0); (points + 1) * rows];
+        let zeros = rows_of(std::iter::repeat_n(T::from(0.0), (points + 1) * rows));
         Self { rows, weights: zeros.clone(), costs: zeros }
     }
 
@@ -57,10 +60,20 @@ impl<T: Float> Sums<T> {
         });
         update(&mut self.costs[group * self.rows..][..self.rows], costs, costs, |sum, cost, _| sum + cost);
     }
+
+    /// Adds these sums, which are of one group, to each of `groups` in `all`, and starts again.
+    #[inline(always)]
+    fn empty_into(&mut self, all: &mut Self, groups: impl Iterator<Item = usize>) {
+        for group in groups {
+            all.add(group, &self.weights, &self.costs);
+        }
+        self.weights.fill(T::from(0.0));
+        self.costs.fill(T::from(0.0));
+    }
 }
 
 impl Layout {
-    pub fn new(drawn: &Drawn, k: usize, rav: bool) -> Self {
+    pub fn new(drawn: &Drawn, k: usize, weighted: &Weighted) -> Self {
         let (mut gaps, mut counts, mut anchor, mut pending) =
             (Vec::new(), vec![drawn.folded.crowd], None, 0.0);
         for (index, rung) in drawn.folded.rungs.iter().enumerate() {
@@ -88,12 +101,13 @@ impl Layout {
             .chain(probes(counts.len(), truth, drawn.sites).into_iter().flatten())
             .collect();
         let points = Points::new(&gaps, truth, drawn.truth.into());
-        Self { k, rav, points, counts, anchor: anchor.map(|steps| truth - steps), reports }
+        let (rav, repeats) = (weighted.rav, if weighted.weight.shuns_coincidence { 1 } else { k });
+        Self { k, rav, repeats, points, counts, anchor: anchor.map(|steps| truth - steps), reports }
     }
 
     /// The sets of `size` of the others, one after another, which hold the anchor if there is one.
     fn sets(&self, size: usize) -> Multisets {
-        Multisets::new(self.counts.iter().map(|&count| (count as usize).min(size)), size)
+        Multisets::new(self.counts.iter().map(|&count| (count as usize).min(size).min(self.repeats)), size)
     }
 
     fn is_wanted(&self, members: &[usize]) -> bool {
@@ -152,28 +166,30 @@ impl Layout {
     #[inline(always)]
     fn with_her<T: Float>(&self, columns: &mut Columns<T>, rows: usize) -> Option<Sums<T>> {
         let (zero, points, count) = (T::from(0.0), &self.points, self.counts.len());
-        let column = |value: &dyn Fn(usize, f64) -> f64| -> Vec<T> {
+        let column = |value: &dyn Fn(usize, f64) -> f64| -> Rows<T> {
             let step = |probe: &Probe| {
                 points.offset(probe.span.0, probe.span.1) * probe.share.0 as f64 / f64::from(probe.share.1)
             };
-            self.reports
-                .iter()
-                .cycle()
-                .take(rows)
-                .map(|probe| value(probe.from, step(probe)).into())
-                .collect()
+            rows_of(self.reports.iter().cycle().take(rows).map(|probe| value(probe.from, step(probe)).into()))
         };
         // This is how far each point lies to the right of each report.
-        let ahead: Vec<Vec<T>> =
+        let ahead: Vec<Rows<T>> =
             (0..count).map(|point| column(&|from, step| points.offset(from, point) - step)).collect();
         let lie = column(&|from, step| (points.offset(points.truth, from) + step).abs());
         let report = column(&|from, step| points.location(from) + step);
 
         let (mut sums, mut sets) = (Sums::new(count, rows), self.sets(self.k - 1));
-        let [mut weights, mut costs, mut lowest] = [(); 3].map(|()| vec![zero; rows]);
+        let [mut weights, mut costs, mut lowest] = [(); 3].map(|()| rows_of(std::iter::repeat_n(zero, rows)));
+        // Sets that differ only in their last member come in a run, and share all other groups.
+        let (mut run, mut shared) = (Sums::new(0, rows), Vec::new());
         while let Some(members) = sets.advance() {
             if !self.is_wanted(members) {
                 continue;
+            }
+            let (first, last) = members.split_at(members.len() - 1);
+            if !first.iter().eq(&shared) {
+                run.empty_into(&mut sums, self.anchors(&shared).chain([count]));
+                first.clone_into(&mut shared);
             }
             // Gap i of the whole set ends at member i if she is left of it, and otherwise begins there.
             let between = |index: usize| members.get(index.wrapping_sub(1)).zip(members.get(index));
@@ -202,10 +218,12 @@ impl Layout {
             update(&mut lowest, formula, formula, |lowest, weight, _| weight.lesser(lowest));
             update(&mut weights, formula, formula, |_, weight, _| weight * ways);
             update(&mut costs, &weights, &lie, |_, weight, lie| weight * lie.lesser(nearest));
-            for group in self.anchors(members).chain([count]) {
+            run.add(0, &weights, &costs);
+            for group in self.anchors(last) {
                 sums.add(group, &weights, &costs);
             }
         }
+        run.empty_into(&mut sums, self.anchors(&shared).chain([count]));
         lowest.iter().all(|&lowest| lowest >= zero).then_some(sums)
     }
 

@@ -118,9 +118,12 @@ impl Sampler for InColumns<'_> {
         self.formula.glancing_steps(sites).min(self.formula.bounding_steps(sites))
     }
 
-    fn settling_steps(&self, sites: usize) -> Option<f64> {
-        // There are a few pieces for each site, and each takes as long as some tens of costs.
-        Some(50.0 * (sites + 1) as f64 * cost_steps(self.formula.mechanism, sites))
+    fn settling_steps(&self, drawn: &Drawn) -> Option<f64> {
+        // There are a few pieces for each site, and each takes as long as a few costs. An average
+        // over anchors raises the degree of her cost with every site.
+        let (sites, is_averaged) = (drawn.sites, self.formula.weighted.rav && drawn.folded.anchor.is_none());
+        let degree = if is_averaged { sites } else { 1 };
+        Some(15.0 * ((sites + 1) * degree) as f64 * cost_steps(self.formula.mechanism, sites))
     }
 
     fn sample(&mut self, drawn: &Drawn, simd: SimdLevel) -> Result<(Verdict, f64)> {
@@ -131,7 +134,7 @@ impl Sampler for InColumns<'_> {
         if glancing < bounding
             && mechanism.evaluator().check_searchable(mechanism.k(), drawn.sites + 1).is_ok()
         {
-            let layout = Layout::new(drawn, mechanism.k(), weighted.rav);
+            let layout = Layout::new(drawn, mechanism.k(), weighted);
             glance = simd.run(Glancing(&layout, &mut self.floats));
             if matches!(glance, Glance::Unclear) {
                 // Wide floats run one at a time, and take some forty times as long.

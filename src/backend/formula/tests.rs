@@ -36,7 +36,7 @@ fn the_columns_give_the_exact_costs_at_every_report_of_the_sample() {
         let mut sampler = InColumns::new(Formula { mechanism: &mechanism, weighted });
         let drawn =
             case_by_case::draw(&sampler, &mut Unit::new(&job, turn, SimdLevel::Scalar, &stop), anchored);
-        let (case, layout) = (drawn.case(&mechanism), Layout::new(&drawn, 4, weighted.rav));
+        let (case, layout) = (drawn.case(&mechanism), Layout::new(&drawn, 4, weighted));
         let reports: Vec<_> =
             layout.reports().iter().map(|probe| probe.report(&settle::cuts(&case))).collect();
         assert_eq!(reports[1..], probes::reports(&case).concat());

@@ -132,7 +132,7 @@ impl Sampler for GapProduct<'_> {
         cost_steps(self.mechanism, sites) * (sites + 1) as f64 / 2.0
     }
 
-    fn settling_steps(&self, _: usize) -> Option<f64> {
+    fn settling_steps(&self, _: &Drawn) -> Option<f64> {
         None
     }
 

@@ -30,6 +30,8 @@ pub struct Weight {
     pub divides: bool,
     /// Whether it reads a location, and not gaps alone.
     pub reads_locations: bool,
+    /// Whether its form shows that every set with coincident reports weighs 0.
+    pub shuns_coincidence: bool,
 }
 
 impl Weight {
@@ -47,12 +49,27 @@ impl Weight {
         let divides =
             whole.0.iter().any(|step| matches!(step, Step::Apply(Operator::Divide) | Step::Power(..0)));
         let reads_locations = whole.0.iter().any(|step| matches!(step, Step::Location(_)));
-        Ok(Self { expression, constants, whole, factors, divides, reads_locations })
+        let shuns_coincidence = (0..k - 1).all(|gap| vanishes_with(&expression, gap));
+        Ok(Self { expression, constants, whole, factors, divides, reads_locations, shuns_coincidence })
     }
 
     /// Whether sums over sets take O(k·sites²) by a recurrence, rather than O(sitesᵏ).
     pub fn has_recurrence(&self) -> bool {
         self.factors.is_some()
+    }
+}
+
+/// Whether `expression` is plainly 0, or undefined, wherever one gap is 0.
+fn vanishes_with(expression: &Expression, gap: usize) -> bool {
+    let vanishes = |operand: &Expression| vanishes_with(operand, gap);
+    match expression {
+        Expression::Gap(index) => *index == gap,
+        Expression::Constant(_) | Expression::Location(_) => false,
+        Expression::Power(base, exponent) => *exponent > 0 && vanishes(base),
+        Expression::Absolute(inner) => vanishes(inner),
+        Expression::Apply(Operator::Multiply, pair) => pair.iter().any(vanishes),
+        Expression::Apply(Operator::Divide, pair) => vanishes(&pair[0]),
+        Expression::Apply(_, pair) => pair.iter().all(vanishes),
     }
 }
 
