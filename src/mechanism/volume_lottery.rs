@@ -8,7 +8,7 @@ use super::{Lottery, Volume};
 use crate::error::{Error, Result};
 use crate::model::{Grid, Profile};
 use crate::number::exact::{bits, fraction, least_common_multiple, sum};
-use crate::number::{Count, Integer, Number, Rational};
+use crate::number::{Count, Dual, Integer, Number, Rational};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
@@ -19,8 +19,8 @@ const MAX_OPENING_DIGITS: usize = 400_000_000;
 pub struct VolumeLottery<'a> {
     k: usize,
     reports: &'a Profile,
-    grid: Grid,
-    chains: Chains<Integer>,
+    pub grid: Grid,
+    pub chains: Chains<Integer>,
     anchor: Option<usize>,
     /// The chance that each site is the one that the set is built around, over a common divisor.
     seeds: Vec<Integer>,
@@ -54,7 +54,7 @@ impl<'a> VolumeLottery<'a> {
     }
 
     /// A set's probability is its volume times the sum of its sites' rates.
-    fn rates(&self) -> Vec<Rational> {
+    pub fn rates(&self) -> Vec<Rational> {
         let total: Integer = self.seeds.iter().sum();
         let rate = |(site, seed): (usize, &Integer)| {
             fraction(seed.clone(), &total * self.chains.through(site) * &self.grid.count[site])
@@ -62,14 +62,19 @@ impl<'a> VolumeLottery<'a> {
         self.seeds.iter().enumerate().map(rate).collect()
     }
 
-    fn locations(&self, set: &[usize]) -> Vec<Rational> {
+    pub fn locations(&self, set: &[usize]) -> Vec<Rational> {
         set.iter().map(|&site| self.reports.sites()[site].at.clone()).collect()
     }
 
     pub fn list(&self) -> Result<Lottery> {
+        let rates = self.rates();
+        self.list_with(|set| sum(set.iter().map(|&site| rates[site].clone())))
+    }
+
+    /// Lists the sets, each with its volume times `rate` as its probability.
+    pub fn list_with(&self, rate: impl Fn(&[usize]) -> Rational) -> Result<Lottery> {
         let fixed = usize::from(self.anchor.is_some());
-        let (sets, rates, Grid { at, count, .. }) =
-            (subsets(self.seeds.len() - fixed, self.k - fixed)?, self.rates(), &self.grid);
+        let (sets, Grid { at, count, .. }) = (subsets(self.seeds.len() - fixed, self.k - fixed)?, &self.grid);
         let mut lottery = Lottery::default();
         for mut set in sets {
             if let Some(anchor) = self.anchor {
@@ -78,45 +83,19 @@ impl<'a> VolumeLottery<'a> {
             }
             let gaps = set.windows(2).map(|pair| &at[pair[1]] - &at[pair[0]]);
             let volume: Integer = gaps.chain(set.iter().map(|&site| count[site].clone())).product();
-            lottery.add(self.locations(&set), sum(set.iter().map(|&site| rates[site].clone())) * volume);
+            lottery.add(self.locations(&set), rate(&set) * volume);
         }
         Ok(lottery)
     }
-}
 
-impl ImplicitLottery for VolumeLottery<'_> {
-    fn can_be_listed(&self) -> bool {
-        let fixed = usize::from(self.anchor.is_some());
-        check_listable(self.seeds.len() - fixed, self.k - fixed).is_ok()
+    /// The site that a set is built around.
+    pub fn draw_seed(&self, rng: &mut Xoshiro256PlusPlus) -> usize {
+        pick(rng, &self.seeds.iter().sum(), self.seeds.iter().cloned())
     }
 
-    /// Each site's probability of opening is the derivative of the volume of the sets through it, when
-    /// every count grows at its site's rate.
-    fn openings(&self) -> Result<Vec<Rational>> {
-        let (rates, mut common) = (self.rates(), Count::ONE);
-        for rate in &rates {
-            common = least_common_multiple(common, rate.denominator());
-            if bits(common.as_ibig()) * rates.len() * 6 / 10 > MAX_OPENING_DIGITS {
-                return Err(Error::input(format!(
-                    "the sites' exact probabilities are past the limit of {MAX_OPENING_DIGITS} digits; use --anchor or --sample"
-                )));
-            }
-        }
-        let growing = |(count, rate): (&Integer, &Rational)| {
-            Dual(count.clone(), count * rate.numerator() * (&common / rate.denominator()))
-        };
-        let counts: Vec<Dual> = self.grid.count.iter().zip(&rates).map(growing).collect();
-        let at: Vec<Dual> = self.grid.at.iter().map(|at| Dual(at.clone(), Integer::ZERO)).collect();
-        let chains = Chains::at(self.k, &at, &counts);
-        let opening =
-            |(site, count): (usize, &Dual)| fraction(chains.through(site).times(count).1, common.clone());
-        Ok(counts.par_iter().enumerate().map(opening).collect())
-    }
-
-    /// One set, with exactly its probability, in O(k·sites).
-    fn draw(&self, rng: &mut Xoshiro256PlusPlus) -> Vec<Rational> {
+    /// One set through `seed`, in exact proportion to its volume, in O(k·sites).
+    pub fn draw_through(&self, seed: usize, rng: &mut Xoshiro256PlusPlus) -> Vec<usize> {
         let (Grid { at, count, .. }, chains) = (&self.grid, &self.chains);
-        let seed = pick(rng, &self.seeds.iter().sum(), self.seeds.iter().cloned());
         let splits = chains.left(seed).iter().zip(chains.right(seed).iter().rev());
         let on_left = pick(rng, &chains.through(seed), splits.map(|(left, right)| left * right));
         let mut set = vec![seed];
@@ -132,27 +111,48 @@ impl ImplicitLottery for VolumeLottery<'_> {
                 .map(|next| (&at[next] - &at[from]) * &count[next] * &chains.right(next)[more]);
             set.push(from + 1 + pick(rng, &chains.right(from)[more + 1], weights));
         }
-        self.locations(&set)
+        set
     }
 }
 
-/// A value and its derivative.
-#[derive(Clone)]
-struct Dual(Integer, Integer);
+impl ImplicitLottery for VolumeLottery<'_> {
+    fn can_be_listed(&self) -> bool {
+        let fixed = usize::from(self.anchor.is_some());
+        check_listable(self.seeds.len() - fixed, self.k - fixed).is_ok()
+    }
 
-impl Number for Dual {
-    fn constant(&self, value: u32) -> Self {
-        Self(value.into(), Integer::ZERO)
+    fn openings(&self) -> Result<Vec<Rational>> {
+        volumes_at_rates(self.k, &self.grid, &self.rates())
     }
-    fn plus(&self, other: &Self) -> Self {
-        Self(&self.0 + &other.0, &self.1 + &other.1)
+
+    fn draw(&self, rng: &mut Xoshiro256PlusPlus) -> Vec<Rational> {
+        let seed = self.draw_seed(rng);
+        self.locations(&self.draw_through(seed, rng))
     }
-    fn minus(&self, other: &Self) -> Self {
-        Self(&self.0 - &other.0, &self.1 - &other.1)
+}
+
+/// For each site, the sum over the k-sets through it of their volume times their sites' `rates`. That
+/// is the derivative of the volume of those sets, when every count grows at its site's rate.
+pub fn volumes_at_rates(k: usize, grid: &Grid, rates: &[Rational]) -> Result<Vec<Rational>> {
+    let mut common = Count::ONE;
+    for rate in rates {
+        common = least_common_multiple(common, rate.denominator());
+        if bits(common.as_ibig()) * rates.len() * 6 / 10 > MAX_OPENING_DIGITS {
+            return Err(Error::input(format!(
+                "the sites' exact probabilities are past the limit of {MAX_OPENING_DIGITS} digits; use --anchor or --sample"
+            )));
+        }
     }
-    fn times(&self, other: &Self) -> Self {
-        Self(&self.0 * &other.0, &self.0 * &other.1 + &self.1 * &other.0)
-    }
+    let growing = |(count, rate): (&Integer, &Rational)| {
+        Dual(count.clone(), count * rate.numerator() * (&common / rate.denominator()))
+    };
+    let counts: Vec<_> = grid.count.iter().zip(rates).map(growing).collect();
+    let at: Vec<_> = grid.at.iter().map(|at| Dual(at.clone(), Integer::ZERO)).collect();
+    let chains = Chains::at(k, &at, &counts);
+    let sum = |(site, count): (usize, &Dual<Integer>)| {
+        fraction(chains.through(site).times(count).1, common.clone())
+    };
+    Ok(counts.par_iter().enumerate().map(sum).collect())
 }
 
 #[cfg(test)]

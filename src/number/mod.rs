@@ -1,6 +1,7 @@
 //! The kinds of number that the recurrences run on, behind a few small traits.
 
 mod double;
+mod dual;
 pub mod exact;
 mod field;
 mod interval;
@@ -12,6 +13,7 @@ pub mod wide;
 pub mod wrapping;
 
 pub use double::Double;
+pub use dual::Dual;
 pub use exact::{Count, Integer, Rational};
 pub use field::{Ball, Field, NoQuotient};
 pub use interval::Interval;
