@@ -9,7 +9,7 @@ mod cell;
 mod negative_point;
 mod polynomial;
 
-use cell::Cell;
+pub use cell::{Cell, Role};
 pub use negative_point::NegativePoint;
 
 use crate::control::Control;
@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::mechanism::Mechanism;
 use polynomial::Polynomial;
 use rayon::prelude::*;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 /// The version of the certificate format.
 const FORMAT: u64 = 1;
@@ -47,23 +47,31 @@ pub enum Attempt {
     },
 }
 
-/// Tries the proof for RAV_k if `anchored`, and otherwise for Glob_k.
-pub fn prove(mechanism: &Mechanism, anchored: bool, control: Control) -> Result<Attempt> {
-    let count = Cell::count(mechanism.k(), anchored);
+/// The cells of sets of `size`. Neighbouring cells fail together, so they come in a scattered
+/// order, which meets a failure sooner.
+pub fn scattered_cells(mechanism: &Mechanism, size: usize, anchored: bool) -> Result<Vec<Cell>> {
+    let count = Cell::count(size, anchored);
     if count > MAX_CELLS {
         return Err(Error::input(format!("{mechanism} has {count} cells, past the limit of {MAX_CELLS}")));
     }
-    let mut cells = Cell::all(mechanism.k(), anchored);
-    // Neighbouring cells fail together, so a scattered order meets a failure sooner.
-    let scattered = |index: usize| index * 7919 % cells.len();
-    cells = (0..cells.len()).map(|index| cells[scattered(index)].clone()).collect();
+    let cells = Cell::all(size, anchored);
+    // The stride is a prime that divides no number of cells, so each comes once.
+    Ok((0..cells.len()).map(|index| cells[index * 7919 % cells.len()].clone()).collect())
+}
+
+/// The share of the cells that is done, and the same in words.
+pub fn progress(done: usize, cells: usize) -> (Option<f64>, String) {
+    (Some(done as f64 / cells as f64), format!("{done} of {cells} cells"))
+}
+
+/// Tries the proof for RAV_k if `anchored`, and otherwise for Glob_k.
+pub fn prove(mechanism: &Mechanism, anchored: bool, control: Control) -> Result<Attempt> {
+    let cells = scattered_cells(mechanism, mechanism.k(), anchored)?;
     let (mut blocks, mut failures) = (Vec::new(), Vec::new());
     let reporter = control.begin(None);
     for (turn, chunk) in cells.chunks(CHUNK).enumerate() {
         control.go_on()?;
-        reporter.update(|_| {
-            (Some((turn * CHUNK) as f64 / count as f64), format!("{} of {count} cells", turn * CHUNK))
-        });
+        reporter.update(|_| progress(turn * CHUNK, cells.len()));
         let build = |cell: &Cell| {
             let block = block::block(cell);
             let negative_terms = block.terms().filter(|term| term.1 < 0).count();
@@ -86,22 +94,24 @@ pub fn prove(mechanism: &Mechanism, anchored: bool, control: Control) -> Result<
         Some((failing, negative_terms, negative_point)) => {
             Attempt::NotProved { cells: cells.len(), failing, negative_terms, negative_point }
         }
-        None => Attempt::Proved { cells: blocks.len(), certificate: certificate(mechanism, &blocks) },
+        None => Attempt::Proved {
+            cells: blocks.len(),
+            certificate: certificate(mechanism.to_json(), blocks.iter().map(with_terms)),
+        },
     })
 }
 
-/// The certificate as JSON, with a line for each cell.
-fn certificate(mechanism: &Mechanism, blocks: &[(Cell, Polynomial)]) -> String {
-    let line = |(cell, block): &(Cell, Polynomial)| {
-        let term = |(exponents, coefficient): ([u8; _], i64)| json!({"exponents": exponents[..cell.points.len()], "coefficient": coefficient.to_string()});
-        format!(
-            "\n{}",
-            json!({"order": cell.to_string(), "terms": block.terms().map(term).collect::<Value>()})
-        )
-    };
-    let cells: Vec<String> = blocks.iter().map(line).collect();
-    let (name, k) = (mechanism.name(), mechanism.k());
-    format!("{{\"format\":{FORMAT},\"mechanism\":\"{name}\",\"k\":{k},\"cells\":[{}\n]}}\n", cells.join(","))
+/// A cell's line in a certificate, with all the terms of its block.
+fn with_terms((cell, block): &(Cell, Polynomial)) -> Value {
+    let term = |(exponents, coefficient): ([u8; _], i64)| json!({"exponents": exponents[..cell.points.len()], "coefficient": coefficient.to_string()});
+    json!({"order": cell.to_string(), "terms": block.terms().map(term).collect::<Value>()})
+}
+
+/// A certificate as JSON: the fields that say what is proved, and a line for each cell.
+pub fn certificate(claim: Map<String, Value>, cells: impl Iterator<Item = Value>) -> String {
+    let claim: String = claim.into_iter().map(|(key, value)| format!("\"{key}\":{value},")).collect();
+    let cells: Vec<String> = cells.map(|cell| format!("\n{cell}")).collect();
+    format!("{{\"format\":{FORMAT},{claim}\"cells\":[{}\n]}}\n", cells.join(","))
 }
 
 #[cfg(test)]
