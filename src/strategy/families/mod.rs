@@ -23,7 +23,7 @@ pub struct Family {
     /// The sizes at which it is hardest, for a given k.
     pub sites: fn(usize) -> RangeInclusive<usize>,
     /// Gives at least the sites asked for, and an anchor if the family has a natural one.
-    build: fn(&mut Rng, Request) -> Folded<f64>,
+    pub build: fn(&mut Rng, Request) -> Folded<f64>,
 }
 
 pub const FAMILIES: [Family; 7] = [
@@ -69,11 +69,11 @@ fn trim(case: &mut Folded<f64>, sites: usize) {
 }
 
 /// Log-uniform on [2^low, 2^high), with a mantissa of a few bits so that findings stay short.
-fn scale(rng: &mut Rng, low: i32, high: i32) -> f64 {
+pub fn scale(rng: &mut Rng, low: i32, high: i32) -> f64 {
     f64::from(rng.random_range(8..16)) / 8.0 * power_of_two(rng.random_range(low..high))
 }
 
-fn count(rng: &mut Rng, bits: i32) -> f64 {
+pub fn count(rng: &mut Rng, bits: i32) -> f64 {
     scale(rng, 0, bits).floor()
 }
 
@@ -82,7 +82,7 @@ fn maybe_crowd(rng: &mut Rng, bits: i32) -> f64 {
 }
 
 /// `value` cut to eight significant bits.
-fn short(value: f64) -> f64 {
+pub fn short(value: f64) -> f64 {
     f64::from_bits(value.to_bits() & !((1 << 45) - 1))
 }
 
@@ -96,7 +96,7 @@ fn on_either(rng: &mut Rng, gap: f64, count: f64) -> Rung<f64> {
 
 /// (distance, count) for `depth` sites that close on a point from `first` away, in a constant
 /// ratio, each with count × distance near `mass`. Farthest first; differences are exact.
-fn ladder(rng: &mut Rng, depth: usize, first: f64, mass: f64) -> Vec<(f64, f64)> {
+pub fn ladder(rng: &mut Rng, depth: usize, first: f64, mass: f64) -> Vec<(f64, f64)> {
     // A deep ladder takes shorter steps, to stay within 2⁻¹⁶⁰.
     let ratio = rng.random_range(2.0..4.0f64).min(1.0 + 110.0 / depth.max(1) as f64);
     let distances = std::iter::successors(Some(first), |distance| Some(distance / ratio));
@@ -105,11 +105,27 @@ fn ladder(rng: &mut Rng, depth: usize, first: f64, mass: f64) -> Vec<(f64, f64)>
 }
 
 /// Adds a distant agent for each facility past four, as the paper's second lemma does.
-fn add_distant(rng: &mut Rng, case: &mut Folded<f64>, agents: usize) {
+pub fn add_distant(rng: &mut Rng, case: &mut Folded<f64>, agents: usize) {
     for _ in 0..agents {
         let gap = scale(rng, 24, 25);
         case.rungs.push(on_either(rng, gap, 1.0));
     }
+}
+
+/// The anchor at −1 with `agents` at its site, one agent at 1, and a [`ladder`] on each side of the anchor.
+pub fn ladders_about_anchor(inner: &[(f64, f64)], outer: &[(f64, f64)], agents: f64) -> Folded<f64> {
+    let (mut rungs, mut before) = (Vec::new(), 1.0);
+    for &(distance, count) in inner {
+        rungs.push(on_left(before - distance, count));
+        before = distance;
+    }
+    rungs.push(Rung { gap: before, left: agents, right: 1.0 });
+    before = 0.0;
+    for &(distance, count) in outer.iter().rev() {
+        rungs.push(on_left(distance - before, count));
+        before = distance;
+    }
+    Folded { crowd: 0.0, rungs, anchor: Some(inner.len()) }
 }
 
 /// The paper's example, generalised: a crowd at the truth, one agent as far to the right as the
@@ -121,25 +137,10 @@ fn anchor_ladder(rng: &mut Rng, Request { k, sites, anchored }: Request) -> Fold
     let mass = rng.random_range(0.5..1.5) / steps.max(2) as f64;
     let inner = ladder(rng, steps / 2, short(mass.min(0.25)), mass);
     let outer = ladder(rng, steps - steps / 2, short(mass.min(0.25)), mass);
-    let mut rungs = Vec::new();
-    let mut before = 1.0;
-    for &(distance, count) in &inner {
-        rungs.push(on_left(before - distance, count));
-        before = distance;
-    }
     let heaviest = inner.iter().chain(&outer).map(|step| step.1).fold(1.0, f64::max);
-    let anchor = rungs.len();
-    rungs.push(Rung {
-        gap: before,
-        left: if anchored { 1.0 } else { heaviest * count(rng, 24) },
-        right: 1.0,
-    });
-    before = 0.0;
-    for &(distance, count) in outer.iter().rev() {
-        rungs.push(on_left(distance - before, count));
-        before = distance;
-    }
-    let mut case = Folded { crowd: scale(rng, 10, 20).floor(), rungs, anchor: Some(anchor) };
+    let mut case =
+        ladders_about_anchor(&inner, &outer, if anchored { 1.0 } else { heaviest * count(rng, 24) });
+    case.crowd = scale(rng, 10, 20).floor();
     add_distant(rng, &mut case, distant);
     case
 }

@@ -9,6 +9,6 @@ mod rounding;
 mod shape;
 
 pub use climber::Climber;
-pub use objective::Target;
+pub use objective::{Freedom, Surplus, Target};
 pub use rounding::{on_whole_numbers, round_and_confirm};
-pub use shape::Shape;
+pub use shape::{Mark, Shape};

@@ -28,7 +28,7 @@ pub struct Target {
 /// What may change in a climb, apart from the gaps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Freedom {
-    /// Every count, with an endless crowd: the climb is of ρ − 1.
+    /// Every count, with no budget. For the gap product the crowd is endless, and the climb is of ρ − 1.
     CrowdLimit,
     /// The counts above `fixed`, with so many agents in all.
     Budget { agents: f64, fixed: f64 },
@@ -40,10 +40,12 @@ impl Freedom {
     pub const GAPS: Self = Self::Gaps { spread_price: 0.0 };
 }
 
-/// The surplus of all shapes with one layout. Its inputs are the gaps, the counts, 0 and [`NOISE`].
+/// The surplus of all shapes with one layout. Its inputs are the gaps, the counts, 0, [`NOISE`]
+/// and any parameter of the mechanism.
 pub struct Surplus {
     program: Recording,
     k: usize,
+    parameter: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,29 +55,51 @@ pub struct Summit {
     pub slope: f64,
 }
 
+/// The shape, with a tape's inputs for its gaps and counts. The report is a site of count 0.
+fn on_tape<'t>(tape: &'t Tape, shape: &Shape) -> Folded<Recorded<'t>> {
+    let (steps, at_report) = (shape.steps.len(), shape.steps.len() + shape.sites());
+    let zero = tape.input(at_report).constant(0);
+    let mut inputs = steps..;
+    let mut count = |count: f64| {
+        if count > 0.0 { inputs.next().map_or(zero, |index| tape.input(index)) } else { zero }
+    };
+    let crowd = count(shape.crowd);
+    let rung = |(index, step): (usize, &super::shape::Step)| {
+        let mut counts = step.counts.map(&mut count);
+        if step.mark == Mark::Report {
+            counts[shape.side as usize] = tape.input(at_report);
+        }
+        Rung { gap: tape.input(index), left: counts[0], right: counts[1] }
+    };
+    Folded {
+        crowd,
+        rungs: shape.steps.iter().enumerate().map(rung).collect(),
+        anchor: shape.marked(Mark::Anchor),
+    }
+}
+
 impl Surplus {
+    /// Records another mechanism's objective, from the profile, a parameter of its own and [`NOISE`].
+    /// Its products have at most so many lengths as `factors`.
+    pub fn record(
+        factors: usize,
+        shape: &Shape,
+        parameter: f64,
+        objective: impl for<'t> FnOnce(&Folded<Recorded<'t>>, Recorded<'t>, Recorded<'t>) -> Recorded<'t>,
+    ) -> Self {
+        let inputs = shape.steps.len() + shape.sites() + 3;
+        let tape = Tape::new(inputs);
+        let program =
+            objective(&on_tape(&tape, shape), tape.input(inputs - 1), tape.input(inputs - 2)).compile();
+        Self { program, k: factors, parameter: Some(parameter) }
+    }
+
     pub fn new(target: Target, shape: &Shape, crowd_limit: bool) -> Self {
         let (steps, sites, k) = (shape.steps.len(), shape.sites(), target.k);
         let tape = Tape::new(steps + sites + 2);
         let (at_report, noise) = (steps + sites, tape.input(steps + sites + 1));
-        let (zero, one) = (noise.constant(0), noise.constant(1));
-        let mut inputs = steps..;
-        let mut count = |count: f64| {
-            if count > 0.0 { inputs.next().map_or(zero, |index| tape.input(index)) } else { zero }
-        };
-        let crowd = count(shape.crowd);
-        let rung = |(index, step): (usize, &super::shape::Step)| {
-            let mut counts = step.counts.map(&mut count);
-            if step.mark == Mark::Report {
-                counts[shape.side as usize] = tape.input(at_report);
-            }
-            Rung { gap: tape.input(index), left: counts[0], right: counts[1] }
-        };
-        let folded = Folded {
-            crowd,
-            rungs: shape.steps.iter().enumerate().map(rung).collect(),
-            anchor: shape.marked(Mark::Anchor),
-        };
+        let (zero, one, folded) = (noise.constant(0), noise.constant(1), on_tape(&tape, shape));
+        let crowd = folded.crowd;
         let totals = inward::<_, _, MAX_K>(k, &folded, &|&number| number, &mut Trace::default());
         let slope = |crowd| {
             totals.volume_slopes(k, crowd, folded.anchor.is_some())[usize::from(shape.side == Side::Right)]
@@ -84,7 +108,7 @@ impl Surplus {
         if crowd_limit {
             let shorter = totals.shorter_volume(k, folded.anchor.is_some());
             let rho = cost.over(with_truth).times(&shorter.over(with_truth));
-            return Self { program: rho.minus(&one).compile(), k };
+            return Self { program: rho.minus(&one).compile(), k, parameter: None };
         }
 
         // A report further out is a site of count 0: B(r) and U(r) are derivatives by that count.
@@ -118,29 +142,35 @@ impl Surplus {
             );
             scale.add_product(&count, &loss.times(&with_truth.over(volume)));
         }
-        Self { program: net.over(scale.times(&crowd.plus(&one))).compile(), k }
+        Self { program: net.over(scale.times(&crowd.plus(&one))).compile(), k, parameter: None }
     }
 
     pub fn cost(&self) -> usize {
         self.program.cost()
     }
 
-    fn inputs(shape: &Shape) -> Vec<f64> {
-        shape.steps.iter().map(|step| step.gap).chain(shape.counts()).chain([0.0, NOISE]).collect()
+    fn inputs(&self, shape: &Shape) -> Vec<f64> {
+        shape
+            .steps
+            .iter()
+            .map(|step| step.gap)
+            .chain(shape.counts())
+            .chain([0.0, NOISE])
+            .chain(self.parameter)
+            .collect()
     }
 
     /// −∞ where it is not defined.
     pub fn at(&mut self, shape: &Shape) -> f64 {
-        Some(self.program.value(&Self::inputs(shape)))
-            .filter(|value| value.is_finite())
-            .unwrap_or(f64::NEG_INFINITY)
+        let inputs = self.inputs(shape);
+        Some(self.program.value(&inputs)).filter(|value| value.is_finite()).unwrap_or(f64::NEG_INFINITY)
     }
 
     /// Moves `shape` uphill. The variables are log gap, and for a free count, θ in 1 + s·(cosh θ − 1):
     /// logarithmic when it is large, and never below 1. The common factor s meets the budget.
     pub fn climb(&mut self, shape: &mut Shape, freedom: Freedom, goal: &Goal, effort: &mut Effort) -> Summit {
-        let (steps, reach, mut inputs) = (shape.steps.len(), Shape::log_reach(self.k), Self::inputs(shape));
-        let counts = steps..inputs.len() - 2;
+        let (steps, reach, mut inputs) = (shape.steps.len(), Shape::log_reach(self.k), self.inputs(shape));
+        let counts = steps..steps + shape.sites();
         let (fixed, agents, spread_price) = match freedom {
             Freedom::CrowdLimit => (0.0, None, 0.0),
             Freedom::Budget { agents, fixed } => (fixed, Some(agents), 0.0),
