@@ -87,7 +87,9 @@ pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Resul
         let drawn = draw(sampler, unit, anchored);
         let sampling = sampler.sampling_steps(drawn.sites) + DRAWING_STEPS;
         let settling = sampler.settling_steps(&drawn).filter(|settling| {
-            unit.rng.random_bool((SETTLING_SHARE * sampling / settling).min(0.5))
+            // A case that would outlast its unit is settled more seldom still, to keep units even.
+            unit.rng
+                .random_bool((SETTLING_SHARE * sampling / settling * (steps / settling).min(1.0)).min(0.5))
                 && spent_settling < SETTLING_SHARE * steps
         });
         let result = match settling {
