@@ -1,0 +1,75 @@
+//! Hunt units: climbs by gradients from the families. Nothing here is trusted, since every summit
+//! goes through the tiers like any other case.
+
+use super::{families, objective};
+use crate::backend::gap_product::climb::{Freedom, Mark, Shape, Surplus, on_whole_numbers};
+use crate::model::Side;
+use crate::optimise::{Effort, Goal};
+use crate::strategy::families::{FAMILIES, Request};
+use crate::strategy::{Halt, Sifter};
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+/// A unit climbs for about so many seconds.
+const CLIMBING: f64 = 1.0;
+/// A climb goes on from a changed shape at most so many times.
+const HOPS: usize = 4;
+/// A climb ends at this surplus, which survives rounding. Going on would only lengthen the numbers.
+const ENOUGH: f64 = 0.005;
+/// Gaps are rounded to the shortest over this.
+const RESOLUTION: f64 = 1024.0;
+/// The crowds that are tried at a summit of ρ, which is for an endless one.
+const CROWDS: [f64; 6] = [0.0, 1e3, 1e6, 1e9, 1e12, 1e18];
+/// A climb with a report of its own starts from no more sites than this, unless the job says so.
+const FEW_SITES: usize = 16;
+
+pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
+    let (job, stopped) = (sifter.unit.job, sifter.unit.stop_signal());
+    let mut effort = Effort::new(CLIMBING, &stopped);
+    let [ladder, ..] = &families::FAMILIES;
+    let starts = Vec::from_iter(families::FAMILIES.iter().chain(&FAMILIES));
+    // Small lies under a crowd need many sites and long climbs, so they get half of the units.
+    let is_small_lie = k > 1 && sifter.unit.rng.random();
+    while effort.remains() {
+        let rng = &mut sifter.unit.rng;
+        let family =
+            if is_small_lie && rng.random() { ladder } else { starts.choose(rng).unwrap_or(&ladder) };
+        let own = rng.random_range((family.sites)(k));
+        let own = if is_small_lie { own } else { own.min(k + FEW_SITES) };
+        let sites = job.sites.clone().map_or(own, |asked| own.clamp(*asked.start(), *asked.end()));
+        let mut shape = Shape::of(&family.draw(rng, Request { k, sites, anchored: true }), Side::Right);
+        shape.move_report(!is_small_lie, rng);
+        shape.crowd = shape.crowd.max(f64::from(u8::from(is_small_lie)));
+        let record = if is_small_lie { objective::crowd_limit } else { objective::at_report };
+        let mut surplus = climb(record(k, tilt, &shape), &mut shape, f64::NEG_INFINITY, &mut effort);
+        for _ in 0..HOPS {
+            let mut next = shape.clone();
+            next.hop(false, rng);
+            if surplus < ENOUGH && effort.remains() && next.marked(Mark::Anchor).is_some() {
+                let reached = climb(record(k, tilt, &next), &mut next, surplus, &mut effort);
+                if reached > surplus {
+                    (shape, surplus) = (next, reached);
+                }
+            }
+        }
+        if is_small_lie && surplus.is_finite() {
+            sifter.unit.peak_rho = Some(sifter.unit.peak_rho.unwrap_or(0.0).max(1.0 + surplus));
+        }
+        for crowd in if is_small_lie { CROWDS.to_vec() } else { vec![shape.crowd] } {
+            let summit = on_whole_numbers(&Shape { crowd, ..shape.clone() }, RESOLUTION).folded();
+            if summit.rungs.iter().all(|rung| (rung.gap + rung.left + rung.right).is_finite()) {
+                // The tiers take this long if they need exact arithmetic.
+                effort.spend(2000 * k * summit.rungs.len());
+                sifter.feed(summit)?;
+            }
+        }
+        sifter.drain(family.name)?;
+    }
+    sifter.unit.go_on()
+}
+
+/// Moves all gaps and counts uphill, and gives the surplus reached.
+fn climb(mut surplus: Surplus, shape: &mut Shape, to_beat: f64, effort: &mut Effort) -> f64 {
+    let goal = Goal { steps: 1000, tolerance: 1e-6, enough: ENOUGH, to_beat };
+    surplus.climb(shape, Freedom::CrowdLimit, &goal, effort).surplus
+}
