@@ -5,13 +5,22 @@ Nothing in the file is trusted. From the mechanism's name and k, this lists the 
 each block from the definition, compares it with the stored one, and checks its signs.
 docs/proof.md shows why that makes the mechanism strategyproof in expectation.
 
+Certificates of rav and glob need only the standard library. Those of tilted need python-flint
+and check_tilted.py, and are rebuilt on all cores.
+
 Exit status: 0 valid, 1 refused, 2 not a certificate.
 """
 
+import argparse
 import json
+import random
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from functools import partial
 from itertools import combinations, pairwise, product
 from pathlib import Path
 from typing import Any
@@ -19,6 +28,7 @@ from typing import Any
 # A monomial is the sorted tuple of its variables: (0, 0, 2) is x0² x2.
 Polynomial = dict[tuple[int, ...], int]
 LARGEST_K = 4
+CELLS_PER_REPORT = 1000
 
 
 class Refused(Exception):
@@ -91,40 +101,97 @@ def stored(cell: dict[str, Any]) -> Polynomial:
     return total((monomial(term["exponents"]), whole(term["coefficient"])) for term in cell["terms"])
 
 
-def check(certificate: dict[str, Any]) -> str:
-    mechanism, k = certificate["mechanism"], whole(certificate["k"])
-    if whole(certificate["format"]) != 1 or not isinstance(certificate["cells"], list):
-        raise ValueError("only format 1, with an array of cells, can be read")
-    if mechanism not in ("rav", "glob") or not 1 <= k <= LARGEST_K:
-        raise Refused(f"only rav and glob with k from 1 to {LARGEST_K} can be checked")
-    expected, given = cells(mechanism, k), Counter(cell["order"] for cell in certificate["cells"])
+def fraction(value: object) -> Fraction:
+    if not isinstance(value, str) or not re.fullmatch(r"[0-9]{1,20}(/[1-9][0-9]{0,19})?", value):
+        raise ValueError(f"{value!r:.40} is not a fraction")
+    return Fraction(value)
+
+
+def check_listed(cells_given: list[dict[str, Any]], expected: set[str], subject: str) -> None:
+    given = Counter(cell["order"] for cell in cells_given)
     for fault, orders in [
-        (f"is not a cell of {mechanism} with k = {k}", given.keys() - expected),
+        (f"is not a cell of {subject}", given.keys() - expected),
         ("is repeated", {order for order, count in given.items() if count > 1}),
         ("is missing", expected - given.keys()),
     ]:
         if orders:
             raise Refused(f"the cell {min(map(repr, orders)):.80} {fault}")
-    for cell in certificate["cells"]:
+
+
+def check_cell(cell: dict[str, Any], is_as_stored: bool, is_negative: bool) -> None:
+    if not is_as_stored:
+        raise Refused(f"the terms of the cell {cell['order']!r} are not those of its block")
+    if is_negative:
+        raise Refused(f"the cell {cell['order']!r} has a negative coefficient")
+
+
+def check_terms(chosen: list[dict[str, Any]]) -> None:
+    for cell in chosen:
         rebuilt = block(cell["order"])
-        if stored(cell) != rebuilt:
-            raise Refused(f"the terms of the cell {cell['order']!r} are not those of its block")
-        if any(coefficient < 0 for coefficient in rebuilt.values()):
-            raise Refused(f"the cell {cell['order']!r} has a negative coefficient")
-    return f"valid: all {len(expected)} cells of {mechanism} with k = {k} are rebuilt, and none is negative"
+        check_cell(cell, stored(cell) == rebuilt, any(coefficient < 0 for coefficient in rebuilt.values()))
 
 
-def main(paths: list[str]) -> int:
-    if not paths or paths[0] in ("-h", "--help"):
+def check_digests(chosen: list[dict[str, Any]], tilts: list[Fraction]) -> None:
+    from check_tilted import summary
+
+    pool = ProcessPoolExecutor()
+    try:
+        rebuilt = pool.map(partial(summary, tilts=tilts), [cell["order"] for cell in chosen], chunksize=4)
+        for done, (cell, (terms, digest, is_negative)) in enumerate(zip(chosen, rebuilt, strict=True), 1):
+            check_cell(cell, (whole(cell["term_count"]), cell["digest"]) == (terms, digest), is_negative)
+            if done % CELLS_PER_REPORT == 0:
+                print(f"{done} of {len(chosen)} cells", file=sys.stderr)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def check(certificate: dict[str, Any], sample: int | None = None, seed: int = 0) -> str:
+    mechanism, k, given = certificate["mechanism"], whole(certificate["k"]), certificate["cells"]
+    if whole(certificate["format"]) != 1 or not isinstance(given, list):
+        raise ValueError("only format 1, with an array of cells, can be read")
+    if mechanism not in ("rav", "glob", "tilted") or not 1 <= k <= LARGEST_K:
+        raise Refused(f"only rav, glob and tilted with k from 1 to {LARGEST_K} can be checked")
+    subject = f"{mechanism} with k = {k}"
+    chosen = random.Random(seed).sample(given, sample) if sample and sample < len(given) else given
+    if mechanism == "tilted":
+        import check_tilted
+
+        keys = ["tilt", "up_to_tilt"] if "up_to_tilt" in certificate else ["tilt"]
+        tilts = [fraction(certificate[key]) for key in keys]
+        if max(tilts) >= 1:
+            raise Refused("a tilt must be below 1")
+        check_listed(given, check_tilted.cells(k), subject)
+        check_digests(chosen, tilts)
+        subject += " and tilt " + " to ".join(map(str, tilts))
+    else:
+        check_listed(given, cells(mechanism, k), subject)
+        check_terms(chosen)
+    if len(chosen) < len(given):
+        return f"sampled: {len(chosen)} of the {len(given)} cells of {subject} are rebuilt, and none is negative"
+    return f"valid: all {len(given)} cells of {subject} are rebuilt, and none is negative"
+
+
+def main(arguments: list[str]) -> int:
+    if not arguments:
         print(__doc__)
-        return 0 if paths else 2
+        return 2
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("paths", nargs="+", metavar="FILE")
+    parser.add_argument("--sample", type=int, metavar="N", help="rebuild only so many cells, which proves nothing")
+    parser.add_argument("--seed", type=int, default=0, help="picks the sample")
+    options = parser.parse_args(arguments)
+    if options.sample is not None and options.sample < 1:
+        parser.error("--sample must be at least 1")
     status = 0
-    for path in paths:
+    for path in options.paths:
         try:
-            print(f"{path}: {check(json.loads(Path(path).read_bytes()))}")
+            print(f"{path}: {check(json.loads(Path(path).read_bytes()), options.sample, options.seed)}")
         except Refused as cause:
             print(f"{path}: refused: {cause}", file=sys.stderr)
             status = max(status, 1)
+        except ImportError as cause:
+            print(f"{path}: not checked: {cause}; tilted needs check_tilted.py and python-flint", file=sys.stderr)
+            status = 2
         except (OSError, ValueError, KeyError, TypeError, RecursionError) as cause:
             reason = f"the field {cause} is missing" if isinstance(cause, KeyError) else cause
             print(f"{path}: not a certificate: {reason}", file=sys.stderr)
