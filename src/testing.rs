@@ -3,10 +3,10 @@
 use crate::instance::{Case, Record, read_records};
 use crate::mechanism::evaluator::Method;
 use crate::mechanism::weight::Weighted;
-use crate::mechanism::{Mechanism, Parameters, Volume};
+use crate::mechanism::{Mechanism, Parameters, Tilted, Volume};
 use crate::model::{Profile, text::Source};
 use crate::number::exact::{fraction, parse};
-use crate::number::{Count, Rational};
+use crate::number::{Count, Number, Rational};
 use dashu_base::Abs;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -38,6 +38,23 @@ pub fn weighted(case: &Case, k: usize, formula: &str) -> Case {
     let mechanism =
         Mechanism::with_parameters(case.mechanism.name(), k, Parameters::weight(formula)).unwrap();
     Case { mechanism, ..case.clone() }
+}
+
+pub fn tilted_of(mechanism: &Mechanism) -> &Tilted {
+    let Method::Tilted(rule) = mechanism.evaluator().method() else { panic!("{mechanism}") };
+    rule
+}
+
+/// The case under Tilted RAV in place of RAV_k.
+pub fn tilted(case: &Case, tilt: &str) -> Case {
+    let mechanism =
+        Mechanism::with_parameters("tilted", case.mechanism.k(), Parameters::tilt(number(tilt))).unwrap();
+    Case { mechanism, ..case.clone() }
+}
+
+pub fn small_tilted_case() -> impl Strategy<Value = Case> {
+    let tilts = prop::sample::select(&["1/4", "1/20", "1/2", "9/10"][..]);
+    (small_case(&["rav", "anchored", "anchored"]), tilts).prop_map(|(case, tilt)| tilted(&case, tilt))
 }
 
 /// The paper's manipulation of RAV_4 given its anchor.
@@ -123,4 +140,26 @@ pub fn profile(sites: &str) -> Profile {
         (number(at), count.parse().unwrap())
     };
     Profile::new(sites.split_whitespace().map(site))
+}
+
+/// The most roundings on any one product in a sum, or `None` for an exact 0.
+#[derive(Clone, Copy)]
+pub struct Depth(pub Option<usize>);
+
+impl Number for Depth {
+    fn constant(&self, value: u32) -> Self {
+        Self((value > 0).then_some(0))
+    }
+    fn plus(&self, other: &Self) -> Self {
+        Self(self.0.max(other.0).map(|depth| depth + 1))
+    }
+    fn minus(&self, other: &Self) -> Self {
+        self.plus(other)
+    }
+    fn times(&self, other: &Self) -> Self {
+        Self(self.0.zip(other.0).map(|(a, b)| a + b + 1))
+    }
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        *self = self.plus(&Self(a.0.zip(b.0).map(|(a, b)| a + b)));
+    }
 }

@@ -5,6 +5,7 @@ use crate::backend;
 use crate::control::Control;
 use crate::error::Result;
 use crate::mechanism::Mechanism;
+use crate::number::Rational;
 use crate::prove::{Attempt, NegativePoint};
 use serde_json::{Map, Value, json};
 use std::fmt;
@@ -17,25 +18,32 @@ pub struct Prove {
     pub mechanism: Mechanism,
     /// Without a number, every core that the process may use is used.
     pub threads: Option<usize>,
+    /// With this, every tilt between the mechanism's own and this one is proved at once.
+    pub up_to_tilt: Option<Rational>,
 }
 
 /// How an attempt at a proof ended. One that failed shows only that the method fails.
 #[derive(Clone, Debug)]
 pub struct Proof {
     mechanism: Mechanism,
+    up_to_tilt: Option<Rational>,
     attempt: Attempt,
 }
 
 impl Prove {
     /// Makes an attempt with every setting at its default.
     pub fn new(mechanism: Mechanism) -> Self {
-        Self { mechanism, threads: None }
+        Self { mechanism, threads: None, up_to_tilt: None }
     }
 
     /// Runs it. It is an error if there is no method of proof for the mechanism.
     pub fn run(&self, control: Control) -> Result<Proof> {
-        let attempt = machine::pool(self.threads)?.install(|| backend::of(&self.mechanism).prove(control))?;
-        Ok(Proof { mechanism: self.mechanism.clone(), attempt })
+        let backend = backend::of(&self.mechanism);
+        let attempt = machine::pool(self.threads)?.install(|| match &self.up_to_tilt {
+            Some(tilt) => backend.prove_up_to_tilt(tilt, control),
+            None => backend.prove(control),
+        })?;
+        Ok(Proof { mechanism: self.mechanism.clone(), up_to_tilt: self.up_to_tilt.clone(), attempt })
     }
 }
 
@@ -54,6 +62,7 @@ impl Proof {
     pub fn summary(&self) -> Map<String, Value> {
         let (Attempt::Proved { cells, .. } | Attempt::NotProved { cells, .. }) = self.attempt;
         let mut fields = self.mechanism.to_json();
+        fields.extend(self.up_to_tilt.as_ref().map(|tilt| ("up_to_tilt".into(), tilt.to_string().into())));
         fields.extend([("proved".into(), self.is_proved().into()), ("cells".into(), cells.into())]);
         let Attempt::NotProved { failing, negative_terms, negative_point, .. } = &self.attempt else {
             return fields;
@@ -72,7 +81,8 @@ impl Proof {
 
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mechanism = &self.mechanism;
+        let range = self.up_to_tilt.as_ref().map_or(String::new(), |tilt| format!(" to {tilt}"));
+        let mechanism = format!("{}{range}", self.mechanism);
         match &self.attempt {
             Attempt::Proved { cells, .. } => {
                 writeln!(

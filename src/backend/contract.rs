@@ -118,7 +118,15 @@ pub trait Backend: Sync {
 
     /// Tries to prove the mechanism strategyproof for every number of agents.
     fn prove(&self, _control: Control) -> Result<Attempt> {
-        Err(Error::input(format!("prove serves rav and glob with the gap product, not {}", self.mechanism())))
+        Err(Error::input(format!(
+            "prove serves tilted, and rav and glob with the gap product, not {}",
+            self.mechanism()
+        )))
+    }
+
+    /// Tries the same at every tilt from the mechanism's own to another.
+    fn prove_up_to_tilt(&self, _tilt: &Rational, _control: Control) -> Result<Attempt> {
+        Err(Error::input(format!("{} has no tilt", self.mechanism())))
     }
 
     /// Whether [`Backend::prove`] is known to succeed.

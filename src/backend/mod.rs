@@ -7,6 +7,7 @@ mod formula;
 pub mod gap_product;
 mod probes;
 mod settle;
+mod tilted;
 
 pub use contract::{Ask, Backend, Precision, Settlement, Shrinking, Verdict};
 
@@ -19,6 +20,7 @@ pub fn of(mechanism: &Mechanism) -> Box<dyn Backend + '_> {
     match mechanism.evaluator().method() {
         Method::GapProduct(volume) => Box::new(gap_product::GapProduct { mechanism, volume }),
         Method::Formula(weighted) => Box::new(formula::Formula { mechanism, weighted }),
+        Method::Tilted(rule) => Box::new(tilted::TiltedRav { mechanism, rule }),
         Method::Symbolic => Box::new(CaseByCase { mechanism, runs_on_symbols: true }),
         Method::Sampled => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
     }

@@ -15,8 +15,8 @@ use std::time::Duration;
 
 #[derive(clap::Args, Serialize, Default)]
 pub struct MechanismFlags {
-    /// rav, glob, mix, or a published mechanism: median, optimal, sequential, extremes, equal-cost,
-    /// pick-the-loser, inverse-proportional, winner-imposing
+    /// rav, glob, mix, tilted, or a published mechanism: median, optimal, sequential, extremes,
+    /// equal-cost, pick-the-loser, inverse-proportional, winner-imposing
     #[arg(long, value_name = "M")]
     pub mechanism: Option<String>,
     /// The number of facilities, from 1 to 20
@@ -28,6 +28,9 @@ pub struct MechanismFlags {
     /// For rav and glob: a formula in z0…, g1… that replaces the gap product
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     pub weight: Option<String>,
+    /// For tilted: how strongly costly sets are thinned out, from 0 to below 1 [default: 1/4]
+    #[arg(long, value_name = "θ", allow_hyphen_values = true)]
+    pub tilt: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -110,9 +113,15 @@ impl Options {
         let parameters =
             Parameters::read(|key| self.get(key, parse), |key| Ok(self.text(key).map(str::to_owned)))?;
         Mechanism::with_parameters(name, k, parameters.clone()).map_err(|error| {
-            let weight_is_wrong =
-                Mechanism::with_parameters(name, k, Parameters { weight: None, ..parameters }).is_ok();
-            self.blame(if weight_is_wrong { "weight" } else { "mechanism" }, error)
+            let mends = |parameters| Mechanism::with_parameters(name, k, parameters).is_ok();
+            let key = if mends(Parameters { weight: None, ..parameters.clone() }) {
+                "weight"
+            } else if mends(Parameters { tilt: None, ..parameters }) {
+                "tilt"
+            } else {
+                "mechanism"
+            };
+            self.blame(key, error)
         })
     }
 

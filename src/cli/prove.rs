@@ -6,6 +6,7 @@ use super::progress::watched;
 use crate::api;
 use crate::campaign::replace;
 use crate::error::{Error, Result};
+use crate::number::exact::parse;
 use std::path::PathBuf;
 
 /// Try to prove a mechanism strategyproof for every number of agents
@@ -16,6 +17,9 @@ use std::path::PathBuf;
 pub struct Prove {
     #[command(flatten)]
     mechanism: MechanismFlags,
+    /// For tilted: prove every tilt between --tilt and this one at once
+    #[arg(long, value_name = "θ", allow_hyphen_values = true)]
+    up_to_tilt: Option<String>,
     /// Where to write the certificate, if the proof succeeds
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -26,8 +30,11 @@ pub struct Prove {
 
 impl Prove {
     pub fn run(self, out: Output) -> Result<()> {
-        let threads = Options::of(&serde_json::json!({"threads": self.threads})).threads()?;
-        let call = api::Prove { threads, ..api::Prove::new(Options::of(&self.mechanism).mechanism()?) };
+        let options =
+            Options::of(&serde_json::json!({"threads": self.threads, "up-to-tilt": self.up_to_tilt}));
+        let (threads, up_to_tilt) = (options.threads()?, options.get("up-to-tilt", parse)?);
+        let call =
+            api::Prove { threads, up_to_tilt, ..api::Prove::new(Options::of(&self.mechanism).mechanism()?) };
         let proof = watched(|control| call.run(control))?;
         let mut text = proof.to_string();
         if let Some((path, certificate)) = self.out.as_ref().zip(proof.certificate()) {

@@ -13,8 +13,8 @@ use crate::number::exact::{
 use crate::number::{Count, Rational};
 use std::collections::HashSet;
 
-const INSTANCE_FIELDS: [&str; 9] =
-    ["mechanism", "k", "custom", "others", "truth", "report", "anchor", "share", "weight"];
+const INSTANCE_FIELDS: [&str; 10] =
+    ["mechanism", "k", "custom", "others", "truth", "report", "anchor", "share", "weight", "tilt"];
 
 /// Fields that this program writes beside an instance.
 const OUTPUT_FIELDS: [&str; 21] = [

@@ -4,9 +4,9 @@ use super::definition::{Defined, Definition};
 use super::evaluator::Evaluator;
 use super::published::*;
 use super::weight::{Weight, Weighted};
-use super::{Mechanism, Parameters, Volume};
+use super::{Mechanism, Parameters, Tilted, Volume};
 use crate::error::{Error, Result, quote, suggest};
-use crate::number::Rational;
+use crate::number::{Rational, exact::fraction};
 use std::sync::Arc;
 
 /// Makes a mechanism for k facilities. It may fill in a parameter that has a default.
@@ -17,6 +17,7 @@ const CATALOG: &[(&str, &[&str], Build)] = &[
     ("rav", &["weight"], |k, given| weighted(Volume::Rav, k, given)),
     ("glob", &["weight"], |k, given| weighted(Volume::Glob, k, given)),
     ("mix", &["share"], mix),
+    ("tilted", &["tilt"], tilted),
     ("median", &[], defined::<median::Median>),
     ("optimal", &[], defined::<optimal::Optimal>),
     ("sequential", &[], defined::<sequential::Sequential>),
@@ -46,6 +47,11 @@ fn mix(_: usize, given: &mut Parameters) -> Result<Arc<dyn Evaluator>> {
         Some(share) if (Rational::ZERO..=Rational::ONE).contains(&share) => Ok(Arc::new(Volume::Mix(share))),
         Some(share) => Err(Error::input(format!("the share {share} is not between 0 and 1"))),
     }
+}
+
+/// The tilt is that of the theorem unless it is given.
+fn tilted(_: usize, given: &mut Parameters) -> Result<Arc<dyn Evaluator>> {
+    Ok(Arc::new(Tilted::new(given.tilt.get_or_insert_with(|| fraction(1, 4)).clone())?))
 }
 
 fn entry(name: &str) -> Option<&'static (&'static str, &'static [&'static str], Build)> {

@@ -2,7 +2,7 @@
 
 use super::numerator::Numerator;
 use super::weight::Weighted;
-use super::{Lottery, Volume};
+use super::{Lottery, Tilted, Volume};
 use crate::error::Result;
 use crate::model::Profile;
 use crate::number::{Count, Rational};
@@ -28,6 +28,7 @@ impl Situation<'_> {
 pub enum Method<'a> {
     GapProduct(&'a Volume),
     Formula(&'a Weighted),
+    Tilted(&'a Tilted),
     /// It runs on symbols, and on nothing quicker.
     Symbolic,
     /// It runs on fractions alone, so its reports can only be sampled.

@@ -15,6 +15,7 @@ mod published;
 mod reports;
 mod rule;
 mod sample;
+mod tilted;
 mod volume;
 mod volume_lottery;
 mod volume_welfare;
@@ -26,6 +27,7 @@ pub use lottery::Lottery;
 pub use numerator::Numerator;
 pub use reports::Reports;
 pub use rule::Rule;
+pub use tilted::Tilted;
 pub use volume::Volume;
 pub use welfare::Welfare;
 
@@ -45,6 +47,8 @@ pub struct Parameters {
     pub share: Option<Rational>,
     /// For `rav` and `glob`, this formula replaces the gap product.
     pub weight: Option<String>,
+    /// For `tilted`, this is θ. It is 1/4 unless given.
+    pub tilt: Option<Rational>,
 }
 
 impl Parameters {
@@ -58,17 +62,23 @@ impl Parameters {
         Self { weight: Some(formula.to_owned()), ..Self::default() }
     }
 
+    /// Sets the tilt alone.
+    pub fn tilt(tilt: Rational) -> Self {
+        Self { tilt: Some(tilt), ..Self::default() }
+    }
+
     /// Reads them from a file or from flags: `number` and `text` look one up by its name.
     pub(crate) fn read(
         number: impl Fn(&str) -> Result<Option<Rational>>,
         text: impl Fn(&str) -> Result<Option<String>>,
     ) -> Result<Self> {
-        Ok(Self { share: number("share")?, weight: text("weight")? })
+        Ok(Self { share: number("share")?, weight: text("weight")?, tilt: number("tilt")? })
     }
 
     /// The name and text of each that is set.
     pub(crate) fn given(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let all = [("share", self.share.as_ref().map(ToString::to_string)), ("weight", self.weight.clone())];
+        let [share, tilt] = [&self.share, &self.tilt].map(|number| number.as_ref().map(ToString::to_string));
+        let all = [("share", share), ("weight", self.weight.clone()), ("tilt", tilt)];
         all.into_iter().filter_map(|(name, text)| Some((name, text?)))
     }
 }

@@ -35,6 +35,11 @@ impl<'a, T: Number + Ord> Loads<'a, T> {
         self.pull(site, site, self.at.len())
     }
 
+    /// The cost of all agents, if `site` alone is open.
+    pub fn all_to(&self, site: usize) -> T {
+        self.right_tail(site).minus(&self.pull(site, 0, site))
+    }
+
     /// For each later site, the cost of the agents between `site` and it when both are open.
     pub fn gaps_after(&self, site: usize) -> impl Iterator<Item = (usize, T)> {
         let mut split = site;

@@ -9,6 +9,8 @@ mod cell;
 mod negative_point;
 mod polynomial;
 
+#[cfg(test)]
+pub use cell::Point;
 pub use cell::{Cell, Role};
 pub use negative_point::NegativePoint;
 

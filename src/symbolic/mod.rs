@@ -16,6 +16,7 @@ mod sweep;
 mod value;
 
 pub use paying::PayingReports;
+pub use roots::negative_point;
 pub use sweep::{CostCurve, Survey, sweep};
 pub use value::Symbolic;
 

@@ -4,6 +4,7 @@ use super::budget::Budget;
 use super::point::{Point, Root, between, simple_middle};
 use super::polynomial::Polynomial;
 use crate::number::exact::fraction;
+use crate::number::{Integer, Rational};
 use std::rc::Rc;
 
 /// Bisection never parts a repeated root from itself. At this depth one is suspected, and repeats
@@ -62,4 +63,13 @@ pub fn negative_ranges(
     let is_negative =
         |pair: &&[Point]| polynomial.sign_at(&between(&pair[0], &pair[1], budget), budget).is_lt();
     ends.windows(2).filter(is_negative).map(|pair| (pair[0].clone(), pair[1].clone())).collect()
+}
+
+/// A number above 0 at which the polynomial with these rising coefficients is negative, if there is
+/// one. There is no cap on the work, so the degree must be low.
+pub fn negative_point(coefficients: &[Integer]) -> Option<Rational> {
+    coefficients.iter().find(|coefficient| **coefficient < Integer::ZERO)?;
+    let (polynomial, budget) = (Polynomial::new(coefficients.to_vec()), Budget::new(f64::INFINITY));
+    let ranges = negative_ranges(&polynomial, &Point::Fraction(Rational::ZERO), &Point::Infinity, &budget);
+    ranges.first().map(|(low, high)| between(low, high, &budget))
 }

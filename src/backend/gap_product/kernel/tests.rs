@@ -2,6 +2,7 @@ use super::*;
 use crate::model::{Folded, Grid, Rung, Side, limits::MAX_K};
 use crate::number::exact::fraction;
 use crate::number::{Integer, Number, Rational};
+use crate::testing::Depth;
 use crate::testing::{agents, enumerate, seeded, small_case};
 use dashu_base::Abs;
 use proptest::prelude::*;
@@ -83,28 +84,6 @@ proptest! {
                 prop_assert_eq!(Rational::from(start + 5 * seen.slope.unwrap()), numerator(Rational::from((from + 5) * sign)));
             }
         }
-    }
-}
-
-/// The most roundings on any one product in a sum, or `None` for an exact 0.
-#[derive(Clone, Copy)]
-struct Depth(Option<usize>);
-
-impl Number for Depth {
-    fn constant(&self, value: u32) -> Self {
-        Self((value > 0).then_some(0))
-    }
-    fn plus(&self, other: &Self) -> Self {
-        Self(self.0.max(other.0).map(|depth| depth + 1))
-    }
-    fn minus(&self, other: &Self) -> Self {
-        self.plus(other)
-    }
-    fn times(&self, other: &Self) -> Self {
-        Self(self.0.zip(other.0).map(|(a, b)| a + b + 1))
-    }
-    fn add_product(&mut self, a: &Self, b: &Self) {
-        *self = self.plus(&Self(a.0.zip(b.0).map(|(a, b)| a + b)));
     }
 }
 

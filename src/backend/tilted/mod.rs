@@ -1,0 +1,112 @@
+//! The back end for Tilted RAV: a kernel on the same ladder of tiers, its families, a hunt and a proof.
+
+mod exact;
+mod families;
+mod filter;
+mod hunt;
+mod kernel;
+mod objective;
+mod proof;
+mod settle;
+
+use super::{Ask, Backend, Settlement};
+use crate::control::Control;
+use crate::error::Result;
+use crate::instance::Case;
+use crate::ladder::{Filter, Kernel, ROUNDING};
+use crate::mechanism::{Mechanism, Tilted};
+use crate::model::Folded;
+use crate::number::exact::{fraction, to_float};
+use crate::number::lanes::SimdLevel;
+use crate::number::{Integer, Interval, Rational};
+use crate::prove::Attempt;
+use crate::strategy::families::FAMILIES;
+use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
+use filter::FloatTilt;
+
+/// There is a case for each pair of locations, so the time of an audit is cubic in them.
+const MAX_AUDIT_SITES: usize = 2_000;
+
+/// The kernel for so many facilities at one tilt.
+pub struct TiltedKernel<'a> {
+    pub k: usize,
+    pub rule: &'a Tilted,
+}
+
+impl Kernel for TiltedKernel<'_> {
+    fn factors(&self) -> usize {
+        self.k + 1
+    }
+
+    fn filter(&self, simd: SimdLevel) -> Box<dyn Filter> {
+        filter::new(self.k, FloatTilt::new(&self.rule.tilt), simd)
+    }
+
+    fn enclose(&self, case: &Folded<f64>, rounded: bool) -> Interval {
+        filter::enclose(self.k, &self.rule.tilt, case, rounded)
+    }
+
+    fn relative_error(&self, rungs: usize) -> f64 {
+        FloatTilt::new(&self.rule.tilt).map_or(0.0, |tilt| tilt.error_inflation(self.k, rungs, ROUNDING))
+    }
+
+    fn is_violated(&self, case: &Folded<Integer>) -> bool {
+        !exact::paying_reports(self.k, &self.rule.parts(), case, 1).is_empty()
+    }
+}
+
+pub struct TiltedRav<'a> {
+    pub mechanism: &'a Mechanism,
+    pub rule: &'a Tilted,
+}
+
+impl TiltedRav<'_> {
+    fn kernel(&self) -> TiltedKernel<'_> {
+        TiltedKernel { k: self.mechanism.k(), rule: self.rule }
+    }
+}
+
+impl Backend for TiltedRav<'_> {
+    fn mechanism(&self) -> &Mechanism {
+        self.mechanism
+    }
+
+    fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
+        settle::settle(&self.kernel(), case, ask)
+    }
+
+    fn max_audit_sites(&self) -> usize {
+        MAX_AUDIT_SITES
+    }
+
+    fn explore(&self, unit: &mut Unit) -> Result<(), Halt> {
+        let kernel = self.kernel();
+        let mut sifter = Sifter::new(unit, &kernel);
+        match sifter.unit.strategy {
+            Strategy::Random => random::run(&mut sifter)?,
+            Strategy::Hunt => hunt::run(&mut sifter, kernel.k, to_float(&self.rule.tilt))?,
+            _ => adversarial::run(&mut sifter, &Vec::from_iter(FAMILIES.iter().chain(&families::FAMILIES)))?,
+        }
+        sifter.finish();
+        Ok(())
+    }
+
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn prove(&self, control: Control) -> Result<Attempt> {
+        proof::prove(self.mechanism, &self.rule.tilt, None, control)
+    }
+
+    fn prove_up_to_tilt(&self, tilt: &Rational, control: Control) -> Result<Attempt> {
+        proof::prove(self.mechanism, &self.rule.tilt, Some(&Tilted::new(tilt.clone())?.tilt), control)
+    }
+
+    fn is_provable(&self) -> bool {
+        self.mechanism.k() == 4 && (fraction(1, 4)..=fraction(1, 3)).contains(&self.rule.tilt)
+    }
+}
+
+#[cfg(test)]
+mod tests;
