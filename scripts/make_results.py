@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the files under results/ again: scripts/make_results.py records|weights|k3|welfare...
+"""Writes the files under results/ again: scripts/make_results.py records|weights|k3|welfare|tilts|tilted...
 
 Build the release binary first. Each part takes a few minutes on two cores.
 """
@@ -14,6 +14,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
+
+from plot_tilts import plot
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "results"
@@ -93,7 +95,41 @@ def welfare(folder: Path) -> None:
     shutil.copy(folder / "sweep-k3.svg", ROOT / "docs" / "figures")
 
 
-PARTS: dict[str, Callable[[Path], None]] = {"records": records, "weights": weights, "k3": k3, "welfare": welfare}
+def tilts(folder: Path) -> None:
+    summaries, witnesses = [], []
+    for k in range(2, 7):
+        for index, tilt in enumerate(["0", "1/50", "1/20", "1/10", "1/4", "1/3", "7/20", "1/2", "3/5", "9/10"]):
+            out, units = f"k{k}-{index}", 48 if k == 4 else 12
+            command = f"misreport search --mechanism tilted -k {k} --tilt {tilt} --first --units {units} --seed 1"
+            summaries.append({"command": command, **shell(f"{command} --out {out} --json", folder)[0]})
+            if summaries[-1]["findings"]:
+                witnesses += shell(f"misreport shrink {out}/findings.jsonl --time 0.3s --seed 1 --json", folder)
+    write("tilted/map.jsonl", summaries)
+    write("tilted/witnesses.jsonl", witnesses)
+    (ROOT / "docs" / "figures" / "tilts.svg").write_text(plot(summaries))
+
+
+def tilted(folder: Path) -> None:
+    search = "misreport search --mechanism tilted -k 4 --seed 1 --expect none --json --strategy"
+    commands = [
+        f"{search} random --sites 5..24 --units 7700",
+        f"{search} random --sites 25..128 --units 400",
+        f"{search} adversarial --units 1500",
+        f"{search} hunt --units 50",
+        "misreport ratio --mechanism tilted -k 4 --time 10s --seed 1 --json",
+    ]
+    lines = [{"command": command, **line} for command in commands for line in shell(command, folder)]
+    write("tilted/check.jsonl", lines)
+
+
+PARTS: dict[str, Callable[[Path], None]] = {
+    "records": records,
+    "weights": weights,
+    "k3": k3,
+    "welfare": welfare,
+    "tilts": tilts,
+    "tilted": tilted,
+}
 
 if __name__ == "__main__":
     if not sys.argv[1:] or not set(sys.argv[1:]) <= PARTS.keys():
