@@ -119,7 +119,7 @@ pub trait Backend: Sync {
     /// Tries to prove the mechanism strategyproof for every number of agents.
     fn prove(&self, _control: Control) -> Result<Attempt> {
         Err(Error::input(format!(
-            "prove serves tilted, and rav and glob with the gap product, not {}",
+            "prove serves rav and glob with the gap product, and tilted; not {}",
             self.mechanism()
         )))
     }
