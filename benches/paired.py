@@ -15,6 +15,19 @@ JOBS = [
 ]
 
 
+# A case of Tilted RAV may take at most so many times as long as one of RAV_4.
+TILTED_SLOWDOWN = 10.0
+
+
+def tilted() -> bool:
+    """Compares the two kernels of this release, and says whether the newer is too slow."""
+    search = "search -k 4 --strategy random --sites 64 --threads 1 --time 3s --seed 1 --mechanism"
+    plain, slower = (run(f"{search} {name}").rate for name in ("rav", "tilted"))
+    row: list[object] = [f"{plain:,.0f}", f"{slower:,.0f}", f"{plain / slower:.1f}", f"{TILTED_SLOWDOWN:g}"]
+    table("Random cases a second at 64 sites, RAV_4 | Tilted RAV | Times as long | Allowed", [row])
+    return plain / slower > TILTED_SLOWDOWN
+
+
 def main() -> int:
     built = subprocess.run([ROOT / "scripts" / "build-release.sh", "da7d370"], check=True, stdout=subprocess.PIPE)
     released = Path(built.stdout.decode().strip())
@@ -27,7 +40,7 @@ def main() -> int:
         rows.append([f"`{job}`", f"{before:,.0f}", f"{now:,.0f}", f"{now / before:.2f}", f"{required:g}"])
         status |= now / before < required
     table("`search --mechanism` | Cases a second, da7d370 | Now | Ratio | Required", rows)
-    return status
+    return status | tilted()
 
 
 if __name__ == "__main__":
