@@ -21,6 +21,11 @@ impl Interval {
         Self::widened(value, value)
     }
 
+    /// Holds one number of a case. If that was `rounded`, `value` is only the nearest float, but 0 is exact.
+    pub fn of_input(value: f64, rounded: bool) -> Self {
+        if rounded && value != 0.0 { Self::around(value) } else { Self::point(value) }
+    }
+
     /// Holds an exact number. Only 0 itself gives exactly 0.
     pub fn of(value: &Rational) -> Self {
         if value.is_zero() { Self::point(0.0) } else { Self::around(to_float(value)) }

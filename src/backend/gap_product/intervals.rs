@@ -10,7 +10,6 @@ use crate::number::Interval;
 /// Encloses the least coefficient of N/(Z + U(t)). `rounded` says that each number in `case` is
 /// only the nearest float to the true one.
 pub fn margin(k: usize, case: &Folded<f64>, rounded: bool) -> Interval {
-    let load =
-        |&value: &f64| if rounded && value != 0.0 { Interval::around(value) } else { Interval::point(value) };
+    let load = |&value: &f64| Interval::of_input(value, rounded);
     read::<f64, Interval, MAX_K>(k, case, &load, &mut Trace::default(), 0.0).margin
 }

@@ -84,8 +84,7 @@ fn read<I, T: Real, const CAP: usize>(
 pub fn enclose(k: usize, tilt: &Rational, case: &Folded<f64>, rounded: bool) -> Interval {
     let tilt = FloatTilt::new(tilt)
         .map_or([Interval::of(tilt), Interval::point(1.0)], |tilt| tilt.0.map(Interval::point));
-    let load =
-        |&value: &f64| if rounded && value != 0.0 { Interval::around(value) } else { Interval::point(value) };
+    let load = |&value: &f64| Interval::of_input(value, rounded);
     read::<f64, Interval, ANY>(k, tilt, (case, &load), &mut Trace::default(), 0.0).margin
 }
 
