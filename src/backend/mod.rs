@@ -22,6 +22,6 @@ pub fn of(mechanism: &Mechanism) -> Box<dyn Backend + '_> {
         Method::Formula(weighted) => Box::new(formula::Formula { mechanism, weighted }),
         Method::Tilted(rule) => Box::new(tilted::TiltedRav { mechanism, rule }),
         Method::Symbolic => Box::new(CaseByCase { mechanism, runs_on_symbols: true }),
-        Method::Sampled => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
+        Method::Sampled | Method::Hosted(_) => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
     }
 }

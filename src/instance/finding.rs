@@ -54,6 +54,10 @@ impl Finding {
         case.others.check_limits()?;
         let costs = instance.costs()?;
         check_length([&costs.truthful, &costs.misreport], MAX_WRITTEN_COST_DIGITS)?;
+        if costs.profitable() {
+            let replay = |report| case.mechanism.evaluator().replay(case.situation(), report);
+            replay(&case.truth).and_then(|()| replay(report))?;
+        }
         Ok(costs.profitable().then(|| Self {
             instance,
             costs,
@@ -163,6 +167,8 @@ fn description(Instance { case, .. }: &Instance) -> String {
     let mut mechanism = case.mechanism.to_json();
     // The first release did not mark a user's own rule, and its ids must stay valid.
     mechanism.shift_remove("custom");
+    // A comment that is added to a rule does not make its findings new ones.
+    mechanism.shift_remove("source_hash");
     let mut text = Value::from(mechanism).to_string();
     text.extend(case.anchor.as_ref().map(ToString::to_string));
     text.extend(case.others.sites().iter().map(|site| format!(";{}:{}", site.at, site.count)));

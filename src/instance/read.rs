@@ -17,8 +17,9 @@ const INSTANCE_FIELDS: [&str; 10] =
     ["mechanism", "k", "custom", "others", "truth", "report", "anchor", "share", "weight", "tilt"];
 
 /// Fields that this program writes beside an instance.
-const OUTPUT_FIELDS: [&str; 21] = [
+const OUTPUT_FIELDS: [&str; 22] = [
     "format",
+    "source_hash",
     "id",
     "truthful_cost",
     "misreport_cost",
@@ -160,6 +161,15 @@ impl Reader<'_> {
         );
         let mechanism =
             mechanism.map_err(|error| error.at(object.get("mechanism").unwrap_or(object.node).place()))?;
+        if let Some((rule, stated)) = mechanism.hosted().zip(object.optional("source_hash", text)?)
+            && stated != rule.source_hash
+            && self.warned.insert(format!("{} {stated}", rule.name))
+        {
+            tracing::warn!(
+                "{place}: the source of {} has changed since this was written; it is judged by the rule as it is now",
+                rule.name
+            );
+        }
         let mut pairs = Vec::new();
         for site in object.need("others")?.items("others")? {
             let site = site.object("each of others, like {\"at\": \"4\", \"count\": \"2\"},")?;
@@ -199,7 +209,9 @@ impl Reader<'_> {
 
     fn warn_of_unknown(&mut self, object: &Object, read: &[&str], ignored: &[&str]) {
         for (name, node) in &object.fields {
-            let known = read.contains(&name.as_str()) || ignored.contains(&name.as_str());
+            // A field `x_approx` is only the float beside the exact field `x`.
+            let exact_name = name.strip_suffix("_approx").unwrap_or(name);
+            let known = read.contains(&name.as_str()) || ignored.contains(&exact_name);
             if !known && self.warned.len() < 20 && self.warned.insert(name.clone()) {
                 tracing::warn!(
                     "{}: ignoring the unknown field {}; {}",

@@ -103,7 +103,8 @@ impl Mechanism {
         match users.filter(|_| custom || entry(name).is_none()) {
             Some(mechanism) => mechanism.with_k(k),
             None if custom => Err(Error::input(format!(
-                "{} is a rule of somebody's own; only a program that has the rule can read this",
+                "{} is a rule of somebody's own, and only a program that has the rule can read this; \
+                 name one in Python with --rule FILE.py:NAME, or with rule= in a call",
                 quote(name)
             ))),
             None => Self::with_parameters(name, k, parameters),

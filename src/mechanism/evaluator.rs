@@ -1,5 +1,6 @@
 //! What a mechanism says about itself, once. Nothing else in the engine asks which one it is.
 
+use super::hosted::Hosted;
 use super::numerator::Numerator;
 use super::weight::Weighted;
 use super::{Lottery, Tilted, Volume};
@@ -31,6 +32,8 @@ pub enum Method<'a> {
     Tilted(&'a Tilted),
     /// It runs on symbols, and on nothing quicker.
     Symbolic,
+    /// Its host runs it, on fractions and on symbols.
+    Hosted(&'a Hosted),
     /// It runs on fractions alone, so its reports can only be sampled.
     Sampled,
 }
@@ -105,7 +108,12 @@ pub trait Evaluator: Send + Sync {
     /// Her exact expected cost if she says `report`.
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational>;
 
-    /// The same for a symbolic report that is nobody's location. It is asked only where her
+    /// Computes that cost in a second way, where there is one, and fails if the two differ.
+    fn replay(&self, _situation: Situation, _report: &Rational) -> Result<()> {
+        Ok(())
+    }
+
+    /// Her cost for a symbolic report that is nobody's location. It is asked only where her
     /// truthful cost is not 0, and never under [`Method::Sampled`].
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic>;
 

@@ -8,6 +8,7 @@ pub mod chains;
 mod definition;
 pub mod evaluator;
 pub mod exact_cost;
+pub mod hosted;
 pub mod lottery;
 mod numerator;
 mod optimum;
@@ -35,7 +36,8 @@ use crate::error::{Error, Result};
 use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::number::{Count, Rational, exact::brief};
-use evaluator::{Evaluator, Traits};
+use evaluator::{Evaluator, Method, Traits};
+use hosted::Hosted;
 use serde_json::{Map, Value};
 use std::{fmt, sync::Arc};
 
@@ -136,6 +138,10 @@ impl Mechanism {
         self.evaluator.traits()
     }
 
+    pub(crate) fn hosted(&self) -> Option<&Hosted> {
+        if let Method::Hosted(hosted) = self.evaluator.method() { Some(hosted) } else { None }
+    }
+
     /// Gives the exact distribution over sets of facilities.
     pub fn lottery(&self, reports: &Profile) -> Result<Lottery> {
         self.check_reports(reports, None)?;
@@ -180,6 +186,7 @@ impl Mechanism {
             Map::from_iter([("mechanism".into(), self.name().into()), ("k".into(), self.k.into())]);
         fields.extend(self.parameters.given().map(|(name, text)| (name.to_owned(), text.into())));
         fields.extend((!self.is_built_in).then(|| ("custom".into(), true.into())));
+        fields.extend(self.hosted().map(|rule| ("source_hash".into(), rule.source_hash.as_str().into())));
         fields
     }
 

@@ -1,0 +1,153 @@
+//! A rule that is written in another language. The engine never sees its code: it puts questions
+//! to a host, which may be another process.
+
+use super::evaluator::{Evaluator, Method, Situation, Traits};
+use super::{Lottery, Mechanism, Outcomes};
+use crate::error::{Error, Result};
+use crate::model::Profile;
+use crate::number::{Count, Rational};
+use crate::symbolic::Symbolic;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The most agents for a rule that is handed a list of them all.
+const MAX_LISTED_AGENTS: u32 = 100_000;
+
+/// Whatever runs the rule's code.
+pub trait Host: Send + Sync {
+    /// Answers a question. Both are one line of JSON, and several threads may ask at once.
+    fn ask(&self, question: &str) -> Result<String>;
+}
+
+/// The files that a rule was loaded from, so that a copy of them can be loaded in its place.
+#[derive(Clone, Debug)]
+pub struct RuleFiles {
+    /// All the files lie under this folder.
+    pub folder: PathBuf,
+    /// These are their paths within it. The first defines the rule.
+    pub paths: Vec<PathBuf>,
+    /// The first file calls the rule by this name.
+    pub function: String,
+}
+
+/// A rule with its host.
+#[derive(Clone)]
+pub struct Hosted {
+    /// Findings call it by this name.
+    pub name: &'static str,
+    /// This tells one version of its code from another.
+    pub source_hash: String,
+    /// Whether it is handed locations with counts, and not a list of all the agents.
+    pub takes_counts: bool,
+    /// These are its files, if it was named by one.
+    pub files: Option<RuleFiles>,
+    /// This runs it.
+    pub host: Arc<dyn Host>,
+}
+
+/// What a host is asked about a profile, which is that of the others unless a lottery is wanted.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Topic {
+    /// The outcomes, on the language's own fractions if `replay` is set.
+    Lottery { replay: bool },
+    /// Her cost for a report, likewise.
+    Cost { truth: Rational, report: Rational, replay: bool },
+    /// The best paying report of a fixed few.
+    Sample { truth: Rational },
+    /// All real reports, within a cap on the steps.
+    Settle { truth: Rational, is_fine: bool, cap: f64 },
+    /// One ordering of a proof for so many agents.
+    Prove { agents: usize, ordering: usize },
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Question {
+    pub k: usize,
+    pub sites: Vec<(Rational, Count)>,
+    pub topic: Topic,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Reply<T> {
+    pub answer: T,
+    /// The work that it took, in steps of about a nanosecond. They are counted, not timed.
+    pub steps: f64,
+}
+
+impl Hosted {
+    /// Makes the mechanism that runs this rule with `k` facilities.
+    pub fn mechanism(self, k: usize) -> Result<Mechanism> {
+        Mechanism::of_user(self, k)
+    }
+
+    pub(crate) fn ask<T: DeserializeOwned>(
+        &self,
+        k: usize,
+        profile: &Profile,
+        topic: Topic,
+    ) -> Result<Reply<T>> {
+        let question = serde_json::json!(Question { k, sites: profile.pairs().collect(), topic });
+        serde_json::from_str(&self.host.ask(&question.to_string())?)
+            .map_err(|cause| Error::System(format!("the answer of {} is garbled: {cause}", self.name)))
+    }
+
+    fn outcomes(&self, k: usize, reports: &Profile, replay: bool) -> Result<Lottery> {
+        let outcomes: Outcomes<Rational> = self.ask(k, reports, Topic::Lottery { replay })?.answer;
+        let mut lottery = Lottery::default();
+        outcomes.into_iter().for_each(|(chance, facilities)| lottery.add(facilities, chance));
+        Ok(lottery)
+    }
+
+    fn ask_cost(&self, situation: Situation, report: &Rational, replay: bool) -> Result<Rational> {
+        let topic = Topic::Cost { truth: situation.truth.clone(), report: report.clone(), replay };
+        Ok(self.ask(situation.k, situation.others, topic)?.answer)
+    }
+}
+
+impl Evaluator for Hosted {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+
+    fn method(&self) -> Method<'_> {
+        Method::Hosted(self)
+    }
+
+    fn traits(&self) -> Traits {
+        Traits { feels_scale: true, ..Traits::default() }
+    }
+
+    fn check(&self, _: usize, agents: Option<&Count>) -> Result<()> {
+        if !self.takes_counts && agents.is_some_and(|agents| *agents > MAX_LISTED_AGENTS.into()) {
+            return Err(Error::input(format!(
+                "the agents are past the limit of {MAX_LISTED_AGENTS} for a rule that lists them; \
+                 write it as {}(sites, counts, k)",
+                self.name
+            )));
+        }
+        Ok(())
+    }
+
+    fn effort(&self, _: usize, sites: usize) -> f64 {
+        // Nothing is known of the rule, so this supposes an operation for each pair of sites.
+        2e4 + 1e3 * (sites * sites) as f64
+    }
+
+    fn lottery(&self, k: usize, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
+        self.outcomes(k, reports, false)
+    }
+
+    fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
+        self.ask_cost(situation, report, false)
+    }
+
+    fn replay(&self, situation: Situation, report: &Rational) -> Result<()> {
+        self.ask_cost(situation, report, true).map(drop)
+    }
+
+    fn symbolic_cost(&self, _: Situation, _: &Symbolic) -> Result<Symbolic> {
+        Err(Error::input(format!("only its host runs {} on symbols", self.name)))
+    }
+}
