@@ -2,6 +2,7 @@
 
 use super::output::{Output, even_if_unread, expect_all};
 use super::progress::watched;
+use super::rules::Rules;
 use crate::api::Campaign;
 use crate::campaign::Expect;
 use crate::error::Result;
@@ -47,12 +48,14 @@ pub struct Merge {
     /// Exit 1 unless every shard of every job has spent its budget, and each job's own expectation is met
     #[arg(long)]
     check: bool,
+    #[command(flatten)]
+    rules: Rules,
 }
 
 impl Merge {
     pub fn run(self, out: Output) -> Result<()> {
-        let mut failures = Vec::new();
-        for campaign in watched(|control| Campaign::merge(&self.shards, &self.out, &[], control))? {
+        let (mut failures, own) = (Vec::new(), self.rules.load()?);
+        for campaign in watched(|control| Campaign::merge(&self.shards, &self.out, &own, control))? {
             if let Some(cause) = campaign.incomplete() {
                 if self.check { failures.push(cause) } else { tracing::warn!("{cause}") }
             }

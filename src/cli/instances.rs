@@ -1,6 +1,7 @@
 //! `eval`, `verify`, `respond` and `lift`: the commands that answer for each instance of a file.
 
 use super::output::{Output, even_if_unread};
+use super::rules::Rules;
 use crate::api::{self, read_all};
 use crate::backend::Ask;
 use crate::decide::{Answer, Response, answer};
@@ -20,11 +21,13 @@ pub struct Files {
     /// One JSON object, an array of them, or one a line; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    rules: Rules,
 }
 
 impl Files {
     pub fn read(&self) -> Result<Vec<Record>> {
-        read_all(&self.files, &[])
+        read_all(&self.files, &self.rules.load()?)
     }
 
     /// Works out `answer` for many records at a time, and shows each in the file's order.

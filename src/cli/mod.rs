@@ -2,6 +2,8 @@
 
 mod campaigns;
 mod config;
+#[doc(hidden)]
+pub mod embed;
 mod instances;
 mod options;
 mod output;
@@ -10,6 +12,7 @@ mod progress;
 mod prove;
 mod ratio;
 mod report;
+mod rules;
 mod search;
 mod shrink;
 mod signals;

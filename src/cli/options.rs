@@ -2,6 +2,7 @@
 //!
 //! A config key is its flag's name, so the structs of flags are the one table of options.
 
+use super::rules;
 use crate::api::MAX_THREADS;
 use crate::error::{Error, Result, quote};
 use crate::mechanism::{Mechanism, Parameters};
@@ -19,6 +20,9 @@ pub struct MechanismFlags {
     /// equal-cost, pick-the-loser, inverse-proportional, winner-imposing
     #[arg(long, value_name = "M")]
     pub mechanism: Option<String>,
+    /// A mechanism written in Python, in place of --mechanism
+    #[arg(long, value_name = "FILE.py:NAME", conflicts_with = "mechanism")]
+    pub rule: Option<String>,
     /// The number of facilities, from 1 to 20
     #[arg(short, long, value_name = "K", allow_negative_numbers = true)]
     pub k: Option<String>,
@@ -45,6 +49,8 @@ pub struct Options {
     pub settings: BTreeMap<String, Setting>,
     /// Where the job begins, if it is in a config.
     pub place: Option<String>,
+    /// A mechanism that was handed over whole, in place of the settings that name one.
+    pub given: Option<Mechanism>,
 }
 
 fn fields(flags: &impl Serialize) -> serde_json::Map<String, Value> {
@@ -64,10 +70,13 @@ impl Options {
             let place = if key.len() == 1 { format!("-{key}") } else { format!("--{key}") };
             Some((key, Setting { text, place }))
         };
-        Self { settings: fields(flags).into_iter().filter_map(given).collect(), place: None }
+        Self { settings: fields(flags).into_iter().filter_map(given).collect(), ..Self::default() }
     }
 
     pub fn overridden_by(mut self, other: &Self) -> Self {
+        if other.text("rule").or(other.text("mechanism")).is_some() {
+            self.settings.retain(|key, _| key != "rule" && key != "mechanism");
+        }
         self.settings.extend(other.settings.clone());
         self
     }
@@ -105,13 +114,26 @@ impl Options {
     }
 
     pub fn mechanism(&self) -> Result<Mechanism> {
+        if let Some(mechanism) = &self.given {
+            return Ok(mechanism.clone());
+        }
         let missing =
             |key: &str, flag: &str| self.blame(key, Error::input(format!("no {key} is given; set {flag}")));
-        let name = self.text("mechanism").ok_or_else(|| missing("mechanism", "--mechanism"))?;
+        let name = self.text("rule").or(self.text("mechanism"));
+        let name = name.ok_or_else(|| missing("mechanism", "--mechanism"))?;
         let k = self.whole("k", 1..=crate::model::limits::MAX_K as u64)?.ok_or_else(|| missing("k", "-k"))?
             as usize;
         let parameters =
             Parameters::read(|key| self.get(key, parse), |key| Ok(self.text(key).map(str::to_owned)))?;
+        if self.text("rule").is_some() {
+            let parameter = parameters.given().next().map(|(key, _)| key);
+            if let Some(key) = parameter.or(self.text("mechanism").map(|_| "mechanism")) {
+                return Err(self.blame(key, Error::input("this does not go with a rule of your own")));
+            }
+            return rules::load(name)
+                .and_then(|rule| rule.mechanism(k))
+                .map_err(|error| self.blame("rule", error));
+        }
         Mechanism::with_parameters(name, k, parameters.clone()).map_err(|error| {
             let mends = |parameters| Mechanism::with_parameters(name, k, parameters).is_ok();
             let key = if mends(Parameters { weight: None, ..parameters.clone() }) {

@@ -2,6 +2,7 @@
 
 use super::output::Output;
 use super::progress::watched;
+use super::rules::Rules;
 use crate::api;
 use crate::error::Result;
 use std::path::PathBuf;
@@ -22,13 +23,19 @@ pub struct Report {
     /// How many findings to show for each mechanism
     #[arg(long, value_name = "N", default_value_t = 3)]
     best: usize,
+    #[command(flatten)]
+    rules: Rules,
 }
 
 impl Report {
     pub fn run(self, out: Output) -> Result<()> {
         let place = self.out.display().to_string();
-        let report =
-            api::Report { figures: self.figures, best: self.best, ..api::Report::new(self.paths, self.out) };
+        let report = api::Report {
+            figures: self.figures,
+            best: self.best,
+            own: self.rules.load()?,
+            ..api::Report::new(self.paths, self.out)
+        };
         let (campaigns, findings) = watched(|control| report.run(control))?;
         out.show(
             || serde_json::json!({"out": place, "campaigns": campaigns, "findings": findings}),

@@ -179,7 +179,7 @@ pub fn parse(options: &Options) -> Result<api::Search> {
 
 /// The instances in `path` that are for `mechanism`, for a hunt to start from.
 fn starts(path: &str, mechanism: &Mechanism) -> Result<Vec<Instance>> {
-    let mut records = read_all(&[path], &[])?;
+    let mut records = read_all(&[path], std::slice::from_ref(mechanism))?;
     records.retain(|record| record.case.mechanism.to_json() == mechanism.to_json());
     if records.is_empty() {
         return Err(Error::input(format!("{path} holds no finding for {mechanism}")));
