@@ -12,7 +12,8 @@ use std::ops::{Add, Mul, Neg, Sub};
 /// reference. It may compare, sort, and take `min` and `max` freely: each comparison tells the
 /// engine where the rule's behaviour can change. Only this crate implements the trait.
 pub trait Scalar:
-    Field
+    'static
+    + Field
     + Ord
     + Debug
     + From<Rational>
@@ -39,11 +40,20 @@ pub trait Scalar:
         if self < other { other.minus(self) } else { self.minus(other) }
     }
 
+    /// Gives the number's value if it depends on no symbol. It is for bindings: a rule that asks
+    /// this depends on more than its arguments' values.
+    #[doc(hidden)]
+    fn as_constant(&self) -> Option<&Rational>;
+
     /// Adds up the terms. With a symbol among them, this is far quicker than adding them one by one.
     fn total(terms: impl IntoIterator<Item = Self>) -> Self;
 }
 
 impl Scalar for Rational {
+    fn as_constant(&self) -> Option<&Rational> {
+        Some(self)
+    }
+
     fn total(terms: impl IntoIterator<Item = Self>) -> Self {
         super::exact::sum(terms)
     }

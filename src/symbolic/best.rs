@@ -5,6 +5,7 @@
 
 use super::budget::Budget;
 use super::point::{Point, inner_bounds, simple_middle};
+use super::ring::Ring;
 use super::roots::negative_ranges;
 use super::value::Symbolic;
 use crate::number::exact::fraction;

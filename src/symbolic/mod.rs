@@ -10,9 +10,11 @@ mod budget;
 mod paying;
 mod point;
 mod polynomial;
+mod ring;
 mod roots;
 mod run;
 mod sweep;
+mod tracker;
 mod value;
 
 pub use paying::PayingReports;

@@ -2,6 +2,7 @@
 
 use super::budget::Budget;
 use super::polynomial::Polynomial;
+use super::ring::Ring;
 use crate::number::exact::bits;
 use crate::number::{Count, Rational};
 use std::cell::RefCell;

@@ -1,8 +1,9 @@
 //! Polynomials in the report, with integer coefficients.
 
 use super::budget::Budget;
+use super::ring::{Ring, words};
 use crate::number::exact::{bits, fraction};
-use crate::number::{Count, Integer, Number, Rational};
+use crate::number::{Integer, Number, Rational};
 use dashu_base::{DivRem, DivRemEuclid, Gcd};
 use std::cmp::Ordering;
 
@@ -10,44 +11,24 @@ use std::cmp::Ordering;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Polynomial(Vec<Integer>);
 
-/// The machine words in an integer.
-pub fn words(value: &Integer) -> usize {
-    bits(value) / 64 + 1
-}
-
-impl Polynomial {
-    pub fn new(mut coefficients: Vec<Integer>) -> Self {
-        while coefficients.last().is_some_and(Integer::is_zero) {
-            coefficients.pop();
-        }
-        Self(coefficients)
-    }
-
-    pub fn constant(value: Integer) -> Self {
+impl Ring for Polynomial {
+    fn constant(value: Integer) -> Self {
         Self::new(vec![value])
     }
 
-    /// The primitive linear polynomial that rises through 0 at `root`.
-    pub fn vanishing_at(root: &Rational) -> Self {
-        Self(vec![-root.numerator(), root.denominator().clone().into()])
-    }
-
-    pub fn coefficients(&self) -> &[Integer] {
+    fn coefficients(&self) -> &[Integer] {
         &self.0
     }
 
-    /// The degree, which is 0 for every constant.
-    pub fn degree(&self) -> usize {
+    fn degree(&self) -> usize {
         self.0.len().saturating_sub(1)
     }
 
-    /// The words in its longest coefficient.
-    pub fn words(&self) -> usize {
-        self.0.iter().map(words).max().unwrap_or(1)
+    fn mapped(self, change: impl Fn(Integer) -> Integer) -> Self {
+        Self(self.0.into_iter().map(change).collect())
     }
 
-    /// The sum `self·own + other·theirs`.
-    pub fn combined(&self, own: &Integer, other: &Self, theirs: &Integer) -> Self {
+    fn combined(&self, own: &Integer, other: &Self, theirs: &Integer) -> Self {
         let mut sum = vec![Integer::ZERO; self.0.len().max(other.0.len())];
         for (polynomial, factor) in [(self, own), (other, theirs)] {
             sum.iter_mut()
@@ -57,11 +38,7 @@ impl Polynomial {
         Self::new(sum)
     }
 
-    pub fn scaled(&self, factor: &Integer) -> Self {
-        Self::new(self.0.iter().map(|coefficient| coefficient * factor).collect())
-    }
-
-    pub fn times(&self, other: &Self, budget: &Budget) -> Self {
+    fn times(&self, other: &Self, budget: &Budget) -> Self {
         budget.multiply(self.0.len() * other.0.len(), self.words(), other.words());
         let mut product = vec![Integer::ZERO; self.0.len() + other.0.len()];
         for (power, own) in self.0.iter().enumerate() {
@@ -70,8 +47,7 @@ impl Polynomial {
         Self::new(product)
     }
 
-    /// The quotient, if `divisor` leaves no remainder. It must be primitive and not 0.
-    pub fn divided_exactly(&self, divisor: &Self, budget: &Budget) -> Option<Self> {
+    fn divided_exactly(&self, divisor: &Self, budget: &Budget) -> Option<Self> {
         let (mut rest, (lead, lower)) = (self.0.clone(), divisor.0.split_last()?);
         let mut quotient = vec![Integer::ZERO; (self.0.len() + 1).checked_sub(divisor.0.len())?];
         let lengths = (self.words(), divisor.words());
@@ -89,33 +65,23 @@ impl Polynomial {
         }
         rest.iter().all(Integer::is_zero).then(|| Self::new(quotient))
     }
+}
+
+impl Polynomial {
+    pub fn new(mut coefficients: Vec<Integer>) -> Self {
+        while coefficients.last().is_some_and(Integer::is_zero) {
+            coefficients.pop();
+        }
+        Self(coefficients)
+    }
+
+    /// The primitive linear polynomial that rises through 0 at `root`.
+    pub fn vanishing_at(root: &Rational) -> Self {
+        Self(vec![-root.numerator(), root.denominator().clone().into()])
+    }
 
     pub fn derivative(&self) -> Self {
         Self::new(self.0.iter().enumerate().skip(1).map(|(power, coefficient)| coefficient * power).collect())
-    }
-
-    /// The greatest common divisor of `number` and all the coefficients.
-    pub fn common_factor(&self, number: Count) -> Count {
-        let nonzero = self.0.iter().filter(|coefficient| !coefficient.is_zero());
-        nonzero.fold(
-            number,
-            |common, coefficient| if common.is_one() { common } else { coefficient.gcd(&common) },
-        )
-    }
-
-    pub fn shrunk(self, factor: &Count) -> Self {
-        if factor.is_one() {
-            self
-        } else {
-            Self(self.0.into_iter().map(|coefficient| coefficient / factor).collect())
-        }
-    }
-
-    /// A positive integer, and the polynomial with no common factor that it multiplies.
-    pub fn into_primitive(self) -> (Count, Self) {
-        let content = self.common_factor(Count::ZERO).max(Count::ONE);
-        let primitive = self.shrunk(&content);
-        (content, primitive)
     }
 
     /// The value at `point`, times its denominator to the degree.

@@ -3,6 +3,7 @@
 use super::budget::Budget;
 use super::point::{Point, Root, between, simple_middle};
 use super::polynomial::Polynomial;
+use super::ring::Ring;
 use crate::number::exact::fraction;
 use crate::number::{Integer, Rational};
 use std::rc::Rc;

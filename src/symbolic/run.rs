@@ -3,16 +3,18 @@
 use super::budget::Budget;
 use super::point::Point;
 use super::polynomial::Polynomial;
+use super::ring::Ring;
 use super::roots::roots;
-use crate::number::{Integer, Rational};
-use std::cell::{Cell, Ref, RefCell};
+use super::tracker::Tracker;
+use crate::number::Rational;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::rc::Rc;
 
 #[derive(Debug)]
 pub struct Run {
-    pub budget: Rc<Budget>,
+    budget: Rc<Budget>,
     /// The report at which comparisons are decided.
     sample: Point,
     /// The open range around the sample in which every comparison so far comes out the same.
@@ -21,7 +23,6 @@ pub struct Run {
     pinned: Cell<bool>,
     /// The polynomials of higher degree whose roots the piece already stops short of.
     considered: RefCell<HashSet<Polynomial>>,
-    /// All that the run has divided by. Each is primitive, and positive on the piece.
     divisors: RefCell<Vec<Polynomial>>,
     /// The other agents' locations, at which the factors of a divisor often vanish.
     landmarks: Rc<[Rational]>,
@@ -58,9 +59,12 @@ impl Run {
     pub fn rough_sample(&self) -> Rational {
         self.sample.bounds().unwrap_or_default().0
     }
+}
 
-    /// The sign of `polynomial` at the sample. The piece shrinks until it has that sign throughout.
-    pub fn sign(&self, polynomial: &Polynomial) -> Ordering {
+impl Tracker for Run {
+    type Polynomial = Polynomial;
+
+    fn sign(&self, polynomial: &Polynomial) -> Ordering {
         let budget = &*self.budget;
         let sign = match &self.sample {
             Point::Root(root) => root.sign_of(polynomial, budget),
@@ -85,43 +89,21 @@ impl Run {
         sign
     }
 
-    pub fn divisor(&self, index: usize) -> Ref<'_, Polynomial> {
-        Ref::map(self.divisors.borrow(), |divisors| &divisors[index])
+    fn budget(&self) -> &Budget {
+        &self.budget
     }
 
-    /// Writes `polynomial` as an integer times some listed divisors, or gives `None` if it is 0 at
-    /// the sample. Linear factors are split off where they are easy to see, so that sums of
-    /// fractions share their divisors and their degree stays low.
-    pub fn factor(&self, polynomial: &Polynomial) -> Option<(Integer, Vec<usize>)> {
-        let (content, mut rest) = polynomial.clone().into_primitive();
-        let mut factors = Vec::new();
-        if rest.degree() > 1 {
-            let known = self.divisors.borrow();
-            let known = known.iter().filter(|divisor| divisor.degree() == 1).cloned();
-            for linear in self.landmarks.iter().map(Polynomial::vanishing_at).chain(known) {
-                while let Some(quotient) =
-                    (rest.degree() > 1).then(|| rest.divided_exactly(&linear, &self.budget)).flatten()
-                {
-                    factors.push(linear.clone());
-                    rest = quotient;
-                }
-            }
-        }
-        let (mut content, mut indices) = (Integer::from(content), Vec::new());
-        for mut factor in factors.into_iter().chain([rest]) {
-            match self.sign(&factor) {
-                Ordering::Equal => return None,
-                Ordering::Less => (factor, content) = (factor.scaled(&Integer::NEG_ONE), -content),
-                Ordering::Greater => {}
-            }
-            if factor.degree() > 0 {
-                let mut divisors = self.divisors.borrow_mut();
-                indices.push(divisors.iter().position(|known| *known == factor).unwrap_or_else(|| {
-                    divisors.push(factor);
-                    divisors.len() - 1
-                }));
-            }
-        }
-        Some((content, indices))
+    fn at_sample(&self, polynomial: &Polynomial) -> Rational {
+        polynomial.value(&self.rough_sample(), &self.budget)
+    }
+
+    fn divisors(&self) -> &RefCell<Vec<Polynomial>> {
+        &self.divisors
+    }
+
+    fn likely_factors(&self) -> Vec<Polynomial> {
+        let known = self.divisors.borrow();
+        let known = known.iter().filter(|divisor| divisor.degree() == 1).cloned();
+        self.landmarks.iter().map(Polynomial::vanishing_at).chain(known).collect()
     }
 }

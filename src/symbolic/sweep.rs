@@ -6,6 +6,7 @@ use super::paying::{PayingReports, PayingSet};
 use super::point::{Point, between};
 use super::roots::negative_ranges;
 use super::run::Run;
+use super::tracker::Tracker;
 use super::value::Symbolic;
 use crate::error::{Error, Result};
 use crate::number::exact::brief;

@@ -1,6 +1,7 @@
 use super::budget::Budget;
 use super::point::Point;
 use super::polynomial::Polynomial;
+use super::ring::Ring;
 use super::roots::roots;
 use super::*;
 use crate::error::Result;

@@ -1,7 +1,9 @@
-//! The symbolic number: a ratio of polynomials in the report.
+//! The symbolic number: a ratio of polynomials in the report, or in all the locations.
 
-use super::polynomial::{Polynomial, words};
+use super::polynomial::Polynomial;
+use super::ring::{Ring, words};
 use super::run::Run;
+use super::tracker::Tracker;
 use crate::number::exact::fraction;
 use crate::number::{Count, Field, Integer, NoQuotient, Number, Rational, Scalar};
 use dashu_base::{Gcd, UnsignedAbs};
@@ -11,35 +13,53 @@ use std::ops::{Add, Mul, Neg, Sub};
 use std::rc::Rc;
 
 /// A number that may depend on the report.
-#[derive(Clone, Debug)]
-pub enum Symbolic {
+pub type Symbolic = Symbol<Run>;
+
+/// A number that may depend on the variables of a run.
+#[derive(Debug)]
+pub enum Symbol<R: Tracker> {
     Constant(Rational),
-    Varying(Rc<Run>, Rc<Quotient>),
+    Varying(Rc<R>, Rc<QuotientOf<R>>),
+}
+
+impl<R: Tracker> Clone for Symbol<R> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(value.clone()),
+            Self::Varying(run, quotient) => Self::Varying(run.clone(), quotient.clone()),
+        }
+    }
 }
 
 /// A polynomial over a positive integer and some of the run's divisors. All that is below the line
-/// is positive on the piece, so the numerator has the sign. A sum multiplies in only the divisors
+/// is positive in its range, so the numerator has the sign. A sum multiplies in only the divisors
 /// that a term lacks, so no gcd of polynomials is ever needed.
 #[derive(Clone, Debug)]
-pub struct Quotient {
-    numerator: Polynomial,
+pub struct Quotient<P> {
+    numerator: P,
     denominator: Count,
     /// The power of each divisor, by its index in the run.
     divisors: BTreeMap<usize, i32>,
 }
 
+type QuotientOf<R> = Quotient<<R as Tracker>::Polynomial>;
+
 /// `polynomial` times each divisor of the run to its power, where that is positive.
-fn raised(run: &Run, polynomial: &Polynomial, powers: impl IntoIterator<Item = (usize, i32)>) -> Polynomial {
-    let mut factor: Option<Polynomial> = None;
+fn raised<P: Ring>(
+    run: &impl Tracker<Polynomial = P>,
+    polynomial: &P,
+    powers: impl IntoIterator<Item = (usize, i32)>,
+) -> P {
+    let mut factor: Option<P> = None;
     for index in powers.into_iter().flat_map(|(index, power)| (0..power).map(move |_| index)) {
         let divisor = run.divisor(index);
-        factor = Some(factor.map_or_else(|| divisor.clone(), |factor| factor.times(&divisor, &run.budget)));
+        factor = Some(factor.map_or_else(|| divisor.clone(), |factor| factor.times(&divisor, run.budget())));
     }
-    factor.map_or_else(|| polynomial.clone(), |factor| polynomial.times(&factor, &run.budget))
+    factor.map_or_else(|| polynomial.clone(), |factor| polynomial.times(&factor, run.budget()))
 }
 
-impl Quotient {
-    fn sum(&self, other: &Self, sign: i8, run: &Run) -> Self {
+impl<P: Ring> Quotient<P> {
+    fn sum(&self, other: &Self, sign: i8, run: &impl Tracker<Polynomial = P>) -> Self {
         let mut divisors = self.divisors.clone();
         for (&index, &power) in &other.divisors {
             divisors.entry(index).and_modify(|own| *own = power.max(*own)).or_insert(power);
@@ -53,24 +73,24 @@ impl Quotient {
         let shared = (&self.denominator).gcd(&other.denominator);
         let [own_factor, their_factor] = [other, self].map(|term| Integer::from(&term.denominator / &shared));
         for (term, factor) in [(&own, &own_factor), (&theirs, &their_factor)] {
-            run.budget.multiply(term.degree() + 8, term.words(), words(factor));
+            run.budget().multiply(term.coefficients().len().max(1) + 7, term.words(), words(factor));
         }
         let numerator = own.combined(&own_factor, &theirs, &(their_factor * sign));
         Self { numerator, denominator: &self.denominator * own_factor.unsigned_abs(), divisors }
     }
 
-    fn product(&self, other: &Self, run: &Run) -> Self {
+    fn product(&self, other: &Self, run: &impl Tracker<Polynomial = P>) -> Self {
         let mut divisors = self.divisors.clone();
         other.divisors.iter().for_each(|(&index, power)| *divisors.entry(index).or_default() += power);
-        let numerator = self.numerator.times(&other.numerator, &run.budget);
+        let numerator = self.numerator.times(&other.numerator, run.budget());
         Self { numerator, denominator: &self.denominator * &other.denominator, divisors }.reduced(run)
     }
 
-    fn over(&self, other: &Self, run: &Run) -> Option<Self> {
+    fn over(&self, other: &Self, run: &impl Tracker<Polynomial = P>) -> Option<Self> {
         let (content, factors) = run.factor(&other.numerator)?;
         let (mut numerator, mut divisors) = (self.numerator.clone(), self.divisors.clone());
         for index in factors {
-            match numerator.divided_exactly(&run.divisor(index), &run.budget) {
+            match numerator.divided_exactly(&run.divisor(index), run.budget()) {
                 Some(quotient) => numerator = quotient,
                 None => *divisors.entry(index).or_default() += 1,
             }
@@ -85,8 +105,8 @@ impl Quotient {
         )
     }
 
-    fn reduced(self, run: &Run) -> Self {
-        run.budget.multiply(8, self.numerator.words(), words(self.denominator.as_ibig()));
+    fn reduced(self, run: &impl Tracker<Polynomial = P>) -> Self {
+        run.budget().multiply(8, self.numerator.words(), words(self.denominator.as_ibig()));
         let common = self.numerator.common_factor(self.denominator.clone());
         Self { numerator: self.numerator.shrunk(&common), denominator: self.denominator / common, ..self }
     }
@@ -95,54 +115,65 @@ impl Quotient {
 impl Symbolic {
     /// The report itself.
     pub(super) fn report(run: Rc<Run>) -> Self {
-        let numerator = Polynomial::vanishing_at(&Rational::ZERO);
+        Self::of(run, Polynomial::vanishing_at(&Rational::ZERO))
+    }
+
+    /// The number's value at a report within its piece.
+    pub(super) fn value_at(&self, report: &Rational) -> Rational {
+        self.value_by(|run, polynomial| polynomial.value(report, run.budget()))
+    }
+}
+
+impl<R: Tracker> Symbol<R> {
+    /// A polynomial that is not constant, as a number.
+    pub(super) fn of(run: Rc<R>, numerator: R::Polynomial) -> Self {
         Self::Varying(
             run,
             Rc::new(Quotient { numerator, denominator: Count::ONE, divisors: BTreeMap::new() }),
         )
     }
 
-    fn quotient(&self) -> Rc<Quotient> {
+    fn quotient(&self) -> Rc<QuotientOf<R>> {
         match self {
             Self::Varying(_, quotient) => quotient.clone(),
             Self::Constant(value) => Rc::new(Quotient {
-                numerator: Polynomial::constant(value.numerator().clone()),
+                numerator: Ring::constant(value.numerator().clone()),
                 denominator: value.denominator().clone(),
                 divisors: BTreeMap::new(),
             }),
         }
     }
 
-    /// A polynomial that has the number's sign throughout the piece.
-    pub(super) fn numerator(&self) -> Polynomial {
+    /// A polynomial that has the number's sign throughout the run's range.
+    pub(super) fn numerator(&self) -> R::Polynomial {
         self.quotient().numerator.clone()
     }
 
-    /// The polynomial that [`Symbolic::numerator`] is to be divided by.
-    pub(super) fn denominator(&self) -> Polynomial {
+    /// The polynomial that [`Symbol::numerator`] is to be divided by.
+    pub(super) fn denominator(&self) -> R::Polynomial {
         let Quotient { denominator, divisors, .. } = &*self.quotient();
-        let whole = Polynomial::constant(denominator.clone().into());
+        let whole = Ring::constant(denominator.clone().into());
         match self {
-            Self::Varying(run, _) => raised(run, &whole, divisors.clone()),
+            Self::Varying(run, _) => raised(&**run, &whole, divisors.clone()),
             Self::Constant(_) => whole,
         }
     }
 
-    /// The number's value at a report within its piece.
-    pub(super) fn value_at(&self, report: &Rational) -> Rational {
-        let Self::Varying(run, quotient) = self else { return self.at_sample() };
+    /// The number's value, given that of each polynomial.
+    fn value_by(&self, value: impl Fn(&R, &R::Polynomial) -> Rational) -> Rational {
+        let (run, quotient) = match self {
+            Self::Constant(value) => return value.clone(),
+            Self::Varying(run, quotient) => (run, quotient),
+        };
         let mut below = Rational::from(quotient.denominator.clone());
         for (&index, &power) in &quotient.divisors {
-            below *= run.divisor(index).value(report, &run.budget).pow(power as _);
+            below *= value(run, &run.divisor(index)).pow(power as _);
         }
-        quotient.numerator.value(report, &run.budget).divided(&below).unwrap_or_default()
+        value(run, &quotient.numerator).divided(&below).unwrap_or_default()
     }
 
-    fn at_sample(&self) -> Rational {
-        match self {
-            Self::Varying(run, _) => self.value_at(&run.rough_sample()),
-            Self::Constant(value) => value.clone(),
-        }
+    pub(super) fn at_sample(&self) -> Rational {
+        self.value_by(R::at_sample)
     }
 
     /// Applies an operation. Once the budget is spent the run counts for nothing, and it is left
@@ -151,19 +182,19 @@ impl Symbolic {
         &self,
         other: &Self,
         plain: impl Fn(&Rational, &Rational) -> Option<Rational>,
-        varying: impl Fn(&Quotient, &Quotient, &Run) -> Option<Quotient>,
+        varying: impl Fn(&QuotientOf<R>, &QuotientOf<R>, &R) -> Option<QuotientOf<R>>,
     ) -> Option<Self> {
         let run = match (self, other) {
             (Self::Constant(a), Self::Constant(b)) => return plain(a, b).map(Self::Constant),
             (Self::Varying(run, _), _) | (_, Self::Varying(run, _)) => run,
         };
-        if run.budget.is_spent() {
+        if run.budget().is_spent() {
             return plain(&self.at_sample(), &other.at_sample()).map(Self::Constant);
         }
         let result = varying(&self.quotient(), &other.quotient(), run)?;
         Some(match result.numerator.coefficients() {
             [] => Self::Constant(Rational::ZERO),
-            [value] if result.divisors.is_empty() => {
+            [value] if result.numerator.degree() == 0 && result.divisors.is_empty() => {
                 Self::Constant(fraction(value.clone(), result.denominator.clone()))
             }
             _ => Self::Varying(run.clone(), Rc::new(result)),
@@ -175,14 +206,14 @@ impl Symbolic {
         &self,
         other: &Self,
         plain: impl Fn(&Rational, &Rational) -> Rational,
-        varying: impl Fn(&Quotient, &Quotient, &Run) -> Quotient,
+        varying: impl Fn(&QuotientOf<R>, &QuotientOf<R>, &R) -> QuotientOf<R>,
     ) -> Self {
         let result = self.apply(other, |a, b| Some(plain(a, b)), |a, b, run| Some(varying(a, b, run)));
         result.expect("both forms of the operation give a result")
     }
 }
 
-impl Number for Symbolic {
+impl<R: Tracker> Number for Symbol<R> {
     fn constant(&self, value: u32) -> Self {
         Self::Constant(value.into())
     }
@@ -197,7 +228,7 @@ impl Number for Symbolic {
     }
 }
 
-impl Field for Symbolic {
+impl<R: Tracker> Field for Symbol<R> {
     fn divided(&self, other: &Self) -> Result<Self, NoQuotient> {
         self.apply(other, |a, b| a.divided(b).ok(), Quotient::over).ok_or(NoQuotient::ByZero)
     }
@@ -209,7 +240,11 @@ impl Field for Symbolic {
     }
 }
 
-impl Scalar for Symbolic {
+impl<R: Tracker> Scalar for Symbol<R> {
+    fn as_constant(&self) -> Option<&Rational> {
+        if let Self::Constant(value) = self { Some(value) } else { None }
+    }
+
     /// Neighbouring terms are added in pairs, so that few sums have to carry all the divisors.
     fn total(terms: impl IntoIterator<Item = Self>) -> Self {
         let (constants, mut sums): (Vec<_>, Vec<_>) =
@@ -221,13 +256,13 @@ impl Scalar for Symbolic {
     }
 }
 
-impl From<Rational> for Symbolic {
+impl<R: Tracker> From<Rational> for Symbol<R> {
     fn from(value: Rational) -> Self {
         Self::Constant(value)
     }
 }
 
-impl Ord for Symbolic {
+impl<R: Tracker> Ord for Symbol<R> {
     fn cmp(&self, other: &Self) -> Ordering {
         if let (Self::Constant(a), Self::Constant(b)) = (self, other) {
             return a.cmp(b);
@@ -239,21 +274,21 @@ impl Ord for Symbolic {
     }
 }
 
-impl PartialOrd for Symbolic {
+impl<R: Tracker> PartialOrd for Symbol<R> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Symbolic {
+impl<R: Tracker> PartialEq for Symbol<R> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Symbolic {}
+impl<R: Tracker> Eq for Symbol<R> {}
 
-impl Neg for Symbolic {
+impl<R: Tracker> Neg for Symbol<R> {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -263,7 +298,7 @@ impl Neg for Symbolic {
 
 macro_rules! operator {
     ($operator:ident, $method:ident, $operation:ident) => {
-        impl<Other: std::borrow::Borrow<Self>> $operator<Other> for Symbolic {
+        impl<R: Tracker, Other: std::borrow::Borrow<Self>> $operator<Other> for Symbol<R> {
             type Output = Self;
 
             fn $method(self, other: Other) -> Self {
