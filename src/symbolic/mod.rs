@@ -10,6 +10,7 @@ mod budget;
 mod paying;
 mod point;
 mod polynomial;
+pub mod regions;
 mod ring;
 mod roots;
 mod run;
@@ -21,6 +22,10 @@ pub use paying::PayingReports;
 pub use roots::negative_point;
 pub use sweep::{CostCurve, Survey, sweep};
 pub use value::Symbolic;
+
+/// The complaint when a run on symbols and its replay on fractions differ.
+pub const TWO_COSTS: &str = "the rule gives one cost on fractions and another on symbols; \
+                             it must depend on nothing but the values of its arguments";
 
 #[cfg(test)]
 mod tests;

@@ -150,13 +150,11 @@ impl Sweep<'_> {
         if self.budget.is_spent() {
             return Ok(());
         }
-        let Some(change) = change.ok().filter(|change| change.value_at(&sample) == expected) else {
-            return Err(Error::Check(format!(
-                "at the report {}, the rule gives one cost on fractions and another on symbols; \
-                 it must depend on nothing but its arguments",
-                brief(&sample)
-            )));
-        };
+        let near = || format!("with a symbol for the report, near {}", brief(&sample));
+        let change = change.map_err(|error| error.at(near()))?;
+        if change.value_at(&sample) != expected {
+            return Err(Error::Check(super::TWO_COSTS.to_owned()).at(near()));
+        }
         let sample = Point::Fraction(sample);
         let Some((from, to)) = run.piece() else {
             self.tasks.extend([

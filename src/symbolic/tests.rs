@@ -122,7 +122,7 @@ fn endless_pieces_reach_the_cap_and_clear_nothing() {
 
 #[test]
 fn a_rule_that_tells_symbols_from_fractions_is_caught() {
-    let cost = cost!(|_report| step(std::any::type_name::<N>().contains("Symbolic")));
+    let cost = cost!(|report| step(report.as_constant().is_none()));
     assert!(cost.survey(1e9).unwrap_err().to_string().contains("another on symbols"));
 }
 
