@@ -3,14 +3,18 @@
 use super::machine;
 use crate::backend;
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::instance::Finding;
 use crate::mechanism::Mechanism;
 use crate::number::Rational;
+use crate::prove::fixed::{self, FixedAttempt};
 use crate::prove::{Attempt, NegativePoint};
+use crate::report::fixed_proof;
 use serde_json::{Map, Value, json};
 use std::fmt;
+use std::time::{Duration, Instant};
 
-/// An attempt to prove a mechanism strategyproof for every number of agents.
+/// An attempt to prove a mechanism strategyproof, for every number of agents or for just one.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Prove {
@@ -20,51 +24,83 @@ pub struct Prove {
     pub threads: Option<usize>,
     /// With this, every tilt between the mechanism's own and this one is proved at once.
     pub up_to_tilt: Option<Rational>,
+    /// With this, the proof is for all real profiles of just so many agents. It serves every
+    /// mechanism but a [`Rule`](crate::Rule), and ends in a lie if it meets one.
+    pub agents: Option<usize>,
+    /// A proof for so many agents ends undecided after this long.
+    pub time: Option<Duration>,
 }
 
-/// How an attempt at a proof ended. One that failed shows only that the method fails.
+/// How an attempt at a proof ended. One that failed without a finding shows only that the method fails.
 #[derive(Clone, Debug)]
 pub struct Proof {
     mechanism: Mechanism,
     up_to_tilt: Option<Rational>,
-    attempt: Attempt,
+    reach: Reach,
+}
+
+#[derive(Clone, Debug)]
+enum Reach {
+    AllAgents(Attempt),
+    Agents(usize, FixedAttempt),
 }
 
 impl Prove {
     /// Makes an attempt with every setting at its default.
     pub fn new(mechanism: Mechanism) -> Self {
-        Self { mechanism, threads: None, up_to_tilt: None }
+        Self { mechanism, threads: None, up_to_tilt: None, agents: None, time: None }
     }
 
     /// Runs it. It is an error if there is no method of proof for the mechanism.
     pub fn run(&self, control: Control) -> Result<Proof> {
-        let backend = backend::of(&self.mechanism);
-        let attempt = machine::pool(self.threads)?.install(|| match &self.up_to_tilt {
-            Some(tilt) => backend.prove_up_to_tilt(tilt, control),
-            None => backend.prove(control),
+        let (backend, deadline) = (backend::of(&self.mechanism), self.time.map(|time| Instant::now() + time));
+        let reach = machine::pool(self.threads)?.install(|| match (self.agents, &self.up_to_tilt) {
+            (Some(_), Some(_)) => Err(Error::input("a proof for a number of agents takes a single tilt")),
+            (Some(agents), None) => fixed::prove(&self.mechanism, agents, deadline, control)
+                .map(|attempt| Reach::Agents(agents, attempt)),
+            (None, _) if deadline.is_some() => {
+                Err(Error::input("only a proof for a number of agents takes a time"))
+            }
+            (None, Some(tilt)) => backend.prove_up_to_tilt(tilt, control).map(Reach::AllAgents),
+            (None, None) => backend.prove(control).map(Reach::AllAgents),
         })?;
-        Ok(Proof { mechanism: self.mechanism.clone(), up_to_tilt: self.up_to_tilt.clone(), attempt })
+        Ok(Proof { mechanism: self.mechanism.clone(), up_to_tilt: self.up_to_tilt.clone(), reach })
     }
 }
 
 impl Proof {
     /// Says whether the mechanism is proved.
     pub fn is_proved(&self) -> bool {
-        self.certificate().is_some()
+        self.certificate().is_some() || matches!(self.reach, Reach::Agents(_, FixedAttempt::Proved { .. }))
     }
 
-    /// Gives the certificate, as the JSON that the independent checker reads.
+    /// Gives the certificate, as the JSON that the independent checker reads. Only a proof for every
+    /// number of agents has one.
     pub fn certificate(&self) -> Option<&str> {
-        if let Attempt::Proved { certificate, .. } = &self.attempt { Some(certificate) } else { None }
+        match &self.reach {
+            Reach::AllAgents(Attempt::Proved { certificate, .. }) => Some(certificate),
+            _ => None,
+        }
+    }
+
+    /// Gives the lie that refutes the claim, if one was met.
+    pub fn finding(&self) -> Option<&Finding> {
+        if let Reach::Agents(_, FixedAttempt::Refuted(finding)) = &self.reach { Some(finding) } else { None }
     }
 
     /// Gives the fields that `misreport prove --json` prints.
     pub fn summary(&self) -> Map<String, Value> {
-        let (Attempt::Proved { cells, .. } | Attempt::NotProved { cells, .. }) = self.attempt;
         let mut fields = self.mechanism.to_json();
+        let attempt = match &self.reach {
+            Reach::AllAgents(attempt) => attempt,
+            Reach::Agents(agents, attempt) => {
+                return fields.into_iter().chain(fixed_proof::fields(*agents, attempt)).collect();
+            }
+        };
+        let (Attempt::Proved { cells, .. } | Attempt::NotProved { cells, .. }) = *attempt;
         fields.extend(self.up_to_tilt.as_ref().map(|tilt| ("up_to_tilt".into(), tilt.to_string().into())));
         fields.extend([("proved".into(), self.is_proved().into()), ("cells".into(), cells.into())]);
-        let Attempt::NotProved { failing, negative_terms, negative_point, .. } = &self.attempt else {
+        let Attempt::NotProved { failing, negative_terms, negative_point, .. } = attempt else {
             return fields;
         };
         fields.insert("failing_cell".into(), failing.to_string().into());
@@ -83,8 +119,9 @@ impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let range = self.up_to_tilt.as_ref().map_or(String::new(), |tilt| format!(" to {tilt}"));
         let mechanism = format!("{}{range}", self.mechanism);
-        match &self.attempt {
-            Attempt::Proved { cells, .. } => {
+        match &self.reach {
+            Reach::Agents(agents, attempt) => f.write_str(&fixed_proof::text(&mechanism, *agents, attempt)),
+            Reach::AllAgents(Attempt::Proved { cells, .. }) => {
                 writeln!(
                     f,
                     "Proved: {mechanism} is strategyproof in expectation, for every number of agents."
@@ -97,7 +134,7 @@ impl fmt::Display for Proof {
                     _ => writeln!(f, "In all {cells} cells, no coefficient of the block is negative."),
                 }
             }
-            Attempt::NotProved { cells, failing, negative_terms, negative_point } => {
+            Reach::AllAgents(Attempt::NotProved { cells, failing, negative_terms, negative_point }) => {
                 writeln!(
                     f,
                     "{mechanism}: not proved. Of its {cells} cells, this one has {negative_terms} negative coefficients:"

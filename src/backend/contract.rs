@@ -119,7 +119,8 @@ pub trait Backend: Sync {
     /// Tries to prove the mechanism strategyproof for every number of agents.
     fn prove(&self, _control: Control) -> Result<Attempt> {
         Err(Error::input(format!(
-            "prove serves rav and glob with the gap product, and tilted; not {}",
+            "for every number of agents, prove serves rav and glob with the gap product, and tilted; \
+             not {}. Give a number of agents to prove that one",
             self.mechanism()
         )))
     }

@@ -21,7 +21,7 @@ pub fn of(mechanism: &Mechanism) -> Box<dyn Backend + '_> {
         Method::GapProduct(volume) => Box::new(gap_product::GapProduct { mechanism, volume }),
         Method::Formula(weighted) => Box::new(formula::Formula { mechanism, weighted }),
         Method::Tilted(rule) => Box::new(tilted::TiltedRav { mechanism, rule }),
-        Method::Symbolic => Box::new(CaseByCase { mechanism, runs_on_symbols: true }),
+        Method::Symbolic(_) => Box::new(CaseByCase { mechanism, runs_on_symbols: true }),
         Method::Sampled | Method::Hosted(_) => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
     }
 }

@@ -1,6 +1,6 @@
 //! A rule that is written once over [`Scalar`], so that all its misreports can be settled.
 
-use super::evaluator::{Evaluator, Method, Situation, Traits, linear_effort};
+use super::evaluator::{Evaluator, Method, OnRegions, Situation, Traits, linear_effort};
 use super::lottery::check_outcomes;
 use super::reports::describe;
 use super::{Lottery, Mechanism, Reports};
@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::model::Profile;
 use crate::number::{Count, Rational, Scalar};
 use crate::symbolic::Symbolic;
+use crate::symbolic::regions::Formal;
 
 /// The outcomes of a lottery, each a probability and the facilities that then open. A set of
 /// facilities may be in any order, and may appear more than once.
@@ -77,13 +78,25 @@ impl<D: Definition> Defined<D> {
     }
 }
 
+impl<D: Definition> OnRegions for Defined<D> {
+    fn formal_cost(
+        &self,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Formal> {
+        self.0.cost(k, others, truth, report)
+    }
+}
+
 impl<D: Definition> Evaluator for Defined<D> {
     fn name(&self) -> &'static str {
         self.0.name()
     }
 
     fn method(&self) -> Method<'_> {
-        Method::Symbolic
+        Method::Symbolic(self)
     }
 
     fn traits(&self) -> Traits {

@@ -3,11 +3,12 @@
 use super::hosted::Hosted;
 use super::numerator::Numerator;
 use super::weight::Weighted;
-use super::{Lottery, Tilted, Volume};
+use super::{Lottery, Reports, Tilted, Volume};
 use crate::error::Result;
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::symbolic::Symbolic;
+use crate::symbolic::regions::Formal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// One agent among the others, before she chooses her report.
@@ -31,11 +32,22 @@ pub enum Method<'a> {
     Formula(&'a Weighted),
     Tilted(&'a Tilted),
     /// It runs on symbols, and on nothing quicker.
-    Symbolic,
+    Symbolic(&'a dyn OnRegions),
     /// Its host runs it, on fractions and on symbols.
     Hosted(&'a Hosted),
     /// It runs on fractions alone, so its reports can only be sampled.
     Sampled,
+}
+
+/// A rule that can run with all the locations as symbols.
+pub trait OnRegions {
+    fn formal_cost(
+        &self,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Formal>;
 }
 
 /// Plain facts about a mechanism.

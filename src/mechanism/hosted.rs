@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// The most agents for a rule that is handed a list of them all.
 const MAX_LISTED_AGENTS: u32 = 100_000;
@@ -58,8 +59,8 @@ pub enum Topic {
     Sample { truth: Rational },
     /// All real reports, within a cap on the steps.
     Settle { truth: Rational, is_fine: bool, cap: f64 },
-    /// One ordering of a proof for so many agents.
-    Prove { agents: usize, ordering: usize },
+    /// One arrangement of a proof for so many agents.
+    Prove { agents: usize, arrangement: usize, time: Option<Duration> },
 }
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -6,6 +6,7 @@
 mod catalog;
 pub mod chains;
 mod definition;
+mod enumerated;
 pub mod evaluator;
 pub mod exact_cost;
 pub mod hosted;
@@ -26,7 +27,7 @@ mod welfare;
 pub use definition::{Definition, Outcomes};
 pub use lottery::Lottery;
 pub use numerator::Numerator;
-pub use reports::Reports;
+pub use reports::{Reports, describe};
 pub use rule::Rule;
 pub use tilted::Tilted;
 pub use volume::Volume;
@@ -36,6 +37,7 @@ use crate::error::{Error, Result};
 use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::number::{Count, Rational, exact::brief};
+use crate::symbolic::regions::Formal;
 use evaluator::{Evaluator, Method, Traits};
 use hosted::Hosted;
 use serde_json::{Map, Value};
@@ -140,6 +142,25 @@ impl Mechanism {
 
     pub(crate) fn hosted(&self) -> Option<&Hosted> {
         if let Method::Hosted(hosted) = self.evaluator.method() { Some(hosted) } else { None }
+    }
+
+    /// Her cost for a report, with all the locations as symbols.
+    pub(crate) fn formal_cost(
+        &self,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Formal> {
+        let by_sets = |share, tilt| enumerated::cost(self.k, &share, tilt, &others.with(report), truth);
+        match self.evaluator.method() {
+            Method::GapProduct(volume) => by_sets(volume.share(), &Rational::ZERO),
+            Method::Tilted(rule) => by_sets(Rational::ONE, &rule.tilt),
+            Method::Formula(rule) => enumerated::weighted_cost(self.k, rule, &others.with(report), truth),
+            Method::Symbolic(rule) => rule.formal_cost(self.k, others, truth, report),
+            Method::Hosted(_) | Method::Sampled => {
+                Err(Error::input(format!("{self} runs on fractions alone, so it cannot be proved")))
+            }
+        }
     }
 
     /// Gives the exact distribution over sets of facilities.

@@ -14,8 +14,14 @@ pub struct Reports<N> {
 
 impl<N: Scalar> Reports<N> {
     pub(crate) fn new(profile: &Profile, anchor: Option<&Rational>) -> Self {
-        let (sites, counts) = profile.pairs().map(|(at, count)| (at.into(), count)).unzip();
-        Self { sites, counts, anchor: anchor.and_then(|anchor| profile.index_of(anchor)) }
+        let pairs = profile.pairs().map(|(at, count)| (at.into(), count));
+        Self { anchor: anchor.and_then(|anchor| profile.index_of(anchor)), ..Self::ascending(pairs) }
+    }
+
+    /// From distinct locations in ascending order, each with a positive count.
+    pub(crate) fn ascending(pairs: impl Iterator<Item = (N, Count)>) -> Self {
+        let (sites, counts) = pairs.unzip();
+        Self { sites, counts, anchor: None }
     }
 
     /// Gives the distinct locations, from left to right.

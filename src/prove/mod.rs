@@ -6,6 +6,7 @@
 
 mod block;
 mod cell;
+pub mod fixed;
 mod negative_point;
 mod polynomial;
 

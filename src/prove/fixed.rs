@@ -1,0 +1,178 @@
+//! Strategyproofness for one number of agents, on all real profiles.
+//!
+//! The others' reports, her location and her lie can be put in order in finitely many ways. In each,
+//! what she loses by the lie must never be negative. `docs/fixed-agents.md` has the method.
+
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::instance::{Case, Finding, Instance, Origin};
+use crate::mechanism::hosted::Topic;
+use crate::mechanism::{Mechanism, Reports};
+use crate::model::Profile;
+use crate::number::{Count, Rational};
+use crate::symbolic::regions::{Claim, Coverage, Formal, MAX_LOCATIONS, Obstacle, cover};
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
+
+/// The most agents. Only the simplest rules can be proved for so many.
+pub const MAX_AGENTS: usize = MAX_LOCATIONS - 2;
+/// The most steps, of about a nanosecond, for one arrangement.
+const CAP: f64 = 3e10;
+
+/// An order of the others' reports, her location and her lie, with its ties.
+#[derive(Clone, Debug)]
+pub struct Arrangement {
+    /// How many of the others are at each distinct location, from left to right.
+    others: Vec<usize>,
+    truth: usize,
+    report: usize,
+}
+
+impl Arrangement {
+    /// All of them, with the fewest locations first. The others are alike, since rules are anonymous.
+    pub fn all(agents: usize) -> Vec<Self> {
+        let mut groupings = vec![Vec::new()];
+        for _ in 1..agents {
+            groupings = groupings.iter().flat_map(|groups| with_one_more(groups)).collect();
+        }
+        let mut all = Vec::new();
+        for (others, truth) in groupings.iter().flat_map(|groups| places(groups)) {
+            for (wider, report) in places(&others) {
+                let truth = truth + usize::from(wider.len() > others.len() && report <= truth);
+                all.extend((report != truth).then_some(Self { others: wider, truth, report }));
+            }
+        }
+        all.sort_by_key(|arrangement| arrangement.others.len());
+        all
+    }
+
+    fn others<N: Clone>(&self, locations: &[N]) -> impl Iterator<Item = (N, Count)> {
+        let pairs = locations.iter().cloned().zip(self.others.iter().map(|&count| Count::from(count)));
+        pairs.filter(|pair| !pair.1.is_zero())
+    }
+
+    fn instance(&self, mechanism: &Mechanism, locations: &[Rational]) -> Instance {
+        let (others, truth) = (Profile::new(self.others(locations)), locations[self.truth].clone());
+        Case { mechanism: mechanism.clone(), others, truth, anchor: None }
+            .reporting(locations[self.report].clone())
+    }
+
+    /// Settles all profiles in this order, in this thread.
+    pub fn cover(&self, mechanism: &Mechanism, stop: &dyn Fn() -> bool) -> Result<Coverage> {
+        let exact = |locations: &[Rational]| {
+            let case = self.instance(mechanism, locations).case;
+            Ok(case.cost(&locations[self.report])? - case.cost(&case.truth)?)
+        };
+        let formal = |locations: &[Formal]| {
+            let (others, truth) = (Reports::ascending(self.others(locations)), &locations[self.truth]);
+            let cost = |report| mechanism.formal_cost(&others, truth, report);
+            Ok(cost(&locations[self.report])? - cost(truth)?)
+        };
+        let locations = self.others.len();
+        let work = || 2.0 * mechanism.evaluator().effort(mechanism.k(), locations);
+        cover(&Claim { locations, formal: &formal, exact: &exact, work: &work, stop }, CAP)
+    }
+}
+
+/// The ways to add an agent at the right: to the last group, or as a new one.
+fn with_one_more(groups: &[usize]) -> impl Iterator<Item = Vec<usize>> {
+    let joined = groups.split_last().map(|(last, rest)| [rest, &[last + 1]].concat());
+    joined.into_iter().chain([[groups, &[1]].concat()])
+}
+
+/// The ways to place one more point, at a location or at a new one, each with its index.
+fn places(others: &[usize]) -> impl Iterator<Item = (Vec<usize>, usize)> {
+    let new = (0..=others.len()).map(|index| ([&others[..index], &[0], &others[index..]].concat(), index));
+    (0..others.len()).map(|index| (others.to_vec(), index)).chain(new)
+}
+
+/// How an attempt for one number of agents ends.
+#[derive(Clone, Debug)]
+pub enum FixedAttempt {
+    Proved {
+        arrangements: usize,
+        regions: usize,
+    },
+    Refuted(Box<Finding>),
+    /// The obstacle was met near this instance.
+    Undecided(Obstacle, Box<Instance>),
+}
+
+/// Tries to prove the mechanism for just so many agents. The result does not depend on the threads.
+pub fn prove(
+    mechanism: &Mechanism,
+    agents: usize,
+    deadline: Option<Instant>,
+    control: Control,
+) -> Result<FixedAttempt> {
+    if !(1..=MAX_AGENTS).contains(&agents) {
+        return Err(Error::input(format!(
+            "{agents} agents are outside the limits of 1 to {MAX_AGENTS} for a proof"
+        )));
+    }
+    mechanism.evaluator().check(mechanism.k(), Some(&agents.into()))?;
+    let (all, reporter) = (Arrangement::all(agents), control.begin(None));
+    // No arrangement after one that is refuted, or that has failed, is needed.
+    let (done, last_needed) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
+    let time_left = || deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+    let settle = |(index, arrangement): (usize, &Arrangement)| {
+        let is_needless = || control.is_cancelled() || index > last_needed.load(Ordering::Relaxed);
+        let stop = || is_needless() || time_left().is_some_and(|left| left.is_zero());
+        let coverage = match mechanism.hosted().filter(|_| !stop()) {
+            Some(rule) => {
+                let topic = Topic::Prove { agents, arrangement: index, time: time_left() };
+                rule.ask(mechanism.k(), &Profile::default(), topic).map(|reply| reply.answer)
+            }
+            None => arrangement.cover(mechanism, &stop),
+        };
+        if matches!(coverage, Err(_) | Ok(Coverage::Refuted(_))) {
+            last_needed.fetch_min(index, Ordering::Relaxed);
+        }
+        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+        let message = || format!("{agents} agents: {done} of {} orders", all.len());
+        reporter.update(|_| (Some(done as f64 / all.len() as f64), message()));
+        (index, coverage)
+    };
+    let mut results: Vec<_> = all.iter().enumerate().par_bridge().map(settle).collect();
+    control.go_on()?;
+    results.sort_by_key(|result| result.0);
+    let (mut total, mut undecided) = (0, None);
+    for (index, coverage) in results {
+        let instance = |locations: Vec<Rational>| all[index].instance(mechanism, &locations);
+        match coverage? {
+            Coverage::Proved { regions } => total += regions,
+            Coverage::Refuted(locations) => {
+                let finding = Finding::expect(instance(locations))?.with_origin(Origin::command("prove"));
+                return Ok(FixedAttempt::Refuted(Box::new(finding)));
+            }
+            Coverage::Undecided(obstacle, locations) => {
+                undecided
+                    .get_or_insert_with(|| FixedAttempt::Undecided(obstacle, Box::new(instance(locations))));
+            }
+        }
+    }
+    Ok(undecided.unwrap_or(FixedAttempt::Proved { arrangements: all.len(), regions: total }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn the_arrangements_are_those_of_all_profiles_on_a_grid() {
+        let mut seen = BTreeSet::new();
+        for code in 0..5usize.pow(5) {
+            let at = Vec::from_iter((0..5).map(|digit| code / 5usize.pow(digit) % 5));
+            let distinct = Vec::from_iter(BTreeSet::from_iter(at.clone()));
+            let others = distinct.iter().map(|site| at[2..].iter().filter(|&other| other == site).count());
+            let rank = |point: usize| distinct.partition_point(|&site| site < point);
+            seen.extend((at[0] != at[1]).then(|| (Vec::from_iter(others), rank(at[0]), rank(at[1]))));
+        }
+        let mut listed =
+            Vec::from_iter(Arrangement::all(4).into_iter().map(|one| (one.others, one.truth, one.report)));
+        listed.sort();
+        assert_eq!(listed, Vec::from_iter(seen));
+    }
+}

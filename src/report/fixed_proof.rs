@@ -1,0 +1,64 @@
+//! How a proof for one number of agents ended, in words and as JSON. Both always name the number.
+
+use super::words::counted;
+use crate::instance::Instance;
+use crate::mechanism::describe;
+use crate::number::exact::brief;
+use crate::prove::fixed::FixedAttempt;
+use crate::symbolic::regions::Obstacle;
+use serde_json::{Map, Value};
+
+fn reason(obstacle: Obstacle, Instance { case, report }: &Instance) -> String {
+    let cause = match obstacle {
+        Obstacle::Time => return "the time ran out".to_owned(),
+        Obstacle::Curve => {
+            "the rule makes a comparison that is not linear in the locations, and may go either way"
+        }
+        Obstacle::Inequality => "no lie was found, but none could be ruled out",
+        Obstacle::Work | Obstacle::Origin => "the work is past the cap",
+    };
+    let (others, truth) = (describe(&case.others), brief(&case.truth));
+    format!(
+        "{cause}, near the case of the others at {others} and an agent at {truth} who reports {}",
+        brief(report)
+    )
+}
+
+pub fn fields(agents: usize, attempt: &FixedAttempt) -> Map<String, Value> {
+    let rest: Vec<(&str, Value)> = match attempt {
+        FixedAttempt::Proved { arrangements, regions } => {
+            vec![("proved", true.into()), ("orders", (*arrangements).into()), ("regions", (*regions).into())]
+        }
+        FixedAttempt::Refuted(finding) => {
+            vec![
+                ("proved", false.into()),
+                ("manipulable", true.into()),
+                ("finding", finding.to_json().into()),
+            ]
+        }
+        FixedAttempt::Undecided(obstacle, near) => {
+            vec![("proved", Value::Null), ("reason", reason(*obstacle, near).into())]
+        }
+    };
+    [("agents", agents.into())]
+        .into_iter()
+        .chain(rest)
+        .map(|(name, value)| (name.to_owned(), value))
+        .collect()
+}
+
+pub fn text(mechanism: &str, agents: usize, attempt: &FixedAttempt) -> String {
+    let agents = counted(agents, "agent");
+    match attempt {
+        FixedAttempt::Proved { arrangements, regions } => format!(
+            "Proved: {mechanism} is strategyproof in expectation on all real profiles of {agents}.\n\
+             Their {} fall into {}. This shows nothing for any other number of agents.\n",
+            counted(*arrangements, "order"),
+            counted(*regions, "region")
+        ),
+        FixedAttempt::Refuted(finding) => format!("Refuted for {agents}. {finding}"),
+        FixedAttempt::Undecided(obstacle, near) => {
+            format!("{mechanism} is undecided for {agents}: {}.\n", reason(*obstacle, near))
+        }
+    }
+}
