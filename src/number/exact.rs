@@ -19,6 +19,11 @@ pub const MAX_WRITTEN_DIGITS: usize = 200_000;
 /// The largest decimal exponent, in either direction.
 pub const MAX_EXPONENT: u32 = 2_000;
 
+/// A decimal of so many digits is always shown as one, and a whole number without an exponent.
+const PLAIN_DIGITS: usize = 15;
+/// A decimal of so many digits is shown in full. NumPy's `savetxt` writes 19.
+const BRIEF_DIGITS: usize = 24;
+
 impl Number for Integer {
     fn constant(&self, value: u32) -> Self {
         value.into()
@@ -218,13 +223,39 @@ pub fn approximate(value: &Rational, digits: usize) -> String {
     }
 }
 
-/// `value` for people: exact when that is short, and marked as rounded when it is not.
-pub fn brief(value: &Rational) -> String {
-    if bits(value.numerator()) + value.denominator().bit_len() > 100 {
-        format!("≈ {}", approximate(value, 12))
-    } else {
-        value.to_string()
+/// `value` as a decimal that equals it exactly, if one of at most `digits` significant digits does.
+pub fn exact_decimal(value: &Rational, digits: usize) -> Option<String> {
+    let twos = value.denominator().trailing_zeros()?;
+    // A power of five has at least two bits for each factor, which bounds the decimal places.
+    let places = twos.max(value.denominator().bit_len() / 2);
+    if places > 2 * MAX_DIGITS || bits(value.numerator()) > 4 * MAX_DIGITS {
+        return None;
     }
+    let scaled = value * power_of_ten(places as isize);
+    let figures = scaled.is_int().then(|| scaled.numerator().unsigned_abs().to_string())?;
+    let significant = figures.trim_end_matches('0').len();
+    (significant <= digits).then(|| approximate(value, significant.max(PLAIN_DIGITS)))
+}
+
+/// `value` as a person would type it, exactly: as a decimal if it is one, and else as a fraction.
+/// A long decimal that is a short fraction, such as 1/2⁴⁰, stays a fraction.
+pub fn spelled(value: &Rational) -> String {
+    let fraction = value.to_string();
+    exact_decimal(value, fraction.len().max(PLAIN_DIGITS)).unwrap_or(fraction)
+}
+
+/// `value` for people: [`spelled`] when that is short, and marked as rounded when it is not.
+pub fn brief(value: &Rational) -> String {
+    if bits(value.numerator()) + value.denominator().bit_len() <= 100 {
+        return spelled(value);
+    }
+    exact_decimal(value, BRIEF_DIGITS).unwrap_or_else(|| format!("≈ {}", approximate(value, 12)))
+}
+
+/// The JSON fields of a cost or a ratio: `name` with the exact string, and `name_approx` with the
+/// nearest float, which is null past the range of floats.
+pub fn json_fields(name: &str, value: &Rational) -> [(String, serde_json::Value); 2] {
+    [(name.to_owned(), value.to_string().into()), (format!("{name}_approx"), to_float(value).into())]
 }
 
 #[cfg(test)]
@@ -259,6 +290,35 @@ mod tests {
             ("100", "100"),
         ] {
             assert_eq!(approximate(&parse(text).unwrap(), 4), shown);
+        }
+    }
+
+    #[test]
+    fn decimals_are_shown_as_they_were_typed() {
+        for text in [
+            "0",
+            "0.403",
+            "-12.75",
+            "1200000",
+            "1e-310",
+            "2.5e40",
+            "0.30000000000000004",
+            "1.000000000000000056",
+            "1889/4673",
+            "1/1099511627776",
+        ] {
+            assert_eq!(brief(&parse(text).unwrap()), text);
+        }
+        assert_eq!(brief(&(parse("1/3").unwrap() + power_of_ten(-40))), "≈ 0.333333333333");
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::testing::seeded(300))]
+
+        #[test]
+        fn a_spelled_number_reads_back_exactly(top: i64, twos in 0..90usize, fives in 0..60usize, rest in 1..4u8) {
+            let value = fraction(top, (Count::from(5u8).pow(fives) << twos) * rest);
+            proptest::prop_assert_eq!(parse(&spelled(&value)).unwrap(), value);
         }
     }
 

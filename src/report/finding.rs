@@ -1,10 +1,10 @@
 //! A finding, explained: who lies, how, and what it brings her.
 
-use super::words::{amount, counted, table, with_decimal};
+use super::words::{amount, apart_from, counted, digits_apart, table, with_decimal};
 use crate::instance::{Finding, Instance};
-use crate::model::Profile;
+use crate::model::{Profile, Site};
 use crate::number::Rational;
-use crate::number::exact::{approximate, brief};
+use crate::number::exact::approximate;
 use crate::symbolic::PayingReports;
 use crate::witness::paying_range::PayingRange;
 
@@ -15,7 +15,7 @@ const MAX_ROWS: usize = 60;
 pub fn subject(instance: &Instance) -> String {
     let case = &instance.case;
     case.anchor.as_ref().map_or(case.mechanism.to_string(), |anchor| {
-        format!("{} given the anchor at {}", case.mechanism, brief(anchor))
+        format!("{} given the anchor at {}", case.mechanism, with_decimal(anchor))
     })
 }
 
@@ -28,9 +28,16 @@ pub fn headline(finding: &Finding) -> String {
 pub fn story(finding: &Finding) -> Vec<String> {
     let (Instance { case, report }, costs) = (finding.instance(), finding.costs());
     vec![
-        format!("An agent at {} reports {} instead.", brief(&case.truth), brief(report)),
-        format!("Her expected cost is {} if she tells the truth,", with_decimal(&costs.truthful)),
-        format!("and {} if she lies:", with_decimal(&costs.misreport)),
+        format!(
+            "An agent at {} reports {} instead.",
+            apart_from(&case.truth, report),
+            apart_from(report, &case.truth)
+        ),
+        format!(
+            "Her expected cost is {} if she tells the truth,",
+            apart_from(&costs.truthful, &costs.misreport)
+        ),
+        format!("and {} if she lies:", apart_from(&costs.misreport, &costs.truthful)),
         format!(
             "a gain of {}, or {} of her cost.",
             approximate(&(&costs.truthful - &costs.misreport), 4),
@@ -39,44 +46,47 @@ pub fn story(finding: &Finding) -> Vec<String> {
     ]
 }
 
+/// The range of paying reports around a lie, from its low end to its high end.
 pub fn range_sentence(instance: &Instance, range: &PayingRange) -> String {
     let truth = &instance.case.truth;
-    // Enough digits to tell the two ends apart.
-    let apart = |digits: &usize| {
-        range.far.as_ref().is_none_or(|far| {
-            approximate(&(far - truth), digits - 2) != approximate(&(&range.near - truth), digits - 2)
-        })
+    let rightward = instance.report > *truth;
+    let about = |end: &Rational| {
+        let others = [truth, &range.near].into_iter().chain(&range.far);
+        // The ends were probed to about four digits of their distance from the report.
+        let digits = others.map(|other| digits_apart(end, other) + 1).fold(4, usize::max);
+        format!("about {}", approximate(end, digits))
     };
-    let digits = (4..60).find(apart).unwrap_or(4);
-    let shown = |report: &Rational| match report - truth {
-        _ if truth.is_zero() => approximate(report, digits),
-        offset if offset < Rational::ZERO => format!("{} − {}", brief(truth), approximate(&-offset, digits)),
-        offset => format!("{} + {}", brief(truth), approximate(&offset, digits)),
+    let near = match (range.near == *truth, rightward) {
+        (true, true) => "just above the truth".to_owned(),
+        (true, false) => "just below the truth".to_owned(),
+        (false, _) => about(&range.near),
     };
-    let near = if range.near == *truth {
-        "just past the truth".to_owned()
-    } else {
-        format!("about {}", shown(&range.near))
-    };
-    let far =
-        range.far.as_ref().map_or("far beyond every site".to_owned(), |far| format!("about {}", shown(far)));
-    let across = range.near != *truth && (range.near < *truth) != (instance.report < *truth);
+    let endless = if rightward { "far above every site" } else { "far below every site" };
+    let far = range.far.as_ref().map_or(endless.to_owned(), about);
+    let across = range.near != *truth && (range.near > *truth) != rightward;
     let exception = if across { ", leaving out the truth" } else { "" };
-    format!("Around this lie, the range of reports that pay runs from {near} to {far}{exception}.")
+    let (low, high) = if rightward { (near, far) } else { (far, near) };
+    format!("Around this lie, the range of reports that pay runs from {low} to {high}{exception}.")
 }
 
 /// All the reports that pay, as a sentence.
 pub fn paying_sentence(paying: &[PayingReports]) -> String {
     let range = |range: &PayingReports| {
-        let end = |end: &Rational| if range.exact { brief(end) } else { approximate(end, 10) };
+        let end = |end: &Rational, other: &Option<Rational>| {
+            let other = other.as_ref().unwrap_or(end);
+            match range.exact {
+                true => apart_from(end, other),
+                false => approximate(end, digits_apart(end, other).max(10)),
+            }
+        };
         match (&range.low, &range.high) {
-            (Some(low), Some(high)) if low == high => brief(low),
+            (Some(low), Some(high)) if low == high => with_decimal(low),
             (low, high) => format!(
                 "{}{}{}, {}{}",
                 if range.exact { "" } else { "about " },
                 if range.low_included { '[' } else { '(' },
-                low.as_ref().map_or("−∞".to_owned(), end),
-                high.as_ref().map_or("∞".to_owned(), end),
+                low.as_ref().map_or("−∞".to_owned(), |low| end(low, high)),
+                high.as_ref().map_or("∞".to_owned(), |high| end(high, low)),
                 if range.high_included { ']' } else { ')' },
             ),
         }
@@ -84,9 +94,18 @@ pub fn paying_sentence(paying: &[PayingReports]) -> String {
     format!("All the reports that pay: {}.", paying.iter().map(range).collect::<Vec<_>>().join(" and "))
 }
 
+/// A site's location for people, with enough digits to tell it from its neighbours.
+fn location(sites: &[Site], index: usize) -> String {
+    let at = &sites[index].at;
+    let neighbours = [index.checked_sub(1), Some(index + 1)].into_iter().filter_map(|next| sites.get(next?));
+    let nearest = neighbours.map(|site| &site.at).max_by_key(|other| digits_apart(at, other));
+    apart_from(at, nearest.unwrap_or(at))
+}
+
 pub fn profile_table(profile: &Profile) -> String {
     let sites = profile.sites();
-    let mut rows: Vec<_> = sites.iter().map(|site| vec![brief(&site.at), amount(&site.count)]).collect();
+    let mut rows: Vec<_> =
+        (0..sites.len()).map(|index| vec![location(sites, index), amount(&sites[index].count)]).collect();
     if sites.len() > MAX_ROWS {
         let hidden = format!("… {} more; --json has them all", sites.len() - MAX_ROWS / 2);
         rows.splice(MAX_ROWS / 4..sites.len() - MAX_ROWS / 4, [vec![hidden]]);
@@ -110,5 +129,41 @@ pub fn text(finding: &Finding, range: Option<String>) -> String {
 impl std::fmt::Display for Finding {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&text(self, None))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{number, paper_example};
+    use crate::witness::paying_range::paying_range;
+
+    #[test]
+    fn a_story_keeps_decimals_and_tells_close_numbers_apart() {
+        let shifted = |by: &str| {
+            let Instance { case, report } = paper_example();
+            let moved = case.moved(|at| at + number(by)).reporting(report + number(by));
+            story(&Finding::expect(moved).unwrap()).remove(0)
+        };
+        assert_eq!(shifted("-0.597"), "An agent at 0.403 reports 0.404 instead.");
+        assert_eq!(
+            shifted("3000001/3"),
+            "An agent at 3000004/3 ≈ 1000001.3333 reports 3000004003/3000 ≈ 1000001.3343 instead."
+        );
+    }
+
+    #[test]
+    fn a_range_runs_from_low_to_high_whichever_way_she_lies() {
+        let Instance { case, report } = paper_example();
+        for instance in [case.moved(|at| -at).reporting(-&report), case.reporting(report)] {
+            let range = paying_range(&instance).unwrap();
+            let range =
+                PayingRange { near: (&instance.case.truth + &instance.report) / number("2"), ..range };
+            let sentence = range_sentence(&instance, &range);
+            let words = sentence.trim_end_matches('.').split(' ');
+            let ends: Vec<f64> = words.filter_map(|word| word.parse().ok()).collect();
+            assert_eq!(ends.len(), 2, "{sentence}");
+            assert!(ends[0] < ends[1], "{sentence}");
+        }
     }
 }

@@ -1,7 +1,13 @@
 //! Numbers and tables in plain text.
 
-use crate::number::exact::approximate;
+use crate::number::exact::{approximate, brief, log10};
 use crate::number::{Count, Rational};
+use dashu_base::Abs;
+
+/// The significant digits of a decimal that stands beside a fraction.
+const USUAL_DIGITS: usize = 8;
+/// No more digits than these are spent on telling two numbers apart.
+const MOST_DIGITS: usize = 40;
 
 /// 1234567 as `1,234,567`.
 pub fn grouped(number: impl ToString) -> String {
@@ -37,10 +43,30 @@ pub fn listed(numbers: &[u64]) -> String {
     shown.join(", ") + if numbers.len() > shown.len() { ", …" } else { "" }
 }
 
-/// An exact number with its decimal value beside it, or the decimal alone if it is long.
+/// A number for people: `0.403` if it is a decimal, `1/3 ≈ 0.33333333` if it is a short fraction,
+/// and a rounded decimal alone if it is long.
 pub fn with_decimal(value: &Rational) -> String {
-    match crate::number::exact::brief(value) {
-        text if text.contains('/') => format!("{text} ≈ {}", approximate(value, 8)),
+    with_digits(value, USUAL_DIGITS)
+}
+
+/// [`with_decimal`], with enough digits to show that `value` is not `other`.
+pub fn apart_from(value: &Rational, other: &Rational) -> String {
+    with_digits(value, digits_apart(value, other).max(USUAL_DIGITS))
+}
+
+/// The significant digits of `value` that show the first two of its distance from `other`.
+pub fn digits_apart(value: &Rational, other: &Rational) -> usize {
+    if value.is_zero() || value == other {
+        return 1;
+    }
+    let shared = log10(&value.clone().abs()).floor() - log10(&(value - other).abs()).floor();
+    (shared.max(0.0) as usize + 2).min(MOST_DIGITS)
+}
+
+fn with_digits(value: &Rational, digits: usize) -> String {
+    match brief(value) {
+        text if text.contains('/') => format!("{text} ≈ {}", approximate(value, digits)),
+        text if text.starts_with('≈') => format!("≈ {}", approximate(value, digits.max(12))),
         text => text,
     }
 }
