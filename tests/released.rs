@@ -41,7 +41,10 @@ fn a_configs_folders_resume_to_the_result_of_one_run() {
     dir.run("search job.toml --units 5 --out jobs").ends(0).says("Resuming");
     dir.run("search job.toml --units 5 --out whole").ends(0);
     for job in ["three", "five"] {
-        assert_eq!(dir.result(&format!("jobs/{job}")), dir.result(&format!("whole/{job}")));
+        let (resumed, whole) = (dir.result(&format!("jobs/{job}")), dir.result(&format!("whole/{job}")));
+        // The closest calls that the release stored have no floats beside their costs.
+        assert_keeps(&whole.0, &resumed.0, job);
+        assert_eq!(resumed.1, whole.1);
     }
 }
 

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::mechanism::evaluator::Situation;
 use crate::mechanism::{Mechanism, Numerator};
 use crate::model::{Folded, Profile};
-use crate::number::{Count, Rational};
+use crate::number::{Count, Rational, exact::json_fields};
 use serde_json::{Map, Value, json};
 
 /// One agent facing the others' reports, before she chooses her own.
@@ -154,6 +154,6 @@ impl Instance {
 impl Costs {
     pub(crate) fn to_json(&self) -> Map<String, Value> {
         let fields = [("truthful_cost", &self.truthful), ("misreport_cost", &self.misreport)];
-        fields.into_iter().map(|(name, cost)| (name.to_owned(), cost.to_string().into())).collect()
+        fields.into_iter().flat_map(|(name, cost)| json_fields(name, cost)).collect()
     }
 }
