@@ -129,7 +129,9 @@ pub use decide::{Answer, Audited, Response, respond, respond_in_full};
 pub use error::{Error, Result};
 pub use instance::{Case, Costs, Finding, Instance};
 pub use ladder::{Tally, Tier};
-pub use mechanism::{Definition, Lottery, Mechanism, Outcomes, Parameters, Reports, Rule, Welfare};
+pub use mechanism::{
+    Definition, Lottery, Mechanism, Objective, Outcomes, Parameters, Reports, Rule, Welfare,
+};
 pub use model::{Profile, Site};
 pub use number::{Count, Integer, Rational, Scalar};
 pub use ratio::Witness;

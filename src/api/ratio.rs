@@ -1,11 +1,11 @@
-//! Hunting the worst ratio of expected social cost to the optimum.
+//! Hunting the worst ratio of expected cost to the optimum.
 
 use super::Campaign;
 use super::machine::{self, DEFAULT_TIME, Refusal, refused};
 use crate::campaign::{Plan, Shard};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::mechanism::{Mechanism, Parameters};
+use crate::mechanism::{Mechanism, Objective, Parameters};
 use crate::number::Rational;
 use crate::number::exact::{fraction, to_float};
 use crate::ratio::{Hunt, Witness, alarm};
@@ -26,6 +26,8 @@ const STEPS: u32 = 20;
 pub struct Ratio {
     /// This is the mechanism to judge.
     pub mechanism: Mechanism,
+    /// This says which cost is compared with the optimum.
+    pub objective: Objective,
     /// The profiles have so many distinct locations. The default is k + 1 to k + 4.
     pub sites: Option<RangeInclusive<usize>>,
     /// Without one, the seed that is stored in `folder` is used, or else a fresh one.
@@ -59,6 +61,7 @@ impl Ratio {
     pub fn new(mechanism: Mechanism) -> Self {
         Self {
             mechanism,
+            objective: Objective::Social,
             sites: None,
             seed: None,
             time: None,
@@ -93,7 +96,10 @@ impl Ratio {
             time: self.time(),
             units: self.units,
             threads: machine::threads(self.threads).map_err(|error| ("threads", error))?,
-            ..Plan::new(Hunt { mechanism: mechanism.clone(), sites, seed }, self.folder.clone())
+            ..Plan::new(
+                Hunt { mechanism: mechanism.clone(), objective: self.objective, sites, seed },
+                self.folder.clone(),
+            )
         };
         plan.start().map(|_| plan).map_err(|error| ("", error))
     }
@@ -125,7 +131,7 @@ impl Ratio {
         for mechanism in mixes {
             let witnesses = profiles
                 .iter()
-                .map(|profile| Witness::of(&mechanism, profile.clone()))
+                .map(|profile| Witness::of(self.objective, &mechanism, profile.clone()))
                 .collect::<Result<Vec<_>>>()?;
             points.extend(
                 witnesses

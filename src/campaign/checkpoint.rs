@@ -4,6 +4,7 @@ use super::expect::Expect;
 use super::finished::{FinishedUnits, Shard};
 use crate::error::{Error, Result};
 use crate::ladder::Tally;
+use crate::mechanism::Objective;
 use crate::ratio::Records;
 use crate::strategy::Job;
 use ordered_float::NotNan;
@@ -220,6 +221,11 @@ impl Checkpoint {
     /// Whether it is a hunt for the worst ratio, and not a search.
     pub fn is_ratio_hunt(&self) -> bool {
         self.settings.get("command").is_some_and(|command| command == "ratio")
+    }
+
+    /// What a hunt for the worst ratio measures.
+    pub fn objective(&self) -> Objective {
+        self.settings.get("objective").and_then(|name| Objective::deserialize(name).ok()).unwrap_or_default()
     }
 
     pub fn max_findings(&self) -> u64 {

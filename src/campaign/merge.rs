@@ -38,7 +38,7 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
     for (path, state) in states.iter().filter(|(_, state)| state.is_ratio_hunt()) {
         let mechanism = Mechanism::from_json(&state.settings, own);
         mechanism
-            .and_then(|mechanism| state.ratios.verify(&mechanism))
+            .and_then(|mechanism| state.ratios.verify(state.objective(), &mechanism))
             .map_err(|error| error.at(path.display()))?;
     }
     let mut lines = Vec::new();

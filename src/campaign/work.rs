@@ -50,6 +50,7 @@ impl Work for Hunt {
     fn settings(&self) -> Map<String, Value> {
         let mut fields = self.mechanism.to_json();
         fields.insert("command".into(), "ratio".into());
+        fields.extend(self.objective.field());
         fields.insert("sites".into(), format!("{}..{}", self.sites.start(), self.sites.end()).into());
         fields.insert("seed".into(), self.seed.into());
         fields

@@ -5,7 +5,7 @@ use super::output::Output;
 use super::progress::{note, watched};
 use crate::api::{self, Draw, fresh_seed, load_table};
 use crate::error::Result;
-use crate::mechanism::Lottery as Distribution;
+use crate::mechanism::{Lottery as Distribution, Objective};
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::exact::{approximate, brief, parse};
@@ -128,12 +128,15 @@ fn by_site(out: Output, openings: impl IntoIterator<Item = (Rational, Rational)>
     )
 }
 
-/// Settle every agent's every misreport on a profile, and compare its social cost with the optimum
+/// Settle every agent's every misreport on a profile, and compare its cost with the optimum
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  misreport audit houses.csv --column position --mechanism glob -k 5")]
 pub struct Audit {
     #[command(flatten)]
     input: Input,
+    /// Compare the expected sum of the agents' costs, or their expected maximum [default: social]
+    #[arg(long, value_name = "social|max")]
+    objective: Option<String>,
     /// [default: all cores allowed]
     #[arg(long, value_name = "N")]
     threads: Option<String>,
@@ -141,10 +144,11 @@ pub struct Audit {
 
 impl Audit {
     pub fn run(self, out: Output) -> Result<()> {
-        let options =
-            Options::of(&self.input.mechanism).overridden_by(&Options::of(&json!({"threads": self.threads})));
+        let options = Options::of(&self.input.mechanism)
+            .overridden_by(&Options::of(&json!({"objective": self.objective, "threads": self.threads})));
         let call = api::Audit {
             mechanism: options.mechanism()?,
+            objective: options.get("objective", Objective::parse)?.unwrap_or_default(),
             threads: options.threads()?,
             profile: self.input.profile()?,
         };
@@ -172,12 +176,14 @@ impl Audit {
                 counted(reports.agents(), "agent"),
                 counted(sites, "location")
             );
-            text += &format!("  expected social cost  {}\n", with_decimal(&welfare.social_cost));
-            text += &format!("  optimum               {}\n", with_decimal(&welfare.optimum));
-            text += &format!(
-                "  ratio                 {}\n",
-                ratio.as_ref().map_or("unbounded".to_owned(), with_decimal)
-            );
+            let expected = format!("expected {}", welfare.objective.noun());
+            for (label, value) in [
+                (&expected[..], with_decimal(&welfare.social_cost)),
+                ("optimum", with_decimal(&welfare.optimum)),
+                ("ratio", ratio.as_ref().map_or("unbounded".to_owned(), with_decimal)),
+            ] {
+                text += &format!("  {label:<width$}  {value}\n", width = expected.len());
+            }
             text += &match (audit.findings.len(), audit.undecided.len()) {
                 (0, 0) => "No agent gains by any real misreport on this profile.\n".to_owned(),
                 (0, _) => String::new(),

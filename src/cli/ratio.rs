@@ -8,6 +8,7 @@ use super::{config, signals};
 use crate::api::{self, ShareSweep};
 use crate::campaign::{Shard, replace};
 use crate::error::{Error, Result};
+use crate::mechanism::Objective;
 use crate::number::Rational;
 use crate::number::exact::{approximate, to_float};
 use crate::report::words::table;
@@ -16,7 +17,7 @@ use serde::Serialize;
 use serde_json::json;
 use std::path::PathBuf;
 
-/// Hunt the worst ratio of expected social cost to the optimum; the result is a lower bound
+/// Hunt the worst ratio of expected cost to the optimum; the result is a lower bound
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   misreport ratio --mechanism rav -k 3 --time 8s
@@ -40,6 +41,9 @@ struct Flags {
     #[command(flatten)]
     #[serde(flatten)]
     mechanism: MechanismFlags,
+    /// The expected sum of the agents' costs, or their expected maximum [default: social]
+    #[arg(long, value_name = "social|max")]
+    objective: Option<String>,
     /// Distinct locations in the profiles tried [default: k + 1 to k + 4]
     #[arg(long, value_name = "N|LO..HI")]
     sites: Option<String>,
@@ -63,9 +67,11 @@ struct Flags {
     shard: Option<String>,
 }
 
-fn parse(options: &Options) -> Result<api::Ratio> {
+/// Reads a hunt's settings, without checking them against each other.
+pub fn parse(options: &Options) -> Result<api::Ratio> {
     Ok(api::Ratio {
         mechanism: options.mechanism()?,
+        objective: options.get("objective", Objective::parse)?.unwrap_or_default(),
         sites: options.get("sites", parse_sites)?,
         seed: options.seed()?,
         time: options.get("time", duration)?,
@@ -84,8 +90,8 @@ impl Ratio {
         if self.sweep_share {
             return self.sweep(flags, out);
         }
-        let jobs = config
-            .map_or(Ok(vec![Options::default()]), |config| config::jobs(&config, &keys::<JobFlags>()))?;
+        let keys = [keys::<JobFlags>(), vec!["objective".to_owned()]].concat();
+        let jobs = config.map_or(Ok(vec![Options::default()]), |config| config::jobs(&config, &keys))?;
         let checked = |mut job: Options| {
             // A search's sizes, units and shards mean something else.
             job.settings.retain(|key, _| !["sites", "units", "shard"].contains(&key.as_str()));

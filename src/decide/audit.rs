@@ -5,7 +5,7 @@ use crate::backend::{self, Ask};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding, Origin};
-use crate::mechanism::{Mechanism, Welfare};
+use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::{Profile, Site};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
@@ -35,7 +35,12 @@ impl Audited {
 }
 
 /// Agents at one location are alike, so each location is settled once.
-pub fn audit(mechanism: &Mechanism, reports: &Profile, control: Control) -> Result<Audited> {
+pub fn audit(
+    mechanism: &Mechanism,
+    reports: &Profile,
+    objective: Objective,
+    control: Control,
+) -> Result<Audited> {
     let (sites, limit) = (reports.sites(), backend::of(mechanism).max_audit_sites());
     let count = sites.len();
     if count > limit {
@@ -59,8 +64,11 @@ pub fn audit(mechanism: &Mechanism, reports: &Profile, control: Control) -> Resu
         Ok(answer.response)
     };
     // The social cost comes first, since it may be past a limit of its own.
-    let mut audit =
-        Audited { findings: Vec::new(), undecided: Vec::new(), welfare: Welfare::of(mechanism, reports)? };
+    let mut audit = Audited {
+        findings: Vec::new(),
+        undecided: Vec::new(),
+        welfare: Welfare::by(objective, mechanism, reports)?,
+    };
     for (site, response) in sites.iter().zip(sites.par_iter().map(settle).collect::<Result<Vec<_>>>()?) {
         match response {
             Response::Cleared(_) => {}

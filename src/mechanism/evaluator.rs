@@ -139,6 +139,11 @@ pub trait Evaluator: Send + Sync {
         Ok(self.lottery(k, reports, None)?.social_cost(reports))
     }
 
+    /// The expected cost of the agent who is worst off in each outcome, when all tell the truth.
+    fn max_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        Ok(self.lottery(k, reports, None)?.max_cost(reports))
+    }
+
     /// The parts of the paper's incentive numerator, where there is a single one.
     fn numerator(&self, _situation: Situation, _report: &Rational) -> Option<Numerator> {
         None

@@ -72,6 +72,12 @@ impl Lottery {
             |facilities| sum(agents.sites().iter().map(|site| distance(&site.at, facilities) * &site.count));
         sum(self.outcomes().map(|(facilities, chance)| chance * cost(facilities)))
     }
+
+    /// The expected cost of the agent who is worst off in each outcome.
+    pub(crate) fn max_cost(&self, agents: &Profile) -> Rational {
+        let cost = |facilities| agents.sites().iter().map(|site| distance(&site.at, facilities)).max();
+        sum(self.outcomes().map(|(facilities, chance)| chance * cost(facilities).unwrap_or_default()))
+    }
 }
 
 fn distance(point: &Rational, facilities: &[Rational]) -> Rational {

@@ -1,10 +1,10 @@
-//! The best k facilities, by dynamic programming over pairs of sites in O(k·sites²).
+//! The best k facilities, for the social cost and for the maximum cost.
 //!
 //! On a line a set's social cost is a sum over its gaps, each paying for the agents inside it, plus
-//! the two tails.
+//! the two tails. So dynamic programming over pairs of sites finds the least in O(k·sites²).
 
 use crate::model::{Grid, Profile};
-use crate::number::{Number, Rational};
+use crate::number::{Count, Integer, Number, Rational};
 
 /// Prefix sums of counts and of count × location, over at least one site.
 pub struct Loads<'a, T> {
@@ -82,4 +82,25 @@ pub fn k_median<T: Number + Ord>(k: usize, at: &[T], count: &[T]) -> Option<(T, 
 pub fn optimum(k: usize, reports: &Profile) -> Rational {
     let grid = Grid::new(reports, &Rational::ZERO, &[]);
     k_median(k, &grid.at, &grid.count).unwrap_or_default().0 * grid.unit
+}
+
+/// The least maximum cost with k facilities anywhere: half the length of the shortest k equal
+/// intervals that cover all agents.
+pub fn k_center(k: usize, reports: &Profile) -> Rational {
+    let Grid { at, unit, .. } = Grid::new(reports, &Rational::ZERO, &[]);
+    let (Some(first), Some(last)) = (at.first(), at.last()) else { return Rational::ZERO };
+    // Each interval may as well begin at the first agent who is not yet covered.
+    let covers = |length: &Integer| {
+        let next_uncovered = |from: usize, _| {
+            let end = at.get(from)? + length;
+            Some(at.partition_point(|at| *at <= end))
+        };
+        (0..k).try_fold(0, next_uncovered).is_none_or(|uncovered| uncovered == at.len())
+    };
+    let (mut too_short, mut enough) = (Integer::NEG_ONE, last - first);
+    while &enough - &too_short > Integer::ONE {
+        let middle = (&too_short + &enough) >> 1;
+        if covers(&middle) { enough = middle } else { too_short = middle }
+    }
+    unit * enough / Count::from(2u8)
 }

@@ -2,6 +2,7 @@
 
 use super::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
 use super::exact_cost::{self, Entry};
+use super::max_cost::{self, Factors, MAX_SUMMED_SITES};
 use super::numerator::Numerator;
 use super::volume_lottery::VolumeLottery;
 use super::{Lottery, volume_welfare};
@@ -71,6 +72,22 @@ impl Volume {
             terms.extend(entries.into_iter().zip(counts()).map(weighted));
         }
         (terms, agents * whole)
+    }
+
+    /// The expectation of a cost of all agents, from its `entries` for every anchor.
+    fn expected(
+        &self,
+        k: usize,
+        reports: &Profile,
+        entries: impl Fn(&Grid) -> Vec<Entry>,
+    ) -> Result<Rational> {
+        if reports.sites().len() <= k {
+            return Ok(Rational::ZERO);
+        }
+        let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
+        self.check_size(k, &grid, false)?;
+        let (terms, divisor) = self.average(entries(&grid), &grid.count);
+        Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
     }
 
     /// Whether saying `report` costs an agent at the origin less than the truth does. It skips the
@@ -193,13 +210,17 @@ impl Evaluator for Volume {
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
-        if reports.sites().len() <= k {
-            return Ok(Rational::ZERO);
+        self.expected(k, reports, |grid| volume_welfare::entries(k, grid))
+    }
+
+    fn max_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        if reports.sites().len() > MAX_SUMMED_SITES {
+            return Ok(self.lottery(k, reports, None)?.max_cost(reports));
         }
-        let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
-        self.check_size(k, &grid, false)?;
-        let (terms, divisor) = self.average(volume_welfare::entries(k, &grid), &grid.count);
-        Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
+        self.expected(k, reports, |Grid { at, count, .. }| {
+            let factors = at.iter().zip(count).map(|(at, count)| Factors::plain(at, count));
+            max_cost::entries(k, at, factors.collect(), Integer::from)
+        })
     }
 
     fn numerator(&self, situation: Situation, report: &Rational) -> Option<Numerator> {

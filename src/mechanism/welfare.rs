@@ -1,28 +1,39 @@
 //! How a mechanism does on a profile when all tell the truth.
 
-use super::Mechanism;
-use super::optimum::optimum;
+use super::optimum::{k_center, optimum};
+use super::{Mechanism, Objective};
 use crate::error::Result;
 use crate::model::Profile;
 use crate::number::Rational;
 use serde_json::{Map, Value};
 
-/// A mechanism's expected social cost on a profile, beside the least that is possible.
+/// A mechanism's expected cost on a profile, beside the least that is possible.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Welfare {
-    /// This is the expected sum of all agents' costs.
+    /// This says how the agents' costs are made one number.
+    pub objective: Objective,
+    /// This is the expected sum of all agents' costs, or their expected maximum under [`Objective::Max`].
     pub social_cost: Rational,
-    /// This is the least sum with k facilities.
+    /// This is the least that k facilities can achieve, placed anywhere.
     pub optimum: Rational,
 }
 
 impl Welfare {
-    /// Computes both exactly.
+    /// Computes both exactly, for the sum of the agents' costs.
     pub fn of(mechanism: &Mechanism, reports: &Profile) -> Result<Self> {
+        Self::by(Objective::Social, mechanism, reports)
+    }
+
+    /// Computes both exactly, for any objective.
+    pub fn by(objective: Objective, mechanism: &Mechanism, reports: &Profile) -> Result<Self> {
         mechanism.check_reports(reports, None)?;
-        let social_cost = mechanism.evaluator().social_cost(mechanism.k(), reports)?;
-        Ok(Self { social_cost, optimum: optimum(mechanism.k(), reports) })
+        let (evaluator, k) = (mechanism.evaluator(), mechanism.k());
+        let (social_cost, optimum) = match objective {
+            Objective::Social => (evaluator.social_cost(k, reports)?, optimum(k, reports)),
+            Objective::Max => (evaluator.max_cost(k, reports)?, k_center(k, reports)),
+        };
+        Ok(Self { objective, social_cost, optimum })
     }
 
     /// Gives their ratio, which is 1 if both are 0, and `None` if only the optimum is.
@@ -44,6 +55,7 @@ impl Welfare {
         fields
             .into_iter()
             .filter_map(|(name, value)| Some((name.to_owned(), value?.to_string().into())))
+            .chain(self.objective.field())
             .collect()
     }
 }
@@ -52,7 +64,8 @@ impl Welfare {
 mod tests {
     use super::*;
     use crate::mechanism::{Lottery, lottery::subsets};
-    use crate::number::{Integer, exact::approximate};
+    use crate::number::exact::{approximate, sum};
+    use crate::number::{Integer, Scalar};
     use crate::testing::*;
     use proptest::prelude::*;
 
@@ -81,6 +94,23 @@ mod tests {
             let best = sets.map(|set| (Lottery::certain(set.clone()).social_cost(reports), set)).min().unwrap();
             let optimal = Mechanism::named("optimal", mechanism.k()).unwrap().lottery(reports).unwrap();
             prop_assert_eq!((optimum(mechanism.k(), reports), optimal), (best.0, Lottery::certain(best.1)));
+        }
+
+        #[test]
+        fn the_maximum_cost_agrees_with_enumeration(case in prop_oneof![small_case(&["rav", "glob", "mix"]), small_tilted_case()]) {
+            let (mechanism, reports, all) = (&case.mechanism, &case.others, agents(&case.others));
+            let worst = |set: &[Rational]| all.iter().filter_map(|at| set.iter().map(|open| at.distance(open)).min()).max().unwrap();
+            let expected = sum(mechanism.lottery(reports).unwrap().outcomes().map(|(set, chance)| chance * worst(set)));
+            // The best facilities split the sites into runs, and stand at the middle of each.
+            let at = Vec::from_iter(reports.pairs().map(|site| site.0));
+            let best = subsets(at.len() - 1, mechanism.k().min(at.len()) - 1).unwrap().map(|ends| {
+                let starts = [0].into_iter().chain(ends.iter().map(|end| end + 1));
+                let runs = starts.zip(ends.iter().copied().chain([at.len() - 1]));
+                worst(&Vec::from_iter(runs.map(|(start, end)| (&at[start] + &at[end]) / Integer::from(2))))
+            });
+            let welfare = Welfare::by(Objective::Max, mechanism, reports).unwrap();
+            prop_assert_eq!(mechanism.lottery(reports).unwrap().max_cost(reports), expected.clone());
+            prop_assert_eq!((welfare.social_cost, welfare.optimum), (expected, best.min().unwrap()));
         }
 
         #[test]

@@ -1,4 +1,4 @@
-//! Hunts the profile with the worst expected social cost over the optimum.
+//! Hunts the profile with the worst expected cost over the optimum.
 //!
 //! Every profile is evaluated exactly, so the result is a true lower bound on the worst case.
 //! The worst profiles are limits, with counts and gaps ever further apart, so the hunt runs at

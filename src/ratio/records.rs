@@ -1,7 +1,7 @@
 //! The worst profiles that a hunt has met.
 
 use crate::error::{Error, Result};
-use crate::mechanism::{Mechanism, Welfare};
+use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::exact::{parse_count, parse_written};
@@ -16,7 +16,7 @@ pub const SCALES: [u32; 3] = [3, 6, 12];
 #[serde(try_from = "Stored", into = "Stored")]
 #[non_exhaustive]
 pub struct Witness {
-    /// This is the expected social cost over the optimum.
+    /// This is the expected cost over the optimum.
     pub ratio: Rational,
     /// These are the agents' locations.
     pub profile: Profile,
@@ -28,6 +28,8 @@ pub struct Witness {
 #[derive(Serialize, Deserialize)]
 struct Stored {
     sites: Vec<(String, String)>,
+    #[serde(default, skip_serializing_if = "Objective::is_default")]
+    objective: Objective,
     social_cost: String,
     optimum: String,
 }
@@ -35,7 +37,12 @@ struct Stored {
 impl From<Witness> for Stored {
     fn from(Witness { profile, welfare, .. }: Witness) -> Self {
         let sites = profile.pairs().map(|(at, count)| (at.to_string(), count.to_string())).collect();
-        Self { sites, social_cost: welfare.social_cost.to_string(), optimum: welfare.optimum.to_string() }
+        Self {
+            sites,
+            objective: welfare.objective,
+            social_cost: welfare.social_cost.to_string(),
+            optimum: welfare.optimum.to_string(),
+        }
     }
 }
 
@@ -47,7 +54,11 @@ impl TryFrom<Stored> for Witness {
         let cost = |text: &str| {
             crate::number::exact::parse_up_to(text, crate::model::limits::MAX_WRITTEN_COST_DIGITS)
         };
-        let welfare = Welfare { social_cost: cost(&stored.social_cost)?, optimum: cost(&stored.optimum)? };
+        let welfare = Welfare {
+            objective: stored.objective,
+            social_cost: cost(&stored.social_cost)?,
+            optimum: cost(&stored.optimum)?,
+        };
         Self::new(Profile::new(sites.collect::<Result<Vec<_>>>()?), welfare)
             .ok_or_else(|| Error::input("an optimum is 0"))
     }
@@ -59,8 +70,8 @@ impl Witness {
     }
 
     /// `None` where the optimum is 0.
-    pub(crate) fn of(mechanism: &Mechanism, profile: Profile) -> Result<Option<Self>> {
-        Welfare::of(mechanism, &profile).map(|welfare| Self::new(profile, welfare))
+    pub(crate) fn of(objective: Objective, mechanism: &Mechanism, profile: Profile) -> Result<Option<Self>> {
+        Welfare::by(objective, mechanism, &profile).map(|welfare| Self::new(profile, welfare))
     }
 
     pub(crate) fn to_json(&self) -> Map<String, Value> {
@@ -112,9 +123,9 @@ impl Records {
     }
 
     /// Computes each witness again, since a file can say anything.
-    pub fn verify(&self, mechanism: &Mechanism) -> Result<()> {
+    pub fn verify(&self, objective: Objective, mechanism: &Mechanism) -> Result<()> {
         for (stated, unit) in self.worst.iter().flatten() {
-            if Witness::of(mechanism, stated.profile.clone())?.as_ref() != Some(stated) {
+            if Witness::of(objective, mechanism, stated.profile.clone())?.as_ref() != Some(stated) {
                 return Err(Error::Check(format!("the stated ratio of unit {unit} is wrong")));
             }
         }
@@ -160,10 +171,13 @@ impl Records {
     }
 }
 
-/// Why `witness` is an alarm, if it breaks a bound that is proved for the mechanism.
+/// Why `witness` is an alarm, if it breaks a bound that is proved for the mechanism. All such
+/// bounds are on the social cost.
 pub fn alarm(mechanism: &Mechanism, witness: &Witness) -> Option<String> {
-    let known =
-        mechanism.evaluator().ratio_bound(mechanism.k()).filter(|known| witness.ratio > known.bound)?;
+    let known = mechanism
+        .evaluator()
+        .ratio_bound(mechanism.k())
+        .filter(|known| witness.welfare.objective == Objective::Social && witness.ratio > known.bound)?;
     Some(format!(
         "ALARM: this ratio of {mechanism} is above the bound of {} {}; the program or the theorem is wrong",
         known.bound, known.source
@@ -178,7 +192,7 @@ mod tests {
     #[test]
     fn the_alarm_fires_on_a_planted_ratio_and_only_then() {
         let mechanism = Mechanism::named("glob", 3).unwrap();
-        let real = Witness::of(&mechanism, profile("0 1 11 21")).unwrap().unwrap();
+        let real = Witness::of(Objective::Social, &mechanism, profile("0 1 11 21")).unwrap().unwrap();
         let with = |ratio| alarm(&mechanism, &Witness { ratio: number(ratio), ..real.clone() });
         assert!(alarm(&mechanism, &real).is_none() && with("6").is_none() && with("6.000001").is_some());
     }

@@ -2,7 +2,7 @@
 
 use super::records::{SCALES, Walk, Witness};
 use crate::error::Result;
-use crate::mechanism::Mechanism;
+use crate::mechanism::{Mechanism, Objective};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use rand::{RngExt, SeedableRng};
@@ -22,6 +22,7 @@ const TURNS: [usize; 5] = [2, 1, 0, 2, 2];
 #[derive(Clone, Debug)]
 pub struct Hunt {
     pub mechanism: Mechanism,
+    pub objective: Objective,
     pub sites: RangeInclusive<usize>,
     pub seed: u64,
 }
@@ -85,7 +86,7 @@ fn fresh(rng: &mut Rng, reach: f64) -> f64 {
 fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(Option<Witness>, u64)> {
     let (mut rng, reach) = (Rng::from_seed(crate::strategy::stream_key(hunt.seed, unit)), f64::from(scale));
     let fixed_agents = hunt.mechanism.has_fixed_agents();
-    let evaluate = |logs: &Logs| Witness::of(&hunt.mechanism, logs.profile(fixed_agents));
+    let evaluate = |logs: &Logs| Witness::of(hunt.objective, &hunt.mechanism, logs.profile(fixed_agents));
     let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
     let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
     let Some(mut worst) = evaluate(&logs)? else { return Ok((None, 1)) };

@@ -41,8 +41,10 @@ fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
         .iter()
         .map(|(scale, ratio)| format!("{} up to 1e{scale}", approximate(ratio, 6)))
         .collect();
+    let objective = Some(state.objective()).filter(|objective| !objective.is_default());
+    let scope = objective.map_or(String::new(), |objective| format!(" for the {}", objective.noun()));
     vec![
-        format!("The worst ratio of {} is at least {}.", subject(state), with_decimal(&worst.ratio)),
+        format!("The worst ratio of {}{scope} is at least {}.", subject(state), with_decimal(&worst.ratio)),
         format!(
             "That is a lower bound, from {} with seed {seed}; a worse one may exist.",
             counted(records.profiles(), "profile")

@@ -9,6 +9,7 @@ mod welfare;
 
 use super::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
 use super::exact_cost::Entry;
+use super::max_cost::MAX_SUMMED_SITES;
 use super::{Lottery, Volume};
 use crate::error::{Error, Result};
 use crate::model::{Grid, Profile};
@@ -70,6 +71,16 @@ impl Tilted {
 fn mean(anchors: Vec<(Entry, Integer)>) -> Rational {
     let agents: Integer = anchors.iter().map(|anchor| &anchor.1).sum();
     sum_of_fractions(anchors.into_iter().map(|(entry, count)| (entry.cost * count, entry.volume))) / agents
+}
+
+/// The expectation of a cost of all agents, from its `entries` for every anchor.
+fn expected(k: usize, reports: &Profile, entries: impl Fn(&Grid) -> Vec<Entry>) -> Result<Rational> {
+    if reports.sites().len() <= k {
+        return Ok(Rational::ZERO);
+    }
+    let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
+    Volume::Rav.check_size(k + 1, &grid, false)?;
+    Ok(mean(entries(&grid).into_iter().zip(grid.count).collect()) * grid.unit)
 }
 
 impl Evaluator for Tilted {
@@ -144,13 +155,14 @@ impl Evaluator for Tilted {
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
-        if reports.sites().len() <= k {
-            return Ok(Rational::ZERO);
+        expected(k, reports, |grid| welfare::entries(k, &self.parts(), grid))
+    }
+
+    fn max_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        if reports.sites().len() > MAX_SUMMED_SITES {
+            return Ok(self.lottery(k, reports, None)?.max_cost(reports));
         }
-        let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
-        Volume::Rav.check_size(k + 1, &grid, false)?;
-        let entries = welfare::entries(k, &self.parts(), &grid);
-        Ok(mean(entries.into_iter().zip(grid.count).collect()) * grid.unit)
+        expected(k, reports, |grid| welfare::max_cost_entries(k, &self.parts(), grid))
     }
 
     /// Given the anchor, no set is more than 1/(1 − θ) times as likely as under RAV_k.
