@@ -21,3 +21,24 @@ fn a_hunt_keeps_its_objective_when_it_is_resumed_or_merged() {
     dir.run("merge 0 1 --out all").ends(0).says("for the maximum cost is at least 2.");
     dir.run(&format!("{job} --shard 0/2 --folder 0")).ends(2).says("objective");
 }
+
+#[test]
+fn hunts_come_near_the_known_ratios_and_never_pass_them() {
+    let dir = Scratch::new();
+    for (job, agents, known) in [
+        ("glob -k 2", 3, 1.5),
+        ("glob -k 3", 4, 2.5),
+        ("glob -k 6", 7, 5.5),
+        ("glob -k 2", 4, 2.0),
+        ("inverse-proportional -k 4", 5, 2.5),
+        ("median -k 1 --objective max", 2, 2.0),
+        ("median -k 1 --objective max", 9, 2.0),
+    ] {
+        let found = dir.json(&format!("ratio --mechanism {job} --agents {agents} --units 20 --seed 1"));
+        let counts = found["profile"].as_array().unwrap().iter().map(|site| float(&site["count"]));
+        assert_eq!(counts.sum::<f64>(), f64::from(agents));
+        assert!((0.995 * known..=known).contains(&float(&found["ratio"])), "{found}");
+    }
+    dir.run("ratio --mechanism glob -k 3 --agents 3").ends(2).says("at least 4 agents");
+    dir.run("ratio --mechanism glob -k 3 --agents 5 --sites 6").ends(2).says("4 to 5 sites");
+}

@@ -174,3 +174,45 @@ fn every_built_in_config_can_be_printed_and_run() {
         );
     }
 }
+
+#[test]
+fn every_back_end_draws_as_many_agents_as_are_asked_for() {
+    let dir = Scratch::new();
+    let jobs = [
+        ("glob -k 8 --strategy hunt --units 1", 40, 40),
+        ("glob -k 8 --strategy adversarial --units 20", 300, 400),
+        ("rav -k 8 --anchored --strategy random --units 1", 500, 500),
+        ("tilted -k 2 --anchored --units 2", 50, 60),
+        ("optimal -k 2 --strategy hunt --units 1", 7, 7),
+        ("glob -k 2 --weight g1^3 --units 2", 5, 6),
+    ];
+    for (index, (job, fewest, most)) in jobs.into_iter().enumerate() {
+        let search = format!("search --mechanism {job} --agents {fewest}..{most} --seed 1 --out {index}");
+        let summary = dir.json(&format!("{search} --expect some"));
+        dir.run(&format!("verify {index}/findings.jsonl")).ends(0);
+        let findings = json_lines(&dir.read(&format!("{index}/findings.jsonl")));
+        for instance in findings.iter().chain(summary["closest"].as_array().unwrap()) {
+            let others: f64 =
+                instance["others"].as_array().unwrap().iter().map(|site| float(&site["count"])).sum();
+            assert!((fewest..=most).contains(&(others as i32 + 1)), "{job}: {instance}");
+        }
+    }
+}
+
+#[test]
+fn too_few_agents_for_a_lie_leave_no_violation() {
+    let dir = Scratch::new();
+    for (job, agents) in [("glob -k 5", 8), ("glob -k 4 --weight g1*g2*g3", 6), ("rav -k 3", 2)] {
+        dir.run(&format!("search --mechanism {job} --agents {agents} --units 3 --seed 1 --expect none"))
+            .ends(0)
+            .says(&format!("with {agents} agents"));
+    }
+    for (flags, cause) in [
+        ("--agents 1", "--agents"),
+        ("--agents 5 --sites 5", "--sites"),
+        ("--agents 9 --max-agents 8", "--max-agents"),
+    ] {
+        dir.run(&format!("search --mechanism glob -k 3 {flags}")).ends(2).says(cause);
+    }
+    dir.run("search --mechanism pick-the-loser -k 3 --agents 5").ends(2).says("only for n = k + 1");
+}

@@ -7,6 +7,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::number::lanes::SimdLevel;
 use crate::slurm::{SbatchOptions, Submission, Submitted, requeue};
+use crate::strategy::agents::range_text;
 use serde_json::Value;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -138,7 +139,8 @@ fn flags(search: &Search) -> Vec<(String, String)> {
         ("k", Some(search.mechanism.k().to_string())),
         ("anchored", switch(search.anchored)),
         ("strategy", Some(search.strategy.name().to_owned())),
-        ("sites", search.sites.as_ref().map(|sites| format!("{}..{}", sites.start(), sites.end()))),
+        ("sites", search.sites.as_ref().map(range_text)),
+        ("agents", search.agents.as_ref().map(range_text)),
         ("max-agents", search.max_agents.as_ref().map(ToString::to_string)),
         ("max-findings", Some(search.max_findings.to_string())),
         ("seed", search.seed.map(|seed| seed.to_string())),

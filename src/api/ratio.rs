@@ -10,6 +10,7 @@ use crate::number::Rational;
 use crate::number::exact::{fraction, to_float};
 use crate::ratio::{Hunt, Witness, alarm};
 use crate::report::plots;
+use crate::strategy::agents::{MAX_AGENTS, defined_agents};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -30,6 +31,8 @@ pub struct Ratio {
     pub objective: Objective,
     /// The profiles have so many distinct locations. The default is k + 1 to k + 4.
     pub sites: Option<RangeInclusive<usize>>,
+    /// The profiles have so many agents. Without it they have any number that the rule takes.
+    pub agents: Option<RangeInclusive<usize>>,
     /// Without one, the seed that is stored in `folder` is used, or else a fresh one.
     pub seed: Option<u64>,
     /// This run stops after so long.
@@ -63,6 +66,7 @@ impl Ratio {
             mechanism,
             objective: Objective::Social,
             sites: None,
+            agents: None,
             seed: None,
             time: None,
             units: None,
@@ -77,10 +81,28 @@ impl Ratio {
         self.time.or(self.units.is_none().then_some(DEFAULT_TIME))
     }
 
+    /// The numbers of agents to try, or `None` for any. Up to k of them cost nothing at the optimum.
+    fn agents(&self) -> Result<Option<RangeInclusive<usize>>> {
+        let (mechanism, least) = (&self.mechanism, self.mechanism.k() + 1);
+        let asked = match &self.agents {
+            Some(asked) if *asked.end() < least => {
+                return Err(Error::input(format!(
+                    "a ratio hunt for {mechanism} takes at least {least} agents, since with fewer the optimum is 0"
+                )));
+            }
+            Some(asked) => least.max(*asked.start())..=*asked.end(),
+            None => least..=MAX_AGENTS,
+        };
+        let defined = defined_agents(mechanism, &asked)?;
+        Ok((self.agents.is_some() || (defined != asked && !mechanism.has_fixed_agents())).then_some(defined))
+    }
+
     /// Checks the settings, against each other and against the folder. It writes nothing.
     pub(crate) fn plan(&self) -> Result<Plan, Refusal> {
         let (mechanism, least) = (&self.mechanism, self.mechanism.k() + 1);
+        let agents = self.agents().map_err(|error| ("agents", error))?;
         let most = if mechanism.has_fixed_agents() { least } else { MAX_RATIO_SITES };
+        let most = agents.as_ref().map_or(most, |agents| most.min(*agents.end()));
         let asked = self.sites.clone().unwrap_or(least..=least + 3);
         let sites = least.max(*asked.start())..=most.min(*asked.end());
         if sites.is_empty() || *asked.end() > MAX_RATIO_SITES {
@@ -97,7 +119,7 @@ impl Ratio {
             units: self.units,
             threads: machine::threads(self.threads).map_err(|error| ("threads", error))?,
             ..Plan::new(
-                Hunt { mechanism: mechanism.clone(), objective: self.objective, sites, seed },
+                Hunt { mechanism: mechanism.clone(), objective: self.objective, sites, agents, seed },
                 self.folder.clone(),
             )
         };

@@ -11,6 +11,7 @@ use crate::mechanism::Mechanism;
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
 use crate::number::lanes::SimdLevel;
+use crate::strategy::agents::defined_agents;
 use crate::strategy::{Job, Strategy};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -38,6 +39,8 @@ pub struct Search {
     pub strategy: Strategy,
     /// Generated profiles have the others at so many locations. Without it, each strategy chooses.
     pub sites: Option<RangeInclusive<usize>>,
+    /// Generated profiles and findings have so many agents, the liar included.
+    pub agents: Option<RangeInclusive<usize>>,
     /// Only findings of at most so many agents are kept.
     pub max_agents: Option<Count>,
     /// After so many findings, only those with fewer agents than all before are kept.
@@ -80,6 +83,7 @@ impl Search {
             anchored: false,
             strategy: Strategy::All,
             sites: None,
+            agents: None,
             max_agents: None,
             max_findings: Job::MAX_FINDINGS,
             from: Vec::new(),
@@ -103,11 +107,13 @@ impl Search {
     /// no budget.
     pub(crate) fn plan(&self) -> Result<Plan, Refusal> {
         let part = self.shard.map(|_| "shard").or(self.replay.map(|_| "replay"));
+        let agents = self.agents.as_ref().map(|asked| defined_agents(&self.mechanism, asked));
         let job = Job {
             mechanism: self.mechanism.clone(),
             anchored: self.anchored,
             strategy: self.strategy,
             sites: self.sites.clone(),
+            agents: agents.transpose().map_err(|error| ("agents", error))?,
             max_agents: self.max_agents.clone(),
             max_findings: self.max_findings,
             from: self.from.clone(),

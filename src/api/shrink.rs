@@ -76,7 +76,7 @@ impl Shrink {
             reporter.update(|elapsed| (time.map(|time| elapsed.div_duration_f64(time)), size));
         };
         let settings = Shrinking {
-            order: Order { minimise: self.minimise, max_sites },
+            order: Order::new(self.minimise, max_sites),
             seed,
             rounds: self.rounds.unwrap_or(u64::MAX),
             climbers: machine::threads(self.threads)?,
@@ -93,7 +93,7 @@ impl Shrink {
 
     /// Picks the smallest instance that pays for each mechanism, anchored or not.
     pub fn smallest_of_each(&self, instances: Vec<Instance>) -> Result<Vec<Finding>> {
-        let order = Order { minimise: self.minimise, max_sites: self.max_sites.unwrap_or(MAX_SITES) };
+        let order = Order::new(self.minimise, self.max_sites.unwrap_or(MAX_SITES));
         let mut groups: Vec<(_, Vec<_>)> = Vec::new();
         for instance in instances {
             let key = (instance.case.mechanism.to_json(), instance.case.anchor.is_some());

@@ -9,7 +9,7 @@ use crate::number::exact::from_float;
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Integer, binade, power_of_two};
 use crate::strategy::families::{FAMILIES, Request, small};
-use crate::strategy::{Halt, Lead, Strategy, Unit};
+use crate::strategy::{Halt, Lead, Strategy, Unit, agents};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -141,7 +141,7 @@ pub fn draw(sampler: &impl Sampler, unit: &mut Unit, anchored: bool) -> Drawn {
     let families =
         if unit.strategy == Strategy::Random || rng.random() { &small::FAMILIES[..] } else { &FAMILIES };
     let family = families.choose(rng).unwrap_or(&families[0]);
-    let mut sites = rng.random_range(job.sites.clone().unwrap_or_else(|| (family.sites)(k)));
+    let mut sites = rng.random_range(job.sites_or((family.sites)(k)));
     while job.sites.is_none()
         && sites > k
         && sampler.sampling_steps(sites).max(cost_steps(mechanism, sites)) > CASE_STEPS
@@ -149,7 +149,10 @@ pub fn draw(sampler: &impl Sampler, unit: &mut Unit, anchored: bool) -> Drawn {
         sites = (sites - 1).min(sites * 7 / 8).max(k);
     }
     sites = if mechanism.has_fixed_agents() { k } else { sites };
-    let folded = family.draw(rng, Request { k, sites, anchored });
+    let mut folded = family.draw(rng, Request { k, sites, anchored });
+    if let Some(asked) = &job.agents {
+        agents::fit(&mut folded, asked, rng);
+    }
     let (own_unit, mut exponent, mut truth) = (folded.unit_exponent(), 0, 0);
     if mechanism.traits().feels_scale {
         // Half of the small profiles stay on whole numbers, and all others get a reach near 1.

@@ -4,6 +4,7 @@ use crate::backend;
 use crate::decide::{UnitFindings, run_unit};
 use crate::number::lanes::SimdLevel;
 use crate::ratio::{Hunt, Walk};
+use crate::strategy::agents::range_text;
 use crate::strategy::{Halt, Job};
 use serde_json::{Map, Value};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -51,7 +52,8 @@ impl Work for Hunt {
         let mut fields = self.mechanism.to_json();
         fields.insert("command".into(), "ratio".into());
         fields.extend(self.objective.field());
-        fields.insert("sites".into(), format!("{}..{}", self.sites.start(), self.sites.end()).into());
+        fields.insert("sites".into(), range_text(&self.sites).into());
+        fields.extend(self.agents.as_ref().map(|agents| ("agents".into(), range_text(agents).into())));
         fields.insert("seed".into(), self.seed.into());
         fields
     }

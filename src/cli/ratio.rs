@@ -12,6 +12,7 @@ use crate::mechanism::Objective;
 use crate::number::Rational;
 use crate::number::exact::{approximate, to_float};
 use crate::report::words::table;
+use crate::strategy::agents::parse_agents;
 use crate::strategy::parse_sites;
 use serde::Serialize;
 use serde_json::json;
@@ -21,6 +22,7 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   misreport ratio --mechanism rav -k 3 --time 8s
+  misreport ratio --mechanism glob -k 2 --agents 4 --objective max
   misreport ratio -k 3 --sweep-share --time 1m --out sweep.svg")]
 pub struct Ratio {
     /// Hunt for the mechanism of each job in this config, for that job's time
@@ -47,6 +49,9 @@ struct Flags {
     /// Distinct locations in the profiles tried [default: k + 1 to k + 4]
     #[arg(long, value_name = "N|LO..HI")]
     sites: Option<String>,
+    /// Try only profiles of so many agents [default: any number]
+    #[arg(long, value_name = "N|LO..HI")]
+    agents: Option<String>,
     /// [default: 10s, unless --units is given]
     #[arg(long, value_name = "TIME")]
     time: Option<String>,
@@ -73,6 +78,7 @@ pub fn parse(options: &Options) -> Result<api::Ratio> {
         mechanism: options.mechanism()?,
         objective: options.get("objective", Objective::parse)?.unwrap_or_default(),
         sites: options.get("sites", parse_sites)?,
+        agents: options.get("agents", parse_agents)?,
         seed: options.seed()?,
         time: options.get("time", duration)?,
         units: options.whole("units", 1..=u64::MAX)?,

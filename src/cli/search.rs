@@ -10,6 +10,7 @@ use crate::error::{Error, Result, quote, suggest};
 use crate::instance::Instance;
 use crate::mechanism::Mechanism;
 use crate::number::exact::parse_count;
+use crate::strategy::agents::parse_agents;
 use crate::strategy::{Strategy, parse_sites};
 use serde::Serialize;
 use serde_json::json;
@@ -47,6 +48,9 @@ pub struct JobFlags {
     /// Occupied locations of the others in generated profiles, ends included
     #[arg(long, value_name = "N|LO..HI")]
     sites: Option<String>,
+    /// Draw only profiles of so many agents, the liar included
+    #[arg(long, value_name = "N|LO..HI")]
+    agents: Option<String>,
     /// Report only findings of at most N agents
     #[arg(long, value_name = "N")]
     max_agents: Option<String>,
@@ -157,6 +161,7 @@ pub fn parse(options: &Options) -> Result<api::Search> {
         anchored: options.switch("anchored")?,
         strategy: options.get("strategy", Strategy::parse)?.unwrap_or(defaults.strategy),
         sites: options.get("sites", parse_sites)?,
+        agents: options.get("agents", parse_agents)?,
         max_agents: options.get("max-agents", parse_count)?,
         max_findings: options.whole("max-findings", 1..=10_000_000)?.unwrap_or(defaults.max_findings),
         from: options.get("from", |path| starts(path, &defaults.mechanism))?.unwrap_or_default(),

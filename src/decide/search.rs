@@ -4,10 +4,11 @@ use crate::backend::{self, Ask, Backend, Verdict};
 use crate::error::{Error, Result, within_limits};
 use crate::instance::{Case, Finding, Origin};
 use crate::ladder::Tally;
+use crate::number::Count;
 use crate::number::lanes::SimdLevel;
 use crate::strategy::{Closest, FINDINGS_PER_UNIT, Halt, Job, Lead, Strategy, Unit};
 use crate::witness::order::{Minimise, Order};
-use crate::witness::{edits::Editor, lift};
+use crate::witness::{edits::Editor, lift, resize};
 use std::sync::atomic::AtomicBool;
 
 /// The leading bits of an added crowd that are bisected. `shrink` is the tool for more.
@@ -38,6 +39,22 @@ pub fn check_job(job: &Job) -> Result<(), (&'static str, Error)> {
             return refuse("sites", format!("{mechanism} is defined only for k others"));
         }
         mechanism.evaluator().check_searchable(k, sites.start() + 1).map_err(|error| ("sites", error))?;
+    }
+    if let Some((agents, sites)) = job.agents.as_ref().zip(job.sites.as_ref())
+        && sites.start() >= agents.end()
+    {
+        return refuse(
+            "sites",
+            format!("{} other agents cannot stand at {} sites", agents.end() - 1, sites.start()),
+        );
+    }
+    if let Some((agents, most)) = job.agents.as_ref().zip(job.max_agents.as_ref())
+        && Count::from(*agents.start()) > *most
+    {
+        return refuse(
+            "max-agents",
+            format!("every profile has more, since the agents are at least {}", agents.start()),
+        );
     }
     if !job.from.is_empty() && !backend::of(mechanism).starts_from_findings() {
         return refuse("from", format!("hunts for {mechanism} do not start from findings; try shrink"));
@@ -85,7 +102,10 @@ pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Re
                     family: Some(lead.family.to_owned()),
                 }))
             }
-            Some(None) if is_wanted && lead.is_counted => unit.oversized = Some(lead.case),
+            // Lifting may need more agents than the job has, which is no limit on size.
+            Some(None) if is_wanted && lead.is_counted && job.agents.is_none() => {
+                unit.oversized = Some(lead.case)
+            }
             None => unit.oversized = Some(lead.case),
             _ => {}
         }
@@ -115,8 +135,14 @@ fn follow(backend: &dyn Backend, unit: &Unit, lead: &Lead) -> Result<Option<Find
         let Some(crowded) = lift::crowd(&instance, &heavy, CROWD_BITS)? else { return Ok(None) };
         instance = crowded;
     }
+    if let Some(agents) = unit.job.agents_in_place_of(&instance.case.agents()) {
+        let Some(resized) = resize::to_agents(&instance, agents) else { return Ok(None) };
+        instance = resized;
+    }
     if lead.is_polished {
-        let (order, mut checks) = (Order { minimise: Minimise::Agents, max_sites: usize::MAX }, 0..EDITS);
+        let min_agents = unit.job.agents.as_ref().map_or(0, |agents| *agents.start());
+        let (order, mut checks) =
+            (Order { min_agents, ..Order::new(Minimise::Agents, usize::MAX) }, 0..EDITS);
         instance = Editor::edit(instance, order, &mut || checks.next().is_some());
     }
     Finding::expect(instance).map(Some)

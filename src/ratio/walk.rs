@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::mechanism::{Mechanism, Objective};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
+use crate::strategy::agents::apportion;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use std::ops::RangeInclusive;
@@ -24,6 +25,8 @@ pub struct Hunt {
     pub mechanism: Mechanism,
     pub objective: Objective,
     pub sites: RangeInclusive<usize>,
+    /// Without it, each count is bounded only by the scale.
+    pub agents: Option<RangeInclusive<usize>>,
     pub seed: u64,
 }
 
@@ -42,16 +45,30 @@ struct Logs(Vec<[f64; 2]>);
 
 impl Logs {
     /// Numbers keep four significant digits, so that a person can read the result.
-    fn profile(&self, fixed_agents: bool) -> Profile {
+    fn profile(&self, hunt: &Hunt, reach: f64) -> Profile {
         let whole = |log: f64| {
             let zeros = (log.floor() - 3.0).max(0.0);
             Count::from(libm::exp10(log - zeros).round() as u64) * Count::from(10u8).pow(zeros as usize)
         };
+        let counts = match &hunt.agents {
+            _ if hunt.mechanism.has_fixed_agents() => vec![Count::ONE; self.0.len()],
+            Some(agents) => self.counts_within(agents, reach),
+            None => self.0.iter().map(|logs| whole(logs[1])).collect(),
+        };
         let mut at = Rational::ZERO;
-        Profile::new(self.0.iter().enumerate().map(|(site, &[gap, count])| {
+        Profile::new(self.0.iter().zip(counts).enumerate().map(|(site, (&[gap, _], count))| {
             at += Rational::from(if site == 0 { Count::ZERO } else { whole(gap) });
-            (at.clone(), if fixed_agents { Count::ONE } else { whole(count) })
+            (at.clone(), count)
         }))
+    }
+
+    /// Counts that add up to so many `agents`. A logarithm at `reach` stands for the most of them.
+    fn counts_within(&self, agents: &RangeInclusive<usize>, reach: f64) -> Vec<Count> {
+        let (fewest, most) = (*agents.start() as f64, *agents.end() as f64);
+        let mut counts = Vec::from_iter(self.0.iter().map(|logs| libm::pow(most, logs[1] / reach)));
+        let total = counts.iter().sum::<f64>().round().clamp(fewest, most);
+        apportion(&mut Vec::from_iter(&mut counts), total);
+        counts.into_iter().map(|count| Count::from(count as u64)).collect()
     }
 
     fn step(&mut self, hunt: &Hunt, reach: f64, rng: &mut Rng) {
@@ -85,8 +102,7 @@ fn fresh(rng: &mut Rng, reach: f64) -> f64 {
 /// The worst profile met with counts and gaps up to 10^`scale`, and how many were tried.
 fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(Option<Witness>, u64)> {
     let (mut rng, reach) = (Rng::from_seed(crate::strategy::stream_key(hunt.seed, unit)), f64::from(scale));
-    let fixed_agents = hunt.mechanism.has_fixed_agents();
-    let evaluate = |logs: &Logs| Witness::of(hunt.objective, &hunt.mechanism, logs.profile(fixed_agents));
+    let evaluate = |logs: &Logs| Witness::of(hunt.objective, &hunt.mechanism, logs.profile(hunt, reach));
     let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
     let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
     let Some(mut worst) = evaluate(&logs)? else { return Ok((None, 1)) };

@@ -8,13 +8,27 @@ use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
 use crate::number::exact::approximate;
 use std::path::Path;
 
+/// ` with 5 agents`, or ` with 5 to 9 agents`, if the job is limited so.
+fn with_agents(state: &Checkpoint) -> String {
+    match state.settings.get("agents").and_then(|range| range.as_str()?.split_once("..")) {
+        Some((fewest, most)) if fewest == most => format!(" with {} agents", grouped(most)),
+        Some((fewest, most)) => format!(" with {} to {} agents", grouped(fewest), grouped(most)),
+        None => String::new(),
+    }
+}
+
 /// The job's name, mechanism, strategy and seed.
 pub fn title(state: &Checkpoint) -> String {
     let name = state.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
     let strategy = state.settings.get("strategy").and_then(|name| name.as_str());
     let kind = strategy.map_or("worst ratio".to_owned(), |name| format!("strategy {name}"));
     let shard = if state.shard == Shard::WHOLE { String::new() } else { format!(", shard {}", state.shard) };
-    format!("{name}{}, {kind}, seed {}{shard}", subject(state), state.seed().unwrap_or_default())
+    format!(
+        "{name}{}{}, {kind}, seed {}{shard}",
+        subject(state),
+        with_agents(state),
+        state.seed().unwrap_or_default()
+    )
 }
 
 /// How the cases ended, as (label, count).
@@ -42,7 +56,8 @@ fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
         .map(|(scale, ratio)| format!("{} up to 1e{scale}", approximate(ratio, 6)))
         .collect();
     let objective = Some(state.objective()).filter(|objective| !objective.is_default());
-    let scope = objective.map_or(String::new(), |objective| format!(" for the {}", objective.noun()));
+    let scope = with_agents(state)
+        + &objective.map_or(String::new(), |objective| format!(" for the {}", objective.noun()));
     vec![
         format!("The worst ratio of {}{scope} is at least {}.", subject(state), with_decimal(&worst.ratio)),
         format!(
@@ -78,6 +93,11 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
             "{} confirmed exactly, but none gave a finding within the job's limits.",
             counted(tally.violations, "violation")
         ));
+        if mechanism(state).is_some_and(|mechanism| mechanism.traits().takes_anchor)
+            && state.settings.get("anchored").is_some_and(|anchored| anchored == false)
+        {
+            lines.push("A violation may hold only given one anchor, and the mechanism itself can need many more agents.".into());
+        }
     } else if tally.cases == 0 {
         lines.push("No case was settled, so nothing was shown.".into());
     } else {

@@ -13,7 +13,7 @@ pub fn run(sifter: &mut Sifter, families: &[&Family]) -> Result<(), Halt> {
     for family in families {
         let mut work = 0;
         while work < WORK / families.len() {
-            let sites = sifter.unit.rng.random_range(job.sites.clone().unwrap_or_else(|| (family.sites)(k)));
+            let sites = sifter.unit.rng.random_range(job.sites_or((family.sites)(k)));
             let case = family.draw(&mut sifter.unit.rng, Request { k, sites, anchored });
             sifter.feed(case)?;
             work += (sites + 4) * k.max(3).pow(2);

@@ -1,6 +1,7 @@
 //! The settings that decide what a search's units do. Budgets, threads and SIMD level are not
 //! among them.
 
+use super::agents::range_text;
 use crate::error::{Error, Result, quote, suggest};
 use crate::instance::{Instance, digest};
 use crate::mechanism::Mechanism;
@@ -66,6 +67,8 @@ pub struct Job {
     pub strategy: Strategy,
     /// Occupied locations of the others in generated profiles. Without it, each strategy chooses.
     pub sites: Option<RangeInclusive<usize>>,
+    /// All the agents of generated profiles and of findings, the liar included.
+    pub agents: Option<RangeInclusive<usize>>,
     pub max_agents: Option<Count>,
     /// After so many findings, only those with fewer agents than all before are kept.
     pub max_findings: u64,
@@ -85,6 +88,7 @@ impl Job {
             anchored: false,
             strategy,
             sites: None,
+            agents: None,
             max_agents: None,
             max_findings: Self::MAX_FINDINGS,
             from: Vec::new(),
@@ -92,16 +96,31 @@ impl Job {
         }
     }
 
+    /// The numbers of sites to draw from, given a strategy's `own` choice. There are never more
+    /// sites than other agents.
+    pub fn sites_or(&self, own: RangeInclusive<usize>) -> RangeInclusive<usize> {
+        let most = self.agents.as_ref().map_or(usize::MAX, |agents| agents.end() - 1);
+        match &self.sites {
+            Some(asked) => (*asked.start()).min(most)..=(*asked.end()).min(most),
+            None if *own.end() <= most => own,
+            // With one site for each agent there would be no crowds.
+            None => (*own.start()).min(self.mechanism.k()).min(most)..=most,
+        }
+    }
+
+    /// The number nearest to `agents` that the job draws, or `None` if it draws so many.
+    pub fn agents_in_place_of(&self, agents: &Count) -> Option<usize> {
+        let (range, agents) = (self.agents.as_ref()?, usize::try_from(agents).unwrap_or(usize::MAX));
+        (!range.contains(&agents)).then(|| agents.clamp(*range.start(), *range.end()))
+    }
+
     /// The settings as a summary shows them. Two jobs are the same just when these are.
     pub fn to_json(&self) -> Map<String, Value> {
         let mut fields = self.mechanism.to_json();
         fields.insert("anchored".into(), self.anchored.into());
         fields.insert("strategy".into(), self.strategy.name().into());
-        fields.extend(
-            self.sites
-                .as_ref()
-                .map(|sites| ("sites".into(), format!("{}..{}", sites.start(), sites.end()).into())),
-        );
+        fields.extend(self.sites.as_ref().map(|sites| ("sites".into(), range_text(sites).into())));
+        fields.extend(self.agents.as_ref().map(|agents| ("agents".into(), range_text(agents).into())));
         fields
             .extend(self.max_agents.as_ref().map(|agents| ("max_agents".into(), agents.to_string().into())));
         if !self.from.is_empty() {

@@ -3,6 +3,7 @@
 //! Here are the generators that every back end can draw from, and what a unit hands back.
 
 pub mod adversarial;
+pub mod agents;
 pub mod families;
 mod job;
 pub mod random;

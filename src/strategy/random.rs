@@ -4,12 +4,13 @@
 //! shapes take turns, and so does having a crowd at the true location. `docs/search.md` has the mix.
 
 use super::streams::Streams;
-use super::{Halt, Sifter, Unit};
+use super::{Halt, Sifter, Unit, agents};
 use crate::ladder::{Batch, Range};
 use crate::model::Rung;
 use crate::number::lanes::{LANES, LaneWork, Lanes, Pack};
 use fearless_simd::{f64x8, prelude::*, u64x8};
 use rand::RngExt;
+use std::ops::RangeInclusive;
 
 /// A unit's work, in rungs times facilities.
 const WORK: usize = 3 << 22;
@@ -61,7 +62,7 @@ impl Block {
     fn draw(unit: &mut Unit, turn: usize) -> Self {
         let (k, anchored) = (unit.job.mechanism.k(), unit.has_anchor());
         let rng = &mut unit.rng;
-        let sites = rng.random_range(unit.job.sites.clone().unwrap_or(k + 1..=64));
+        let sites = rng.random_range(unit.job.sites_or(k + 1..=64));
         let crowd = turn / DISTRIBUTIONS.len() % 2 == 1 && sites > 1;
         let away = sites - usize::from(crowd);
         let ties = if rng.random_ratio(1, 4) { rng.random_range(0..=away / 8) } else { 0 };
@@ -131,6 +132,15 @@ impl Block {
     }
 }
 
+/// Brings the profile in each lane to so many agents.
+fn fit_agents(batch: &mut Batch, asked: &RangeInclusive<usize>, rng: &mut impl rand::Rng) {
+    for lane in 0..LANES {
+        let away = batch.rungs.iter_mut().flat_map(|rung| [&mut rung.left, &mut rung.right]);
+        let counts = away.chain([&mut batch.crowd]).map(|pack| &mut pack.0[lane]);
+        agents::fit_counts(&mut Vec::from_iter(counts.filter(|count| **count > 0.0)), asked, rng);
+    }
+}
+
 #[inline(always)]
 fn pack<S: Simd>(values: f64x8<S>) -> Pack {
     Pack(values.to_array())
@@ -162,9 +172,10 @@ impl LaneWork for Blocks<'_, '_, '_> {
         let mut streams = Streams::seeded(simd, &mut sifter.unit.rng);
         for turn in 0..BLOCKS {
             let block = Block::draw(sifter.unit, turn);
-            let (range, mut batch) = (block.range(), block.empty_batch());
+            let (mut range, mut batch) = (block.range(), block.empty_batch());
+            range.agents = job.agents.as_ref().map_or(range.agents, |asked| asked.end().ilog2() as i32 + 1);
             // Every block of a job has as many cases, so that the shapes' shares are exact.
-            let sites = job.sites.as_ref().map_or(64, |sites| *sites.end());
+            let sites = *job.sites_or(1..=64).end();
             let batches = |work: usize| work / (BLOCKS * LANES * job.mechanism.k() * sites.max(16));
             // Long profiles get longer units, or the one double-check in each would slow them.
             let batches = batches(WORK).max(batches(6 * WORK).clamp(1, 128));
@@ -175,6 +186,9 @@ impl LaneWork for Blocks<'_, '_, '_> {
                 || {
                     for _ in 0..batches {
                         block.fill(simd, &mut streams, &mut batch);
+                        if let Some(asked) = &job.agents {
+                            fit_agents(&mut batch, asked, &mut sifter.unit.rng);
+                        }
                         sifter
                             .sieve
                             .feed_batch(&batch, range)

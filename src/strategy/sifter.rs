@@ -1,6 +1,6 @@
 //! A unit whose cases go through a kernel's lanes.
 
-use super::{Closest, Halt, Lead, Unit};
+use super::{Closest, Halt, Lead, Unit, agents};
 use crate::instance::Case;
 use crate::ladder::{Disagreement, Kernel, Sieve};
 use crate::model::Folded;
@@ -26,9 +26,18 @@ impl<'s, 'a> Sifter<'s, 'a> {
         Halt::Disagreement(Box::new(case), disagreement.reason.to_owned())
     }
 
-    /// Sends one generated case through the tiers.
-    pub fn feed(&mut self, case: Folded<f64>) -> Result<(), Halt> {
+    /// Sends one generated case through the tiers, with as many agents as the job asks for.
+    pub fn feed(&mut self, mut case: Folded<f64>) -> Result<(), Halt> {
         self.unit.go_on()?;
+        if self
+            .unit
+            .job
+            .agents
+            .as_ref()
+            .is_some_and(|asked| !agents::fit(&mut case, asked, &mut self.unit.rng))
+        {
+            return Ok(());
+        }
         self.sieve.feed(case).map_err(|disagreement| self.halt(disagreement))
     }
 

@@ -4,3 +4,4 @@ pub mod edits;
 pub mod lift;
 pub mod order;
 pub mod paying_range;
+pub mod resize;

@@ -19,24 +19,33 @@ pub struct Order {
     pub minimise: Minimise,
     /// Sites beyond this count before anything else.
     pub max_sites: usize,
+    /// So does having fewer agents than this.
+    pub min_agents: usize,
 }
 
 /// Smaller is better. The instance's own text breaks the last ties.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Size {
     excess_sites: usize,
+    has_too_few_agents: bool,
     counts: [Count; 2],
     digits: usize,
     text: String,
 }
 
 impl Order {
+    /// Makes an order with no floor on the agents.
+    pub fn new(minimise: Minimise, max_sites: usize) -> Self {
+        Self { minimise, max_sites, min_agents: 0 }
+    }
+
     pub fn size(self, Instance { case, report }: &Instance) -> Size {
         let (agents, sites) = (case.agents(), case.others.sites());
         let others = sites.iter().map(|site| format!("{} {} ", site.at, site.count));
         let text: String = others.chain([format!("{} {report}", case.truth)]).collect();
         Size {
             excess_sites: sites.len().saturating_sub(self.max_sites),
+            has_too_few_agents: agents < Count::from(self.min_agents),
             counts: match self.minimise {
                 Minimise::Agents => [agents, sites.len().into()],
                 Minimise::Sites => [sites.len().into(), agents],

@@ -38,7 +38,7 @@ pub struct Hunter<'h, 'a> {
 
 impl<'h, 'a> Hunter<'h, 'a> {
     pub fn new(unit: &'h mut Unit<'a>, weight: &'h Weight) -> Self {
-        let (k, sites) = (unit.job.mechanism.k(), unit.job.sites.clone().unwrap_or(1..=MAX_HUNT_SITES));
+        let (k, sites) = (unit.job.mechanism.k(), unit.job.sites_or(1..=MAX_HUNT_SITES));
         Self {
             unit,
             weight,

@@ -19,7 +19,7 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     let (job, stopped) = (sifter.unit.job, sifter.unit.stop_signal());
     let given = (!job.from.is_empty())
         .then(|| Shape::near(&job.from[sifter.unit.rng.random_range(0..job.from.len())]));
-    let sites = job.sites.clone().unwrap_or(1..=given.as_ref().map_or(0, Shape::sites).max(SITES));
+    let sites = job.sites_or(1..=given.as_ref().map_or(0, Shape::sites).max(SITES));
     let mut climber = Climber::new(target, job.anchored, sites, sifter.unit.rng.next_u64());
     let mut effort = Effort::new(CLIMBING, &stopped);
     let mut family = "given";
@@ -47,6 +47,10 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
                 test(sifter, &on_whole_numbers(&shape, 1e6).folded())?;
             }
         }
+        // Where the lie needs more agents than the job has, its nearest miss is tried all the same.
+        if job.agents.is_some() {
+            test(sifter, &on_whole_numbers(&shape, 1e6).folded())?;
+        }
     }
     sifter.unit.go_on()?;
     sifter.unit.peak_rho = climber.peak;
@@ -58,7 +62,11 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
             round_and_confirm(&climber, backend, shape, &mut Effort::new(ROUNDING, &stopped))?
         {
             test(sifter, &folded)?;
-            sifter.unit.leads.push(Lead::new(paying.case, Some(paying.report), family));
+            let is_counted = job.agents_in_place_of(&paying.case.agents()).is_none();
+            sifter
+                .unit
+                .leads
+                .push(Lead { is_counted, ..Lead::new(paying.case, Some(paying.report), family) });
         }
     }
     sifter.drain(family)
@@ -79,9 +87,8 @@ fn start(unit: &mut Unit, Target { k, rav }: Target) -> (&'static Family, Shape)
         ..4 => k + 2..=32,
         _ => k + 6..=k + 24,
     };
-    let sites = unit.job.sites.clone().map_or(own.clone(), |asked| {
-        (*own.start()).clamp(*asked.start(), *asked.end())..=(*own.end()).clamp(*asked.start(), *asked.end())
-    });
+    let (fewest, most) = unit.job.sites_or(own.clone()).into_inner();
+    let sites = (*own.start()).clamp(fewest, most)..=(*own.end()).clamp(fewest, most);
     let request =
         Request { k, sites: rng.random_range(sites), anchored: rav && (k < 5 || unit.job.anchored) };
     (family, Shape::of(&family.draw(rng, request), Side::Right))

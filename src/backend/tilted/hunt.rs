@@ -36,7 +36,8 @@ pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
             if is_small_lie && rng.random() { ladder } else { starts.choose(rng).unwrap_or(&ladder) };
         let own = rng.random_range((family.sites)(k));
         let own = if is_small_lie { own } else { own.min(k + FEW_SITES) };
-        let sites = job.sites.clone().map_or(own, |asked| own.clamp(*asked.start(), *asked.end()));
+        let allowed = job.sites_or(own..=own);
+        let sites = own.clamp(*allowed.start(), *allowed.end());
         let mut shape = Shape::of(&family.draw(rng, Request { k, sites, anchored: true }), Side::Right);
         shape.move_report(!is_small_lie, rng);
         shape.crowd = shape.crowd.max(f64::from(u8::from(is_small_lie)));
