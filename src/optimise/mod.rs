@@ -4,4 +4,4 @@ mod effort;
 mod quasi_newton;
 
 pub use effort::Effort;
-pub use quasi_newton::{Goal, maximise};
+pub use quasi_newton::{Ending, maximise};

@@ -10,7 +10,7 @@ const LONGEST_STEP: f64 = 2.0;
 const WINDOW: usize = 12;
 
 /// When a climb ends.
-pub struct Goal {
+pub struct Ending {
     pub steps: usize,
     /// Stop when a window of steps gains less.
     pub tolerance: f64,
@@ -26,7 +26,7 @@ pub fn maximise(
     point: &mut Vec<f64>,
     mut function: impl FnMut(&[f64], &mut [f64]) -> f64,
     cost: usize,
-    goal: &Goal,
+    ending: &Ending,
     effort: &mut Effort,
 ) -> f64 {
     let size = point.len();
@@ -44,7 +44,7 @@ pub fn maximise(
     }
     let mut curvature = lbfgs::Lbfgs::new(size, MEMORY).with_sy_epsilon(0.0);
     let (mut earlier, mut fresh) = (value, true);
-    for step in 1..=goal.steps {
+    for step in 1..=ending.steps {
         // The library minimises. Its inverse Hessian, applied to our gradient, points uphill.
         curvature.update_hessian(&gradient.iter().map(|slope| -slope).collect::<Vec<_>>(), point);
         let mut direction = gradient.clone();
@@ -77,11 +77,11 @@ pub fn maximise(
         }
         if step % WINDOW == 0 {
             let gained = value - std::mem::replace(&mut earlier, value);
-            if gained < goal.tolerance || value + 8.0 * gained < goal.to_beat {
+            if gained < ending.tolerance || value + 8.0 * gained < ending.to_beat {
                 break;
             }
         }
-        if value >= goal.enough || !effort.remains() {
+        if value >= ending.enough || !effort.remains() {
             break;
         }
     }
@@ -99,9 +99,9 @@ mod tests {
             gradient.copy_from_slice(&[2.0 * (1.0 - x) + 400.0 * x * off, -200.0 * off]);
             -(1.0 - x).powi(2) - 100.0 * off * off
         };
-        let (mut point, goal) =
-            (vec![-1.2, 1.0], Goal { steps: 200, tolerance: 1e-14, enough: 1.0, to_beat: f64::MIN });
-        maximise(&mut point, ridge, 1, &goal, &mut Effort::new(1.0, &|| false));
+        let (mut point, ending) =
+            (vec![-1.2, 1.0], Ending { steps: 200, tolerance: 1e-14, enough: 1.0, to_beat: f64::MIN });
+        maximise(&mut point, ridge, 1, &ending, &mut Effort::new(1.0, &|| false));
         assert!(point.iter().all(|x| (x - 1.0).abs() < 1e-4), "{point:?}");
     }
 }

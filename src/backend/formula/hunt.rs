@@ -6,7 +6,7 @@ use super::sketch::{Mark, Role, Sketch};
 use crate::backend::case_by_case::{POLISHING_STEPS, cost_steps};
 use crate::mechanism::weight::Weight;
 use crate::number::wide::Wide;
-use crate::optimise::{Effort, Goal, maximise};
+use crate::optimise::{Effort, Ending, maximise};
 use crate::strategy::{Halt, Lead, Unit};
 use rand::RngExt;
 use std::ops::RangeInclusive;
@@ -198,8 +198,8 @@ impl<'h, 'a> Hunter<'h, 'a> {
             surplus
         };
         // The surplus can grow without end, and the numbers with it, so a little is enough.
-        let goal = Goal { steps: 200, tolerance: 1e-5, enough: 0.02, to_beat };
-        let surplus = maximise(&mut logs, function, cost, &goal, effort);
+        let ending = Ending { steps: 200, tolerance: 1e-5, enough: 0.02, to_beat };
+        let surplus = maximise(&mut logs, function, cost, &ending, effort);
         place(sketch, &logs);
         surplus
     }

@@ -4,7 +4,7 @@
 use super::{families, objective};
 use crate::backend::gap_product::climb::{Freedom, Mark, Shape, Surplus, on_whole_numbers};
 use crate::model::Side;
-use crate::optimise::{Effort, Goal};
+use crate::optimise::{Effort, Ending};
 use crate::strategy::families::{FAMILIES, Request};
 use crate::strategy::{Halt, Sifter};
 use rand::RngExt;
@@ -71,6 +71,6 @@ pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
 
 /// Moves all gaps and counts uphill, and gives the surplus reached.
 fn climb(mut surplus: Surplus, shape: &mut Shape, to_beat: f64, effort: &mut Effort) -> f64 {
-    let goal = Goal { steps: 1000, tolerance: 1e-6, enough: ENOUGH, to_beat };
-    surplus.climb(shape, Freedom::CrowdLimit, &goal, effort).surplus
+    let ending = Ending { steps: 1000, tolerance: 1e-6, enough: ENOUGH, to_beat };
+    surplus.climb(shape, Freedom::CrowdLimit, &ending, effort).surplus
 }

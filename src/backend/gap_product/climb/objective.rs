@@ -12,7 +12,7 @@ use crate::model::{Folded, Rung, Side};
 use crate::number::Number;
 use crate::number::tape::{Recorded, Recording, Tape};
 use crate::optimise::Effort;
-use crate::optimise::{Goal, maximise};
+use crate::optimise::{Ending, maximise};
 
 /// Each gain is discounted by this share, so that rounding noise is never worth climbing.
 const NOISE: f64 = 1e-13;
@@ -168,7 +168,13 @@ impl Surplus {
 
     /// Moves `shape` uphill. The variables are log gap, and for a free count, θ in 1 + s·(cosh θ − 1):
     /// logarithmic when it is large, and never below 1. The common factor s meets the budget.
-    pub fn climb(&mut self, shape: &mut Shape, freedom: Freedom, goal: &Goal, effort: &mut Effort) -> Summit {
+    pub fn climb(
+        &mut self,
+        shape: &mut Shape,
+        freedom: Freedom,
+        ending: &Ending,
+        effort: &mut Effort,
+    ) -> Summit {
         let (steps, reach, mut inputs) = (shape.steps.len(), Shape::log_reach(self.k), self.inputs(shape));
         let counts = steps..steps + shape.sites();
         let (fixed, agents, spread_price) = match freedom {
@@ -218,7 +224,7 @@ impl Surplus {
             value
         };
         effort.spend(8 * cost);
-        if maximise(&mut point, &mut function, cost, goal, effort).is_finite() {
+        if maximise(&mut point, &mut function, cost, ending, effort).is_finite() {
             function(&point, &mut vec![0.0; point.len()]);
             shape.steps.iter_mut().zip(&inputs).for_each(|(step, &gap)| step.gap = gap);
             shape.counts_mut().zip(&inputs[counts]).for_each(|(count, &value)| *count = value);
@@ -245,8 +251,8 @@ impl Target {
             Freedom::Budget { .. } => (2e-8, f64::MAX),
             Freedom::Gaps { .. } => (1e-5, f64::MAX),
         };
-        let goal = Goal { steps, tolerance, enough, to_beat };
-        Surplus::new(self, shape, freedom == Freedom::CrowdLimit).climb(shape, freedom, &goal, effort)
+        let ending = Ending { steps, tolerance, enough, to_beat };
+        Surplus::new(self, shape, freedom == Freedom::CrowdLimit).climb(shape, freedom, &ending, effort)
     }
 }
 
