@@ -139,7 +139,7 @@ pub use slurm::Submitted;
 pub use strategy::Strategy;
 pub use symbolic::PayingReports;
 pub use table::{Decimal, Hints, Table};
-pub use witness::order::Minimise;
+pub use witness::order::{Goal, Minimise};
 
 #[cfg(test)]
 mod testing;

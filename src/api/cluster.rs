@@ -139,6 +139,7 @@ fn flags(search: &Search) -> Vec<(String, String)> {
         ("k", Some(search.mechanism.k().to_string())),
         ("anchored", switch(search.anchored)),
         ("strategy", Some(search.strategy.name().to_owned())),
+        ("goal", search.goal.unless_default().map(str::to_owned)),
         ("sites", search.sites.as_ref().map(range_text)),
         ("agents", search.agents.as_ref().map(range_text)),
         ("max-agents", search.max_agents.as_ref().map(ToString::to_string)),

@@ -13,6 +13,7 @@ use crate::number::Count;
 use crate::number::lanes::SimdLevel;
 use crate::strategy::agents::defined_agents;
 use crate::strategy::{Job, Strategy};
+use crate::witness::order::Goal;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -37,13 +38,15 @@ pub struct Search {
     pub anchored: bool,
     /// This says where the profiles come from.
     pub strategy: Strategy,
+    /// This says whether it seeks the fewest agents or the largest gain.
+    pub goal: Goal,
     /// Generated profiles have the others at so many locations. Without it, each strategy chooses.
     pub sites: Option<RangeInclusive<usize>>,
     /// Generated profiles and findings have so many agents, the liar included.
     pub agents: Option<RangeInclusive<usize>>,
     /// Only findings of at most so many agents are kept.
     pub max_agents: Option<Count>,
-    /// After so many findings, only those with fewer agents than all before are kept.
+    /// After so many findings, only those that beat all before at the goal are kept.
     pub max_findings: u64,
     /// Hunts start from these instances, if there are any.
     pub from: Vec<Instance>,
@@ -82,6 +85,7 @@ impl Search {
             mechanism,
             anchored: false,
             strategy: Strategy::All,
+            goal: Goal::Agents,
             sites: None,
             agents: None,
             max_agents: None,
@@ -112,6 +116,7 @@ impl Search {
             mechanism: self.mechanism.clone(),
             anchored: self.anchored,
             strategy: self.strategy,
+            goal: self.goal,
             sites: self.sites.clone(),
             agents: agents.transpose().map_err(|error| ("agents", error))?,
             max_agents: self.max_agents.clone(),

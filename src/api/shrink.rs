@@ -7,9 +7,10 @@ use crate::decide::shrink;
 use crate::error::Result;
 use crate::instance::{Finding, Instance, Origin};
 use crate::model::limits::MAX_SITES;
+use crate::number::Count;
 use crate::report::finding::headline;
 use crate::report::words::counted;
-use crate::witness::order::{Minimise, Order};
+use crate::witness::order::{Goal, Minimise, Order};
 use std::time::{Duration, Instant};
 
 /// More sites allow fewer agents, but a finding with more than this is hard to read.
@@ -22,6 +23,10 @@ const CLIMBING_SHARE: f64 = 0.8;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Shrink {
+    /// This says whether it seeks the fewest agents or the largest gain.
+    pub goal: Goal,
+    /// Agents are added only up to so many, and come down to that first.
+    pub max_agents: Option<Count>,
     /// It stops after so long.
     pub time: Option<Duration>,
     /// It stops after so many rounds of climbing. With a seed and threads, and no time, the result
@@ -41,6 +46,8 @@ pub struct Shrink {
 impl Default for Shrink {
     fn default() -> Self {
         Self {
+            goal: Goal::Agents,
+            max_agents: None,
             time: None,
             rounds: None,
             max_sites: None,

@@ -12,6 +12,7 @@ use crate::mechanism::Mechanism;
 use crate::number::exact::parse_count;
 use crate::strategy::agents::parse_agents;
 use crate::strategy::{Strategy, parse_sites};
+use crate::witness::order::Goal;
 use serde::Serialize;
 use serde_json::json;
 use std::path::PathBuf;
@@ -22,6 +23,7 @@ use std::time::SystemTime;
 #[command(after_help = "Examples:
   misreport search quick
   misreport search --mechanism glob -k 4 --strategy adversarial --first
+  misreport search --mechanism rav -k 5 --goal gain --max-agents 1e6
   misreport search --mechanism rav -k 3 --time 2h --out runs/rav3    (run it again to resume)")]
 pub struct Search {
     /// A TOML file of [[job]] tables, or the name of a built-in config. Flags override it
@@ -45,6 +47,9 @@ pub struct JobFlags {
     /// random, adversarial, hunt or all [default: all]
     #[arg(long, value_name = "S")]
     strategy: Option<String>,
+    /// Seek the fewest agents, or the largest ratio of truthful cost to misreport cost [default: agents]
+    #[arg(long, value_name = "agents|gain")]
+    goal: Option<String>,
     /// Occupied locations of the others in generated profiles, ends included
     #[arg(long, value_name = "N|LO..HI")]
     sites: Option<String>,
@@ -54,7 +59,7 @@ pub struct JobFlags {
     /// Report only findings of at most N agents
     #[arg(long, value_name = "N")]
     max_agents: Option<String>,
-    /// After N findings, keep only those with fewer agents than all before [default: 1000]
+    /// After N findings, keep only those that beat all before at the goal [default: 1000]
     #[arg(long, value_name = "N")]
     max_findings: Option<String>,
     /// Start hunts from the findings in this file
@@ -160,6 +165,7 @@ pub fn parse(options: &Options) -> Result<api::Search> {
     Ok(api::Search {
         anchored: options.switch("anchored")?,
         strategy: options.get("strategy", Strategy::parse)?.unwrap_or(defaults.strategy),
+        goal: options.get("goal", Goal::parse)?.unwrap_or_default(),
         sites: options.get("sites", parse_sites)?,
         agents: options.get("agents", parse_agents)?,
         max_agents: options.get("max-agents", parse_count)?,

@@ -9,8 +9,9 @@ use crate::api;
 use crate::error::{Error, Result, quote};
 use crate::instance::{Finding, Record};
 use crate::model::limits::MAX_SITES;
+use crate::number::exact::parse_count;
 use crate::report::finding;
-use crate::witness::order::Minimise;
+use crate::witness::order::{Goal, Minimise};
 use crate::witness::paying_range::paying_range;
 use serde::Serialize;
 
@@ -30,6 +31,12 @@ pub struct Shrink {
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
 struct Flags {
+    /// Seek the fewest agents, or the largest ratio of truthful cost to misreport cost [default: agents]
+    #[arg(long, value_name = "agents|gain")]
+    goal: Option<String>,
+    /// Add agents only up to N, and come down to N first [default: no limit]
+    #[arg(long, value_name = "N")]
+    max_agents: Option<String>,
     /// The time for all findings together [default: 10s, unless --rounds is given]
     #[arg(long, value_name = "TIME")]
     time: Option<String>,
@@ -50,22 +57,28 @@ struct Flags {
     threads: Option<String>,
 }
 
+/// Reads the settings of a shrink.
+pub fn parse(options: &Options) -> Result<api::Shrink> {
+    let minimise = options.get("minimise", |text| match text {
+        "agents" => Ok(Minimise::Agents),
+        "sites" => Ok(Minimise::Sites),
+        _ => Err(Error::input(format!("{} is not agents or sites", quote(text)))),
+    })?;
+    Ok(api::Shrink {
+        goal: options.get("goal", Goal::parse)?.unwrap_or_default(),
+        max_agents: options.get("max-agents", parse_count)?,
+        time: options.get("time", duration)?,
+        rounds: options.whole("rounds", 0..=u64::MAX)?,
+        max_sites: options.whole("max-sites", 1..=MAX_SITES as u64)?.map(|sites| sites as usize),
+        minimise: minimise.unwrap_or(Minimise::Agents),
+        seed: options.seed()?,
+        threads: options.threads()?,
+    })
+}
+
 impl Shrink {
     pub fn run(self, out: Output) -> Result<()> {
-        let options = Options::of(&self.flags);
-        let minimise = options.get("minimise", |text| match text {
-            "agents" => Ok(Minimise::Agents),
-            "sites" => Ok(Minimise::Sites),
-            _ => Err(Error::input(format!("{} is not agents or sites", quote(text)))),
-        })?;
-        let shrink = api::Shrink {
-            time: options.get("time", duration)?,
-            rounds: options.whole("rounds", 0..=u64::MAX)?,
-            max_sites: options.whole("max-sites", 1..=MAX_SITES as u64)?.map(|sites| sites as usize),
-            minimise: minimise.unwrap_or(Minimise::Agents),
-            seed: options.seed()?,
-            threads: options.threads()?,
-        };
+        let shrink = parse(&Options::of(&self.flags))?;
         let starts = signals::catch_after(|| starts(&shrink, &self.files.read()?))?;
         let show = |best: Finding| {
             let range =

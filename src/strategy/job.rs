@@ -7,6 +7,7 @@ use crate::instance::{Instance, digest};
 use crate::mechanism::Mechanism;
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
+use crate::witness::order::Goal;
 use serde_json::{Map, Value};
 use std::ops::RangeInclusive;
 
@@ -65,12 +66,13 @@ pub struct Job {
     /// Report violations given one anchor, without lifting them.
     pub anchored: bool,
     pub strategy: Strategy,
+    pub goal: Goal,
     /// Occupied locations of the others in generated profiles. Without it, each strategy chooses.
     pub sites: Option<RangeInclusive<usize>>,
     /// All the agents of generated profiles and of findings, the liar included.
     pub agents: Option<RangeInclusive<usize>>,
     pub max_agents: Option<Count>,
-    /// After so many findings, only those with fewer agents than all before are kept.
+    /// After so many findings, only those that beat all before at the goal are kept.
     pub max_findings: u64,
     /// The user's own findings, for hunts to start from.
     pub from: Vec<Instance>,
@@ -87,6 +89,7 @@ impl Job {
             mechanism,
             anchored: false,
             strategy,
+            goal: Goal::Agents,
             sites: None,
             agents: None,
             max_agents: None,
@@ -119,6 +122,7 @@ impl Job {
         let mut fields = self.mechanism.to_json();
         fields.insert("anchored".into(), self.anchored.into());
         fields.insert("strategy".into(), self.strategy.name().into());
+        fields.extend(self.goal.unless_default().map(|goal| ("goal".into(), goal.into())));
         fields.extend(self.sites.as_ref().map(|sites| ("sites".into(), range_text(sites).into())));
         fields.extend(self.agents.as_ref().map(|agents| ("agents".into(), range_text(agents).into())));
         fields

@@ -1,7 +1,39 @@
 //! The one total order under which findings shrink.
 
+use crate::error::{Error, Result, quote};
 use crate::instance::Instance;
 use crate::number::Count;
+
+/// What makes one finding better than another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// It has fewer agents.
+    #[default]
+    Agents,
+    /// It has a larger gain: the liar's truthful cost over her cost when she lies.
+    Gain,
+}
+
+impl Goal {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        let named =
+            [Self::Agents, Self::Gain].into_iter().find(|goal| goal.name().eq_ignore_ascii_case(text));
+        named.ok_or_else(|| Error::input(format!("{} is not agents or gain", quote(text))))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Agents => "agents",
+            Self::Gain => "gain",
+        }
+    }
+
+    /// Gives its name unless it is the default, which stored jobs leave out.
+    pub(crate) fn unless_default(self) -> Option<&'static str> {
+        (self != Self::default()).then(|| self.name())
+    }
+}
 
 /// Which of the two sizes comes first. Digits always come last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
