@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::mechanism::{Mechanism, Objective, Parameters};
 use crate::number::Rational;
 use crate::number::exact::{fraction, to_float};
-use crate::ratio::{Hunt, Witness, alarm};
+use crate::ratio::{Hunt, Witness, alarm, proved_bound};
 use crate::report::plots;
 use crate::strategy::agents::{MAX_AGENTS, defined_agents};
 use std::ops::RangeInclusive;
@@ -19,6 +19,8 @@ use std::time::Duration;
 const MAX_RATIO_SITES: usize = 200;
 /// A sweep's shares are multiples of one over this.
 const STEPS: u32 = 20;
+/// The proved worst ratio is plotted at so many steps, which puts its corner within a pixel.
+const PLOTTED_STEPS: u32 = 500;
 
 /// A hunt for the profile with the worst ratio. Its result is a lower bound on the worst case. It
 /// stops at the first of its budgets, and after 10 s if it has none.
@@ -139,11 +141,7 @@ impl Ratio {
             machine::seed(self.seed, folder(0).as_deref(), self.shard.map(|_| "shard")).map_err(refused)?;
         let (mut mixes, mut profiles) = (Vec::new(), Vec::new());
         for step in 0..=STEPS {
-            let mechanism = Mechanism::with_parameters(
-                "mix",
-                self.mechanism.k(),
-                Parameters::share(fraction(step, STEPS)),
-            )?;
+            let mechanism = mix(self.mechanism.k(), fraction(step, STEPS))?;
             let time = self.time().map(|time| time / (STEPS + 1));
             let hunt = Self { mechanism, seed: Some(seed), time, folder: folder(step), ..self.clone() };
             profiles.extend(hunt.run(control)?.worst().map(|witness| witness.profile.clone()));
@@ -167,6 +165,10 @@ impl Ratio {
     }
 }
 
+fn mix(k: usize, share: Rational) -> Result<Mechanism> {
+    Mechanism::with_parameters("mix", k, Parameters::share(share))
+}
+
 impl ShareSweep {
     /// Gives each share with its ratio.
     pub fn ratios(&self) -> Vec<(Rational, Rational)> {
@@ -179,10 +181,19 @@ impl ShareSweep {
         self.points.iter().filter_map(|(mechanism, worst)| alarm(mechanism, worst)).collect()
     }
 
-    /// Plots the ratio against the share, as SVG.
+    /// Gives the proved worst ratio at a share, over all numbers of agents. There is none for one
+    /// facility, or for the maximum cost. Where it is irrational, it is rounded up.
+    pub fn proved(&self, share: &Rational) -> Option<Rational> {
+        let (mechanism, worst) = self.points.first()?;
+        Some(proved_bound(worst.welfare.objective, &mix(mechanism.k(), share.clone()).ok()?)?.bound)
+    }
+
+    /// Plots the ratio against the share, beside the proved worst ratio, as SVG.
     pub fn plot(&self) -> Result<String> {
-        let floats: Vec<_> =
-            self.ratios().iter().map(|(share, ratio)| (to_float(share), to_float(ratio))).collect();
-        plots::sweep(self.points.first().map_or(0, |point| point.0.k()), &floats)
+        let point = |(share, ratio): (Rational, Rational)| (to_float(&share), to_float(&ratio));
+        let shares = (0..=PLOTTED_STEPS).map(|step| fraction(step, PLOTTED_STEPS));
+        let proved = shares.filter_map(|share| Some(point((share.clone(), self.proved(&share)?))));
+        let found = Vec::from_iter(self.ratios().into_iter().map(point));
+        plots::sweep(self.points.first().map_or(0, |point| point.0.k()), &found, &Vec::from_iter(proved))
     }
 }

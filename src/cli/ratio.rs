@@ -10,7 +10,7 @@ use crate::campaign::{Shard, replace};
 use crate::error::{Error, Result};
 use crate::mechanism::Objective;
 use crate::number::Rational;
-use crate::number::exact::{approximate, to_float};
+use crate::number::exact::{approximate, json_fields, spelled, to_float};
 use crate::report::words::table;
 use crate::strategy::agents::parse_agents;
 use crate::strategy::parse_sites;
@@ -129,6 +129,8 @@ impl Ratio {
         for (mechanism, worst) in sweep.points.iter().filter(|_| out.json) {
             let mut fields = mechanism.to_json();
             fields.extend(worst.to_json().into_iter().chain([("seed".into(), sweep.seed.into())]));
+            let proved = mechanism.parameters().share.as_ref().and_then(|share| sweep.proved(share));
+            fields.extend(proved.iter().flat_map(|proved| json_fields("proved_bound", proved)));
             even_if_unread(out.show(|| fields, String::new))?;
         }
         if !out.json {
@@ -145,13 +147,21 @@ fn bars(sweep: &ShareSweep) -> String {
     let highest = ratios.iter().map(|point| to_float(&point.1)).fold(1.0, f64::max);
     let row = |(share, ratio): &(Rational, Rational)| {
         let bar = "█".repeat((to_float(ratio) / highest * 50.0) as usize);
-        vec![share.to_string(), format!("{:.4}", to_float(ratio)), format!("{bar:<50}")]
+        let numbers = [ratio.clone()].into_iter().chain(sweep.proved(share));
+        let numbers = numbers.map(|number| format!("{:.4}", to_float(&number)));
+        [spelled(share)].into_iter().chain(numbers).chain([format!("{bar:<50}")]).collect()
     };
-    let rows: Vec<_> =
-        [vec!["share".into(), "ratio".into()]].into_iter().chain(ratios.iter().map(row)).collect();
-    let (seed, least) = (sweep.seed, approximate(least, 5));
+    let is_proved = sweep.proved(share).is_some();
+    let heading = ["share", "found"].into_iter().chain(is_proved.then_some("proved")).map(str::to_owned);
+    let rows: Vec<_> = [heading.collect()].into_iter().chain(ratios.iter().map(row)).collect();
+    let (seed, least, share) = (sweep.seed, approximate(least, 5), spelled(share));
+    let theorem = if is_proved {
+        "The proved ratio is the worst over all numbers of agents (docs/theory/mixture.md, not peer reviewed).\n"
+    } else {
+        ""
+    };
     format!(
-        "{}Each ratio is a lower bound (seed {seed}). The least is {least}, at share {share}.\n",
+        "{}Each ratio that was found is a lower bound (seed {seed}). The least is {least}, at share {share}.\n{theorem}",
         table(&rows)
     )
 }

@@ -8,9 +8,10 @@ use super::volume_lottery::VolumeLottery;
 use super::{Lottery, volume_welfare};
 use crate::error::{Error, Result};
 use crate::model::{Grid, Profile, limits::MAX_COST_DIGITS};
-use crate::number::exact::{sign_of_sum, sum_of_fractions};
-use crate::number::{Integer, Rational, Scalar};
+use crate::number::exact::{fraction, sign_of_sum, sum_of_fractions};
+use crate::number::{Count, Integer, Rational, Scalar};
 use crate::symbolic::Symbolic;
+use dashu_base::SquareRoot;
 use std::cmp::Ordering;
 
 /// A way to sample sets by their volume, which is the product of their gaps.
@@ -229,12 +230,25 @@ impl Evaluator for Volume {
             .then(|| Numerator::new(k, others, situation.anchor_index(), truth, report))
     }
 
-    /// The paper proves 4(k − 1) for RAV_k and 2k for Glob_k, so their mix holds for a mix.
+    /// This is the exact worst ratio of every mixture (`docs/theory/mixture.md`). Its two ends, 2k for
+    /// Glob_k and 4(k − 1) for RAV_k, are the paper's.
     fn ratio_bound(&self, k: usize) -> Option<RatioBound> {
-        let bound =
-            (Rational::ONE - self.share()) * Integer::from(2 * k) + self.share() * Integer::from(4 * (k - 1));
-        let source =
-            if matches!(self, Self::Mix(_)) { "that follows from the paper's" } else { "in the paper" };
-        (k >= 2).then_some(RatioBound { bound, source })
+        let (share, twice) = (self.share(), Integer::from(2 * k));
+        let fall = if k == 2 { fall_at_two_facilities() } else { Rational::ONE };
+        let falling = Rational::from(twice.clone()) - fall * &share;
+        let rising = share * (&twice - 3) + (twice - 1);
+        let source = if matches!(self, Self::Mix(_)) {
+            "in docs/theory/mixture.md (not peer reviewed)"
+        } else {
+            "in the paper"
+        };
+        (k >= 2).then(|| RatioBound { bound: falling.max(rising), source })
     }
+}
+
+/// How fast the worst ratio of a mix falls with the share at k = 2, which is 4√3 − 6. It is rounded
+/// down at the 60th decimal place, so that the bound stays true.
+fn fall_at_two_facilities() -> Rational {
+    let scale = Count::from(10u8).pow(60);
+    fraction((scale.sqr() * 48u8).sqrt(), scale) - Integer::from(6)
 }

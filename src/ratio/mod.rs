@@ -7,5 +7,5 @@
 mod records;
 mod walk;
 
-pub use records::{Records, Walk, Witness, alarm};
+pub use records::{Records, Walk, Witness, alarm, proved_bound};
 pub use walk::Hunt;

@@ -1,10 +1,11 @@
 //! The worst profiles that a hunt has met.
 
 use crate::error::{Error, Result};
+use crate::mechanism::evaluator::RatioBound;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::Rational;
-use crate::number::exact::{parse_count, parse_written};
+use crate::number::exact::{brief, json_fields, parse_count, parse_written};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
@@ -163,7 +164,10 @@ impl Records {
     /// The fields that a summary shows.
     pub fn to_json(&self) -> Map<String, Value> {
         let mut fields = self.overall().map(Witness::to_json).unwrap_or_default();
-        let scale = |(scale, ratio): (u32, &Rational)| json!({"scale": format!("1e{scale}"), "ratio": ratio.to_string()});
+        let scale = |(scale, ratio): (u32, &Rational)| {
+            let scale = ("scale".to_owned(), format!("1e{scale}").into());
+            Value::from_iter([scale].into_iter().chain(json_fields("ratio", ratio)))
+        };
         fields.insert("by_scale".into(), self.by_scale().into_iter().map(scale).collect());
         fields.insert("profiles".into(), self.profiles().into());
         fields.extend(self.grows().map(|grows| ("grows".into(), grows.into())));
@@ -171,29 +175,45 @@ impl Records {
     }
 }
 
-/// Why `witness` is an alarm, if it breaks a bound that is proved for the mechanism. All such
-/// bounds are on the social cost.
+/// The bound that is proved for the mechanism's ratio. All such bounds are on the social cost.
+pub fn proved_bound(objective: Objective, mechanism: &Mechanism) -> Option<RatioBound> {
+    mechanism.evaluator().ratio_bound(mechanism.k()).filter(|_| objective == Objective::Social)
+}
+
+/// Why `witness` is an alarm, if it breaks a bound that is proved for the mechanism.
 pub fn alarm(mechanism: &Mechanism, witness: &Witness) -> Option<String> {
-    let known = mechanism
-        .evaluator()
-        .ratio_bound(mechanism.k())
-        .filter(|known| witness.welfare.objective == Objective::Social && witness.ratio > known.bound)?;
+    let known =
+        proved_bound(witness.welfare.objective, mechanism).filter(|known| witness.ratio > known.bound)?;
     Some(format!(
         "ALARM: this ratio of {mechanism} is above the bound of {} {}; the program or the theorem is wrong",
-        known.bound, known.source
+        brief(&known.bound),
+        known.source
     ))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::mechanism::Parameters;
     use crate::testing::{number, profile};
 
     #[test]
     fn the_alarm_fires_on_a_planted_ratio_and_only_then() {
-        let mechanism = Mechanism::named("glob", 3).unwrap();
-        let real = Witness::of(Objective::Social, &mechanism, profile("0 1 11 21")).unwrap().unwrap();
-        let with = |ratio| alarm(&mechanism, &Witness { ratio: number(ratio), ..real.clone() });
-        assert!(alarm(&mechanism, &real).is_none() && with("6").is_none() && with("6.000001").is_some());
+        let mix = |k, share| Mechanism::with_parameters("mix", k, Parameters::share(number(share))).unwrap();
+        for (mechanism, highest) in [
+            (Mechanism::named("glob", 3).unwrap(), "6"),
+            (mix(3, "1/4"), "23/4"),
+            (mix(4, "1/10"), "7.9"),
+            (mix(4, "1/2"), "9.5"),
+            (mix(2, "3/4"), "3.75"),
+            // This is 7 − 2√3, cut short.
+            (mix(2, "1/2"), "3.535898384862"),
+        ] {
+            let real = Witness::of(Objective::Social, &mechanism, profile("0 1 11 21 40")).unwrap().unwrap();
+            let with = |ratio| alarm(&mechanism, &Witness { ratio, ..real.clone() });
+            assert_eq!(alarm(&mechanism, &real), None);
+            assert_eq!(with(number(highest)), None);
+            assert!(with(number(highest) + number("1e-12")).is_some(), "{mechanism}");
+        }
     }
 }

@@ -201,21 +201,22 @@ pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
     })
 }
 
-/// The worst ratio found for `mix` at each share.
-pub fn sweep(k: usize, points: &[(f64, f64)]) -> Result<String> {
-    let (low, high) =
-        points.iter().fold((f64::MAX, 1.0f64), |(low, high), point| (low.min(point.1), high.max(point.1)));
-    figure(-0.02..1.02, (0.95 * low).min(high)..1.05 * high, |chart| {
-        axes(
-            chart,
-            (&format!("share: 0 is Glob_{k}, 1 is RAV_{k}"), "ratio, at least"),
-            6,
-            [&plain, &plain],
-        )?;
-        chart.draw_series(LineSeries::new(points.iter().copied(), INK.stroke_width(2)))?;
-        let dot = |&(share, ratio): &(f64, f64)| {
-            Circle::new((share, ratio), 3, if ratio == low { LIE } else { INK }.filled())
-        };
-        chart.draw_series(points.iter().map(dot)).map(drop)
+/// The worst ratio `found` for `mix` at each share, and the curve of the `proved` one, if it has any
+/// points. Those must be evenly spaced.
+pub fn sweep(k: usize, found: &[(f64, f64)], proved: &[(f64, f64)]) -> Result<String> {
+    let ratios = || found.iter().chain(proved).map(|point| point.1);
+    let (low, high) = (ratios().fold(f64::MAX, f64::min), ratios().fold(1.0, f64::max));
+    let (bottom, top) = ((0.95 * low).min(high), 1.05 * high);
+    figure(-0.02..1.02, bottom..top, |chart| {
+        axes(chart, (&format!("share: 0 is Glob_{k}, 1 is RAV_{k}"), "worst ratio"), 6, [&plain, &plain])?;
+        label(chart, "dots: found, a lower bound", (0.1, top), 12, HPos::Left, LIE)?;
+        if !proved.is_empty() {
+            label(chart, "line: proved, over all n", (0.1, top), 34, HPos::Left, INK)?;
+            // Points are rounded to pixels, so a straight stretch is smooth only without its inner ones.
+            let bends = |at: usize| (proved[at - 1].1 + proved[at + 1].1 - 2.0 * proved[at].1).abs() > 1e-9;
+            let corners = (0..proved.len()).filter(|&at| at == 0 || at + 1 == proved.len() || bends(at));
+            chart.draw_series(LineSeries::new(corners.map(|at| proved[at]), INK.stroke_width(2)))?;
+        }
+        chart.draw_series(found.iter().map(|&point| Circle::new(point, 4, LIE.filled()))).map(drop)
     })
 }

@@ -6,6 +6,7 @@ use super::words::{amount, counted, grouped, listed, table, with_decimal};
 use crate::backend;
 use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
 use crate::number::exact::approximate;
+use crate::ratio::proved_bound;
 use std::path::Path;
 
 /// ` with 5 agents`, or ` with 5 to 9 agents`, if the job is limited so.
@@ -58,7 +59,8 @@ fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
     let objective = Some(state.objective()).filter(|objective| !objective.is_default());
     let scope = with_agents(state)
         + &objective.map_or(String::new(), |objective| format!(" for the {}", objective.noun()));
-    vec![
+    let proved = mechanism(state).and_then(|mechanism| proved_bound(state.objective(), &mechanism));
+    let mut lines = vec![
         format!("The worst ratio of {}{scope} is at least {}.", subject(state), with_decimal(&worst.ratio)),
         format!(
             "That is a lower bound, from {} with seed {seed}; a worse one may exist.",
@@ -69,7 +71,11 @@ fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
             by_scale.join(", "),
             if records.grows() == Some(true) { ". It grows" } else { "" }
         ),
-    ]
+    ];
+    lines.extend(proved.map(|known| {
+        format!("No profile can pass the bound of {} {}.", with_decimal(&known.bound), known.source)
+    }));
+    lines
 }
 
 /// The verdict first, then its limits. Each is a sentence or two.
