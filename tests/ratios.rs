@@ -42,3 +42,19 @@ fn hunts_come_near_the_known_ratios_and_never_pass_them() {
     dir.run("ratio --mechanism glob -k 3 --agents 3").ends(2).says("at least 4 agents");
     dir.run("ratio --mechanism glob -k 3 --agents 5 --sites 6").ends(2).says("4 to 5 sites");
 }
+
+#[test]
+fn a_sweep_comes_near_the_proved_ratio_of_every_mixture() {
+    let dir = Scratch::new();
+    let points =
+        dir.run("ratio -k 4 --sweep-share --units 2 --seed 1 --out sweep.svg --json").ends(0).lines();
+    assert_eq!(points.len(), 21);
+    for point in points {
+        let (share, proved) = (float(&point["share"]), float(&point["proved_bound"]));
+        assert!((proved - (8.0 - share).max(7.0 + 5.0 * share)).abs() < 1e-12, "{point}");
+        assert!((0.995 * proved..=proved).contains(&float(&point["ratio"])), "{point}");
+    }
+    assert!(dir.read("sweep.svg").contains("line: proved"));
+    let sweep = dir.run("ratio -k 2 --sweep-share --objective max --units 1 --seed 1").ends(0);
+    assert!(!sweep.out.contains("proved"), "{}", sweep.out);
+}

@@ -10,13 +10,16 @@ use crate::number::Rational;
 use crate::number::exact::{fraction, to_float};
 use crate::ratio::{Hunt, Witness, alarm, proved_bound};
 use crate::report::plots;
-use crate::strategy::agents::{MAX_AGENTS, defined_agents};
+use crate::strategy::agents::{defined_agents, limits_agents};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
 /// Every step of a walk takes an exact social cost, which is quadratic in the sites.
 const MAX_RATIO_SITES: usize = 200;
+/// A rule that has a limit on agents slows down with each, so it gets at most so many unless the
+/// user asks for more.
+const LISTED_AGENTS: usize = 100;
 /// A sweep's shares are multiples of one over this.
 const STEPS: u32 = 20;
 /// The proved worst ratio is plotted at so many steps, which puts its corner within a pixel.
@@ -33,7 +36,8 @@ pub struct Ratio {
     pub objective: Objective,
     /// The profiles have so many distinct locations. The default is k + 1 to k + 4.
     pub sites: Option<RangeInclusive<usize>>,
-    /// The profiles have so many agents. Without it they have any number that the rule takes.
+    /// The profiles have so many agents. Without it they have any number, or at most 100 if the rule
+    /// has a limit of its own.
     pub agents: Option<RangeInclusive<usize>>,
     /// Without one, the seed that is stored in `folder` is used, or else a fresh one.
     pub seed: Option<u64>,
@@ -93,10 +97,10 @@ impl Ratio {
                 )));
             }
             Some(asked) => least.max(*asked.start())..=*asked.end(),
-            None => least..=MAX_AGENTS,
+            None if limits_agents(mechanism) && !mechanism.has_fixed_agents() => least..=LISTED_AGENTS,
+            None => return Ok(None),
         };
-        let defined = defined_agents(mechanism, &asked)?;
-        Ok((self.agents.is_some() || (defined != asked && !mechanism.has_fixed_agents())).then_some(defined))
+        defined_agents(mechanism, &asked).map(Some)
     }
 
     /// Checks the settings, against each other and against the folder. It writes nothing.

@@ -1,7 +1,7 @@
 //! One unit of a ratio hunt: a random start, and a walk that never goes down.
 
 use super::records::{SCALES, Walk, Witness};
-use crate::error::Result;
+use crate::error::{Result, within_limits};
 use crate::mechanism::{Mechanism, Objective};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
@@ -71,7 +71,23 @@ impl Logs {
         counts.into_iter().map(|count| Count::from(count as u64)).collect()
     }
 
+    /// Swaps two sites' gaps or counts, or makes them alike on the run between the two. With the
+    /// agents fixed, the worst profiles are mostly even, and single steps are slow to even them out.
+    fn rearrange(&mut self, rng: &mut Rng) {
+        let (from, to, part) =
+            (rng.random_range(0..self.0.len()), rng.random_range(0..self.0.len()), rng.random_range(0..2));
+        let value = self.0[from][part];
+        if rng.random() {
+            self.0[from][part] = std::mem::replace(&mut self.0[to][part], value);
+        } else {
+            self.0[from.min(to)..=from.max(to)].iter_mut().for_each(|logs| logs[part] = value);
+        }
+    }
+
     fn step(&mut self, hunt: &Hunt, reach: f64, rng: &mut Rng) {
+        if hunt.agents.is_some() && rng.random_ratio(1, 3) {
+            return self.rearrange(rng);
+        }
         let (sites, width) = (self.0.len(), libm::exp10(rng.random_range(-2.5..0.7)));
         let (site, part, shift) =
             (rng.random_range(0..sites), rng.random_range(0..2), width * rng.random_range(-1.0..1.0));
@@ -102,10 +118,10 @@ fn fresh(rng: &mut Rng, reach: f64) -> f64 {
 /// The worst profile met with counts and gaps up to 10^`scale`, and how many were tried.
 fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(Option<Witness>, u64)> {
     let (mut rng, reach) = (Rng::from_seed(crate::strategy::stream_key(hunt.seed, unit)), f64::from(scale));
-    let evaluate = |logs: &Logs| Witness::of(hunt.objective, &hunt.mechanism, logs.profile(hunt, reach));
+    let evaluate = |profile| Witness::of(hunt.objective, &hunt.mechanism, profile);
     let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
     let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
-    let Some(mut worst) = evaluate(&logs)? else { return Ok((None, 1)) };
+    let Some(mut worst) = evaluate(logs.profile(hunt, reach))? else { return Ok((None, 1)) };
     let (mut tried, mut idle) = (1, 0);
     while idle < PATIENCE * sites && tried < MAX_STEPS && !stop() {
         let mut next = logs.clone();
@@ -114,7 +130,14 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
             next.step(hunt, reach, &mut rng);
         }
         (tried, idle) = (tried + 1, idle + 1);
-        if let Some(witness) = evaluate(&next)?.filter(|witness| witness.ratio >= worst.ratio) {
+        let profile = next.profile(hunt, reach);
+        // Rounding undoes many steps, and one that meets a limit on size is merely not taken.
+        let reached = if profile == worst.profile {
+            Some(worst.clone())
+        } else {
+            within_limits(evaluate(profile))?.flatten()
+        };
+        if let Some(witness) = reached.filter(|witness| witness.ratio >= worst.ratio) {
             if (&witness.ratio - &worst.ratio) * Count::from(NOTICEABLE) > worst.ratio {
                 idle = 0;
             }

@@ -33,6 +33,11 @@ pub fn range_text(range: &RangeInclusive<usize>) -> String {
     format!("{}..{}", range.start(), range.end())
 }
 
+/// Whether the mechanism refuses a very large number of agents.
+pub fn limits_agents(mechanism: &Mechanism) -> bool {
+    mechanism.evaluator().check(mechanism.k(), Some(&Count::from(MAX_AGENTS))).is_err()
+}
+
 /// The part of `asked` for which the mechanism is defined. It is an error if there is none.
 ///
 /// A rule says only yes or no to a number of agents. Those that it accepts are taken to be a range,
