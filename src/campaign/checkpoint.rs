@@ -1,12 +1,15 @@
 //! All that a campaign knows apart from its findings: what resuming needs, and what a summary shows.
 
 use super::expect::Expect;
+use super::findings::FindingLine;
 use super::finished::{FinishedUnits, Shard};
 use crate::error::{Error, Result};
 use crate::ladder::Tally;
 use crate::mechanism::Objective;
 use crate::ratio::Records;
 use crate::strategy::Job;
+use crate::witness::gain::Gain;
+use crate::witness::order::Goal;
 use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -61,6 +64,34 @@ pub struct Call {
     pub instance: Map<String, Value>,
 }
 
+/// The kept finding whose lie gains most.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LargestGain {
+    pub gain: Gain,
+    pub id: String,
+    pub agents: String,
+    unit: u64,
+}
+
+impl LargestGain {
+    /// Of equal gains the earliest unit's stays, so that the order of arrival does not matter.
+    pub(super) fn among<'a>(
+        known: Option<Self>,
+        lines: impl IntoIterator<Item = &'a FindingLine>,
+    ) -> Option<Self> {
+        let of = |line: &FindingLine| Self {
+            gain: line.gain,
+            id: line.id.clone(),
+            agents: line.agents.to_string(),
+            unit: line.unit,
+        };
+        known
+            .into_iter()
+            .chain(lines.into_iter().map(of))
+            .min_by_key(|best| (std::cmp::Reverse(best.gain), best.unit))
+    }
+}
+
 /// Runs that share one budget of time, as those of a Slurm task that is requeued do.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Round {
@@ -92,6 +123,8 @@ pub struct Checkpoint {
     #[serde(default)]
     pub provisional: BTreeSet<String>,
     pub fewest_agents: Option<String>,
+    #[serde(default)]
+    pub largest_gain: Option<LargestGain>,
     /// The units that have a case in the folder `oversized`.
     #[serde(default)]
     pub oversized: BTreeSet<u64>,
@@ -141,6 +174,7 @@ impl Checkpoint {
             findings: 0,
             provisional: BTreeSet::new(),
             fewest_agents: None,
+            largest_gain: None,
             oversized: BTreeSet::new(),
             closest: Vec::new(),
             peak_rho: None,
@@ -223,6 +257,16 @@ impl Checkpoint {
         self.settings.get("command").is_some_and(|command| command == "ratio")
     }
 
+    /// What a search seeks.
+    pub fn goal(&self) -> Goal {
+        self.settings.get("goal").and_then(|name| Goal::parse(name.as_str()?).ok()).unwrap_or_default()
+    }
+
+    /// The largest gain so far, if that is what the search seeks.
+    pub fn best_at_gain(&self) -> Option<&LargestGain> {
+        self.largest_gain.as_ref().filter(|_| self.goal() == Goal::Gain)
+    }
+
     /// What a hunt for the worst ratio measures.
     pub fn objective(&self) -> Objective {
         self.settings.get("objective").and_then(|name| Objective::deserialize(name).ok()).unwrap_or_default()
@@ -293,9 +337,14 @@ impl Checkpoint {
         });
         let (missing, listed) = self.missing_units();
         let unless_empty = |numbers: &[u64]| (!numbers.is_empty()).then(|| numbers.to_vec());
+        let best = self.best_at_gain();
         let rest = json!({
             "findings": is_search.then_some(self.findings),
             "fewest_agents": self.fewest_agents,
+            "largest_gain_approx": best.filter(|best| !best.gain.is_unbounded()).map(|best| 1.0 + best.gain.excess()),
+            "largest_gain_unbounded": best.map(|best| best.gain.is_unbounded()),
+            "largest_gain_id": best.map(|best| &best.id),
+            "largest_gain_agents": best.map(|best| &best.agents),
             "oversized": unless_empty(&Vec::from_iter(self.oversized.iter().copied())),
             "peak_rho": self.peak_rho,
             "units": self.done.count(),

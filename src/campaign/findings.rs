@@ -7,6 +7,7 @@ use crate::number::{
     Count,
     exact::{MAX_WRITTEN_DIGITS, parse_count_up_to},
 };
+use crate::witness::gain::Gain;
 use serde::Deserialize;
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
@@ -17,6 +18,7 @@ use std::path::{Path, PathBuf};
 pub struct FindingLine {
     pub id: String,
     pub agents: Count,
+    pub gain: Gain,
     pub unit: u64,
     /// Without its line end.
     pub text: String,
@@ -31,6 +33,10 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, FindingLine) -> Result<()>
         agents: String,
         #[serde(default)]
         unit: u64,
+        #[serde(default)]
+        truthful_cost: String,
+        #[serde(default)]
+        misreport_cost: String,
     }
 
     let mut reader = match File::open(path) {
@@ -44,7 +50,7 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, FindingLine) -> Result<()>
             reader.read_until(b'\n', &mut bytes).map_err(|cause| Error::system("read", path, cause))?;
         let place = || format!("{}, line {number}", path.display());
         match serde_json::from_slice::<Head>(&bytes) {
-            Ok(Head { id, agents, unit }) => {
+            Ok(Head { id, agents, unit, truthful_cost, misreport_cost }) => {
                 let agents =
                     parse_count_up_to(&agents, MAX_WRITTEN_DIGITS).map_err(|error| error.at(place()))?;
                 visit(
@@ -52,6 +58,7 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, FindingLine) -> Result<()>
                     FindingLine {
                         id,
                         agents,
+                        gain: Gain::read(&truthful_cost, &misreport_cost).unwrap_or_default(),
                         unit,
                         text: String::from_utf8_lossy(bytes.trim_ascii()).into_owned(),
                     },

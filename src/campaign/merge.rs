@@ -34,7 +34,6 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
     };
     check_out(&merged)?;
 
-    let cap = merged.max_findings();
     for (path, state) in states.iter().filter(|(_, state)| state.is_ratio_hunt()) {
         let mechanism = Mechanism::from_json(&state.settings, own);
         mechanism
@@ -60,9 +59,10 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
         lines.par_iter().map(|(place, line)| verify(line, &merged, own).map_err(|error| error.at(place)));
     let mut lines = verified.collect::<Result<Vec<_>>>()?;
     lines.sort_by_key(|line| line.unit);
-    let (mut retention, mut text) = (RetentionPolicy::new(cap), String::new());
+    let (mut retention, mut text) = (RetentionPolicy::new(&merged), String::new());
     lines.iter().filter(|line| retention.offer(line)).for_each(|line| text.extend([&line.text, "\n"]));
     merged.findings = retention.lines;
+    merged.largest_gain = retention.largest_gain;
     merged.fewest_agents = retention.fewest_agents.map(|agents| agents.to_string());
 
     let folder = Folder::lock(out)?;

@@ -1,6 +1,6 @@
 //! The one writer: it puts a unit's findings on disk, and only then counts the unit as done.
 
-use super::checkpoint::{CLOSEST, Call, Checkpoint, MAX_OVERSIZED, rank};
+use super::checkpoint::{CLOSEST, Call, Checkpoint, LargestGain, MAX_OVERSIZED, rank};
 use super::findings::FindingLine;
 use super::retention::RetentionPolicy;
 use super::store::Store;
@@ -9,6 +9,7 @@ use crate::decide::UnitFindings;
 use crate::error::Result;
 use crate::instance::{Case, Finding};
 use crate::strategy::Closest;
+use crate::witness::gain::Gain;
 use dashmap::DashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -28,6 +29,7 @@ impl Parcel {
             Some(FindingLine {
                 id,
                 agents: finding.agents(),
+                gain: Gain::of(finding.costs()),
                 unit,
                 text: serde_json::json!(finding).to_string(),
             })
@@ -56,7 +58,7 @@ pub struct Writer {
 
 impl Writer {
     pub fn open(mut store: Store, mut state: Checkpoint, revision: u32) -> Result<Self> {
-        let mut retention = RetentionPolicy::new(state.max_findings());
+        let mut retention = RetentionPolicy::new(&state);
         let (mut held, mut provisional) = (BTreeMap::new(), BTreeSet::new());
         store.load(&state, |line| {
             if state.provisional.contains(&line.id) {
@@ -83,7 +85,9 @@ impl Writer {
     fn count_findings(&mut self) {
         let provisional = &self.state.provisional;
         let held = self.held.values().filter(|_| !provisional.is_empty()).flat_map(|parcel| &parcel.lines);
-        let agents = held.filter(|line| provisional.contains(&line.id)).map(|line| &line.agents);
+        let lines = held.filter(|line| provisional.contains(&line.id));
+        self.state.largest_gain = LargestGain::among(self.retention.largest_gain.clone(), lines.clone());
+        let agents = lines.map(|line| &line.agents);
         self.state.fewest_agents = agents.chain(&self.retention.fewest_agents).min().map(ToString::to_string);
         self.state.findings = self.retention.lines + provisional.len() as u64;
     }

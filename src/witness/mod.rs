@@ -1,6 +1,8 @@
-//! Turning one finding into another: for the full mechanism, for more facilities, or smaller.
+//! Turning one finding into another: for the full mechanism, for more facilities, smaller, or with a
+//! larger gain.
 
 pub mod edits;
+pub mod gain;
 pub mod lift;
 pub mod order;
 pub mod paying_range;
