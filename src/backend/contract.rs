@@ -7,9 +7,11 @@ use crate::ladder::Tier;
 use crate::mechanism::Mechanism;
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
+use crate::optimise::Effort;
 use crate::prove::Attempt;
 use crate::strategy::{Halt, Unit};
 use crate::symbolic::PayingReports;
+use crate::witness::gain::Bounds;
 use crate::witness::order::Order;
 
 /// How near the best gain a finding's must be.
@@ -90,6 +92,19 @@ pub struct Shrinking<'a> {
     pub watch: &'a (dyn Fn(&Instance) + Sync),
 }
 
+/// The settings of one climb towards a larger gain.
+#[derive(Clone, Copy)]
+pub struct GainClimb<'a> {
+    /// This is a lie to climb from, which pays.
+    pub start: Option<&'a Instance>,
+    /// Whether it also starts from profiles of its own.
+    pub tries_fresh_starts: bool,
+    /// Whether costs are given an anchor. A start has one just if they are.
+    pub anchored: bool,
+    pub bounds: &'a Bounds,
+    pub seed: u64,
+}
+
 /// What can be done with one mechanism's cases.
 pub trait Backend: Sync {
     fn mechanism(&self) -> &Mechanism;
@@ -114,6 +129,21 @@ pub trait Backend: Sync {
     /// Climbs from the paying instance `start`, and gives `best` or a smaller one that pays.
     fn climb(&self, _start: &Instance, best: Instance, _settings: Shrinking) -> Result<Instance> {
         Ok(best)
+    }
+
+    /// Whether it has [`Backend::climb_gain`]. If not, gains are raised by a walk in exact costs.
+    fn climbs_gain(&self) -> bool {
+        false
+    }
+
+    /// Proposes a lie with a large gain. The caller checks that it pays and is within the bounds.
+    fn climb_gain(&self, _request: &GainClimb, _effort: &mut Effort) -> Option<Instance> {
+        None
+    }
+
+    /// A proved bound on an agent's truthful cost over her cost for any report.
+    fn gain_bound(&self) -> Option<Rational> {
+        None
     }
 
     /// Tries to prove the mechanism strategyproof for every number of agents.

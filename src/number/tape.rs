@@ -69,6 +69,11 @@ impl<'t> Recorded<'t> {
         Self { slot, ..self }
     }
 
+    /// Gives an input of the tape that this number is on.
+    pub fn input(self, index: usize) -> Self {
+        self.tape.input(index)
+    }
+
     pub fn over(self, other: Self) -> Self {
         self.at(self.tape.push(Step::Quotient([self.slot, other.slot])))
     }

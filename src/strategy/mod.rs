@@ -5,6 +5,7 @@
 pub mod adversarial;
 pub mod agents;
 pub mod families;
+pub mod gain_ladder;
 mod job;
 pub mod random;
 mod sifter;

@@ -21,6 +21,7 @@ use crate::number::exact::parse;
 use crate::number::wide::Float;
 use crate::number::{Count, Rational};
 use crate::strategy::Lead;
+use crate::strategy::families::decimal;
 use dashu_base::UnsignedAbs;
 
 /// The sets in one run of the columns. They then fit in the first-level cache.
@@ -279,8 +280,4 @@ struct Batch<T> {
     drawn: Vec<usize>,
     /// For each set, the product of the counts at those.
     masses: Vec<T>,
-}
-
-fn decimal(value: f64, digits: usize) -> String {
-    format!("{value:.*e}", digits - 1)
 }

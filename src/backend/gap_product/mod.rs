@@ -5,6 +5,7 @@ mod best_report;
 pub mod climb;
 pub mod exact;
 pub mod filter;
+mod gain;
 mod hunt;
 pub mod intervals;
 pub mod kernel;
@@ -12,7 +13,7 @@ mod settle;
 mod shrink;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
-use super::{Ask, Backend, Settlement, Shrinking, Verdict};
+use super::{Ask, Backend, GainClimb, Settlement, Shrinking, Verdict};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
@@ -20,7 +21,8 @@ use crate::ladder::{Filter, Kernel, ROUNDING};
 use crate::mechanism::{Mechanism, Volume};
 use crate::model::Folded;
 use crate::number::lanes::SimdLevel;
-use crate::number::{Integer, Interval};
+use crate::number::{Integer, Interval, Rational};
+use crate::optimise::Effort;
 use crate::prove::{self, Attempt};
 use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
@@ -109,6 +111,19 @@ impl Backend for GapProduct<'_> {
             Some(target) => shrink::climb(self, target, start, best, settings),
             None => Ok(best),
         }
+    }
+
+    fn climbs_gain(&self) -> bool {
+        true
+    }
+
+    fn climb_gain(&self, request: &GainClimb, effort: &mut Effort) -> Option<Instance> {
+        gain::climb(self.mechanism, self.volume, request, effort)
+    }
+
+    /// A lie can at most halve her cost, with an anchor or without (`docs/theory/gain.md`).
+    fn gain_bound(&self) -> Option<Rational> {
+        Some(2.into())
     }
 
     fn prove(&self, control: Control) -> Result<Attempt> {

@@ -11,4 +11,4 @@ mod shape;
 pub use climber::Climber;
 pub use objective::{Freedom, Surplus, Target};
 pub use rounding::{on_whole_numbers, round_and_confirm};
-pub use shape::{Mark, Shape};
+pub use shape::{Mark, Shape, Step};

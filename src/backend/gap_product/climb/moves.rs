@@ -125,6 +125,17 @@ impl Shape {
         self.side = if rng.random() { Side::Left } else { Side::Right };
     }
 
+    /// Gives the report a step part of the way to the nearest site, unless it has one.
+    pub fn place_report(&mut self, rng: &mut impl Rng) {
+        if let Some(first) =
+            self.steps.first().map(|step| step.gap).filter(|_| self.marked(Mark::Report).is_none())
+        {
+            let gap = first * libm::exp(rng.random_range(-5.0..-1.0));
+            self.steps[0].gap -= gap;
+            self.steps.insert(0, Step { gap, counts: [0.0; 2], mark: Mark::Report });
+        }
+    }
+
     /// One random change. With `whole`, counts stay whole and keep their sum.
     pub fn hop(&mut self, whole: bool, rng: &mut impl Rng) {
         let Some(&(step, side)) = self.places().choose(rng) else { return };

@@ -44,7 +44,8 @@ impl Freedom {
 /// and any parameter of the mechanism.
 pub struct Surplus {
     program: Recording,
-    k: usize,
+    /// Climbs keep the logarithms of gaps and counts well inside this.
+    log_reach: f64,
     parameter: Option<f64>,
 }
 
@@ -91,7 +92,12 @@ impl Surplus {
         let tape = Tape::new(inputs);
         let program =
             objective(&on_tape(&tape, shape), tape.input(inputs - 1), tape.input(inputs - 2)).compile();
-        Self { program, k: factors, parameter: Some(parameter) }
+        Self { program, log_reach: Shape::log_reach(factors), parameter: Some(parameter) }
+    }
+
+    /// Lets climbs go further than is safe for every shape.
+    pub fn within_reach(self, log_reach: f64) -> Self {
+        Self { log_reach, ..self }
     }
 
     pub fn new(target: Target, shape: &Shape, crowd_limit: bool) -> Self {
@@ -108,7 +114,11 @@ impl Surplus {
         if crowd_limit {
             let shorter = totals.shorter_volume(k, folded.anchor.is_some());
             let rho = cost.over(with_truth).times(&shorter.over(with_truth));
-            return Self { program: rho.minus(&one).compile(), k, parameter: None };
+            return Self {
+                program: rho.minus(&one).compile(),
+                log_reach: Shape::log_reach(k),
+                parameter: None,
+            };
         }
 
         // A report further out is a site of count 0: B(r) and U(r) are derivatives by that count.
@@ -142,7 +152,11 @@ impl Surplus {
             );
             scale.add_product(&count, &loss.times(&with_truth.over(volume)));
         }
-        Self { program: net.over(scale.times(&crowd.plus(&one))).compile(), k, parameter: None }
+        Self {
+            program: net.over(scale.times(&crowd.plus(&one))).compile(),
+            log_reach: Shape::log_reach(k),
+            parameter: None,
+        }
     }
 
     pub fn cost(&self) -> usize {
@@ -175,7 +189,7 @@ impl Surplus {
         ending: &Ending,
         effort: &mut Effort,
     ) -> Summit {
-        let (steps, reach, mut inputs) = (shape.steps.len(), Shape::log_reach(self.k), self.inputs(shape));
+        let (steps, reach, mut inputs) = (shape.steps.len(), self.log_reach, self.inputs(shape));
         let counts = steps..steps + shape.sites();
         let (fixed, agents, spread_price) = match freedom {
             Freedom::CrowdLimit => (0.0, None, 0.0),

@@ -43,7 +43,16 @@ impl Shape {
     }
 
     /// The nearest shape to an instance. Numbers beyond the reach of floats are drawn in.
-    pub fn near(Instance { case, report }: &Instance) -> Self {
+    pub fn near(instance: &Instance) -> Self {
+        Self::drawn_in(instance, Self::log_reach(instance.case.mechanism.k()), false)
+    }
+
+    /// The same within another reach, and with a step for the report even if it is next to the truth.
+    pub fn with_report(instance: &Instance, log_reach: f64) -> Self {
+        Self::drawn_in(instance, log_reach, true)
+    }
+
+    fn drawn_in(Instance { case, report }: &Instance, log_reach: f64, marks_any_report: bool) -> Self {
         let grid = Grid::new(&case.others, &case.truth, &[report]);
         let (mut folded, mut lie) = (Folded::of(&grid), grid.coordinate(report));
         let distances = folded.distances();
@@ -55,18 +64,18 @@ impl Shape {
             }
         }
         let middle = distances.get(distances.len() / 2).unwrap_or(&Integer::ONE).clone();
-        let reach = libm::exp(Self::log_reach(case.mechanism.k()));
+        let reach = libm::exp(log_reach);
         let length =
             |gap: &Integer| to_float(&fraction(gap.clone(), middle.clone())).clamp(1.0 / reach, reach);
         let side = if lie < Integer::ZERO { Side::Left } else { Side::Right };
         let mut shape = Self::of(&folded.map(length, |count| count.to_f64().value().min(reach)), side);
         let lie = lie.abs();
         let passed = distances.partition_point(|distance| *distance < lie);
-        if passed > 0 {
-            shape.steps.insert(
-                passed,
-                Step { gap: length(&(&lie - &distances[passed - 1])), counts: [0.0; 2], mark: Mark::Report },
-            );
+        if passed > 0 || marks_any_report {
+            let before = distances[..passed].last().cloned().unwrap_or_default();
+            shape
+                .steps
+                .insert(passed, Step { gap: length(&(&lie - before)), counts: [0.0; 2], mark: Mark::Report });
             if let Some(next) = distances.get(passed) {
                 shape.steps[passed + 1].gap = length(&(next - lie));
             }

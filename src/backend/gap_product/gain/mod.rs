@@ -1,0 +1,45 @@
+//! The hunt for the largest gain: gradient climbs in floats, from the ladder of the proof and from
+//! two clusters. Nothing here is trusted, since whoever asks computes the result's costs exactly.
+
+mod climber;
+mod objective;
+mod rounding;
+
+use super::climb::Shape;
+use crate::backend::GainClimb;
+use crate::instance::Instance;
+use crate::mechanism::{Mechanism, Volume};
+use crate::number::exact::to_float;
+use crate::optimise::Effort;
+use crate::strategy::gain_ladder::MIN_K;
+use climber::Climber;
+use objective::{LOG_REACH, Mixture};
+
+/// The shares of the effort, each of what is then left, that go to fresh starts and to hops with
+/// fractional counts. The rest is for whole counts.
+const STARTING: f64 = 0.4;
+const HOPPING: f64 = 0.5;
+
+pub fn climb(
+    mechanism: &Mechanism,
+    volume: &Volume,
+    request: &GainClimb,
+    effort: &mut Effort,
+) -> Option<Instance> {
+    let mixture = Mixture { k: mechanism.k(), share: to_float(&volume.share()) };
+    if mixture.k < MIN_K {
+        return None;
+    }
+    let mut climber = Climber::new(mixture, request);
+    effort.lend(STARTING, |effort| {
+        if let Some(start) = request.start {
+            climber.try_given(Shape::with_report(start, LOG_REACH), effort);
+        }
+        while request.tries_fresh_starts && effort.remains() {
+            climber.try_fresh_start(effort);
+        }
+    });
+    effort.lend(HOPPING, |effort| climber.hop(false, effort));
+    let shape = climber.on_whole_counts(effort)?;
+    rounding::in_few_digits(mechanism, mixture, &shape, request.bounds)
+}
