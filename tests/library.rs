@@ -88,3 +88,46 @@ fn a_rule_that_panics_fails_its_search_and_not_the_process() {
     let error = Search::new(Mechanism::define(Panicking, 1).unwrap()).run(Control::default()).unwrap_err();
     assert!(error.to_string().contains("panicked"), "{error}");
 }
+
+/// One facility at the mean, for at most a dozen agents.
+struct SmallMean;
+
+impl misreport::Definition for SmallMean {
+    fn name(&self) -> &'static str {
+        "small-mean"
+    }
+
+    fn check(&self, _: usize, agents: Option<&Count>) -> misreport::Result<()> {
+        match agents {
+            Some(agents) if *agents > Count::from(12u8) => {
+                Err(Error::Input("the agents are past the limit of 12".into()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn lottery<N: Scalar>(&self, _: usize, reports: &Reports<N>) -> misreport::Result<Outcomes<N>> {
+        let weighted =
+            reports.sites().iter().zip(reports.counts()).map(|(at, count)| N::whole(count.clone()) * at);
+        Ok(vec![(N::whole(1), vec![N::total(weighted).divided_by(&N::whole(reports.agents()))?])])
+    }
+}
+
+#[test]
+fn gains_and_ratios_keep_to_a_rules_own_limit_on_agents() {
+    let mechanism = Mechanism::define(SmallMean, 1).unwrap();
+    let mut ratio = Ratio::new(mechanism.clone());
+    (ratio.seed, ratio.units) = (Some(1), Some(10));
+    // One agent far from eleven others costs the mean 2·11/12 times what she costs the median.
+    assert_eq!(ratio.run(Control::default()).unwrap().worst().unwrap().ratio.to_string(), "11/6");
+
+    let mut search = Search::new(mechanism);
+    (search.goal, search.agents, search.seed, search.units) = (Goal::Gain, Some(5..=1000), Some(1), Some(6));
+    let findings = search.run(Control::default()).unwrap().findings().unwrap();
+    assert!(
+        findings.iter().all(|finding| (Count::from(5u8)..=Count::from(12u8)).contains(&finding.agents()))
+    );
+    // She can draw the mean as near to herself as she likes.
+    let costs = findings[0].costs();
+    assert!(costs.truthful > &costs.misreport * Count::from(1000u16));
+}

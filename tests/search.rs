@@ -205,7 +205,7 @@ fn too_few_agents_for_a_lie_leave_no_violation() {
     for (job, agents) in [("glob -k 5", 8), ("glob -k 4 --weight g1*g2*g3", 6), ("rav -k 3", 2)] {
         dir.run(&format!("search --mechanism {job} --agents {agents} --units 3 --seed 1 --expect none"))
             .ends(0)
-            .says(&format!("with {agents} agents"));
+            .says(&format!("on {agents} agents"));
     }
     for (flags, cause) in [
         ("--agents 1", "--agents"),

@@ -2,6 +2,7 @@
 
 use crate::campaign::{self, Checkpoint, Expect, FINDINGS, Folder, Plan, Stop, jobs_under, whole_lines};
 use crate::control::Control;
+use crate::decide::gain_alarm;
 use crate::error::{Error, Result};
 use crate::instance::{Finding, Record, read_records};
 use crate::ladder::Tally;
@@ -11,8 +12,11 @@ use crate::number::exact::approximate;
 use crate::ratio::{Witness, alarm};
 use crate::report::words::{amount, counted, grouped};
 use crate::report::{shortfall, summary};
+use crate::witness::gain::Gain;
+use crate::witness::order::Goal;
 use rayon::prelude::*;
 use serde_json::{Map, Value};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -122,10 +126,14 @@ impl Campaign {
         )
     }
 
-    /// Gives a search's findings, each verified again, with the fewest agents first.
+    /// Gives a search's findings, each verified again, with the best first: by the fewest agents, or by
+    /// the largest gain if that is its goal.
     pub fn findings(&self) -> Result<Vec<Finding>> {
         let mut findings = self.records()?.par_iter().map(Record::finding).collect::<Result<Vec<_>>>()?;
-        findings.sort_by_cached_key(|finding| (finding.agents(), finding.sites(), finding.id()));
+        let gain = |finding: &Finding| (self.state.goal() == Goal::Gain).then(|| Gain::of(finding.costs()));
+        findings.sort_by_cached_key(|finding| {
+            (Reverse(gain(finding)), finding.agents(), finding.sites(), finding.id())
+        });
         Ok(findings)
     }
 
@@ -134,9 +142,13 @@ impl Campaign {
         self.state.ratios.overall()
     }
 
-    /// Says why that profile is an alarm, if its ratio is above a proved bound.
+    /// Says why the result is an alarm, if a ratio or a gain is above a proved bound.
     pub fn alarm(&self) -> Option<String> {
-        alarm(&Mechanism::from_json(&self.state.settings, &self.own).ok()?, self.worst()?)
+        let mechanism = Mechanism::from_json(&self.state.settings, &self.own).ok()?;
+        match &self.state.largest_gain {
+            Some(largest) => gain_alarm(&mechanism, largest.gain),
+            None => alarm(&mechanism, self.worst()?),
+        }
     }
 
     /// Gives the fields of `summary.json`.
@@ -178,6 +190,9 @@ fn standing(mechanism: &Mechanism, start: &Checkpoint, state: &Checkpoint, elaps
     if state.is_ratio_hunt() {
         let worst = state.ratios.overall().map_or("1".to_owned(), |witness| approximate(&witness.ratio, 6));
         return format!("{mechanism}: worst ratio so far {worst}");
+    }
+    if let Some(best) = state.best_at_gain() {
+        return format!("{}, best gain {}", counted(state.findings, "finding"), best.gain);
     }
     let rate = (state.tally.cases - start.tally.cases) as f64 / elapsed.as_secs_f64();
     let best = match (state.fewest_agents.as_deref().map(str::parse), state.peak_rho) {

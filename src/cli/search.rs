@@ -11,7 +11,7 @@ use crate::instance::Instance;
 use crate::mechanism::Mechanism;
 use crate::number::exact::parse_count;
 use crate::strategy::agents::parse_agents;
-use crate::strategy::{Strategy, parse_sites};
+use crate::strategy::{Job, Strategy, parse_sites};
 use crate::witness::order::Goal;
 use serde::Serialize;
 use serde_json::json;
@@ -59,7 +59,8 @@ pub struct JobFlags {
     /// Report only findings of at most N agents
     #[arg(long, value_name = "N")]
     max_agents: Option<String>,
-    /// After N findings, keep only those that beat all before at the goal [default: 1000]
+    /// After N findings, keep only those that beat all before at the goal [default: 1000, or
+    /// 20 for the gain]
     #[arg(long, value_name = "N")]
     max_findings: Option<String>,
     /// Start hunts from the findings in this file
@@ -133,14 +134,16 @@ impl Search {
         let searches = signals::catch_after(|| {
             self.jobs()?.into_iter().map(|job| checked(&in_a_folder(job))).collect::<Result<Vec<_>>>()
         })?;
-        let mut failures = Vec::new();
+        let (mut failures, mut alarms) = (Vec::new(), Vec::new());
         watched(|control| {
             api::Search::run_all(&searches, control, |campaign| {
                 failures.extend(campaign.unmet(None));
+                alarms.extend(campaign.alarm());
                 show(out, &campaign)
             })
         })?;
-        if signals::received() { Ok(()) } else { expect_all(failures) }
+        // A signal excuses an expectation that is not met, but not an alarm.
+        expect_all(if signals::received() { alarms } else { [alarms, failures].concat() })
     }
 }
 
@@ -162,14 +165,16 @@ pub fn checked(options: &Options) -> Result<api::Search> {
 
 pub fn parse(options: &Options) -> Result<api::Search> {
     let defaults = api::Search::new(options.mechanism()?);
+    let goal = options.get("goal", Goal::parse)?.unwrap_or_default();
+    let max_findings = if goal == Goal::Gain { Job::MAX_GAIN_FINDINGS } else { defaults.max_findings };
     Ok(api::Search {
         anchored: options.switch("anchored")?,
         strategy: options.get("strategy", Strategy::parse)?.unwrap_or(defaults.strategy),
-        goal: options.get("goal", Goal::parse)?.unwrap_or_default(),
+        goal,
         sites: options.get("sites", parse_sites)?,
         agents: options.get("agents", parse_agents)?,
         max_agents: options.get("max-agents", parse_count)?,
-        max_findings: options.whole("max-findings", 1..=10_000_000)?.unwrap_or(defaults.max_findings),
+        max_findings: options.whole("max-findings", 1..=10_000_000)?.unwrap_or(max_findings),
         from: options.get("from", |path| starts(path, &defaults.mechanism))?.unwrap_or_default(),
         seed: options.seed()?,
         time: options.get("time", duration)?,

@@ -1,11 +1,15 @@
 //! The questions that are asked of any mechanism. They know only the back end's trait.
 
 mod audit;
+mod gain;
+mod gain_search;
+mod gain_walk;
 mod respond;
 mod search;
 mod shrink;
 
 pub use audit::{Audited, audit};
+pub use gain::alarm as gain_alarm;
 pub use respond::{Answer, Response, answer, respond, respond_in_full};
 pub use search::{UnitFindings, check_job, run_unit};
 pub use shrink::shrink;

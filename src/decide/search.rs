@@ -1,5 +1,6 @@
 //! The one search path: a back end explores, and its leads become findings here.
 
+use super::gain_search::seek_gain;
 use crate::backend::{self, Ask, Backend, Verdict};
 use crate::error::{Error, Result, within_limits};
 use crate::instance::{Case, Finding, Origin};
@@ -7,12 +8,12 @@ use crate::ladder::Tally;
 use crate::number::Count;
 use crate::number::lanes::SimdLevel;
 use crate::strategy::{Closest, FINDINGS_PER_UNIT, Halt, Job, Lead, Strategy, Unit};
-use crate::witness::order::{Minimise, Order};
+use crate::witness::order::{Goal, Minimise, Order};
 use crate::witness::{edits::Editor, lift, resize};
 use std::sync::atomic::AtomicBool;
 
 /// The leading bits of an added crowd that are bisected. `shrink` is the tool for more.
-const CROWD_BITS: usize = 4;
+pub(super) const CROWD_BITS: usize = 4;
 /// Exact checks that are spent on polishing a finding.
 const EDITS: usize = 300;
 
@@ -56,7 +57,7 @@ pub fn check_job(job: &Job) -> Result<(), (&'static str, Error)> {
             format!("every profile has more, since the agents are at least {}", agents.start()),
         );
     }
-    if !job.from.is_empty() && !backend::of(mechanism).starts_from_findings() {
+    if !job.from.is_empty() && job.goal == Goal::Agents && !backend::of(mechanism).starts_from_findings() {
         return refuse("from", format!("hunts for {mechanism} do not start from findings; try shrink"));
     }
     if !job.from.is_empty() && !matches!(job.strategy, Strategy::Hunt | Strategy::All) {
@@ -71,15 +72,38 @@ pub fn check_job(job: &Job) -> Result<(), (&'static str, Error)> {
 /// Runs unit `index` of `job`, unless `stop` is raised first.
 pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<UnitFindings, Halt> {
     let (backend, mut unit) = (backend::of(&job.mechanism), Unit::new(job, index, simd, stop));
-    backend.explore(&mut unit)?;
+    let findings = match job.goal {
+        Goal::Agents => explore(&*backend, &mut unit)?,
+        Goal::Gain => Vec::from_iter(seek_gain(&*backend, &mut unit)?),
+    };
+    let with_origin = |(finding, family): Found| {
+        finding.with_origin(Origin {
+            seed: Some(job.seed),
+            unit: Some(index),
+            revision: Some(backend.revision()),
+            strategy: Some(unit.strategy.name().to_owned()),
+            family: Some(family.to_owned()),
+        })
+    };
+    let findings = findings.into_iter().map(with_origin).collect();
+    let Unit { tally, oversized, closest, peak_rho, .. } = unit;
+    Ok(UnitFindings { tally, findings, oversized, closest, peak_rho })
+}
+
+/// A finding, with the family of profiles that it came from.
+pub(super) type Found = (Finding, &'static str);
+
+/// Has the back end draw the unit's cases, and follows the leads that it leaves.
+pub(super) fn explore(backend: &dyn Backend, unit: &mut Unit) -> Result<Vec<Found>, Halt> {
+    let job = unit.job;
+    backend.explore(unit)?;
     let mut findings = Vec::new();
     for lead in std::mem::take(&mut unit.leads) {
         unit.go_on()?;
         let fits = |case: &Case| job.max_agents.as_ref().is_none_or(|most| case.agents() <= *most);
         let has_room = findings.len() < if lead.is_spare { 1 } else { FINDINGS_PER_UNIT };
         let is_wanted = has_room && (fits(&lead.case) || lead.is_polished);
-        let followed =
-            if is_wanted { within_limits(follow(&*backend, &unit, &lead)) } else { Ok(Some(None)) };
+        let followed = if is_wanted { within_limits(follow(backend, unit, &lead)) } else { Ok(Some(None)) };
         let followed = followed.map_err(|error| match error {
             Error::Check(reason) => Halt::Disagreement(Box::new(lead.case.clone()), reason),
             other => other.into(),
@@ -93,15 +117,7 @@ pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Re
             } += 1;
         }
         match followed {
-            Some(Some(finding)) if fits(&finding.instance().case) => {
-                findings.push(finding.with_origin(Origin {
-                    seed: Some(job.seed),
-                    unit: Some(index),
-                    revision: Some(backend.revision()),
-                    strategy: Some(unit.strategy.name().to_owned()),
-                    family: Some(lead.family.to_owned()),
-                }))
-            }
+            Some(Some(finding)) if fits(&finding.instance().case) => findings.push((finding, lead.family)),
             // Lifting may need more agents than the job has, which is no limit on size.
             Some(None) if is_wanted && lead.is_counted && job.agents.is_none() => {
                 unit.oversized = Some(lead.case)
@@ -110,8 +126,7 @@ pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Re
             _ => {}
         }
     }
-    let Unit { tally, oversized, closest, peak_rho, .. } = unit;
-    Ok(UnitFindings { tally, findings, oversized, closest, peak_rho })
+    Ok(findings)
 }
 
 /// The finding that a lead gives, for the mechanism itself unless the job asks for an anchor.
@@ -139,7 +154,9 @@ fn follow(backend: &dyn Backend, unit: &Unit, lead: &Lead) -> Result<Option<Find
         let Some(resized) = resize::to_agents(&instance, agents) else { return Ok(None) };
         instance = resized;
     }
-    if lead.is_polished {
+    // Taking agents away lowers the gain, so a search for that does it only to get under its limit.
+    let is_too_large = unit.job.max_agents.as_ref().is_some_and(|most| instance.case.agents() > *most);
+    if lead.is_polished && (unit.job.goal == Goal::Agents || is_too_large) {
         let min_agents = unit.job.agents.as_ref().map_or(0, |agents| *agents.start());
         let (order, mut checks) =
             (Order { min_agents, ..Order::new(Minimise::Agents, usize::MAX) }, 0..EDITS);

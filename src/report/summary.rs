@@ -5,15 +5,17 @@ use super::subject::{mechanism, subject};
 use super::words::{amount, counted, grouped, listed, table, with_decimal};
 use crate::backend;
 use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
+use crate::decide::gain_alarm;
 use crate::number::exact::approximate;
-use crate::ratio::proved_bound;
+use crate::ratio::{alarm, proved_bound};
+use crate::witness::gain::Gain;
 use std::path::Path;
 
-/// ` with 5 agents`, or ` with 5 to 9 agents`, if the job is limited so.
-fn with_agents(state: &Checkpoint) -> String {
+/// ` on 5 agents`, or ` on 5 to 9 agents`, if the job is limited so.
+fn on_agents(state: &Checkpoint) -> String {
     match state.settings.get("agents").and_then(|range| range.as_str()?.split_once("..")) {
-        Some((fewest, most)) if fewest == most => format!(" with {} agents", grouped(most)),
-        Some((fewest, most)) => format!(" with {} to {} agents", grouped(fewest), grouped(most)),
+        Some((fewest, most)) if fewest == most => format!(" on {} agents", grouped(most)),
+        Some((fewest, most)) => format!(" on {} to {} agents", grouped(fewest), grouped(most)),
         None => String::new(),
     }
 }
@@ -23,11 +25,12 @@ pub fn title(state: &Checkpoint) -> String {
     let name = state.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
     let strategy = state.settings.get("strategy").and_then(|name| name.as_str());
     let kind = strategy.map_or("worst ratio".to_owned(), |name| format!("strategy {name}"));
+    let kind = kind + &state.goal().unless_default().map_or(String::new(), |goal| format!(", goal {goal}"));
     let shard = if state.shard == Shard::WHOLE { String::new() } else { format!(", shard {}", state.shard) };
     format!(
         "{name}{}{}, {kind}, seed {}{shard}",
         subject(state),
-        with_agents(state),
+        on_agents(state),
         state.seed().unwrap_or_default()
     )
 }
@@ -57,9 +60,8 @@ fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
         .map(|(scale, ratio)| format!("{} up to 1e{scale}", approximate(ratio, 6)))
         .collect();
     let objective = Some(state.objective()).filter(|objective| !objective.is_default());
-    let scope = with_agents(state)
+    let scope = on_agents(state)
         + &objective.map_or(String::new(), |objective| format!(" for the {}", objective.noun()));
-    let proved = mechanism(state).and_then(|mechanism| proved_bound(state.objective(), &mechanism));
     let mut lines = vec![
         format!("The worst ratio of {}{scope} is at least {}.", subject(state), with_decimal(&worst.ratio)),
         format!(
@@ -72,9 +74,39 @@ fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
             if records.grows() == Some(true) { ". It grows" } else { "" }
         ),
     ];
-    lines.extend(proved.map(|known| {
-        format!("No profile can pass the bound of {} {}.", with_decimal(&known.bound), known.source)
+    lines.extend(mechanism(state).and_then(|mechanism| {
+        let known = proved_bound(state.objective(), &mechanism)?;
+        let holds = || format!("It is at most {}, by the bound {}", with_decimal(&known.bound), known.source);
+        Some(alarm(&mechanism, worst).unwrap_or_else(holds) + ".")
     }));
+    lines
+}
+
+/// A gain with what it means for her, as in `a factor of 1.5: the lie cuts her cost by 33.3%`.
+pub fn gain_phrase(gain: Gain) -> String {
+    if gain.is_unbounded() {
+        "without bound: the lie cuts her cost to 0".to_owned()
+    } else {
+        format!("a factor of {gain}: the lie cuts her cost by {}", gain.saving())
+    }
+}
+
+/// The largest gain and its limits, if it was sought, and the alarm if it is above a proved bound.
+fn gain_verdict(state: &Checkpoint) -> Vec<String> {
+    let mut lines = Vec::new();
+    if let Some(best) = state.best_at_gain() {
+        let agents = amount(&best.agents.parse().unwrap_or_default());
+        lines.push(format!(
+            "The largest gain found is {}, with {agents} agents (id {}).",
+            gain_phrase(best.gain),
+            best.id
+        ));
+        lines.extend((!best.gain.is_unbounded()).then(|| "That is her truthful cost over her cost when she lies, and a lower bound; a larger one may exist.".into()));
+    }
+    let alarm = mechanism(state)
+        .zip(state.largest_gain.as_ref())
+        .and_then(|(rule, best)| gain_alarm(&rule, best.gain));
+    lines.extend(alarm.map(|alarm| alarm + "."));
     lines
 }
 
@@ -91,6 +123,7 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
             counted(state.findings, "finding"),
             amount(&agents)
         ));
+        lines.extend(gain_verdict(state));
         if tally.violations > state.findings {
             lines.push("Every violation is counted, but only a bounded number are kept as findings.".into());
         }

@@ -19,7 +19,7 @@ pub enum Strategy {
     Random,
     /// It draws them from families that are known to be hard.
     Adversarial,
-    /// It climbs towards a manipulation with few agents.
+    /// It climbs towards a manipulation with few agents, or with a large gain.
     Hunt,
     /// Its units take turns among the other three.
     All,
@@ -37,6 +37,9 @@ impl Strategy {
     /// prime, so that every shard gets its share of each strategy.
     const PERIOD: u64 = 251;
 
+    /// Large gains come from hunts, so they get most turns when that is the goal. The period is a prime too.
+    const GAIN_TURNS: [Self; 5] = [Self::Hunt, Self::Hunt, Self::Adversarial, Self::Hunt, Self::Random];
+
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let found = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         let names = Self::NAMED.map(|(name, _)| name);
@@ -49,8 +52,11 @@ impl Strategy {
     }
 
     /// The strategy that unit `index` follows.
-    pub(crate) fn of_unit(self, index: u64) -> Self {
+    pub(crate) fn of_unit(self, index: u64, goal: Goal) -> Self {
         match (self, index % Self::PERIOD) {
+            (Self::All, _) if goal == Goal::Gain => {
+                Self::GAIN_TURNS[(index % Self::GAIN_TURNS.len() as u64) as usize]
+            }
             (Self::All, 2) => Self::Hunt,
             (Self::All, turn) if turn % 2 == 0 => Self::Random,
             (Self::All, _) => Self::Adversarial,
@@ -82,6 +88,8 @@ pub struct Job {
 impl Job {
     /// The cap on findings, unless the user sets another.
     pub const MAX_FINDINGS: u64 = 1000;
+    /// The same where the goal is the gain. One such finding can fill hundreds of kilobytes.
+    pub const MAX_GAIN_FINDINGS: u64 = 20;
 
     #[cfg(any(test, feature = "probe"))]
     pub fn new(mechanism: Mechanism, strategy: Strategy, seed: u64) -> Self {

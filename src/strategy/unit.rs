@@ -95,6 +95,7 @@ impl Lead {
 /// A unit at work.
 pub struct Unit<'a> {
     pub job: &'a Job,
+    pub index: u64,
     /// Never `All`.
     pub strategy: Strategy,
     pub simd: SimdLevel,
@@ -119,7 +120,8 @@ impl<'a> Unit<'a> {
     pub fn new(job: &'a Job, index: u64, simd: SimdLevel, stop: &'a AtomicBool) -> Self {
         Self {
             job,
-            strategy: job.strategy.of_unit(index),
+            index,
+            strategy: job.strategy.of_unit(index, job.goal),
             simd,
             rng: Xoshiro256PlusPlus::from_seed(stream_key(job.seed, index)),
             tally: Tally::default(),

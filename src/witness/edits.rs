@@ -11,6 +11,8 @@ pub struct Editor<'a> {
     best: Instance,
     size: Size,
     order: Order,
+    /// An edit is kept only if this holds for it.
+    is_acceptable: &'a dyn Fn(&Instance) -> bool,
     /// Asked before each exact check.
     go_on: &'a mut dyn FnMut() -> bool,
     stopped: bool,
@@ -19,7 +21,23 @@ pub struct Editor<'a> {
 impl<'a> Editor<'a> {
     /// Edits a profitable instance until nothing more helps, or `go_on` says no.
     pub fn edit(start: Instance, order: Order, go_on: &'a mut dyn FnMut() -> bool) -> Instance {
-        let mut editor = Self { size: order.size(&start), best: start, order, go_on, stopped: false };
+        Self::edit_keeping(
+            start,
+            order,
+            &|Instance { case, report }| case.pays(report).unwrap_or(false),
+            go_on,
+        )
+    }
+
+    /// Does what [`Editor::edit`] does, for a stricter test than that the lie pays.
+    pub fn edit_keeping(
+        start: Instance,
+        order: Order,
+        is_acceptable: &'a dyn Fn(&Instance) -> bool,
+        go_on: &'a mut dyn FnMut() -> bool,
+    ) -> Instance {
+        let mut editor =
+            Self { size: order.size(&start), best: start, order, is_acceptable, go_on, stopped: false };
         loop {
             let before = editor.size.clone();
             editor.fewer_agents();
@@ -39,7 +57,7 @@ impl<'a> Editor<'a> {
         // An edit that a mechanism is not defined for is merely one that does not work.
         let Ok(instance) = case.checked().map(|case| case.reporting(report)) else { return false };
         let size = self.order.size(&instance);
-        let better = size < self.size && instance.case.pays(&instance.report).unwrap_or(false);
+        let better = size < self.size && (self.is_acceptable)(&instance);
         if better {
             (self.best, self.size) = (instance, size);
         }

@@ -4,6 +4,7 @@
 pub mod edits;
 pub mod gain;
 pub mod lift;
+pub mod nudge;
 pub mod order;
 pub mod paying_range;
 pub mod resize;

@@ -1,0 +1,94 @@
+//! The largest gain: by the back end's own climb where it has one, and otherwise by an exact walk.
+
+use super::gain_walk::{Measured, measure, steps, walk};
+use crate::backend::{self, Backend, GainClimb};
+use crate::error::Result;
+use crate::instance::Finding;
+use crate::mechanism::Mechanism;
+use crate::number::exact::to_float;
+use crate::optimise::Effort;
+use crate::strategy::gain_ladder::{self, MIN_K, OTHER_SITES};
+use crate::witness::gain::{Bounds, Gain};
+use rand::{Rng, RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use std::cmp::Reverse;
+
+/// The most sites, unless the user says otherwise. At k = 5 the gain is then within 2% of its limit.
+pub const DEFAULT_SITES: usize = 64;
+/// Without a climb of its own, a back end tries so many ladders, on at most this share of the effort.
+const LADDER_DRAWS: usize = 8;
+const LADDER_SHARE: f64 = 0.3;
+/// Such a ladder has at most so many agents, and about so many seconds for its costs.
+const LADDER_AGENTS: f64 = 1e60;
+const LADDER_SECONDS: f64 = 0.05;
+
+/// The better of some lies: nearer to the bounds, and then with the larger gain. Ties go to the first.
+pub fn best(bounds: &Bounds, lies: impl IntoIterator<Item = Measured>) -> Option<Measured> {
+    lies.into_iter().min_by_key(|lie| (bounds.overshoot(&lie.instance.case), Reverse(lie.gain)))
+}
+
+/// The best lie that is reached, which is the start if none is better.
+pub fn raise(backend: &dyn Backend, request: &GainClimb, effort: &mut Effort) -> Result<Option<Measured>> {
+    let mut free = Effort::new(0.0, &|| false);
+    let start = request.start.map(|start| measure(start.clone(), &mut free)).transpose()?.flatten();
+    if backend.climbs_gain() {
+        let climbed = backend.climb_gain(request, effort).filter(|lie| request.bounds.admit(&lie.case));
+        let climbed = climbed.map(|lie| measure(lie, effort)).transpose()?.flatten();
+        return Ok(best(request.bounds, start.into_iter().chain(climbed)));
+    }
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(request.seed);
+    let ladders =
+        effort.lend(LADDER_SHARE, |effort| ladders(backend.mechanism(), request, &mut rng, effort))?;
+    let start = best(request.bounds, start.into_iter().chain(ladders));
+    start.map(|start| walk(backend, start, request.bounds, &mut rng, effort)).transpose()
+}
+
+/// Some ladders that pay. They break rules that are near the gap product much as they break that.
+fn ladders(
+    mechanism: &Mechanism,
+    request: &GainClimb,
+    rng: &mut impl Rng,
+    effort: &mut Effort,
+) -> Result<Vec<Measured>> {
+    let (k, bounds, mut paying) = (mechanism.k(), request.bounds, Vec::new());
+    if !request.tries_fresh_starts || k < MIN_K {
+        return Ok(paying);
+    }
+    let mut most = *bounds.sites.end();
+    for _ in 0..LADDER_DRAWS {
+        if most < k + OTHER_SITES || !effort.remains() {
+            break;
+        }
+        let sites = rng.random_range(most * 2 / 3..=most).max(*bounds.sites.start());
+        let ladder = gain_ladder::draw(
+            rng,
+            k,
+            sites - OTHER_SITES,
+            bounds.budget().min(LADDER_AGENTS),
+            request.anchored,
+        );
+        let Some(lie) = ladder.exact(mechanism, 2, 2) else { continue };
+        if steps(&lie) as f64 > LADDER_SECONDS * Effort::SECOND {
+            most = sites * 3 / 4;
+        } else if bounds.admit(&lie.case) {
+            paying.extend(measure(lie, effort)?);
+        }
+    }
+    Ok(paying)
+}
+
+/// Why a gain is an alarm, if it breaks a bound that is proved for the mechanism.
+pub fn alarm(mechanism: &Mechanism, gain: Gain) -> Option<String> {
+    let bound = backend::of(mechanism).gain_bound().filter(|bound| gain.excess() > to_float(bound) - 1.0)?;
+    Some(format!(
+        "ALARM: this gain of {gain} under {mechanism} is above the bound of {bound} in docs/theory/gain.md; the \
+         program or the theorem is wrong"
+    ))
+}
+
+impl Finding {
+    /// Says why the finding is an alarm, if its lie gains more than is proved possible.
+    pub fn alarm(&self) -> Option<String> {
+        alarm(&self.instance().case.mechanism, Gain::of(self.costs()))
+    }
+}

@@ -1,0 +1,151 @@
+//! Raises the gain of a lie under any mechanism, by a walk in exact arithmetic that never goes down.
+//!
+//! It asks only for costs, and now and then for the best report. Ties between locations are kept
+//! exactly, since many rules are manipulable only at one.
+
+use crate::backend::{Ask, Backend, Verdict};
+use crate::error::{Error, Result};
+use crate::instance::{Case, Instance};
+use crate::model::Grid;
+use crate::number::Count;
+use crate::number::exact::bits;
+use crate::number::lanes::SimdLevel;
+use crate::optimise::Effort;
+use crate::strategy::agents::limits_agents;
+use crate::witness::edits::Editor;
+use crate::witness::gain::{Bounds, Gain};
+use crate::witness::nudge::nudge;
+use crate::witness::order::{Minimise, Order};
+use dashu_base::BitTest;
+use rand::{Rng, RngExt};
+
+/// Effort is counted in steps of about three nanoseconds, and evaluators estimate in steps of one.
+const STEPS_PER_NANOSECOND: f64 = Effort::SECOND / 1e9;
+/// No evaluation is charged less than so many nanoseconds, since making its profile takes time too.
+const MIN_NANOSECONDS: f64 = 2e5;
+/// A rule that has a limit on agents is taken to list them, at so many nanoseconds each.
+const NANOSECONDS_PER_AGENT: f64 = 5e3;
+/// A move to a larger profile must add this share to what the gain has beyond 1, and the last edits
+/// may lose as much.
+const NOTICEABLE: f64 = 1e-4;
+/// The walk ends after so many moves for each site that add no such share.
+const PATIENCE: usize = 100;
+/// A gain may grow without end, so a location and a count together stop growing at so many bits,
+/// or at what the start has.
+const MAX_BITS: usize = 200;
+/// One move in so many asks for the best report, which takes as long as that many moves.
+const MOVES_PER_SETTLING: u32 = 200;
+/// This share of the effort goes to the walk, and the rest to making its result simple.
+const WALKING: f64 = 0.85;
+
+/// A lie that pays.
+#[derive(Clone)]
+pub struct Measured {
+    pub instance: Instance,
+    pub gain: Gain,
+}
+
+fn length(Instance { case, report }: &Instance) -> usize {
+    Grid::new(&case.others, &case.truth, &[report]).bits()
+}
+
+/// Roughly the steps that both costs of an instance take.
+pub fn steps(instance: &Instance) -> usize {
+    let mechanism = &instance.case.mechanism;
+    let words = 1.0 + length(instance) as f64 / 64.0;
+    let cost = mechanism.evaluator().effort(mechanism.k(), instance.case.others.sites().len() + 1);
+    let listed =
+        if limits_agents(mechanism) { instance.case.agents().to_f64().value().min(1e9) } else { 0.0 };
+    ((2.0 * (cost * words + listed * NANOSECONDS_PER_AGENT)).max(MIN_NANOSECONDS) * STEPS_PER_NANOSECOND)
+        as usize
+}
+
+/// The value, or `None` if the mechanism refused its input: a limit, or a profile that it is not
+/// defined on. A walk only proposes, so that is merely a move that does not work.
+fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {
+    if matches!(result, Err(Error::Input(_))) { Ok(None) } else { result.map(Some) }
+}
+
+/// Computes the gain exactly, and gives `None` if the lie does not pay.
+pub fn measure(instance: Instance, effort: &mut Effort) -> Result<Option<Measured>> {
+    effort.spend(steps(&instance));
+    let costs = instance.case.clone().checked().and_then(|_| instance.costs());
+    let Some(costs) = unless_refused(costs)? else { return Ok(None) };
+    // Reducing a long fraction takes time that is quadratic in its words.
+    effort.spend(((bits(costs.truthful.numerator()) + costs.truthful.denominator().bit_len()) / 64).pow(2));
+    Ok(costs.profitable().then(|| Measured { gain: Gain::of(&costs), instance }))
+}
+
+fn with_best_report(
+    backend: &dyn Backend,
+    Instance { case, .. }: &Instance,
+    cap: f64,
+) -> Result<Option<Instance>> {
+    let settled = unless_refused(backend.settle(case, Ask { cap, ..Ask::rough(SimdLevel::best()) }))?;
+    Ok(match settled.map(|settled| settled.verdict) {
+        Some(Verdict::Pays(report)) => Some(case.clone().reporting(report)),
+        _ => None,
+    })
+}
+
+/// Walks from `start`, never further outside the bounds than it is, and gives where it ends.
+pub fn walk(
+    backend: &dyn Backend,
+    start: Measured,
+    bounds: &Bounds,
+    rng: &mut impl Rng,
+    effort: &mut Effort,
+) -> Result<Measured> {
+    let best = effort.lend(WALKING, |effort| ascend(backend, start, bounds, rng, effort))?;
+    simplified(best, bounds, effort)
+}
+
+fn ascend(
+    backend: &dyn Backend,
+    mut best: Measured,
+    bounds: &Bounds,
+    rng: &mut impl Rng,
+    effort: &mut Effort,
+) -> Result<Measured> {
+    let size = |case: &Case| -> (usize, Count) { (case.others.sites().len(), case.agents()) };
+    let (max_bits, mut idle) = (length(&best.instance).max(MAX_BITS), 0);
+    while effort.remains() && !best.gain.is_unbounded() && idle < PATIENCE * (size(&best.instance.case).0 + 2)
+    {
+        idle += 1;
+        let next = if rng.random_ratio(1, MOVES_PER_SETTLING) {
+            let steps = steps(&best.instance) * MOVES_PER_SETTLING as usize / 4;
+            effort.spend(steps);
+            with_best_report(backend, &best.instance, steps as f64 / STEPS_PER_NANOSECOND)?
+        } else {
+            let once = nudge(&best.instance, rng);
+            if rng.random_ratio(1, 3) { once.and_then(|once| nudge(&once, rng)) } else { once }
+        };
+        let outside = bounds.overshoot(&best.instance.case);
+        let next = next.filter(|next| bounds.overshoot(&next.case) <= outside && length(next) <= max_bits);
+        let Some(next) = next.map(|next| measure(next, effort)).transpose()?.flatten() else { continue };
+        let is_clearly_better = next.gain.excess() > best.gain.excess() * (1.0 + NOTICEABLE);
+        let is_no_worse = next.gain >= best.gain && size(&next.instance.case) <= size(&best.instance.case);
+        if is_clearly_better || bounds.overshoot(&next.instance.case) < outside {
+            (best, idle) = (next, 0);
+        } else if is_no_worse {
+            best = next;
+        }
+    }
+    Ok(best)
+}
+
+/// Takes away the agents, sites and digits that add next to nothing to the gain.
+fn simplified(best: Measured, bounds: &Bounds, effort: &mut Effort) -> Result<Measured> {
+    let (outside, cost) = (bounds.overshoot(&best.instance.case), steps(&best.instance));
+    let keeps_the_gain = |instance: &Instance| {
+        let enough = |costs| Gain::of(&costs).excess() > best.gain.excess() * (1.0 - NOTICEABLE);
+        bounds.overshoot(&instance.case) <= outside && instance.costs().is_ok_and(enough)
+    };
+    let mut go_on = || {
+        effort.spend(cost / 2);
+        effort.remains()
+    };
+    let order = Order::new(Minimise::Agents, usize::MAX);
+    let edited = Editor::edit_keeping(best.instance.clone(), order, &keeps_the_gain, &mut go_on);
+    Ok(measure(edited, effort)?.unwrap_or(best))
+}
