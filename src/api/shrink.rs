@@ -3,14 +3,16 @@
 use super::machine::{self, DEFAULT_TIME, fresh_seed};
 use crate::backend::Shrinking;
 use crate::control::Control;
-use crate::decide::shrink;
+use crate::decide::{raise_gain, shrink};
 use crate::error::Result;
 use crate::instance::{Finding, Instance, Origin};
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
 use crate::report::finding::headline;
 use crate::report::words::counted;
+use crate::witness::gain::{Bounds, Gain};
 use crate::witness::order::{Goal, Minimise, Order};
+use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
 /// More sites allow fewer agents, but a finding with more than this is hard to read.
@@ -18,8 +20,8 @@ const DEFAULT_SITES: usize = 64;
 /// Climbing ends at this share of the time, and exact edits get the rest.
 const CLIMBING_SHARE: f64 = 0.8;
 
-/// A way to shrink findings: to the fewest agents, then sites, then digits. It stops when nothing
-/// more helps or a budget ends, and after 10 s if it has none.
+/// A way to improve findings: to the fewest agents, then sites, then digits, or else to the largest
+/// gain. It stops when nothing more helps or a budget ends, and after 10 s if it has none.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Shrink {
@@ -35,6 +37,8 @@ pub struct Shrink {
     /// Sites are added only up to so many, and come down to that first. The default is 64, or the
     /// finding's own if that is more.
     pub max_sites: Option<usize>,
+    /// Sites are taken away only down to so many.
+    pub min_sites: Option<usize>,
     /// This says which size comes first.
     pub minimise: Minimise,
     /// Without one, a fresh seed is used.
@@ -51,6 +55,7 @@ impl Default for Shrink {
             time: None,
             rounds: None,
             max_sites: None,
+            min_sites: None,
             minimise: Minimise::Agents,
             seed: None,
             threads: None,
@@ -63,7 +68,12 @@ impl Shrink {
         self.time.or(self.rounds.is_none().then_some(DEFAULT_TIME))
     }
 
-    /// Gives the smallest finding that it reaches from `start`, also if it is cancelled.
+    fn bounds(&self, max_sites: usize) -> Bounds {
+        let sites = self.min_sites.unwrap_or(0).min(max_sites)..=max_sites;
+        Bounds { sites, min_agents: 0, max_agents: self.max_agents.clone() }
+    }
+
+    /// Gives the best finding that it reaches from `start`, also if it is cancelled.
     pub fn run(&self, start: &Finding, control: Control) -> Result<Finding> {
         let (seed, time) = (self.seed.unwrap_or_else(fresh_seed), self.time());
         let max_sites = self.max_sites.unwrap_or(start.sites().max(DEFAULT_SITES));
@@ -74,31 +84,43 @@ impl Shrink {
         let past = |share: f64| {
             control.is_cancelled() || time.is_some_and(|time| began.elapsed() > time.mul_f64(share))
         };
-        let watch = |Instance { case, .. }: &Instance| {
+        let show = |Instance { case, .. }: &Instance, gain: Option<Gain>| {
             let size = format!(
-                "best {}, {}",
+                "best {}{}, {}",
+                gain.map_or(String::new(), |gain| format!("gain {gain}, ")),
                 counted(case.agents(), "agent"),
                 counted(case.others.sites().len(), "site")
             );
             reporter.update(|elapsed| (time.map(|time| elapsed.div_duration_f64(time)), size));
         };
+        let bounds = self.bounds(max_sites);
         let settings = Shrinking {
-            order: Order::new(self.minimise, max_sites),
+            order: Order { min_sites: *bounds.sites.start(), ..Order::new(self.minimise, max_sites) },
             seed,
             rounds: self.rounds.unwrap_or(u64::MAX),
             climbers: machine::threads(self.threads)?,
             wind_up: &|| past(CLIMBING_SHARE),
             stop: &|| past(1.0),
-            watch: &watch,
+            watch: &|instance| show(instance, None),
         };
-        let best = machine::pool(self.threads)?.install(|| shrink(start, settings))?;
+        let best = machine::pool(self.threads)?.install(|| match self.goal {
+            Goal::Agents => shrink(start, settings),
+            Goal::Gain => raise_gain(start, &bounds, settings, &|instance, gain| show(instance, Some(gain))),
+        })?;
+        if let Some(most) = self.max_agents.as_ref().filter(|&most| best.agents() > *most) {
+            tracing::warn!("no finding with at most {} was reached", counted(most.clone(), "agent"));
+        }
+        if best.sites() < *bounds.sites.start() {
+            tracing::warn!("no finding with at least {} sites was reached", bounds.sites.start());
+        }
         if best.sites() > max_sites {
             tracing::warn!("no finding with at most {max_sites} sites was reached");
         }
         Ok(best.with_origin(Origin { seed: Some(seed), ..Origin::command("shrink") }))
     }
 
-    /// Picks the smallest instance that pays for each mechanism, anchored or not.
+    /// Picks the smallest instance that pays for each mechanism, anchored or not. If the goal is the
+    /// gain, it picks the one with the largest gain among those that are nearest to the limits.
     pub fn smallest_of_each(&self, instances: Vec<Instance>) -> Result<Vec<Finding>> {
         let order = Order::new(self.minimise, self.max_sites.unwrap_or(MAX_SITES));
         let mut groups: Vec<(_, Vec<_>)> = Vec::new();
@@ -111,7 +133,16 @@ impl Shrink {
         }
         let smallest = |(_, mut group): (_, Vec<Instance>)| {
             group.sort_by_cached_key(|instance| order.size(instance));
-            group.into_iter().map(Finding::confirm).find_map(Result::transpose)
+            let mut paying = group.into_iter().map(Finding::confirm).filter_map(Result::transpose);
+            let bounds = self.bounds(order.max_sites);
+            let rank = |found: &Finding| {
+                (bounds.overshoot(&found.instance().case), Reverse(Gain::of(found.costs())))
+            };
+            match self.goal {
+                Goal::Agents => paying.next(),
+                // An error comes before any finding, so that it is reported.
+                Goal::Gain => paying.min_by_key(|found| found.as_ref().ok().map(rank)),
+            }
         };
         groups.into_iter().filter_map(smallest).collect()
     }

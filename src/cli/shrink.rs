@@ -2,7 +2,7 @@
 
 use super::instances::Files;
 use super::options::{Options, duration};
-use super::output::Output;
+use super::output::{Output, expect_all};
 use super::progress::watched;
 use super::signals;
 use crate::api;
@@ -11,16 +11,20 @@ use crate::instance::{Finding, Record};
 use crate::model::limits::MAX_SITES;
 use crate::number::exact::parse_count;
 use crate::report::finding;
+use crate::report::summary::gain_phrase;
+use crate::strategy::parse_sites;
+use crate::witness::gain::Gain;
 use crate::witness::order::{Goal, Minimise};
 use crate::witness::paying_range::paying_range;
 use serde::Serialize;
 
-/// Shrink a finding to the fewest agents, then sites, then digits
+/// Shrink a finding to the fewest agents, then sites, then digits, or raise its gain
 #[derive(clap::Args)]
-#[command(after_help = "Example:
+#[command(after_help = "Examples:
   misreport shrink findings.jsonl --time 30s --max-sites 50
+  misreport shrink findings.jsonl --goal gain --max-agents 1000
 
-Of several findings for one mechanism, the smallest is shrunk. Ctrl-C prints the best so far.")]
+Of several findings for one mechanism, the best is improved. Ctrl-C prints the best so far.")]
 pub struct Shrink {
     #[command(flatten)]
     files: Files,
@@ -46,6 +50,9 @@ struct Flags {
     /// Add sites only up to N, and come down to N first [default: 64, or the finding's own]
     #[arg(long, value_name = "N")]
     max_sites: Option<String>,
+    /// Keep the others at so many sites, in place of --max-sites
+    #[arg(long, value_name = "N|LO..HI", conflicts_with = "max_sites")]
+    sites: Option<String>,
     /// Which size comes first [default: agents]
     #[arg(long, alias = "minimize", value_name = "agents|sites")]
     minimise: Option<String>,
@@ -64,12 +71,17 @@ pub fn parse(options: &Options) -> Result<api::Shrink> {
         "sites" => Ok(Minimise::Sites),
         _ => Err(Error::input(format!("{} is not agents or sites", quote(text)))),
     })?;
+    let sites = options.get("sites", parse_sites)?;
     Ok(api::Shrink {
         goal: options.get("goal", Goal::parse)?.unwrap_or_default(),
         max_agents: options.get("max-agents", parse_count)?,
         time: options.get("time", duration)?,
         rounds: options.whole("rounds", 0..=u64::MAX)?,
-        max_sites: options.whole("max-sites", 1..=MAX_SITES as u64)?.map(|sites| sites as usize),
+        max_sites: options
+            .whole("max-sites", 1..=MAX_SITES as u64)?
+            .map(|sites| sites as usize)
+            .or(sites.as_ref().map(|sites| *sites.end())),
+        min_sites: sites.map(|sites| *sites.start()),
         minimise: minimise.unwrap_or(Minimise::Agents),
         seed: options.seed()?,
         threads: options.threads()?,
@@ -80,13 +92,24 @@ impl Shrink {
     pub fn run(self, out: Output) -> Result<()> {
         let shrink = parse(&Options::of(&self.flags))?;
         let starts = signals::catch_after(|| starts(&shrink, &self.files.read()?))?;
+        let mut alarms = Vec::new();
         let show = |best: Finding| {
+            alarms.extend(best.alarm());
             let range =
                 (!out.json && !signals::received()).then(|| paying_range(best.instance())).transpose()?;
             let range = range.map(|range| finding::range_sentence(best.instance(), &range));
-            out.show(|| best.to_json(), || finding::text(&best, range))
+            out.show(
+                || best.to_json(),
+                || {
+                    let gain = (shrink.goal == Goal::Gain).then(|| {
+                        format!("The largest gain reached is {}.\n", gain_phrase(Gain::of(best.costs())))
+                    });
+                    finding::text(&best, range) + &gain.unwrap_or_default()
+                },
+            )
         };
-        watched(|control| shrink.run_all(&starts, control, show))
+        watched(|control| shrink.run_all(&starts, control, show))?;
+        expect_all(alarms)
     }
 }
 

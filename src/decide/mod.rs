@@ -12,7 +12,7 @@ pub use audit::{Audited, audit};
 pub use gain::alarm as gain_alarm;
 pub use respond::{Answer, Response, answer, respond, respond_in_full};
 pub use search::{UnitFindings, check_job, run_unit};
-pub use shrink::shrink;
+pub use shrink::{raise_gain, shrink};
 
 #[cfg(test)]
 mod tests;

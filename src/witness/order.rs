@@ -51,7 +51,8 @@ pub struct Order {
     pub minimise: Minimise,
     /// Sites beyond this count before anything else.
     pub max_sites: usize,
-    /// So does having fewer agents than this.
+    /// So does having fewer sites or agents than these.
+    pub min_sites: usize,
     pub min_agents: usize,
 }
 
@@ -66,9 +67,9 @@ pub struct Size {
 }
 
 impl Order {
-    /// Makes an order with no floor on the agents.
+    /// Makes an order with no floor on the sites or the agents.
     pub fn new(minimise: Minimise, max_sites: usize) -> Self {
-        Self { minimise, max_sites, min_agents: 0 }
+        Self { minimise, max_sites, min_sites: 0, min_agents: 0 }
     }
 
     pub fn size(self, Instance { case, report }: &Instance) -> Size {
@@ -76,7 +77,8 @@ impl Order {
         let others = sites.iter().map(|site| format!("{} {} ", site.at, site.count));
         let text: String = others.chain([format!("{} {report}", case.truth)]).collect();
         Size {
-            excess_sites: sites.len().saturating_sub(self.max_sites),
+            excess_sites: sites.len().saturating_sub(self.max_sites)
+                + self.min_sites.saturating_sub(sites.len()),
             has_too_few_agents: agents < Count::from(self.min_agents),
             counts: match self.minimise {
                 Minimise::Agents => [agents, sites.len().into()],
