@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the files under results/ again: scripts/make_results.py records|weights|k3|welfare|tilts|tilted...
+"""Writes the files under results/ again: scripts/make_results.py records|gains|weights|k3|welfare|tilts|tilted...
 
 Build the release binary first. Each part takes a few minutes on two cores.
 """
@@ -15,7 +15,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from plot_tilts import plot
+import plot_gains
+import plot_tilts
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "results"
@@ -53,6 +54,29 @@ def records(folder: Path) -> None:
     write("records.jsonl", lines)
 
 
+def largest_gain(job: str, out: str, folder: Path) -> list[Line]:
+    """The best finding of a search for the gain, with its command, or nothing if it has none."""
+    command = f"misreport search {job} --goal gain --strategy hunt --units 2 --seed 1 --out {out} --json"
+    best = shell(command, folder)[0].get("largest_gain_id")
+    findings = map(json.loads, (folder / out / "findings.jsonl").read_text().splitlines())
+    return [{"command": command, **finding} for finding in findings if finding["id"] == best]
+
+
+def gains(folder: Path) -> None:
+    lines, by_agents = [], []
+    for name in ("rav", "glob"):
+        for k in range(4, 13):
+            lines += largest_gain(f"--mechanism {name} -k {k}", f"{name}{k}", folder)
+            print(f"{name}{k}: {plot_gains.gain(lines[-1]):.7f}")
+        for k in (5, 6, 8, 12):
+            for agents in (20, 30, 50, 100, 300, 1000, 10**4, 10**5, 10**6):
+                job = f"--mechanism {name} -k {k} --max-agents {agents}"
+                by_agents += largest_gain(job, f"{name}{k}-{agents}", folder)
+    write("gain/records.jsonl", lines)
+    write("gain/by-agents.jsonl", by_agents)
+    (ROOT / "docs" / "figures" / "gains.svg").write_text(plot_gains.plot(by_agents))
+
+
 def weights(folder: Path) -> None:
     search, ratio = (
         "misreport search weights-k4 --seed 1 --time 90s --out run --json",
@@ -88,7 +112,6 @@ def k3(folder: Path) -> None:
 def welfare(folder: Path) -> None:
     commands = [
         "misreport ratio -k 3 --sweep-share --units 30 --seed 1 --out sweep-k3.svg --json",
-        "misreport ratio --mechanism mix -k 3 --share 1/4 --units 4000 --seed 1 --json",
         "misreport ratio --mechanism mix -k 3 --share 1/4 --sites 8..16 --units 200 --seed 1 --json",
     ]
     write("mix-k3.jsonl", [{"command": command, **line} for command in commands for line in shell(command, folder)])
@@ -106,7 +129,7 @@ def tilts(folder: Path) -> None:
                 witnesses += shell(f"misreport shrink {out}/findings.jsonl --time 0.3s --seed 1 --json", folder)
     write("tilted/map.jsonl", summaries)
     write("tilted/witnesses.jsonl", witnesses)
-    (ROOT / "docs" / "figures" / "tilts.svg").write_text(plot(summaries))
+    (ROOT / "docs" / "figures" / "tilts.svg").write_text(plot_tilts.plot(summaries))
 
 
 def tilted(folder: Path) -> None:
@@ -124,6 +147,7 @@ def tilted(folder: Path) -> None:
 
 PARTS: dict[str, Callable[[Path], None]] = {
     "records": records,
+    "gains": gains,
     "weights": weights,
     "k3": k3,
     "welfare": welfare,

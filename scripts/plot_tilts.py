@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from svg import document, label
+
 COLUMN, ROW, LEFT, TOP = 58, 30, 60, 20
 MANIPULABLE, CLEAN = "#c0392b", "#2c3e50"
 
@@ -10,10 +12,6 @@ def mark(x: int, y: int, is_manipulable: bool) -> str:
     if is_manipulable:
         return f'<path d="M{x - 6} {y - 6}l12 12m0 -12l-12 12" stroke="{MANIPULABLE}" stroke-width="2.5"/>'
     return f'<circle cx="{x}" cy="{y}" r="6" fill="none" stroke="{CLEAN}" stroke-width="2"/>'
-
-
-def label(x: int, y: int, text: str, anchor: str = "middle") -> str:
-    return f'<text x="{x}" y="{y + 5}" text-anchor="{anchor}">{text}</text>'
 
 
 def plot(summaries: list[dict[str, Any]]) -> str:
@@ -32,6 +30,4 @@ def plot(summaries: list[dict[str, Any]]) -> str:
         mark(LEFT + 330, legend, False),
         label(LEFT + 345, legend, "no manipulation found", "start"),
     ]
-    size = f'width="{LEFT + COLUMN * len(tilts)}" height="{legend + TOP}"'
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="14">'
-    return "\n".join([head, f'<rect {size} fill="white"/>', *parts, "</svg>\n"])
+    return document(LEFT + COLUMN * len(tilts), legend + TOP, parts)
