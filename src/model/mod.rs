@@ -1,6 +1,7 @@
 //! Profiles of reports, the limits on them, and users' text files.
 
 mod folded;
+pub mod formats;
 mod grid;
 pub mod limits;
 mod profile;

@@ -1,5 +1,6 @@
 //! The one place that reads users' files: any usual encoding and line end becomes UTF-8 and `\n`.
 
+use super::formats;
 use super::limits::MAX_FILE_BYTES;
 use crate::error::{Error, Result};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -12,31 +13,41 @@ pub struct Source {
     pub text: String,
 }
 
+/// The name that messages call a file by, and its bytes. A path of `-` reads standard input.
+pub fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
+    let piped = path == Path::new("-");
+    let name = if piped { "standard input".to_owned() } else { path.display().to_string() };
+    let unreadable = |cause| Error::input(format!("cannot read {name}: {cause}"));
+    let too_large = || Error::input(format!("{name} is past the limit of {} GiB", MAX_FILE_BYTES >> 30));
+    let reader: Box<dyn Read> = if piped {
+        Box::new(std::io::stdin())
+    } else {
+        let file = File::open(path).map_err(unreadable)?;
+        if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        Box::new(file)
+    };
+    let mut bytes = Vec::new();
+    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    Ok((name, bytes))
+}
+
 impl Source {
     /// Reads the file at `path`, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self> {
-        let piped = path == Path::new("-");
-        let name = if piped { "standard input".to_owned() } else { path.display().to_string() };
-        let unreadable = |cause| Error::input(format!("cannot read {name}: {cause}"));
-        let too_large = || Error::input(format!("{name} is past the limit of {} GiB", MAX_FILE_BYTES >> 30));
-        let reader: Box<dyn Read> = if piped {
-            Box::new(std::io::stdin())
-        } else {
-            let file = File::open(path).map_err(unreadable)?;
-            if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
-                return Err(too_large());
-            }
-            Box::new(file)
-        };
-        let mut bytes = Vec::new();
-        reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(too_large());
-        }
-        Self::decode(&name, &bytes)
+        read_bytes(path).and_then(|(name, bytes)| Self::decode(&name, &bytes))
     }
 
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
+        if let Some(kind) = formats::describe(bytes) {
+            return Err(Error::input(format!(
+                "{name} is {kind}; save it as plain text, such as CSV for a table"
+            )));
+        }
         let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
         let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
         if damaged || text.contains('\0') {
