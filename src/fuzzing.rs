@@ -29,9 +29,7 @@ pub fn formula(bytes: &[u8]) {
 
 /// Reads a table of locations.
 pub fn table(bytes: &[u8]) {
-    if let Ok(table) =
-        Source::decode("fuzz", bytes).and_then(|source| table::read(&source, &Hints::default()))
-    {
+    if let Ok(table) = table::read("fuzz", bytes, &Hints::default()) {
         assert!(!table.profile.sites().is_empty());
     }
 }

@@ -138,7 +138,7 @@ pub use ratio::Witness;
 pub use slurm::Submitted;
 pub use strategy::Strategy;
 pub use symbolic::PayingReports;
-pub use table::{Decimal, Hints, Table};
+pub use table::{Decimal, Delimiter, Hints, Table};
 pub use witness::order::{Goal, Minimise};
 
 #[cfg(test)]

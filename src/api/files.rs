@@ -4,7 +4,7 @@ use crate::campaign::replace;
 use crate::error::{Error, Result};
 use crate::instance::{Finding, Instance, Record, read_records};
 use crate::mechanism::Mechanism;
-use crate::model::text::Source;
+use crate::model::text::{Source, read_bytes};
 use crate::table::{self, Hints, Table};
 use rayon::prelude::*;
 use std::path::Path;
@@ -43,14 +43,9 @@ pub fn save_findings(path: impl AsRef<Path>, findings: &[Finding]) -> Result<()>
     replace(path.as_ref(), lines.as_bytes())
 }
 
-/// Reads a profile from a table of locations, such as a CSV file.
+/// Reads a profile from a table of locations, such as a CSV file, a workbook or a list. Show its
+/// warnings to the user: they name all that was left out or guessed.
 pub fn load_table(path: impl AsRef<Path>, hints: &Hints) -> Result<Table> {
-    let source = Source::read(path.as_ref())?;
-    let mut table = table::read(&source, hints)?;
-    table
-        .warnings
-        .iter_mut()
-        .chain([&mut table.reading])
-        .for_each(|line| *line = format!("{}: {line}", source.name));
-    Ok(table)
+    let (name, bytes) = read_bytes(path.as_ref())?;
+    table::read(&name, &bytes, hints)
 }

@@ -11,29 +11,80 @@ use crate::number::Rational;
 use crate::number::exact::{approximate, brief, parse};
 use crate::report::finding;
 use crate::report::words::{counted, table, with_decimal};
-use crate::table::{self, Decimal, Hints};
+use crate::table::{self, Decimal, Delimiter, Hints};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
+/// The heading of the flags that say how to read a table.
+const TABLE: &str = "Reading a table";
+
+/// The values of `--delimiter`.
+const DELIMITERS: [(&str, Delimiter); 7] = [
+    ("comma", Delimiter::Comma),
+    ("semicolon", Delimiter::Semicolon),
+    ("tab", Delimiter::Tab),
+    ("bar", Delimiter::Bar),
+    ("space", Delimiter::Spaces),
+    ("aligned", Delimiter::Aligned),
+    ("none", Delimiter::None),
+];
+
 #[derive(clap::Args)]
 struct Input {
-    /// A table of locations: CSV, TSV or one number a line; - is standard input
+    /// A table of locations: CSV, TSV, a workbook, a list, or one number a line; - is standard input
     #[arg(value_name = "PROFILE", required_unless_present = "at")]
     table: Option<PathBuf>,
     /// The locations themselves, such as 0,1,4,7
-    #[arg(long, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["table", "column", "count_column", "decimal"])]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["table", "TableFlags"])]
     at: Option<String>,
-    /// The column of locations, by name or by number from 1 [default: the only one that can be]
-    #[arg(long, value_name = "NAME")]
-    column: Option<String>,
-    /// The column of counts, or none [default: one named count, if there is one]
-    #[arg(long, value_name = "NAME")]
-    count_column: Option<String>,
-    /// The decimal mark, where the table leaves it open
-    #[arg(long, value_parser = ["point", "comma"])]
-    decimal: Option<String>,
     #[command(flatten)]
     mechanism: MechanismFlags,
+    #[command(flatten)]
+    flags: TableFlags,
+}
+
+#[derive(clap::Args)]
+struct TableFlags {
+    /// The column of locations, by name or by number from 1, or all [default: the only one that can be]
+    #[arg(long, value_name = "NAME", help_heading = TABLE)]
+    column: Option<String>,
+    /// The column of counts, or none [default: one named count, if there is one]
+    #[arg(long, value_name = "NAME", help_heading = TABLE)]
+    count_column: Option<String>,
+    /// The table begins with a row of names, even if they are numbers
+    #[arg(long, conflicts_with = "no_header", help_heading = TABLE)]
+    header: bool,
+    /// The table begins with data
+    #[arg(long, help_heading = TABLE)]
+    no_header: bool,
+    /// The last N rows are totals or notes, and no others are
+    #[arg(long, value_name = "N", help_heading = TABLE)]
+    footer: Option<usize>,
+    /// The sheet of a workbook, by name or by number from 1
+    #[arg(long, value_name = "NAME", help_heading = TABLE)]
+    sheet: Option<String>,
+    /// The decimal mark, where the table leaves it open
+    #[arg(long, value_parser = ["point", "comma"], help_heading = TABLE)]
+    decimal: Option<String>,
+    /// What stands between cells; aligned is two spaces or more
+    #[arg(long, value_parser = DELIMITERS.map(|(name, _)| name), help_heading = TABLE)]
+    delimiter: Option<String>,
+}
+
+impl TableFlags {
+    fn hints(&self) -> Hints {
+        let decimal = |mark: &str| if mark == "comma" { Decimal::Comma } else { Decimal::Point };
+        let delimiter = DELIMITERS.into_iter().find(|(name, _)| self.delimiter.as_deref() == Some(name));
+        Hints {
+            column: self.column.clone(),
+            count_column: self.count_column.clone(),
+            decimal: self.decimal.as_deref().map(decimal),
+            delimiter: delimiter.map(|(_, delimiter)| delimiter),
+            header: (self.header || self.no_header).then_some(self.header),
+            footer: self.footer,
+            sheet: self.sheet.clone(),
+        }
+    }
 }
 
 impl Input {
@@ -42,10 +93,7 @@ impl Input {
             return table::read_list(self.at.as_deref().unwrap_or_default())
                 .map_err(|error| error.at("--at"));
         };
-        let decimal =
-            self.decimal.as_deref().map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point });
-        let hints = Hints { column: self.column.clone(), count_column: self.count_column.clone(), decimal };
-        let read = load_table(path, &hints)?;
+        let read = load_table(path, &self.flags.hints())?;
         read.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         note(&read.reading);
         Ok(read.profile)

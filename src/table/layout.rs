@@ -1,262 +1,224 @@
-//! The shape of a table: its delimiter, its header, and where its data begins.
+//! The layout of a table: its header, its first rows of data, and the way to the rest.
 
-use super::hints::{Hints, is_known_name};
-use super::numerals::{CellKind, Decimal, is_one_number};
-use crate::error::{Error, Result, quote};
-use crate::model::text::Source;
+use super::account::{Account, Lines};
+use super::cells::{is_number, is_spoilt_number, is_text, whole_number};
+use super::header::{Guess, Judge};
+use super::hints::Hints;
+use super::names::{Meaning, is_known};
+use super::row::{Look, Row};
+use super::shape::Shape;
+use super::split::{self, Delimiter};
+use crate::error::{Error, quote};
 
-/// The shape is judged from this many rows.
-const SAMPLE: usize = 1000;
+/// The layout is judged from this many rows, or from as many as hold [`SAMPLE_CELLS`].
+const SAMPLE_ROWS: usize = 1000;
+const SAMPLE_CELLS: usize = 2_000_000;
 
-/// The most lines of titles above a header.
-const TITLES: usize = 12;
-
-/// A row with something in it. Cells are trimmed, and empty ones at the end are dropped.
-#[derive(Clone, Debug)]
-pub struct Row {
-    pub line: usize,
-    pub cells: Vec<String>,
+/// Where the rows come from. Text is split anew on each pass, so a large file is never held as cells.
+#[derive(Clone, Copy)]
+pub enum Grid<'a> {
+    Text(&'a str, Delimiter),
+    /// The rows of a sheet or a list, whose cells cannot have slipped into another column.
+    Stored(&'a [Row]),
 }
 
-impl Row {
-    fn has(&self, kind: CellKind) -> bool {
-        self.cells.iter().any(|cell| CellKind::of(cell) == kind)
+impl<'a> Grid<'a> {
+    pub fn rows(self) -> Box<dyn Iterator<Item = Row> + 'a> {
+        match self {
+            Self::Text(text, delimiter) => Box::new(split::rows(text, delimiter)),
+            Self::Stored(rows) => Box::new(rows.iter().cloned()),
+        }
     }
 
-    fn is_all_text(&self) -> bool {
-        self.cells.iter().all(|cell| cell.is_empty() || CellKind::of(cell) == CellKind::Text)
+    pub fn delimiter(self) -> Option<Delimiter> {
+        match self {
+            Self::Text(_, delimiter) => Some(delimiter),
+            Self::Stored(_) => None,
+        }
     }
 }
 
+/// One way to read a file as a table.
 pub struct Layout<'a> {
-    text: &'a str,
-    /// `None` for one column.
-    pub delimiter: Option<u8>,
+    pub grid: Grid<'a>,
+    pub shape: Shape,
+    /// The header has a name, which may be empty, for each column.
     pub header: Option<Row>,
-    /// How many cells the header has in the file.
-    named: usize,
-    /// The first rows of data.
+    /// The header has so many names in the file.
+    pub named: usize,
+    /// These are the first rows of data that hold a number. There are none if the file has none.
     pub sample: Vec<Row>,
     pub width: usize,
-    pub warning: Option<String>,
-}
-
-fn split(text: &str, delimiter: Option<u8>) -> impl Iterator<Item = Row> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).delimiter(delimiter.unwrap_or(0));
-    let (mut reader, mut record) = (builder.from_reader(text.as_bytes()), csv::StringRecord::new());
-    let rows = std::iter::from_fn(move || {
-        reader.read_record(&mut record).ok().filter(|&more| more)?;
-        // A record's position is before the blank lines that the reader skipped.
-        let start = record.position()?;
-        let blank = text.bytes().skip(start.byte() as usize).take_while(|&byte| byte == b'\n').count();
-        let cells = record.iter().map(|cell| unquote(cell.trim()).to_owned());
-        let mut cells: Vec<String> =
-            cells.filter(|cell| delimiter != Some(b' ') || !cell.is_empty()).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        Some(Row { line: start.line() as usize + blank, cells })
-    });
-    rows.filter(|row| !row.cells.is_empty())
-}
-
-/// Takes off quotes that came after a space, and the marks by which spreadsheets keep digits as text.
-fn unquote(cell: &str) -> &str {
-    let inside = |open: &str, close: &str| cell.strip_prefix(open)?.strip_suffix(close);
-    [("\"", "\""), ("=\"", "\""), ("'", "'"), ("“", "”"), ("'", "")]
-        .iter()
-        .find_map(|(open, close)| inside(open, close))
-        .unwrap_or(cell)
-        .trim()
-}
-
-fn is_comment(row: &Row) -> bool {
-    let first = &row.cells[0];
-    first.starts_with('#')
-        && CellKind::of(first) == CellKind::Text
-        && (first == "#" || first.starts_with("# ") || row.is_all_text())
-}
-
-/// The index of the first row below the titles and the header.
-fn first_data(rows: &[Row], hints: &Hints) -> usize {
-    let is_data = |row: &Row| {
-        !is_comment(row)
-            && (row.has(CellKind::Number)
-                || row.cells.iter().all(|cell| CellKind::of(cell) == CellKind::Missing))
-    };
-    let mut first = rows.iter().position(is_data).unwrap_or(rows.len());
-    let widest = rows[first..].iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    let is_header = |row: &Row| widest > 1 && row.cells.len() == widest && row.is_all_text();
-    // A title can hold a number too, but then a header of nothing but names follows it.
-    if let Some(header) = rows.iter().take(TITLES).position(is_header).filter(|&header| header > first)
-        && rows[first..header].iter().all(|row| CellKind::of(&row.cells[0]) == CellKind::Text)
-    {
-        return header + 1;
-    }
-    if let (0, [head, next, ..]) = (first, rows) {
-        // Some columns are named by numbers: pandas' `,0`, or a year that was asked for.
-        let asked = |cell: &String| {
-            hints.column.as_ref() == Some(cell) && cell.parse::<usize>().is_ok_and(|number| number > widest)
-        };
-        let pandas = head.cells[0].is_empty()
-            && head.cells.get(1).is_some_and(|name| name == "0")
-            && next.cells[0] == "0";
-        first += usize::from(pandas || head.cells.iter().any(asked));
-    }
-    // Rows with no location may stand between the header and the first number.
-    while first > 1
-        && rows[first - 1]
-            .cells
-            .iter()
-            .any(|cell| !cell.is_empty() && CellKind::of(cell) == CellKind::Missing)
-    {
-        first -= 1;
-    }
-    first
+    /// The data begins after so many rows, not counting those that the shape sets aside.
+    pub rows_above: usize,
+    titles: Lines,
+    guess: Option<(Guess, Row)>,
 }
 
 impl<'a> Layout<'a> {
-    pub fn detect(source: &'a Source, hints: &Hints) -> Result<Self> {
-        let text = source.text.as_str();
-        if text.trim_start().starts_with(['{', '[']) && text.contains("\":") {
-            return Err(Error::input("this is JSON, not a table; `misreport respond` reads instances")
-                .at(&source.name));
-        }
-        let whole = Self::with(text, None, hints);
-        let lines_are_numbers =
-            whole.cells(0).all(|line| CellKind::of(line) == CellKind::Missing || is_one_number(line));
-        let divides = |layout: &Self| {
-            let wide = layout.sample.iter().filter(|row| row.cells.len() > 1).count();
-            let trailing = layout
-                .delimiter
-                .is_some_and(|mark| whole.cells(0).all(|line| line.ends_with(char::from(mark))));
-            let likely = 2 * wide > layout.sample.len() || layout.names_its_columns() || trailing;
-            likely && !layout.sample.is_empty() && !(lines_are_numbers && layout.splits_numbers(hints))
+    pub fn of(grid: Grid<'a>, hints: &Hints) -> Self {
+        let mut cells = 0;
+        let has_room = |row: &Row| {
+            cells += row.cells.len();
+            cells - row.cells.len() < SAMPLE_CELLS
         };
-        let layouts = b"\t;|, ".iter().map(|&delimiter| Self::with(text, Some(delimiter), hints));
-        // A delimiter that the header has too beats one that only labels happen to hold.
-        let layout =
-            layouts.filter(divides).min_by_key(|layout| !layout.names_its_columns()).unwrap_or(whole);
-
-        let Some(row) = layout.sample.first() else {
-            return Err(match &layout.header {
-                Some(last) => Error::input(format!(
-                    "there is no number in the table, which ends in {}",
-                    quote(&last.cells[0])
-                ))
-                .at(source.place(last.line)),
-                None => Error::input("there is no agent in it").at(&source.name),
-            });
+        // Comments have a share of their own, so that a long block of them leaves room for the data.
+        let mut seen = [0, 0];
+        let is_wanted = |row: &Row| {
+            let seen = &mut seen[usize::from(row.look == Look::Plain)];
+            *seen += 1;
+            *seen <= SAMPLE_ROWS || row.look == Look::Plain
         };
-        let unsettled = !layout.names_its_columns() && hints.column.is_none() && !text.contains('"');
-        if lines_are_numbers && layout.width == 2 && layout.delimiter == Some(b',') && unsettled {
-            let cause = "could be one number or two columns; pass --decimal comma (or point, for thousands), or --column";
-            return Err(
-                Error::input(format!("{} {cause}", quote(&row.cells.join(",")))).at(source.place(row.line))
-            );
-        }
-        Ok(layout)
-    }
-
-    /// Whether the header holds the delimiter. A space there is more often part of a name.
-    fn names_its_columns(&self) -> bool {
-        self.header.is_some() && self.named > 1 && self.delimiter != Some(b' ')
-    }
-
-    /// Given that every line could be one number, whether this delimiter only cuts those apart.
-    fn splits_numbers(&self, hints: &Hints) -> bool {
-        matches!(self.delimiter, Some(b',' | b' '))
-            && match self.named {
-                0 => hints.decimal.is_some() && hints.column.is_none(),
-                1 => !self.counts_up(0) || hints.decimal.is_some(),
-                _ => self.delimiter == Some(b',') && hints.decimal == Some(Decimal::Comma),
-            }
-    }
-
-    fn with(text: &'a str, delimiter: Option<u8>, hints: &Hints) -> Self {
-        let mut sample: Vec<Row> = split(text, delimiter).take(SAMPLE).collect();
-        let above: Vec<Row> = sample.drain(..first_data(&sample, hints)).collect();
-        sample.retain(|row| !is_comment(row));
-        let widest = sample.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-        // Of several full rows, such as names and then units, one with a known name is the header.
-        let full = above.iter().filter(|row| row.cells.len() >= widest && !is_comment(row));
-        let mut header = full
-            .max_by_key(|row| row.cells.iter().any(|cell| is_known_name(cell, hints)))
-            .or(above.last())
-            .cloned();
-        let unread =
-            |row: &&Row| !is_comment(row) && header.as_ref().is_none_or(|header| header.line != row.line);
-        let ignored: Vec<String> = above.iter().filter(unread).map(|row| row.line.to_string()).collect();
-        let warning = header.as_ref().filter(|_| !ignored.is_empty()).map(|header| {
-            format!(
-                "took line {} as the header, and ignored the text on line {}",
-                header.line,
-                ignored.join(", ")
-            )
+        let rows: Vec<Row> =
+            grid.rows().take_while(has_room).filter(is_wanted).take(2 * SAMPLE_ROWS).collect();
+        let shape = Shape::of(&rows);
+        let (comments, mut rows): (Vec<Row>, Vec<Row>) =
+            rows.into_iter().partition(|row| shape.sets_aside(row));
+        let top = Judge { rows: &rows, shape: &shape, hints }.top();
+        let mut sample = top.as_ref().map_or(Vec::new(), |top| rows.split_off(top.data));
+        let (header, guess) = top.map_or((None, None), |top| (top.header, top.guess));
+        let mut header = header.map(|index| rows[index].clone());
+        let guess = guess.and_then(|guess| {
+            Some((guess, if guess == Guess::Header { header.clone() } else { sample.first().cloned() }?))
         });
-        let (mut width, mut named) = (widest, 0);
-        if let Some(Row { cells, .. }) = &mut header {
-            cells[0] = cells[0].trim_start_matches('#').trim_start().to_owned();
-            if delimiter == Some(b' ') && cells.len() > 1 && cells[0].is_empty() {
-                cells.remove(0);
-            }
-            named = cells.len();
-            // R's write.table gives the row names no name at all.
-            if named + 1 == widest
-                && 2 * sample.iter().filter(|row| row.cells.len() == widest).count() > sample.len()
-            {
-                cells.insert(0, String::new());
-            }
-            width = if cells.len() > 1 || widest < 2 { cells.len() } else { widest };
+        sample.retain(Row::has_number);
+
+        let widest = sample.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        if grid.delimiter().is_some_and(Delimiter::is_blank) {
+            // Between spaces, a name of several words would shift the names after it.
+            header = header.map(without_units).filter(|header| header.cells.len() <= widest);
         }
-        Self {
-            text,
-            delimiter,
-            header: header.filter(|header| header.cells.len() >= width),
-            named,
-            sample,
-            width,
-            warning,
+        let header_line = header.as_ref().map(|header| header.line);
+        let titles = rows.iter().map(|row| row.line).filter(|&line| Some(line) != header_line).collect();
+        if header.is_none() && hints.header != Some(false) {
+            let above = |row: &&Row| sample.first().is_some_and(|first| row.line < first.line);
+            header = commented_header(comments.iter().take_while(above), widest);
+        }
+        let named = header.as_ref().map_or(0, |header| header.cells.len());
+        let header = header.map(|header| aligned(header, &shape, grid, widest));
+        let width = header.as_ref().map_or(widest, |header| header.cells.len());
+        Self { grid, shape, header, named, sample, width, rows_above: rows.len(), titles, guess }
+    }
+
+    /// Warns of the titles that were left out, and of a guess about the header.
+    pub fn report(&self, account: &mut Account) {
+        let taken = self.header.as_ref().map_or(String::new(), |header| {
+            format!("took {} as the header, and ", account.line(header.line))
+        });
+        account.warn_of(&self.titles, |lines| format!("{taken}ignored the text on {lines}"));
+        let Some((guess, row)) = &self.guess else { return };
+        let place = format!("{} ({})", account.line(row.line), quote(&row.cells.join(", ")));
+        account.warn(match guess {
+            Guess::Header => {
+                format!("took {place} as the header; pass --header if it is, or --no-header if it is data")
+            }
+            Guess::Data => format!(
+                "took {place} as data; pass --no-header if it is, or --header if it names the columns"
+            ),
+            Guess::DataBelowHeader => format!(
+                "took {place} as data, though it may be the header; give --column a name from the true header"
+            ),
+        });
+    }
+
+    /// The refusal of a file that has no row of data.
+    pub fn without_data(&self, account: &Account) -> Error {
+        let mut rows =
+            self.grid.rows().filter(|row| row.look != Look::Decoration).take(SAMPLE_ROWS).peekable();
+        let first = rows.peek().cloned();
+        match rows.find(|row| row.line > 1 && row.lead().contains(char::is_numeric)).or(first) {
+            Some(row) if row.look == Look::Comment => account.refuse(
+                row.line,
+                "there is no number in the table outside its comments; quote a label that begins with #",
+            ),
+            Some(row) => account.refuse(
+                row.line,
+                format!("there is no number in the table; {} is text", quote(&row.cells.join(" "))),
+            ),
+            None => Error::input("there is no agent in it").at(&account.name),
         }
     }
 
-    /// Every row of data.
-    pub fn rows(&self) -> impl Iterator<Item = Row> {
-        let first = self.sample[0].line;
-        split(self.text, self.delimiter).filter(move |row| row.line >= first && !is_comment(row))
-    }
-
+    /// The line of the header, or else of the first row of data.
     pub fn first_line(&self) -> usize {
-        self.header.as_ref().unwrap_or(&self.sample[0]).line
+        self.header.as_ref().or(self.sample.first()).map_or(1, |row| row.line)
     }
 
     pub fn name(&self, column: usize) -> Option<&str> {
         self.header.as_ref()?.cells.get(column).map(String::as_str)
     }
 
-    /// `column "x"`, or `column 2` if it has no name.
-    pub fn column_name(&self, column: usize) -> String {
-        format!(
-            "column {}",
-            self.name(column).filter(|name| !name.is_empty()).map_or((column + 1).to_string(), quote)
-        )
+    /// What a column's name says of it, if there is a header.
+    pub fn meaning(&self, column: usize) -> Option<Meaning> {
+        self.name(column).map(Meaning::of)
     }
 
+    /// `column "x"`, or `column 2` if it has no name.
+    pub fn column_name(&self, column: usize) -> String {
+        let name = self.name(column).filter(|name| !name.is_empty());
+        format!("column {}", name.map_or((column + 1).to_string(), quote))
+    }
+
+    /// The column's cells in the sample.
     pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
-        self.sample.iter().filter_map(move |row| row.cells.get(column)).map(String::as_str)
+        self.sample.iter().map(move |row| row.cell(column))
+    }
+
+    /// The column's numbers in the sample.
+    pub fn numbers(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.cells(column).filter(|cell| is_number(cell))
     }
 
     /// Whether a column numbers the rows, from 0 or from 1.
     pub fn counts_up(&self, column: usize) -> bool {
-        (0..2).any(|start| {
-            self.cells(column).zip(start..).all(|(cell, number): (_, usize)| cell.parse() == Ok(number))
-        })
+        (0..2)
+            .any(|start| self.numbers(column).zip(start..).all(|(cell, row)| whole_number(cell) == Some(row)))
     }
 
-    pub fn too_wide(&self, row: &Row) -> String {
-        format!(
-            "this row has {} cells, but the table has {} columns; quote a number that holds the delimiter",
-            row.cells.len(),
-            self.width
-        )
+    /// Whether all rows of the sample have the same number of cells in the file.
+    pub fn is_even(&self) -> bool {
+        self.sample.iter().all(|row| row.fields == self.shape.fields)
     }
+}
+
+/// The header without the words, such as `(km)`, that only give the unit of the name before them.
+fn without_units(mut header: Row) -> Row {
+    let is_unit = |word: &str| word.starts_with('(') && word.ends_with(')');
+    if !is_unit(header.cell(0)) {
+        header.cells.retain(|word| !is_unit(word));
+    }
+    Row { fields: header.cells.len(), ..header }
+}
+
+/// NumPy's `savetxt` writes its header as a comment, which then has a word for each column.
+fn commented_header<'a>(comments: impl Iterator<Item = &'a Row>, width: usize) -> Option<Row> {
+    let uncommented = |comment: &Row| {
+        let mut names = comment.clone();
+        names.cells[0] = names.cells[0].trim_start_matches(['#', '/', '%', ' ']).to_owned();
+        if names.cells[0].is_empty() && names.cells.len() > width {
+            names.cells.remove(0);
+        }
+        names
+    };
+    comments
+        .filter(|row| row.look == Look::Comment)
+        .map(uncommented)
+        .filter(|names| {
+            names.cells.len() == width && names.filled().all(|name| is_text(name) && !is_spoilt_number(name))
+        })
+        .max_by_key(|names| names.filled().any(is_known))
+}
+
+/// The header with a cell above each column of the data.
+fn aligned(mut header: Row, shape: &Shape, grid: Grid, widest: usize) -> Row {
+    if grid.delimiter().is_none() {
+        header.cells.resize(widest.max(header.cells.len()), String::new());
+    } else if header.fields + 1 == shape.fields && header.cells.len() < shape.width {
+        // R's `write.table` gives the labels of the rows no name at all.
+        header.cells.insert(0, String::new());
+        header.fields += 1;
+    } else if header.cells.len() == 1 || header.fields >= shape.width {
+        header.cells.resize(shape.width.max(header.cells.len()), String::new());
+    }
+    header
 }

@@ -1,27 +1,43 @@
 //! Profiles from tables, as people and their programs save them.
 //!
-//! [`layout`] finds the delimiter and the header, [`columns`] what the columns mean, and [`numerals`]
-//! how the numbers are written. Where any of them cannot tell, it names the flag that settles it.
+//! One rule holds throughout: no line is dropped, and no doubtful one is taken as data, without a
+//! word. Where a guess decides the answer, the [`account`] names the flag that settles it.
+//!
+//! 1. A file becomes rows: a sheet by [`workbook`], a printed list by [`lists`], and any other text
+//!    by [`split`], at the delimiter that [`detect`] finds.
+//! 2. The [`shape`] of the usual row tells data from titles and the [`header`]. That is the [`layout`].
+//! 3. [`columns`] chooses the locations and the counts.
+//! 4. [`body`] walks the rows, down to the [`footer`] of totals and notes.
+//! 5. [`agents`] reads the [`numerals`], and looks for rows that are [`statistics`] of the others.
 
+mod account;
+mod agents;
+mod body;
+mod cells;
 mod columns;
+mod detect;
+mod footer;
+mod header;
 mod hints;
 mod layout;
+mod names;
 mod numerals;
+mod row;
+mod shape;
+mod split;
+mod statistics;
 
 pub use hints::Hints;
 pub use numerals::Decimal;
+pub use split::Delimiter;
 
 use crate::error::{Error, Result};
-use crate::model::limits::MAX_SITES;
 use crate::model::{Profile, text::Source};
 use crate::number::Count;
-use crate::number::exact::{parse, parse_count};
-use layout::{Layout, Row};
-use numerals::{CellKind, Notation};
-use std::collections::HashMap;
-
-/// The most different spellings of a location and count, so that a vast table is refused early.
-const MAX_SPELLINGS: usize = 50 * MAX_SITES;
+use crate::number::exact::{brief, parse};
+use account::Account;
+use columns::Chosen;
+use layout::{Grid, Layout};
 
 /// A profile from a table, with an account of how it was read.
 #[derive(Clone, Debug)]
@@ -29,112 +45,56 @@ const MAX_SPELLINGS: usize = 50 * MAX_SITES;
 pub struct Table {
     /// These are the agents.
     pub profile: Profile,
-    /// This says which columns were read.
+    /// This says how many agents were read, over what range, and from which columns.
     pub reading: String,
-    /// These say what was left out.
+    /// These say what was left out or guessed, and which flag settles it.
     pub warnings: Vec<String>,
 }
 
-pub fn read(source: &Source, hints: &Hints) -> Result<Table> {
-    let layout = Layout::detect(source, hints)?;
-    let chosen =
-        columns::choose(&layout, hints).map_err(|error| error.at(source.place(layout.first_line())))?;
-    let mut warnings: Vec<String> = layout.warning.iter().chain(&chosen.warning).cloned().collect();
-
-    // Each different pair of cells is read once, with the line where it first stands.
-    let mut pairs: HashMap<(String, String), (usize, u64)> = HashMap::new();
-    let (mut skipped, mut rows, mut footer) = (0, layout.rows().peekable(), None);
-    let mut previous_line = None;
-    while let Some(row) = rows.next() {
-        let cell = |column: usize| row.cells.get(column).map_or("", String::as_str);
-        // In a single column, an empty cell is an empty line.
-        if layout.width == 1 {
-            skipped += previous_line.replace(row.line).map_or(0, |previous| row.line - previous - 1);
-        }
-        if is_footer(&row, &layout, chosen.location, rows.peek().is_none() || footer.is_some()) {
-            footer.get_or_insert(row.line);
-            continue;
-        }
-        let stray = match footer {
-            Some(line) => {
-                Some((line, "this row of totals or notes has more data below it; remove it".to_owned()))
-            }
-            None => (row.cells.len() > layout.width).then(|| (row.line, layout.too_wide(&row))),
-        };
-        if let Some((line, cause)) = stray {
-            return Err(Error::input(cause).at(source.place(line)));
-        }
-        let locations = if chosen.across { 0..row.cells.len() } else { chosen.location..chosen.location + 1 };
-        for location in locations.map(cell) {
-            if CellKind::of(location) == CellKind::Missing {
-                skipped += 1;
-            } else {
-                pairs
-                    .entry((location.to_owned(), chosen.count.map_or("1", cell).to_owned()))
-                    .or_insert((row.line, 0))
-                    .1 += 1;
-            }
-        }
-        if pairs.len() > MAX_SPELLINGS {
-            return Err(Error::input(format!(
-                "there are too many different rows; the limit is {MAX_SITES} locations"
-            ))
-            .at(&source.name));
-        }
+/// Reads the bytes of a file, which messages call `name`.
+pub fn read(name: &str, bytes: &[u8], hints: &Hints) -> Result<Table> {
+    let (text, mut account) = (Source::decode(name, bytes)?.text, Account::new(name.to_owned(), "line"));
+    if hints.sheet.is_some() {
+        return Err(Error::input("it is not a workbook, so --sheet has nothing to choose").at(name));
     }
-    warnings.extend(footer.map(|line| format!("ignored the totals or notes from line {line} on")));
-    if skipped > 0 {
-        warnings.push(format!(
-            "skipped {skipped} {} with an empty or NA location",
-            if skipped == 1 { "row" } else { "rows" }
-        ));
+    let opening: String = text.trim_start().chars().take(10).flat_map(char::to_lowercase).collect();
+    if ["<?xml", "<!doctype", "<html", "<table"].iter().any(|tag| opening.starts_with(tag)) {
+        return Err(Error::input("it is HTML or XML; save the table as CSV, .xlsx or .ods").at(name));
     }
-
-    let mut pairs: Vec<_> = pairs.into_iter().collect();
-    pairs.sort_by_key(|pair| pair.1.0);
-    let usual = if layout.delimiter == Some(b';') { Decimal::Comma } else { Decimal::Point };
-    let notation = |cells: &mut dyn Iterator<Item = &str>| {
-        Notation::of(cells, (0..layout.width).flat_map(|column| layout.cells(column)), usual, hints.decimal)
-    };
-    let locations = notation(&mut pairs.iter().map(|pair| pair.0.0.as_str()));
-    let counts = notation(&mut pairs.iter().map(|pair| pair.0.1.as_str())).for_counts();
-    let site = |((location, count), (line, repeats)): &((String, String), (usize, u64))| {
-        let layout = &layout;
-        let here = |column: usize| move |error: Error| error.at(layout.column_name(column));
-        let read = || {
-            let at =
-                locations.plain(location).and_then(|text| parse(&text)).map_err(here(chosen.location))?;
-            let count = counts
-                .plain(count)
-                .and_then(|text| parse_count(&text))
-                .map_err(here(chosen.count.unwrap_or(0)))?;
-            Ok((at, count * Count::from(*repeats)))
-        };
-        read().map_err(|error: Error| error.at(source.place(*line)))
-    };
-    let profile = Profile::new(pairs.iter().map(site).collect::<Result<Vec<_>>>()?);
-    if profile.sites().is_empty() {
-        return Err(Error::input("there is no agent in it").at(&source.name));
-    }
-    profile.check_limits().map_err(|error| error.at(&source.name))?;
-    let counted = chosen
-        .count
-        .map_or(String::new(), |column| format!(", with counts from {}", layout.column_name(column)));
-    let from = if chosen.across { "its one row".to_owned() } else { layout.column_name(chosen.location) };
-    Ok(Table { profile, reading: format!("locations from {from}{counted}"), warnings })
+    read_layout(&detect::layout(&text, hints, &mut account)?, hints, account)
 }
 
-/// A row labelled as a total, or a note that stands alone at the end of a wider table.
-fn is_footer(row: &Row, layout: &Layout, location: usize, at_end: bool) -> bool {
-    let label = row.cells[0].trim_end_matches(':');
-    let total = ["total", "totals", "grand total", "sum", "mean", "average"]
-        .iter()
-        .any(|word| label.eq_ignore_ascii_case(word));
-    let note = at_end
-        && row.cells.len() == 1
-        && CellKind::of(label) == CellKind::Text
-        && (location > 0 || label.contains(' '));
-    (total && layout.width > 1) || note
+fn read_layout(layout: &Layout, hints: &Hints, mut account: Account) -> Result<Table> {
+    if layout.sample.is_empty() {
+        return Err(layout.without_data(&account));
+    }
+    layout.report(&mut account);
+    let chosen = columns::choose(layout, hints, &mut account)?;
+    let body = body::walk(layout, chosen, hints, &mut account)?;
+    let profile = agents::profile(layout, chosen, &body, hints, &mut account)?;
+    let source = match chosen {
+        Chosen::EveryCell { .. } => "every cell".to_owned(),
+        Chosen::Columns { location, count: None } => layout.column_name(location),
+        Chosen::Columns { location, count: Some(count) } => {
+            format!("{}, with counts from {}", layout.column_name(location), layout.column_name(count))
+        }
+    };
+    let remarks: String = account.remarks.iter().map(|remark| format!("; skipped {remark}")).collect();
+    let reading = format!("{}: read {}; locations from {source}{remarks}", account.name, extent(&profile));
+    Ok(Table { profile, reading, warnings: account.warnings })
+}
+
+/// `10 agents at 4 locations, from 2 to 30`.
+pub fn extent(profile: &Profile) -> String {
+    let agents = profile.agents();
+    let agents = format!("{} agent{}", brief(&agents.clone().into()), if agents.is_one() { "" } else { "s" });
+    match profile.sites() {
+        [] => agents,
+        [only] => format!("{agents} at {}", brief(&only.at)),
+        sites @ [low, .., high] => {
+            format!("{agents} at {} locations, from {} to {}", sites.len(), brief(&low.at), brief(&high.at))
+        }
+    }
 }
 
 /// Reads `0,1,4,7`.
@@ -148,5 +108,3 @@ pub fn read_list(text: &str) -> Result<Profile> {
     profile.check_limits().map(|()| profile)
 }
 
-#[cfg(test)]
-mod tests;

@@ -1,40 +1,7 @@
 //! Numbers as spreadsheets write them: decimal commas, and marks between thousands.
 
+use super::cells::{CellKind, MINUSES, SPACERS};
 use crate::error::{Error, Result, quote};
-
-const MISSING: [&str; 10] = ["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "missing", "\\n"];
-/// What a calculation that went wrong leaves in a cell.
-const NO_VALUE: [&str; 8] = ["inf", "infinity", "∞", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
-const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
-const MINUSES: [char; 3] = ['\u{2212}', '\u{2013}', '\u{2011}'];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CellKind {
-    Missing,
-    /// Meant as a number, whether or not it can be read as one.
-    Number,
-    Text,
-}
-
-impl CellKind {
-    pub fn of(cell: &str) -> Self {
-        let bare = cell.trim_start_matches(['+', '-']);
-        let in_number = |c: char| {
-            c.is_numeric() || "+-.,/eE%$€£()．－".contains(c) || SPACERS.contains(&c) || MINUSES.contains(&c)
-        };
-        if MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
-            Self::Missing
-        } else if (cell.contains(char::is_numeric)
-            && cell.chars().all(in_number)
-            && !cell.starts_with(['e', 'E']))
-            || NO_VALUE.iter().any(|word| bare.eq_ignore_ascii_case(word))
-        {
-            Self::Number
-        } else {
-            Self::Text
-        }
-    }
-}
 
 /// The mark between the whole part of a number and its decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +36,12 @@ pub fn is_one_number(line: &str) -> bool {
     CellKind::of(line) == CellKind::Number
         && !line.ends_with(',')
         && [Decimal::Point, Decimal::Comma].iter().any(|&decimal| respell(line, decimal).is_some())
+}
+
+/// Whether some commas of a line stand between digits and others before a space, as in `1,5, 2,5`.
+pub fn mixes_commas(line: &str) -> bool {
+    let is_inner = |bytes: &[u8]| bytes[0].is_ascii_digit() && bytes[1] == b',' && bytes[2].is_ascii_digit();
+    line.trim_end().contains(", ") && line.as_bytes().windows(3).any(is_inner)
 }
 
 /// The decimal mark that the cells allow, if they allow just one.

@@ -1,0 +1,87 @@
+//! The account of a reading: which lines were left out, and what was guessed.
+
+use crate::error::Error;
+
+/// A message names no more lines than these.
+const NAMED: usize = 8;
+
+/// Some lines of a file, of which only the first are remembered.
+#[derive(Clone, Debug, Default)]
+pub struct Lines {
+    first: Vec<usize>,
+    /// There are lines beyond the first.
+    more: bool,
+    /// So many were added. A line of a list is added once for each value on it.
+    pub count: usize,
+}
+
+impl Lines {
+    pub fn add(&mut self, line: usize) {
+        self.count += 1;
+        match self.first.binary_search(&line) {
+            Err(index) if self.first.len() < NAMED => self.first.insert(index, line),
+            Err(_) => self.more = true,
+            Ok(_) => {}
+        }
+    }
+}
+
+impl FromIterator<usize> for Lines {
+    fn from_iter<I: IntoIterator<Item = usize>>(numbers: I) -> Self {
+        let mut lines = Self::default();
+        numbers.into_iter().for_each(|line| lines.add(line));
+        lines
+    }
+}
+
+/// All that is to be said of one table.
+#[derive(Clone, Debug)]
+pub struct Account {
+    /// Messages call the file, or the sheet of a workbook, by this.
+    pub name: String,
+    /// This is `line` in a text file and `row` in a workbook.
+    unit: &'static str,
+    pub warnings: Vec<String>,
+    /// These say what was left out without any doubt.
+    pub remarks: Vec<String>,
+}
+
+impl Account {
+    pub fn new(name: String, unit: &'static str) -> Self {
+        Self { name, unit, warnings: Vec::new(), remarks: Vec::new() }
+    }
+
+    /// `line 3`.
+    pub fn line(&self, line: usize) -> String {
+        format!("{} {line}", self.unit)
+    }
+
+    /// `lines 3, 7`.
+    pub fn lines(&self, lines: &Lines) -> String {
+        let numbers: Vec<_> = lines.first.iter().map(usize::to_string).collect();
+        let plural = if numbers.len() == 1 { "" } else { "s" };
+        format!("{}{plural} {}{}", self.unit, numbers.join(", "), if lines.more { ", …" } else { "" })
+    }
+
+    /// Adds a warning.
+    pub fn warn(&mut self, warning: impl AsRef<str>) {
+        self.warnings.push(format!("{}: {}", self.name, warning.as_ref()));
+    }
+
+    /// Warns of some lines, if there are any. `warning` gets their numbers in words.
+    pub fn warn_of(&mut self, lines: &Lines, warning: impl FnOnce(&str) -> String) {
+        if lines.count > 0 {
+            self.warn(warning(&self.lines(lines)));
+        }
+    }
+
+    /// The error with the file and the line in front of it.
+    pub fn at(&self, line: usize, error: Error) -> Error {
+        error.at(format!("{}, {}", self.name, self.line(line)))
+    }
+
+    /// A refusal of that line.
+    pub fn refuse(&self, line: usize, cause: impl Into<String>) -> Error {
+        self.at(line, Error::input(cause))
+    }
+}
