@@ -20,7 +20,10 @@ mod footer;
 mod header;
 mod hints;
 mod layout;
+mod lists;
+mod literal;
 mod names;
+mod nested;
 mod numerals;
 mod row;
 mod shape;
@@ -60,6 +63,21 @@ pub fn read(name: &str, bytes: &[u8], hints: &Hints) -> Result<Table> {
     let opening: String = text.trim_start().chars().take(10).flat_map(char::to_lowercase).collect();
     if ["<?xml", "<!doctype", "<html", "<table"].iter().any(|tag| opening.starts_with(tag)) {
         return Err(Error::input("it is HTML or XML; save the table as CSV, .xlsx or .ods").at(name));
+    }
+    if hints.delimiter.is_none()
+        && let Some(list) = lists::read(&text, &mut account)?
+    {
+        if list.keys_may_be_labels && hints.column.is_none() {
+            account.warn(
+                "took the keys as locations and the values as counts; pass --column 1 if they are, or --column 2 \
+                 if the values are the locations",
+            );
+        }
+        // The brackets say where a list begins and ends, so nothing is left to guess.
+        let header = if list.has_header { Some(true) } else { hints.header.or(Some(false)) };
+        let footer = hints.footer.or((!list.has_header).then_some(0));
+        let hints = Hints { header, footer, ..hints.clone() };
+        return read_layout(&Layout::of(Grid::Stored(&list.rows), &hints), &hints, account);
     }
     read_layout(&detect::layout(&text, hints, &mut account)?, hints, account)
 }
@@ -108,3 +126,5 @@ pub fn read_list(text: &str) -> Result<Profile> {
     profile.check_limits().map(|()| profile)
 }
 
+#[cfg(test)]
+mod tests;
