@@ -12,6 +12,7 @@
 
 mod account;
 mod agents;
+mod archive;
 mod body;
 mod cells;
 mod columns;
@@ -29,6 +30,7 @@ mod row;
 mod shape;
 mod split;
 mod statistics;
+mod workbook;
 
 pub use hints::Hints;
 pub use numerals::Decimal;
@@ -56,6 +58,10 @@ pub struct Table {
 
 /// Reads the bytes of a file, which messages call `name`.
 pub fn read(name: &str, bytes: &[u8], hints: &Hints) -> Result<Table> {
+    if workbook::is_workbook(bytes) {
+        let (rows, account) = workbook::read(name, bytes, hints)?;
+        return read_layout(&Layout::of(Grid::Stored(&rows), hints), hints, account);
+    }
     let (text, mut account) = (Source::decode(name, bytes)?.text, Account::new(name.to_owned(), "line"));
     if hints.sheet.is_some() {
         return Err(Error::input("it is not a workbook, so --sheet has nothing to choose").at(name));
