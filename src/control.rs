@@ -1,6 +1,7 @@
 //! Watching and cancelling a long call.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 /// The least time between two reports of progress.
@@ -68,6 +69,44 @@ impl<'a> Control<'a> {
     pub(crate) fn begin(self, title: Option<String>) -> Reporter<'a> {
         self.tell(Progress::Began(title));
         Reporter { control: self, began: Instant::now(), told: Mutex::new(Instant::now()) }
+    }
+
+    /// Does one piece of work whose length is not known, and which `message` describes.
+    pub(crate) fn during<T>(self, message: &str, work: impl FnOnce() -> T) -> T {
+        let _reporter = self.begin(None);
+        self.tell(Progress::Working { share: None, message: message.to_owned() });
+        work()
+    }
+
+    /// Begins a piece of work of `count` steps, told as in "3 of 8 `noun`".
+    pub(crate) fn begin_steps(self, count: usize, noun: &'static str) -> Steps<'a> {
+        let steps = Steps { reporter: self.begin(None), count, noun, done: AtomicUsize::new(0) };
+        let (share, message) = steps.state(0);
+        self.tell(Progress::Working { share, message });
+        steps
+    }
+}
+
+/// Counts the steps of a piece of work, which any threads may take.
+pub struct Steps<'a> {
+    reporter: Reporter<'a>,
+    count: usize,
+    noun: &'static str,
+    done: AtomicUsize,
+}
+
+impl Steps<'_> {
+    /// Takes one step, unless the call has been cancelled.
+    pub fn take<T>(&self, step: impl FnOnce() -> crate::Result<T>) -> crate::Result<T> {
+        self.reporter.control.go_on()?;
+        let result = step()?;
+        let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
+        self.reporter.update(|_| self.state(done));
+        Ok(result)
+    }
+
+    fn state(&self, done: usize) -> (Option<f64>, String) {
+        (Some(done as f64 / self.count.max(1) as f64), format!("{done} of {} {}", self.count, self.noun))
     }
 }
 

@@ -1,6 +1,7 @@
 //! `eval`, `verify`, `respond` and `lift`: the commands that answer for each instance of a file.
 
 use super::output::{Output, even_if_unread};
+use super::progress::watched;
 use super::rules::Rules;
 use crate::api::{self, read_all};
 use crate::backend::Ask;
@@ -36,8 +37,11 @@ impl Files {
         answer: impl Fn(&Record) -> Result<T> + Sync,
         mut show: impl FnMut(&Record, T) -> Result<()>,
     ) -> Result<()> {
-        for records in self.read()?.chunks(4 * rayon::current_num_threads()) {
-            let answers: Vec<_> = records.par_iter().map(&answer).collect();
+        let (all, batch) = (self.read()?, 4 * rayon::current_num_threads());
+        for (index, records) in all.chunks(batch).enumerate() {
+            let message = format!("{} of {} answered", index * batch, counted(all.len(), "instance"));
+            let answers: Vec<_> =
+                watched(|control| control.during(&message, || records.par_iter().map(&answer).collect()));
             for (record, answer) in records.iter().zip(answers) {
                 show(record, answer.map_err(|error| error.at(&record.place))?)?;
             }

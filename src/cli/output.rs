@@ -12,7 +12,12 @@ pub struct Output {
 impl Output {
     /// Prints whichever of the two forms was asked for.
     pub fn show<J: Into<Value>>(self, json: impl FnOnce() -> J, text: impl FnOnce() -> String) -> Result<()> {
-        if self.json { self.text(&format!("{}\n", json().into())) } else { self.text(&text()) }
+        self.text(&self.render(json, text))
+    }
+
+    /// Gives whichever of the two forms was asked for.
+    pub fn render<J: Into<Value>>(self, json: impl FnOnce() -> J, text: impl FnOnce() -> String) -> String {
+        if self.json { format!("{}\n", json().into()) } else { text() }
     }
 
     pub fn text(self, text: &str) -> Result<()> {

@@ -10,7 +10,6 @@ use crate::model::{Profile, Site};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Up to so many locations each get the whole cap on symbolic work. More of them share as much.
 const SITES_AT_FULL_CAP: usize = 9;
@@ -50,26 +49,22 @@ pub fn audit(
     }
     mechanism.check_reports(reports, None)?;
     let cap = Ask::CAP * SITES_AT_FULL_CAP as f64 / count.max(SITES_AT_FULL_CAP) as f64;
-    let (ask, reporter, done) =
-        (Ask { cap, ..Ask::fine(SimdLevel::best()) }, control.begin(None), AtomicUsize::new(0));
+    let ask = Ask { cap, ..Ask::fine(SimdLevel::best()) };
+    // The expected cost comes first, since it may be past a limit of its own.
+    let welfare = control.during("working out the expected cost and the optimum", || {
+        Welfare::by(objective, mechanism, reports)
+    })?;
+    let steps = control.begin_steps(count, "locations");
     let settle = |site: &Site| {
-        control.go_on()?;
         let others = reports.with_count(&site.at, &site.count - Count::ONE);
-        let answer = answer(
-            &Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None },
-            ask,
-        )?;
-        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-        reporter.update(|_| (Some(done as f64 / count as f64), format!("{done} of {count} locations")));
-        Ok(answer.response)
+        let case = Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None };
+        steps.take(|| answer(&case, ask)).map(|answer| answer.response)
     };
-    // The social cost comes first, since it may be past a limit of its own.
-    let mut audit = Audited {
-        findings: Vec::new(),
-        undecided: Vec::new(),
-        welfare: Welfare::by(objective, mechanism, reports)?,
-    };
-    for (site, response) in sites.iter().zip(sites.par_iter().map(settle).collect::<Result<Vec<_>>>()?) {
+    let mut audit = Audited { findings: Vec::new(), undecided: Vec::new(), welfare };
+    // Sites are handed out singly, or one thread could be left alone with a run of slow ones.
+    for (site, response) in
+        sites.iter().zip(sites.par_iter().with_max_len(1).map(settle).collect::<Result<Vec<_>>>()?)
+    {
         match response {
             Response::Cleared(_) => {}
             Response::Manipulable(finding) => {
