@@ -75,6 +75,29 @@ fn awkward_profiles_come_out_right() {
 }
 
 #[test]
+fn an_audit_answers_in_the_users_own_numbers() {
+    let dir = Scratch::new();
+    let job = "audit --mechanism optimal -k 2 --at 0.403,1.25,2";
+    dir.run(job)
+        .ends(0)
+        .says("3 agents at 3 locations, from 0.403 to 2")
+        .says("An agent at 2 reports")
+        .says("is 0.75 if");
+    let audit = dir.json(job);
+    let finding = &audit["findings"][0];
+    for (fields, name) in [
+        (&audit, "social_cost"),
+        (&audit, "optimum"),
+        (&audit, "ratio"),
+        (finding, "truthful_cost"),
+        (finding, "misreport_cost"),
+    ] {
+        assert_eq!(fields[format!("{name}_approx")], float(&fields[name]), "{name}");
+    }
+    dir.run("lottery --mechanism rav -k 2 --at 0.403,1.25,2").ends(0).says("{0.403, 1.25}");
+}
+
+#[test]
 fn an_audit_finds_each_record_untold() {
     let dir = Scratch::new();
     for record in

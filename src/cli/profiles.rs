@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::mechanism::{Lottery as Distribution, Objective};
 use crate::model::Profile;
 use crate::number::Rational;
-use crate::number::exact::{approximate, brief, parse};
+use crate::number::exact::{approximate, brief, parse, spelled};
 use crate::report::finding;
 use crate::report::words::{counted, table, with_decimal};
 use crate::table::{self, Decimal, Delimiter, Hints};
@@ -124,6 +124,11 @@ fn texts(facilities: &[Rational]) -> Vec<String> {
     facilities.iter().map(ToString::to_string).collect()
 }
 
+/// `{0.5, 4}`.
+fn braced(facilities: &[Rational]) -> String {
+    format!("{{{}}}", facilities.iter().map(spelled).collect::<Vec<_>>().join(", "))
+}
+
 impl Lottery {
     pub fn run(self, out: Output) -> Result<()> {
         let (mechanism, anchor) = (Options::of(&self.input.mechanism).mechanism()?, self.anchor.as_ref());
@@ -133,17 +138,20 @@ impl Lottery {
             let seed = self.seed.unwrap_or_else(fresh_seed);
             let sets = draw.sample(seed)?;
             note(&format!("Drawing with seed {seed}."));
-            return (0..draws).zip(sets).map(|(_, set)| texts(&set)).try_for_each(|facilities| {
-                out.show(|| json!({"facilities": facilities}), || format!("{{{}}}\n", facilities.join(", ")))
+            return (0..draws).zip(sets).try_for_each(|(_, set)| {
+                out.show(|| json!({"facilities": texts(&set)}), || braced(&set) + "\n")
             });
         }
         if !self.by_site && draw.is_too_long_to_list() {
             note("There are too many sets to list, so this is each site's probability of opening.");
         }
         if self.by_site || draw.is_too_long_to_list() {
-            by_site(out, draw.by_site()?)
+            by_site(
+                out,
+                watched(|control| control.during("working out the probabilities", || draw.by_site()))?,
+            )
         } else {
-            by_set(out, &draw.list()?)
+            by_set(out, &watched(|control| control.during("listing the sets", || draw.list()))?)
         }
     }
 }
@@ -155,7 +163,9 @@ fn chances(out: Output, heading: &str, rows: impl Iterator<Item = (Value, String
             fields["probability"] = chance.to_string().into();
             out.show(|| fields, String::new)?;
         } else {
-            lines.push(vec![label, brief(&chance), approximate(&chance, 6)]);
+            let exact = brief(&chance);
+            let decimal = if exact.contains('/') { approximate(&chance, 6) } else { String::new() };
+            lines.push(vec![label, exact, decimal]);
         }
     }
     if out.json { Ok(()) } else { out.text(&table(&lines)) }
@@ -163,7 +173,7 @@ fn chances(out: Output, heading: &str, rows: impl Iterator<Item = (Value, String
 
 fn by_set(out: Output, lottery: &Distribution) -> Result<()> {
     let row = |(set, chance): (&[Rational], &Rational)| {
-        (json!({"facilities": texts(set)}), format!("{{{}}}", texts(set).join(", ")), chance.clone())
+        (json!({"facilities": texts(set)}), braced(set), chance.clone())
     };
     chances(out, "facilities", lottery.outcomes().map(row))
 }
@@ -172,7 +182,7 @@ fn by_site(out: Output, openings: impl IntoIterator<Item = (Rational, Rational)>
     chances(
         out,
         "site",
-        openings.into_iter().map(|(at, chance)| (json!({"at": at.to_string()}), at.to_string(), chance)),
+        openings.into_iter().map(|(at, chance)| (json!({"at": at.to_string()}), spelled(&at), chance)),
     )
 }
 
@@ -203,7 +213,7 @@ impl Audit {
         let (mechanism, reports, sites) = (&call.mechanism, &call.profile, call.profile.sites().len());
         let audit = watched(|control| call.run(control))?;
 
-        let (welfare, ratio) = (&audit.welfare, audit.welfare.ratio());
+        let welfare = &audit.welfare;
         let json = || {
             let mut fields = mechanism.to_json();
             fields.extend([
@@ -218,17 +228,13 @@ impl Audit {
             fields.extend(welfare.to_json());
             fields
         };
-        out.show(json, || {
-            let mut text = format!(
-                "{mechanism} on {} at {}\n",
-                counted(reports.agents(), "agent"),
-                counted(sites, "location")
-            );
+        let text = || {
+            let mut text = format!("{mechanism} on {}\n", table::extent(reports));
             let expected = format!("expected {}", welfare.objective.noun());
             for (label, value) in [
                 (&expected[..], with_decimal(&welfare.social_cost)),
                 ("optimum", with_decimal(&welfare.optimum)),
-                ("ratio", ratio.as_ref().map_or("unbounded".to_owned(), with_decimal)),
+                ("ratio", welfare.ratio().as_ref().map_or("unbounded".to_owned(), with_decimal)),
             ] {
                 text += &format!("  {label:<width$}  {value}\n", width = expected.len());
             }
@@ -249,6 +255,8 @@ impl Audit {
                 );
             }
             text
-        })
+        };
+        // Exact costs can have millions of digits, which take a while to reduce and to write.
+        out.text(&watched(|control| control.during("writing out the result", || out.render(json, text))))
     }
 }

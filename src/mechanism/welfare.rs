@@ -4,7 +4,7 @@ use super::optimum::{k_center, optimum};
 use super::{Mechanism, Objective};
 use crate::error::Result;
 use crate::model::Profile;
-use crate::number::Rational;
+use crate::number::{Rational, exact::json_fields};
 use serde_json::{Map, Value};
 
 /// A mechanism's expected cost on a profile, beside the least that is possible.
@@ -54,7 +54,8 @@ impl Welfare {
         ];
         fields
             .into_iter()
-            .filter_map(|(name, value)| Some((name.to_owned(), value?.to_string().into())))
+            .filter_map(|(name, value)| Some(json_fields(name, value?)))
+            .flatten()
             .chain(self.objective.field())
             .collect()
     }
