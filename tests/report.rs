@@ -1,7 +1,11 @@
-//! The HTML page. The test in a browser is ignored by default: it needs Chromium on the PATH.
+//! The HTML page and its LaTeX tables.
+//!
+//! Two tests are ignored by default: they need Chromium and pdflatex on the PATH.
 
 mod common;
 use common::*;
+use misreport::Rational;
+use serde_json::Value;
 use std::os::unix::fs::MetadataExt;
 
 const NAME: &str = "<script>document.title='taken'<img src=x> & \"co\"";
@@ -43,6 +47,75 @@ fn the_page_is_self_contained_and_escapes_users_text() {
 }
 
 #[test]
+fn the_page_opens_with_a_line_for_each_search_and_folds_the_accounting_away() {
+    let html = page().read("page.html");
+    let (opening, rest) = html.split_once("<h2>").unwrap();
+    let lines: Vec<_> = opening.lines().filter(|line| line.starts_with("<li>")).collect();
+    let expected = [("No lie found", "Glob_3"), ("Manipulable", "Glob_5"), ("Manipulable", "RAV_4 given")];
+    assert_eq!(lines.len(), expected.len());
+    for (verdict, subject) in expected {
+        assert!(lines.iter().any(|line| line.contains(verdict) && line.contains(subject)), "{subject}");
+    }
+    assert!(!opening.contains("<table"));
+    assert!(rest.find("<svg").unwrap() < rest.find("<details").unwrap());
+    for (start, _) in html.match_indices("<table") {
+        assert!(html[..start].matches("<details").count() > html[..start].matches("</details>").count());
+    }
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn every_latex_table_compiles_and_fits_its_column_and_page() {
+    let dir = Scratch::new();
+    let paper: Value = serde_json::from_str(include_str!("data/paper-k4.json")).unwrap();
+    // Scaling keeps a finding, and makes its fractions as long as one likes.
+    let scaled = |digits: usize| {
+        let factor: Rational = format!("{}/{}1", "7".repeat(digits), "3".repeat(digits)).parse().unwrap();
+        let scale = |at: &mut Value| {
+            *at = (at.as_str().unwrap().parse::<Rational>().unwrap() * &factor).to_string().into()
+        };
+        let mut finding = paper.clone();
+        finding.as_object_mut().unwrap().retain(|key, _| {
+            ["mechanism", "k", "anchor", "others", "truth", "report"].contains(&key.as_str())
+        });
+        finding["others"].as_array_mut().unwrap().iter_mut().for_each(|site| scale(&mut site["at"]));
+        ["truth", "report"].into_iter().for_each(|key| scale(&mut finding[key]));
+        finding
+    };
+    let weight = format!("g1^3{}", "+0*g1".repeat(60));
+    dir.run(&format!("search --mechanism glob -k 2 --weight {weight} --units 3 --seed 1 --out formula"))
+        .ends(0)
+        .says("is manipulable");
+    dir.write("long.json", scaled(30).to_string());
+    dir.write("longer.json", scaled(400).to_string());
+    let inputs =
+        ["@/tests/data/paper-k4.json", "long.json", "longer.json", "@/results/records.jsonl", "formula"];
+    let mut body = String::new();
+    for (index, input) in inputs.into_iter().enumerate() {
+        dir.run(&format!("report {input} --best 1 --out page.html --figures {index}")).ends(0);
+        let files = std::fs::read_dir(dir.path(&index.to_string())).unwrap().map(|file| file.unwrap().path());
+        for path in files.filter(|path| path.extension().is_some_and(|ending| ending == "tex")) {
+            body += &format!("{}\\clearpage\n", std::fs::read_to_string(path).unwrap());
+        }
+    }
+    assert!(body.contains("$-1/104857600$"));
+    for options in ["10pt", "12pt", "twocolumn"] {
+        dir.write(
+            "paper.tex",
+            format!("\\documentclass[{options}]{{article}}\n\\begin{{document}}\n{body}\\end{{document}}\n"),
+        );
+        Ran::of(
+            dir.program("pdflatex", "-interaction=nonstopmode -halt-on-error paper.tex").spawn().unwrap(),
+        )
+        .ends(0);
+        let log = dir.read("paper.log");
+        let faults: Vec<_> =
+            log.lines().filter(|line| line.contains("Overfull") || line.contains("too large")).collect();
+        assert!(faults.is_empty(), "{options}: {faults:#?}");
+    }
+}
+
+#[test]
 fn a_false_finding_gets_no_page() {
     let dir = Scratch::new();
     dir.write("false.json", include_str!("data/paper-k4.json").replace("1001/1000", "3/2"));
@@ -55,14 +128,15 @@ fn a_false_finding_gets_no_page() {
 fn a_browser_shows_the_page_without_sideways_scrolling() {
     let dir = page();
     // The page allows no scripts, so a second one frames it at each width and measures it.
-    let content = serde_json::Value::from(dir.read("page.html")).to_string().replace("</", "<\\/");
+    let content = Value::from(dir.read("page.html")).to_string().replace("</", "<\\/");
     let script = format!(
         "for (const width of [360, 1280]) {{
            const frame = Object.assign(document.createElement('iframe'), {{ width, srcdoc: {content} }});
            frame.onload = () => {{
              const page = frame.contentDocument, root = page.documentElement;
+             page.querySelectorAll('details').forEach(fold => fold.open = true);
              const figures = [...page.querySelectorAll('svg')].filter(svg => svg.getBoundingClientRect().width > 250).length;
-             const literal = page.querySelector('h3').textContent.startsWith({NAME:?});
+             const literal = page.querySelector('li strong').textContent.startsWith({NAME:?});
              document.body.append(['measured', width, root.scrollWidth <= root.clientWidth, figures, literal].join(' ') + ';');
            }};
            document.body.append(frame);

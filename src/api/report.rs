@@ -4,14 +4,15 @@ use super::Campaign;
 use crate::campaign::replace;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::instance::{Finding, read_records};
+use crate::instance::{Finding, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
-use crate::report::page::{Exhibit, page};
+use crate::report::page::{Contents, Exhibit, page};
+use crate::report::{subject::subject, verdicts::Verdict};
 use rayon::prelude::*;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// One self-contained HTML page, from campaign folders or files of findings.
 #[derive(Clone, Debug)]
@@ -56,34 +57,59 @@ impl Report {
                 campaigns.push((campaign.state.clone(), campaign.is_running()));
             }
         }
-        let (reporter, done, count) = (control.begin(None), AtomicUsize::new(0), records.len());
-        let verified = records.par_iter().map(|record| {
-            let done = done.fetch_add(1, Ordering::Relaxed);
-            reporter.update(|_| {
-                (Some(done as f64 / count as f64), format!("{done} of {count} findings verified"))
-            });
-            control.go_on().and_then(|()| record.finding())
-        });
-        let mut by_mechanism: BTreeMap<_, BTreeMap<_, Finding>> = BTreeMap::new();
-        for finding in verified.collect::<Result<Vec<_>>>()? {
-            let case = &finding.instance().case;
-            let mechanism = (case.mechanism.k(), case.mechanism.to_string(), case.anchor.is_some());
-            by_mechanism
-                .entry(mechanism)
-                .or_default()
-                .insert((finding.agents(), finding.sites(), finding.fresh_id()), finding);
+        let groups = by_mechanism(verify(&records, control)?);
+        let findings = groups.iter().map(Vec::len).sum();
+        let mut verdicts: Vec<_> =
+            campaigns.iter().map(|(state, running)| Verdict::of_search(state, *running)).collect();
+        let mut best = Vec::new();
+        for mut group in groups {
+            let case = &group[0].instance().case;
+            let name =
+                format!("{}{}", case.mechanism, if case.anchor.is_some() { " given an anchor" } else { "" });
+            let searches: Vec<_> =
+                campaigns.iter().map(|(state, _)| state).filter(|state| subject(state) == name).collect();
+            // Findings from files need a verdict of their own, unless a search has given it.
+            if searches.iter().all(|state| state.findings == 0) {
+                verdicts.extend(Verdict::of_findings(&group));
+            }
+            if searches.iter().any(|state| state.settings.get("goal").is_some_and(|goal| goal == "gain")) {
+                group.sort_by_cached_key(|finding| Reverse(finding.costs().relative_gain()));
+            }
+            group.truncate(self.best);
+            best.push(group);
         }
-        let verified = by_mechanism.values().map(BTreeMap::len).sum();
-        let best: Vec<Finding> =
-            by_mechanism.into_values().flat_map(|findings| findings.into_values().take(self.best)).collect();
-        let exhibits =
-            best.into_par_iter().map(|finding| control.go_on().and_then(|()| Exhibit::new(finding)));
-        let exhibits = exhibits.collect::<Result<Vec<_>>>()?;
+        let exhibits = draw(best, control)?;
         if let Some(folder) = &self.figures {
-            let mut files = exhibits.iter().flat_map(|exhibit| &exhibit.files);
+            let mut files = exhibits.iter().flatten().flat_map(|exhibit| &exhibit.files);
             files.try_for_each(|(name, content)| replace(&folder.join(name), content.as_bytes()))?;
         }
-        replace(&self.out, page(&campaigns, &exhibits, verified)?.as_bytes())?;
-        Ok((campaigns.len(), verified))
+        let contents = Contents { verdicts, exhibits, findings, campaigns };
+        replace(&self.out, page(&contents)?.as_bytes())?;
+        Ok((contents.campaigns.len(), findings))
     }
+}
+
+fn verify(records: &[Record], control: Control) -> Result<Vec<Finding>> {
+    let steps = control.begin_steps(records.len(), "findings verified");
+    records.par_iter().map(|record| steps.take(|| record.finding())).collect()
+}
+
+/// The different findings of each mechanism, with the smallest first.
+fn by_mechanism(findings: Vec<Finding>) -> Vec<Vec<Finding>> {
+    let mut groups: BTreeMap<_, BTreeMap<_, Finding>> = BTreeMap::new();
+    for finding in findings {
+        let case = &finding.instance().case;
+        let mechanism = (case.mechanism.k(), case.mechanism.to_string(), case.anchor.is_some());
+        groups
+            .entry(mechanism)
+            .or_default()
+            .insert((finding.agents(), finding.sites(), finding.fresh_id()), finding);
+    }
+    groups.into_values().map(|group| group.into_values().collect()).collect()
+}
+
+fn draw(groups: Vec<Vec<Finding>>, control: Control) -> Result<Vec<Vec<Exhibit>>> {
+    let steps = control.begin_steps(groups.iter().map(Vec::len).sum(), "findings drawn");
+    let draw = |finding| steps.take(|| Exhibit::new(finding));
+    groups.into_par_iter().map(|group| group.into_par_iter().map(draw).collect()).collect()
 }

@@ -6,6 +6,7 @@ mod latex;
 pub mod page;
 pub mod plots;
 pub mod shortfall;
-mod subject;
+pub mod subject;
 pub mod summary;
+pub mod verdicts;
 pub mod words;

@@ -1,12 +1,13 @@
 //! One HTML page that needs no network and no scripts.
 
+use super::verdicts::{Tone, Verdict};
 use super::words::{amount, counted, grouped};
 use super::{finding, latex, plots, summary};
 use crate::campaign::Checkpoint;
 use crate::error::Result;
 use crate::instance::{Finding, read_records};
-use crate::model::text::Source;
-use crate::number::exact::approximate;
+use crate::model::{Profile, Site, text::Source};
+use crate::number::exact::{approximate, spelled};
 use crate::witness::paying_range::{PayingRange, paying_range};
 
 /// A finding with all that is shown of it.
@@ -58,10 +59,23 @@ fn table(head: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     format!("<table><tr>{head}</tr>\n{}</table>\n", rows.into_iter().map(row).collect::<String>())
 }
 
+fn verdict(Verdict { subject, tone, word, grounds }: &Verdict) -> String {
+    let class = match tone {
+        Tone::Manipulable => "manipulable",
+        Tone::Cleared => "cleared",
+        Tone::Open => "open",
+        Tone::Ratio => "ratio",
+    };
+    format!(
+        "<li><b class=\"{class}\">{word}</b> <span><strong>{}</strong>: {}</span></li>\n",
+        escape(subject),
+        escape(grounds)
+    )
+}
+
+/// The accounting of one search, folded away.
 fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
-    let mut verdict = summary::verdict(state).into_iter().map(|line| escape(&line));
-    let (first, limits) =
-        (verdict.next().unwrap_or_default(), verdict.map(|line| format!("<br>{line}")).collect::<String>());
+    let sentences: Vec<_> = summary::verdict(state).iter().map(|line| escape(line)).collect();
     let share = |count: u64| format!("{:.4}%", 100.0 * count as f64 / state.tally.cases.max(1) as f64);
     let endings = summary::endings(state)
         .into_iter()
@@ -94,12 +108,28 @@ fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
             table(&["Unit", "Sites", "Agents", "Margin"], calls)
         ),
     };
+    // A hunt for the worst ratio settles no cases.
+    let tables = match state.ratios.overall() {
+        Some(worst) => format!("<h4>The worst profile</h4>{}", sites(&worst.profile)),
+        None => format!("<div class=\"pair\"><div><h4>Cases by tier</h4>{tiers}</div>{closest}</div>"),
+    };
     Ok(format!(
-        "<section><h3>{}</h3>\n<p><span class=\"verdict\">{first}</span>{limits}</p>\n<p class=\"aside\">{}.</p>\n\
-         <div class=\"pair\"><div><h4>Cases by tier</h4>{tiers}</div>{closest}</div></section>\n",
+        "<details class=\"fold\"><summary>{}</summary>\n<p>{}</p>\n<p class=\"aside\">{}.</p>\n{tables}</details>\n",
         escape(&summary::title(state)),
+        sentences.join("<br>"),
         escape(&summary::effort(state, running))
     ))
+}
+
+/// Every site with its exact location, and a decimal beside one that is a fraction.
+fn sites(profile: &Profile) -> String {
+    let row = |site: &Site| {
+        let at = spelled(&site.at);
+        let decimal =
+            if at.contains('/') { format!(" ≈ {}", approximate(&site.at, 8)) } else { String::new() };
+        vec![at + &decimal, amount(&site.count)]
+    };
+    table(&["Location", "Agents"], profile.sites().iter().map(row))
 }
 
 fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Exhibit) -> String {
@@ -113,13 +143,6 @@ fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Ex
             download(file, "image/svg+xml", "SVG")
         )
     };
-    let others = found
-        .instance()
-        .case
-        .others
-        .sites()
-        .iter()
-        .map(|site| vec![site.at.to_string(), amount(&site.count)]);
     format!(
         "<section><h3>{}</h3>\n<p>{} {}</p>\n<div class=\"pair\">{}{}</div>\n\
          <details><summary>The other agents</summary>{}</details>\n\
@@ -130,7 +153,7 @@ fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Ex
         escape(&finding::range_sentence(found.instance(), range)),
         figure(profile, "The profile, on a broken axis."),
         figure(gain, "Her gain against her report. Each point is exact; the dot is this lie."),
-        table(&["Location", "Agents"], others),
+        sites(&found.instance().case.others),
         escape(&latex.1),
         download(latex, "application/x-tex", "Download the table"),
         found.id(),
@@ -138,30 +161,52 @@ fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Ex
     )
 }
 
-/// Each campaign comes with whether it is still running. `findings` counts all that were verified.
-pub fn page(campaigns: &[(Checkpoint, bool)], exhibits: &[Exhibit], findings: usize) -> Result<String> {
-    let mut body = String::new();
+/// What a page shows.
+pub struct Contents {
+    pub verdicts: Vec<Verdict>,
+    /// These are the findings to show for each mechanism, with the best first.
+    pub exhibits: Vec<Vec<Exhibit>>,
+    /// So many findings were verified, shown or not.
+    pub findings: usize,
+    /// Each campaign comes with whether it is still running.
+    pub campaigns: Vec<(Checkpoint, bool)>,
+}
+
+/// The verdicts come first, then each mechanism's best finding, and last the accounting.
+pub fn page(Contents { verdicts, exhibits, findings, campaigns }: &Contents) -> Result<String> {
+    let mut body =
+        format!("<ul class=\"verdicts\">\n{}</ul>\n", verdicts.iter().map(verdict).collect::<String>());
+    body += "<p class=\"aside\">A finding is exact. In a cleared case no real misreport pays. Anything else is called \
+             undecided or sampled.</p>\n<h2>Findings</h2>\n";
+    for (best, others) in exhibits.iter().filter_map(|exhibits| exhibits.split_first()) {
+        body += &exhibit(best);
+        if !others.is_empty() {
+            body += &format!(
+                "<details class=\"fold\"><summary>{} for {}</summary>\n{}</details>\n",
+                counted(others.len(), "more finding"),
+                escape(&best.finding.instance().case.mechanism.to_string()),
+                others.iter().map(exhibit).collect::<String>()
+            );
+        }
+    }
+    body += &match findings {
+        0 => "<p>There is none. That does not prove any mechanism strategyproof.</p>\n".to_owned(),
+        _ => format!(
+            "<p class=\"aside\">{} verified exactly for this page.</p>\n",
+            counted(*findings, "finding")
+        ),
+    };
     if !campaigns.is_empty() {
-        body += "<h2>Searches</h2>\n";
+        body += "<h2>The searches in detail</h2>\n";
         for (state, running) in campaigns {
             body += &campaign(state, *running)?;
         }
     }
-    body += "<h2>Findings</h2>\n";
-    body += &match findings {
-        0 => "<p>There is none. That does not prove any mechanism strategyproof.</p>\n".to_owned(),
-        _ => format!(
-            "<p>{} verified exactly for this page. Shown: the smallest for each mechanism.</p>\n",
-            counted(findings, "finding")
-        ),
-    };
-    body.extend(exhibits.iter().map(exhibit));
     Ok(format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
          <title>Can the mechanism be manipulated?</title>\n<style>\n{}</style></head>\n<body><h1>Can the mechanism be manipulated?</h1>\n\
-         <p>A finding is exact. In a cleared case no real misreport pays. Anything else is called undecided or sampled.</p>\n\
          {body}<p class=\"aside\">Written by misreport {}.</p></body></html>\n",
         include_str!("page.css"),
         env!("CARGO_PKG_VERSION")

@@ -1,0 +1,82 @@
+//! The verdicts with which a page opens: one line for each search, and for each other mechanism.
+
+use super::shortfall::{doubts, incomplete};
+use super::words::{amount, counted, grouped};
+use super::{finding, summary};
+use crate::campaign::Checkpoint;
+use crate::instance::Finding;
+
+/// How a verdict is marked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tone {
+    Manipulable,
+    /// Every case was cleared.
+    Cleared,
+    /// Something is undecided, sampled, missing or in doubt.
+    Open,
+    Ratio,
+}
+
+/// A verdict on one line.
+pub struct Verdict {
+    /// This is the search or the mechanism that it is about.
+    pub subject: String,
+    pub tone: Tone,
+    /// This is the verdict in a word or two.
+    pub word: &'static str,
+    /// This is what it rests on, with its limits.
+    pub grounds: String,
+}
+
+impl Verdict {
+    /// `running` says whether a process holds the search's folder.
+    pub fn of_search(state: &Checkpoint, running: bool) -> Self {
+        let tally = &state.tally;
+        let fewest = state.fewest_agents.as_ref().and_then(|agents| agents.parse().ok());
+        let (tone, word, grounds) = if let Some(doubt) = doubts(state).first() {
+            (Tone::Open, "In doubt", doubt.clone())
+        } else if state.is_ratio_hunt() {
+            let sentence = summary::verdict(state).into_iter().next().unwrap_or_default();
+            (Tone::Ratio, "Ratio", sentence.trim_end_matches('.').to_owned())
+        } else if let Some(agents) = fewest {
+            let findings = counted(state.findings, "exact finding");
+            (
+                Tone::Manipulable,
+                "Manipulable",
+                format!("{findings}; the smallest has {} agents", amount(&agents)),
+            )
+        } else if tally.violations > 0 {
+            let violations = counted(tally.violations, "violation");
+            (Tone::Open, "Violated", format!("{violations}, but no finding within the job's limits"))
+        } else if tally.cases == 0 {
+            (Tone::Open, "Nothing shown", "no case was settled".to_owned())
+        } else {
+            let open = [(tally.undecided, "undecided"), (tally.sampled, "only sampled")];
+            let open = open.iter().filter(|(cases, _)| *cases > 0);
+            let open: String = open.map(|(cases, ending)| format!(", {} {ending}", grouped(cases))).collect();
+            let tone =
+                if open.is_empty() && incomplete(state).is_none() { Tone::Cleared } else { Tone::Open };
+            (tone, "No lie found", format!("{} cleared{open}; not a proof", counted(tally.cleared(), "case")))
+        };
+        let progress = match incomplete(state) {
+            _ if running => "; still running",
+            Some(_) if doubts(state).is_empty() => "; some shards are missing or unfinished",
+            _ => "",
+        };
+        Self { subject: summary::title(state), tone, word, grounds: format!("{grounds}{progress}.") }
+    }
+
+    /// For the findings of one mechanism that came from files. It is `None` if there are none.
+    pub fn of_findings(findings: &[Finding]) -> Option<Self> {
+        let smallest = findings.iter().min_by_key(|finding| finding.agents())?;
+        let case = &smallest.instance().case;
+        let subject = match findings {
+            [only] => finding::subject(only.instance()),
+            _ if case.anchor.is_some() => format!("{} given an anchor", case.mechanism),
+            _ => case.mechanism.to_string(),
+        };
+        let (count, agents) = (counted(findings.len(), "exact finding"), amount(&smallest.agents()));
+        let grounds = format!("{count}; the smallest has {agents} agents.");
+        Some(Self { subject, tone: Tone::Manipulable, word: "Manipulable", grounds })
+    }
+}
