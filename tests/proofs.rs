@@ -75,3 +75,46 @@ fn four_facilities_are_not_proved_and_more_are_refused() {
     }
     dir.run("prove --mechanism rav -k 6").ends(2).says("112640 cells");
 }
+
+#[test]
+fn built_in_rules_are_proved_for_a_few_agents() {
+    let dir = Scratch::new();
+    for job in [
+        "median -k 1 --agents 6",
+        "extremes -k 2 --agents 4",
+        "equal-cost -k 2 --agents 4",
+        "pick-the-loser -k 3 --agents 4",
+        "inverse-proportional -k 2 --agents 3",
+        "winner-imposing -k 2 --agents 3",
+        "rav -k 3 --agents 4",
+        "mix -k 2 --share 1/3 --agents 3",
+        "tilted -k 1 --agents 3",
+        "glob -k 2 --weight g1^3 --agents 3",
+    ] {
+        let agents = job.rsplit(' ').next().unwrap();
+        dir.run(&format!("prove --mechanism {job}"))
+            .ends(0)
+            .says(&format!("all real profiles of {agents} agents"));
+    }
+}
+
+#[test]
+fn a_proof_for_a_few_agents_ends_in_a_lie_where_there_is_one() {
+    let dir = Scratch::new();
+    let refuted = |threads: u8| {
+        dir.run(&format!("prove --mechanism optimal -k 2 --agents 4 --json --threads {threads}")).ends(1).out
+    };
+    assert_eq!(refuted(1), refuted(2));
+    dir.write("lie.json", refuted(1));
+    dir.run("verify lie.json").ends(0).says("4 agents");
+}
+
+#[test]
+fn a_proof_for_a_few_agents_is_undecided_without_time_and_refuses_what_it_cannot_serve() {
+    let dir = Scratch::new();
+    let late = dir.run("prove --mechanism median -k 1 --agents 3 --time 0 --json").ends(1).lines();
+    assert_eq!((&late[0]["proved"], &late[0]["reason"]), (&Value::Null, &json!("the time ran out")));
+    dir.run("prove --mechanism median -k 1 --agents 13").ends(2).says("--agents");
+    dir.run("prove --mechanism pick-the-loser -k 2 --agents 5").ends(2);
+    dir.run("prove --rule mine.py:rule -k 2 --agents 3").ends(2).says("pip install");
+}

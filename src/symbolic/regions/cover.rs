@@ -10,8 +10,10 @@ use crate::number::exact::brief;
 use crate::symbolic::budget::Budget;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
-use std::collections::VecDeque;
 use std::rc::Rc;
+
+/// Once the claim cannot be proved, so many more regions are searched for a refutation.
+const REGIONS_AFTER_AN_OBSTACLE: usize = 300;
 
 /// The claim that a function of distinct, ascending locations is never negative.
 pub struct Claim<'a> {
@@ -66,9 +68,10 @@ pub fn cover(claim: &Claim, cap: f64) -> Result<Coverage> {
 
 /// Covers the places with the leftmost location on these sides of 0. One side stands for all three.
 fn cover_sides(claim: &Claim, sides: &[Ordering], budget: &Rc<Budget>) -> Result<Coverage> {
-    let mut cones = VecDeque::from_iter(sides.iter().map(|&side| Cone::whole(claim.locations, side)));
-    let (mut regions, mut undecided) = (0, None);
-    while let Some(cone) = cones.pop_front() {
+    let mut cones = Vec::from_iter(sides.iter().map(|&side| Cone::whole(claim.locations, side)));
+    let (mut regions, mut undecided, mut spare) = (0, None, 0..REGIONS_AFTER_AN_OBSTACLE);
+    // Going deep first meets a loop that never stops cutting soon.
+    while let Some(cone) = cones.pop().filter(|_| undecided.is_none() || spare.next().is_some()) {
         let run = Rc::new(RegionRun::new(cone, claim.locations, sides.len() > 1, budget.clone()));
         let coverage = if (claim.stop)() {
             Coverage::Undecided(Obstacle::Time, run.locations_at_sample())
@@ -81,7 +84,6 @@ fn cover_sides(claim: &Claim, sides: &[Ordering], budget: &Rc<Budget>) -> Result
             Coverage::Undecided(obstacle, _) if obstacle == Obstacle::Time || budget.is_spent() => {
                 return Ok(undecided.unwrap_or(coverage));
             }
-            // Another region may still refute the claim.
             Coverage::Undecided(..) => undecided = undecided.or(Some(coverage)),
         }
         cones.extend(run.cut_off.take());
