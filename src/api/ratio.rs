@@ -20,6 +20,8 @@ const MAX_RATIO_SITES: usize = 200;
 /// A rule that has a limit on agents slows down with each, so it gets at most so many unless the
 /// user asks for more.
 const LISTED_AGENTS: usize = 100;
+/// An interpreted one gets only so many more than k + 1, since it may go through all sets of them.
+const HOSTED_AGENTS: usize = 10;
 /// A sweep's shares are multiples of one over this.
 const STEPS: u32 = 20;
 /// The proved worst ratio is plotted at so many steps, which puts its corner within a pixel.
@@ -97,6 +99,9 @@ impl Ratio {
                 )));
             }
             Some(asked) => least.max(*asked.start())..=*asked.end(),
+            None if mechanism.hosted().is_some_and(|rule| !rule.takes_counts) => {
+                least..=least + HOSTED_AGENTS
+            }
             None if limits_agents(mechanism) && !mechanism.has_fixed_agents() => least..=LISTED_AGENTS,
             None => return Ok(None),
         };

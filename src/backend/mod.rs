@@ -5,6 +5,7 @@ mod case_by_case;
 mod contract;
 mod formula;
 pub mod gap_product;
+pub mod hosted;
 mod probes;
 mod settle;
 mod tilted;
@@ -22,6 +23,7 @@ pub fn of(mechanism: &Mechanism) -> Box<dyn Backend + '_> {
         Method::Formula(weighted) => Box::new(formula::Formula { mechanism, weighted }),
         Method::Tilted(rule) => Box::new(tilted::TiltedRav { mechanism, rule }),
         Method::Symbolic(_) => Box::new(CaseByCase { mechanism, runs_on_symbols: true }),
-        Method::Sampled | Method::Hosted(_) => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
+        Method::Hosted(rule) => Box::new(hosted::AtHost { mechanism, rule }),
+        Method::Sampled => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
     }
 }

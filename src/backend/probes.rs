@@ -80,8 +80,13 @@ pub fn reports(case: &Case) -> Vec<Vec<Rational>> {
 
 /// The paying report that gains most among those tried, if there is one.
 pub fn paying_report(case: &Case) -> Result<Option<Rational>> {
+    best_of(case, reports(case).into_iter().flatten())
+}
+
+/// The one of these reports that gains most, if any pays.
+pub fn best_of(case: &Case, reports: impl Iterator<Item = Rational>) -> Result<Option<Rational>> {
     let mut best = (case.cost(&case.truth)?, None);
-    for report in reports(case).into_iter().flatten() {
+    for report in reports {
         if best.0.is_zero() {
             break;
         }

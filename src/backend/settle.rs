@@ -19,7 +19,7 @@ pub fn survey(case: &Case, truthful: Rational, may_pay: &dyn Fn(usize) -> bool, 
         symbolic: &|report| evaluator.symbolic_cost(case.situation(), report),
         exact: &|report| case.cost(report),
         truthful,
-        work: evaluator.effort(case.mechanism.k(), case.others.sites().len() + 1),
+        work: &|| evaluator.effort(case.mechanism.k(), case.others.sites().len() + 1),
         cuts,
         may_pay,
     };

@@ -2,6 +2,7 @@
 
 use super::{Costs, Instance};
 use crate::error::{Error, Result};
+use crate::mechanism::describe;
 use crate::model::limits::MAX_WRITTEN_COST_DIGITS;
 use crate::number::{
     Count, Rational,
@@ -68,8 +69,17 @@ impl Finding {
 
     /// [`Finding::confirm`], for an instance that a quicker exact test has already found profitable.
     pub(crate) fn expect(instance: Instance) -> Result<Self> {
-        Self::confirm(instance)?
-            .ok_or_else(|| Error::Check("the exact evaluator does not confirm a profitable report".into()))
+        let unconfirmed = match instance.case.mechanism.hosted() {
+            Some(rule) => Error::Input(format!(
+                "{} on the reports {}: a lie pays in one run and not in the next; the rule must depend on \
+                 nothing but its arguments; see {}",
+                rule.name,
+                describe(&instance.case.others.with(&instance.report)),
+                rule.place
+            )),
+            None => Error::Check("the exact evaluator does not confirm a profitable report".into()),
+        };
+        Self::confirm(instance)?.ok_or(unconfirmed)
     }
 
     /// Who lies, and how.

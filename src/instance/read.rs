@@ -152,16 +152,21 @@ impl Reader<'_> {
         let is_written = object.get("format").or(object.get("truthful_cost")).is_some();
         let digits = if is_written { MAX_WRITTEN_DIGITS } else { MAX_DIGITS };
         let parse = |text: &str| parse_up_to(text, digits);
+        // Two rules may share a name.
+        let hash = object.optional("source_hash", text)?;
+        let has_hash =
+            |own: &&Mechanism| own.hosted().is_some_and(|rule| Some(&rule.source_hash) == hash.as_ref());
+        let own = self.own.iter().find(has_hash).map_or(self.own, std::slice::from_ref);
         let mechanism = Mechanism::find(
             &object.required("mechanism", text)?,
             object.required("k", facilities)?,
             Parameters::read(|name| object.optional(name, parse), |name| object.optional(name, text))?,
             object.optional("custom", |text| Ok(text != "false"))?.unwrap_or(false),
-            self.own,
+            own,
         );
         let mechanism =
             mechanism.map_err(|error| error.at(object.get("mechanism").unwrap_or(object.node).place()))?;
-        if let Some((rule, stated)) = mechanism.hosted().zip(object.optional("source_hash", text)?)
+        if let Some((rule, stated)) = mechanism.hosted().zip(hash)
             && stated != rule.source_hash
             && self.warned.insert(format!("{} {stated}", rule.name))
         {

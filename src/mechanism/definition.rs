@@ -58,6 +58,13 @@ pub trait Definition: Send + Sync + 'static {
     }
 }
 
+/// The lottery with these outcomes.
+pub fn lottery_of(outcomes: Outcomes<Rational>) -> Lottery {
+    let mut lottery = Lottery::default();
+    outcomes.into_iter().for_each(|(chance, facilities)| lottery.add(facilities, chance));
+    lottery
+}
+
 impl Mechanism {
     /// Makes a mechanism of your own, whose misreports can all be settled.
     pub fn define(rule: impl Definition, k: usize) -> Result<Self> {
@@ -117,11 +124,9 @@ impl<D: Definition> Evaluator for Defined<D> {
 
     fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
         let run = || {
-            let (outcomes, mut lottery) =
-                (self.0.lottery(k, &Reports::new(reports, anchor))?, Lottery::default());
+            let outcomes = self.0.lottery(k, &Reports::new(reports, anchor))?;
             check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
-            outcomes.into_iter().for_each(|(chance, facilities)| lottery.add(facilities, chance));
-            Ok(lottery)
+            Ok(lottery_of(outcomes))
         };
         run().map_err(|error| self.blame(error, reports))
     }

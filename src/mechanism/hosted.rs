@@ -2,7 +2,7 @@
 //! to a host, which may be another process.
 
 use super::evaluator::{Evaluator, Method, Situation, Traits};
-use super::{Lottery, Mechanism, Outcomes};
+use super::{Lottery, Mechanism, lottery_of};
 use crate::error::{Error, Result};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
@@ -40,6 +40,8 @@ pub struct Hosted {
     pub name: &'static str,
     /// This tells one version of its code from another.
     pub source_hash: String,
+    /// This names the line that defines it.
+    pub place: String,
     /// Whether it is handed locations with counts, and not a list of all the agents.
     pub takes_counts: bool,
     /// These are its files, if it was named by one.
@@ -51,12 +53,12 @@ pub struct Hosted {
 /// What a host is asked about a profile, which is that of the others unless a lottery is wanted.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Topic {
-    /// The outcomes, on the language's own fractions if `replay` is set.
-    Lottery { replay: bool },
-    /// Her cost for a report, likewise.
+    /// The outcomes.
+    Lottery,
+    /// Her cost for a report. With `replay`, the rule must agree on the language's own fractions.
     Cost { truth: Rational, report: Rational, replay: bool },
-    /// The best paying report of a fixed few.
-    Sample { truth: Rational },
+    /// The best paying report of a fixed few, or of the others' locations alone.
+    Sample { truth: Rational, joins_only: bool },
     /// All real reports, within a cap on the steps.
     Settle { truth: Rational, is_fine: bool, cap: f64 },
     /// One arrangement of a proof for so many agents.
@@ -92,13 +94,6 @@ impl Hosted {
         let question = serde_json::json!(Question { k, sites: profile.pairs().collect(), topic });
         serde_json::from_str(&self.host.ask(&question.to_string())?)
             .map_err(|cause| Error::System(format!("the answer of {} is garbled: {cause}", self.name)))
-    }
-
-    fn outcomes(&self, k: usize, reports: &Profile, replay: bool) -> Result<Lottery> {
-        let outcomes: Outcomes<Rational> = self.ask(k, reports, Topic::Lottery { replay })?.answer;
-        let mut lottery = Lottery::default();
-        outcomes.into_iter().for_each(|(chance, facilities)| lottery.add(facilities, chance));
-        Ok(lottery)
     }
 
     fn ask_cost(&self, situation: Situation, report: &Rational, replay: bool) -> Result<Rational> {
@@ -137,7 +132,7 @@ impl Evaluator for Hosted {
     }
 
     fn lottery(&self, k: usize, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
-        self.outcomes(k, reports, false)
+        Ok(lottery_of(self.ask(k, reports, Topic::Lottery)?.answer))
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {

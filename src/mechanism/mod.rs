@@ -26,7 +26,7 @@ mod volume_welfare;
 pub mod weight;
 mod welfare;
 
-pub use definition::{Definition, Outcomes};
+pub use definition::{Definition, Outcomes, lottery_of};
 pub use lottery::Lottery;
 pub use numerator::Numerator;
 pub use objective::Objective;

@@ -28,8 +28,8 @@ pub struct CostCurve<'a> {
     pub cuts: Vec<Rational>,
     /// Whether a report can pay in the stretch that ends at the cut of this index, or at its ends.
     pub may_pay: &'a dyn Fn(usize) -> bool,
-    /// The steps that one exact cost takes.
-    pub work: f64,
+    /// The steps that one exact cost takes. They may be those of the latest.
+    pub work: &'a dyn Fn() -> f64,
 }
 
 /// What a sweep has shown.
@@ -130,13 +130,13 @@ impl Sweep<'_> {
     }
 
     fn exact_change(&self, report: &Rational) -> Result<Rational> {
-        self.budget.spend(self.curve.work);
+        self.budget.spend((self.curve.work)());
         Ok((self.curve.exact)(report)? - &self.curve.truthful)
     }
 
     fn symbolic_change(&self, sample: Point, low: &Point, high: &Point) -> (Rc<Run>, Result<Symbolic>) {
         // The run's work on constants is not counted as it goes.
-        self.budget.spend(self.curve.work);
+        self.budget.spend((self.curve.work)());
         let run = Rc::new(Run::new(sample, low, high, self.cuts.clone(), self.budget.clone()));
         let cost = (self.curve.symbolic)(&Symbolic::report(run.clone()));
         (run, cost.map(|cost| cost.minus(&self.curve.truthful.clone().into())))

@@ -21,7 +21,7 @@ trait Cost {
             truthful: Rational::ONE,
             cuts: vec![Rational::ZERO],
             may_pay: &|_| true,
-            work: 1e3,
+            work: &|| 1e3,
         };
         sweep(&curve, 32, cap)
     }
