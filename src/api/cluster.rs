@@ -5,11 +5,14 @@ use super::{Campaign, Search};
 use crate::campaign::{self, Checkpoint, Expect, Folder, Plan, Shard, Stop, replace};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::mechanism::Mechanism;
+use crate::mechanism::hosted::Hosted;
 use crate::number::lanes::SimdLevel;
 use crate::slurm::{SbatchOptions, Submission, Submitted, requeue};
 use crate::strategy::agents::range_text;
 use serde_json::Value;
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// A task that finishes no unit in this long would finish none after a requeue either. A shorter
@@ -43,8 +46,10 @@ impl Cluster {
 
     /// Checks one search as a task will run it, with the submission's `seed` if it has none.
     fn check(&self, search: &Search, seed: u64) -> Result<Search, Refusal> {
-        if search.replay.is_some() || search.mechanism.to_json().contains_key("custom") {
-            return Err(("", Error::input("a task can neither replay a unit nor run a rule of your own")));
+        let has_file = search.mechanism.hosted().is_some_and(|rule| rule.files.is_some());
+        if search.replay.is_some() || (search.mechanism.to_json().contains_key("custom") && !has_file) {
+            let cause = "a task can neither replay a unit nor run a rule of your own that no file names";
+            return Err(("", Error::input(cause)));
         }
         // Which levels there are is for the nodes to say.
         search.simd.as_deref().map_or(Ok(()), SimdLevel::check_name).map_err(|error| ("simd", error))?;
@@ -73,9 +78,14 @@ impl Cluster {
         }
 
         // Tasks read copies, so that editing a file cannot split a running array.
-        let (mut config, mut arguments) = ("format = 1\n".to_owned(), Vec::new());
+        let (mut config, mut arguments, mut rules) = ("format = 1\n".to_owned(), Vec::new(), BTreeSet::new());
         for (index, search) in searches.iter().enumerate() {
             let mut settings = flags(search);
+            if let Some(rule) = copy_rule(&search.mechanism, &root)? {
+                rules.insert(format!("--rule={rule}"));
+                settings.retain(|setting| setting.0 != "mechanism");
+                settings.push(("rule".into(), rule));
+            }
             if !search.from.is_empty() {
                 let lines: String =
                     search.from.iter().map(|start| format!("{}\n", Value::from(start.to_json()))).collect();
@@ -99,7 +109,7 @@ impl Cluster {
             replace(&root.join("config.toml"), config.as_bytes())?;
             arguments.push("config.toml".to_owned());
         }
-        let scripts = submission.write(&self.program, &arguments)?;
+        let scripts = submission.write(&self.program, &arguments, &Vec::from_iter(rules))?;
         Ok((submission, scripts, lock))
     }
 
@@ -128,6 +138,18 @@ impl Cluster {
         }
         submission.submit(self.cpus, &options)
     }
+}
+
+/// Copies the files of a rule, if it has any, and gives the value of `--rule` for the copy.
+fn copy_rule(mechanism: &Mechanism, root: &Path) -> Result<Option<String>> {
+    let Some(Hosted { source_hash, files: Some(files), .. }) = mechanism.hosted() else { return Ok(None) };
+    let copies = Path::new("rules").join(source_hash);
+    for path in &files.paths {
+        let original = files.folder.join(path);
+        let code = std::fs::read(&original).map_err(|cause| Error::system("read", &original, cause))?;
+        replace(&root.join(&copies).join(path), &code)?;
+    }
+    Ok(Some(format!("{}:{}", copies.join(&files.paths[0]).display(), files.function)))
 }
 
 /// A search's settings by the names of their flags, but for those that a task decides.

@@ -31,10 +31,11 @@ pub fn task(program: &Path, root: &Path, shards: u64, arguments: &[String]) -> R
     ))
 }
 
-pub fn merge(program: &Path, root: &Path) -> Result<String> {
+pub fn merge(program: &Path, root: &Path, rules: &[String]) -> Result<String> {
+    let rules: String = rules.iter().map(|flag| format!(" {}", word(flag))).collect();
     let (program, folder) = (word(text_of(program)?), word(text_of(root)?));
     Ok(format!(
-        "{}exec {program} merge {folder}/shards/* --check --out {folder}/merged\n",
+        "{}exec {program} merge {folder}/shards/* --check --out {folder}/merged{rules}\n",
         opening(&folder, "merge")
     ))
 }

@@ -109,11 +109,12 @@ impl Submission {
         }
     }
 
-    /// Writes the record and the two scripts, whose tasks give `arguments` to `program`.
-    pub fn write(&self, program: &Path, arguments: &[String]) -> Result<[PathBuf; 2]> {
+    /// Writes the record and the two scripts, whose tasks give `arguments` to `program`. The merge
+    /// gives it the flags that name the `rules`.
+    pub fn write(&self, program: &Path, arguments: &[String], rules: &[String]) -> Result<[PathBuf; 2]> {
         let [task, merge] = self.scripts();
         replace(&task, scripts::task(program, &self.root, self.record.shards, arguments)?.as_bytes())?;
-        replace(&merge, scripts::merge(program, &self.root)?.as_bytes())?;
+        replace(&merge, scripts::merge(program, &self.root, rules)?.as_bytes())?;
         // Slurm opens a job's log before the script runs.
         let logs = self.root.join("logs");
         fs::create_dir_all(&logs).map_err(|cause| Error::system("create", &logs, cause))?;
