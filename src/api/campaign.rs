@@ -118,12 +118,14 @@ impl Campaign {
         self.state.tally
     }
 
-    pub(crate) fn records(&self) -> Result<Vec<Record>> {
+    /// The lines of its findings, none of them verified.
+    pub(crate) fn lines(&self) -> Result<Source> {
         let in_memory = || Ok(Source { name: "the findings".into(), text: self.lines.clone() });
-        read_records(
-            &self.folder.as_ref().map_or_else(in_memory, |folder| whole_lines(&folder.join(FINDINGS)))?,
-            &self.own,
-        )
+        self.folder.as_ref().map_or_else(in_memory, |folder| whole_lines(&folder.join(FINDINGS)))
+    }
+
+    pub(crate) fn records(&self) -> Result<Vec<Record>> {
+        read_records(&self.lines()?, &self.own)
     }
 
     /// Gives a search's findings, each verified again, with the best first: by the fewest agents, or by

@@ -160,7 +160,7 @@ impl Respond {
     }
 }
 
-fn answer_json(Answer { response, paying, irrational }: &Answer) -> serde_json::Value {
+pub fn answer_json(Answer { response, paying, irrational }: &Answer) -> serde_json::Value {
     let mut fields = match response {
         Response::Cleared(tier) => json!({"manipulable": false, "tier": tier.name()}),
         Response::Manipulable(found) => {
@@ -178,7 +178,7 @@ fn answer_json(Answer { response, paying, irrational }: &Answer) -> serde_json::
     fields
 }
 
-fn answer_text(Answer { response, paying, irrational }: &Answer) -> String {
+pub fn answer_text(Answer { response, paying, irrational }: &Answer) -> String {
     let text = match response {
         Response::Cleared(tier) => format!("cleared. No real misreport pays (tier: {}).\n", tier.name()),
         Response::Manipulable(found) => {

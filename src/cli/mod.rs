@@ -107,10 +107,14 @@ impl Command {
 
 /// Runs the `misreport` program on this process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    ExitCode::from(run(std::env::args_os()))
+}
+
+fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+    let cli = Cli::parse_from(arguments);
     start_logging(&cli);
     signals::survive_file_size_limit();
-    let status = match cli.command.run(Output { json: cli.json }) {
+    match cli.command.run(Output { json: cli.json }) {
         Ok(()) | Err(Error::ClosedPipe) => signals::exit_status(),
         Err(error) => {
             progress::note(&format!("error: {error}"));
@@ -120,8 +124,7 @@ pub fn main() -> ExitCode {
                 _ => 3,
             }
         }
-    };
-    ExitCode::from(status)
+    }
 }
 
 /// Plans the jobs of a config, without any file that it names.

@@ -113,6 +113,17 @@ impl Options {
         }
     }
 
+    /// Refuses the settings that only a built-in mechanism takes.
+    pub fn refuse_built_in(&self) -> Result<()> {
+        match keys::<MechanismFlags>()
+            .into_iter()
+            .find(|key| key != "rule" && key != "k" && self.text(key).is_some())
+        {
+            Some(key) => Err(self.blame(&key, Error::input("this does not go with a rule of your own"))),
+            None => Ok(()),
+        }
+    }
+
     pub fn mechanism(&self) -> Result<Mechanism> {
         if let Some(mechanism) = &self.given {
             return Ok(mechanism.clone());
@@ -126,10 +137,7 @@ impl Options {
         let parameters =
             Parameters::read(|key| self.get(key, parse), |key| Ok(self.text(key).map(str::to_owned)))?;
         if self.text("rule").is_some() {
-            let parameter = parameters.given().next().map(|(key, _)| key);
-            if let Some(key) = parameter.or(self.text("mechanism").map(|_| "mechanism")) {
-                return Err(self.blame(key, Error::input("this does not go with a rule of your own")));
-            }
+            self.refuse_built_in()?;
             return rules::load(name)
                 .and_then(|rule| rule.mechanism(k))
                 .map_err(|error| self.blame("rule", error));

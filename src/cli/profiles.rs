@@ -4,6 +4,7 @@ use super::options::{MechanismFlags, Options};
 use super::output::Output;
 use super::progress::{note, watched};
 use crate::api::{self, Draw, fresh_seed, load_table};
+use crate::decide::Audited;
 use crate::error::Result;
 use crate::mechanism::{Lottery as Distribution, Objective};
 use crate::model::Profile;
@@ -228,35 +229,38 @@ impl Audit {
             fields.extend(welfare.to_json());
             fields
         };
-        let text = || {
-            let mut text = format!("{mechanism} on {}\n", table::extent(reports));
-            let expected = format!("expected {}", welfare.objective.noun());
-            for (label, value) in [
-                (&expected[..], with_decimal(&welfare.social_cost)),
-                ("optimum", with_decimal(&welfare.optimum)),
-                ("ratio", welfare.ratio().as_ref().map_or("unbounded".to_owned(), with_decimal)),
-            ] {
-                text += &format!("  {label:<width$}  {value}\n", width = expected.len());
-            }
-            text += &match (audit.findings.len(), audit.undecided.len()) {
-                (0, 0) => "No agent gains by any real misreport on this profile.\n".to_owned(),
-                (0, _) => String::new(),
-                (gaining, _) => {
-                    format!("The agents at {} can gain by lying.\n", counted(gaining, "location"))
-                }
-            };
-            for found in &audit.findings {
-                text += &format!("\n  {}\n", finding::story(found).join("\n  "));
-            }
-            if !audit.undecided.is_empty() {
-                text += &format!(
-                    "Undecided at {}: no paying report was found, but not all could be ruled out.\n",
-                    counted(audit.undecided.len(), "location")
-                );
-            }
-            text
-        };
+        let text = || audit_text(&call, &audit);
         // Exact costs can have millions of digits, which take a while to reduce and to write.
         out.text(&watched(|control| control.during("writing out the result", || out.render(json, text))))
     }
+}
+
+pub fn audit_text(call: &api::Audit, audit: &Audited) -> String {
+    let (mechanism, reports, welfare) = (&call.mechanism, &call.profile, &audit.welfare);
+    let mut text = format!("{mechanism} on {}\n", table::extent(reports));
+    let expected = format!("expected {}", welfare.objective.noun());
+    for (label, value) in [
+        (&expected[..], with_decimal(&welfare.social_cost)),
+        ("optimum", with_decimal(&welfare.optimum)),
+        ("ratio", welfare.ratio().as_ref().map_or("unbounded".to_owned(), with_decimal)),
+    ] {
+        text += &format!("  {label:<width$}  {value}\n", width = expected.len());
+    }
+    text += &match (audit.findings.len(), audit.undecided.len()) {
+        (0, 0) => "No agent gains by any real misreport on this profile.\n".to_owned(),
+        (0, _) => String::new(),
+        (gaining, _) => {
+            format!("The agents at {} can gain by lying.\n", counted(gaining, "location"))
+        }
+    };
+    for found in &audit.findings {
+        text += &format!("\n  {}\n", finding::story(found).join("\n  "));
+    }
+    if !audit.undecided.is_empty() {
+        text += &format!(
+            "Undecided at {}: no paying report was found, but not all could be ruled out.\n",
+            counted(audit.undecided.len(), "location")
+        );
+    }
+    text
 }

@@ -38,8 +38,8 @@ pub struct Ratio {
     out: Option<PathBuf>,
 }
 
-#[derive(clap::Args, Serialize)]
-struct Flags {
+#[derive(clap::Args, Serialize, Default)]
+pub struct Flags {
     #[command(flatten)]
     #[serde(flatten)]
     mechanism: MechanismFlags,

@@ -32,9 +32,9 @@ pub struct Shrink {
     flags: Flags,
 }
 
-#[derive(clap::Args, Serialize)]
+#[derive(clap::Args, Serialize, Default)]
 #[serde(rename_all = "kebab-case")]
-struct Flags {
+pub struct Flags {
     /// Seek the fewest agents, or the largest ratio of truthful cost to misreport cost [default: agents]
     #[arg(long, value_name = "agents|gain")]
     goal: Option<String>,

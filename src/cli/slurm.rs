@@ -10,7 +10,11 @@ use crate::error::{Error, Result};
 use crate::number::lanes::SimdLevel;
 use crate::slurm::Submitted;
 use serde_json::json;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+/// The command that tasks run, where that is a script and this process is its interpreter.
+pub static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
 
 /// Submit a search to Slurm as a job array, with a merge that runs after it
 #[derive(clap::Args)]
@@ -45,8 +49,11 @@ impl Slurm {
         let missing = || Error::input("slurm needs --out DIR, on a file system that the nodes share");
         let root = Path::new(flags.text("out").ok_or_else(missing)?);
         let root = std::path::absolute(root).map_err(|cause| Error::system("find", root, cause))?;
-        let program =
-            std::env::current_exe().map_err(|cause| Error::system("find", Path::new("misreport"), cause))?;
+        let program = PROGRAM
+            .get()
+            .cloned()
+            .map_or_else(std::env::current_exe, Ok)
+            .map_err(|cause| Error::system("find", Path::new("misreport"), cause))?;
         let searches = self.search.jobs()?.iter().map(search::parse).collect::<Result<_>>()?;
         let cluster = Cluster {
             searches,

@@ -1,0 +1,145 @@
+//! Each function of the Python package, from JSON to JSON.
+
+use super::super::instances::{answer_json, answer_text};
+use super::super::options::{MechanismFlags, keys};
+use super::super::profiles::audit_text;
+use super::super::{prove, ratio, search, shrink};
+use super::request::Request;
+use crate::api::{self, Campaign, Draw, load_findings};
+use crate::backend;
+use crate::control::Control;
+use crate::decide::respond_in_full;
+use crate::error::{Error, Result};
+use crate::mechanism::Objective;
+use crate::mechanism::hosted::Hosted;
+use crate::number::exact::parse_written;
+use crate::report::plots;
+use crate::strategy::agents::{MAX_AGENTS, defined_agents, parse_agents};
+use crate::witness::paying_range::paying_range;
+use serde_json::{Value, json};
+
+/// Carries out the function `name`. With a `rule`, that is the mechanism.
+pub fn call(name: &str, request: &str, rule: Option<Hosted>, control: Control) -> Result<String> {
+    let mut request: Request =
+        serde_json::from_str(request).map_err(|cause| Error::input(cause.to_string()))?;
+    request.rule = rule;
+    let function = match name {
+        "respond" => respond,
+        "lottery" => lottery,
+        "audit" => audit,
+        "search" => search,
+        "ratio" => ratio,
+        "prove" => prove,
+        "outline" => outline,
+        "shrink" => shrink,
+        "verify" => verify,
+        "load" => load,
+        "plots" => plots,
+        _ => return Err(Error::input(format!("there is no function {name}"))),
+    };
+    function(&request, control).map(|answer| answer.to_string())
+}
+
+/// The flags that name a mechanism, and some more.
+fn mechanism_and(more: &[&str]) -> Vec<String> {
+    keys::<MechanismFlags>().into_iter().chain(more.iter().map(ToString::to_string)).collect()
+}
+
+fn respond(request: &Request, _: Control) -> Result<Value> {
+    let answer = respond_in_full(&request.case(&request.options(&mechanism_and(&["truth", "anchor"]))?)?)?;
+    Ok(json!({"fields": answer_json(&answer), "text": answer_text(&answer)}))
+}
+
+fn lottery(request: &Request, _: Control) -> Result<Value> {
+    let options = request.options(&mechanism_and(&["anchor"]))?;
+    let (mechanism, profile) = (options.mechanism()?, request.profile("profile")?);
+    let lottery = Draw::new(&mechanism, &profile, options.get("anchor", parse_written)?.as_ref())?.list()?;
+    Ok(json!(Vec::from_iter(lottery.outcomes())))
+}
+
+fn audit(request: &Request, control: Control) -> Result<Value> {
+    let options = request.options(&mechanism_and(&["objective", "threads"]))?;
+    let call = api::Audit {
+        objective: options.get("objective", Objective::parse)?.unwrap_or_default(),
+        threads: options.threads()?,
+        ..api::Audit::new(options.mechanism()?, request.profile("profile")?)
+    };
+    let audit = call.run(control)?;
+    let mut fields = audit.welfare.to_json();
+    fields.insert("manipulable".into(), audit.manipulable().into());
+    fields.insert("findings".into(), json!(audit.findings));
+    fields.insert("undecided".into(), json!(audit.undecided));
+    Ok(json!({"fields": fields, "text": audit_text(&call, &audit)}))
+}
+
+fn summary(campaign: &Campaign) -> Value {
+    json!({"fields": campaign.summary(), "text": campaign.to_string(), "out": campaign.folder().map(|out| out.to_string_lossy())})
+}
+
+fn search(request: &Request, control: Control) -> Result<Value> {
+    let search = search::checked(&request.options(&keys::<search::JobFlags>())?)?;
+    let is_resumed = search.out.as_ref().is_some_and(|out| Campaign::open(out, &[]).is_ok());
+    let campaign = search.run(control)?;
+    // This run has verified its own findings, but a file can say anything.
+    if is_resumed && !control.is_cancelled() {
+        campaign.findings()?;
+    }
+    if let Some(failure) = campaign.alarm().or(campaign.unmet(None)).filter(|_| !control.is_cancelled()) {
+        return Err(Error::Check(failure));
+    }
+    let mut answer = summary(&campaign);
+    answer["lines"] = campaign.lines()?.text.into();
+    Ok(answer)
+}
+
+fn ratio(request: &Request, control: Control) -> Result<Value> {
+    let options = request.options(&keys::<ratio::Flags>())?;
+    let hunt = ratio::parse(&options)?;
+    hunt.plan().map_err(|refusal| options.refused(refusal))?;
+    let campaign = hunt.run(control)?;
+    campaign.alarm().map_or_else(|| Ok(summary(&campaign)), |alarm| Err(Error::Check(alarm)))
+}
+
+fn prove(request: &Request, control: Control) -> Result<Value> {
+    let proof = prove::parse(&request.options(&keys::<prove::Flags>())?)?.run(control)?;
+    Ok(json!({"fields": proof.summary(), "text": proof.to_string(), "certificate": proof.certificate()}))
+}
+
+/// What `check` must know of a mechanism before it begins.
+fn outline(request: &Request, _: Control) -> Result<Value> {
+    let options = request.options(&mechanism_and(&["agents"]))?;
+    let (mechanism, asked) = (options.mechanism()?, options.get("agents", parse_agents)?);
+    let defined = defined_agents(&mechanism, &asked.unwrap_or(2..=MAX_AGENTS))?;
+    Ok(json!({
+        "name": mechanism.to_string(),
+        "for_all_agents": backend::of(&mechanism).is_provable(),
+        "fewest_agents": defined.start(),
+        "most_agents": defined.end(),
+    }))
+}
+
+fn shrink(request: &Request, control: Control) -> Result<Value> {
+    let shrink = shrink::parse(&request.options(&keys::<shrink::Flags>())?)?;
+    let best = shrink.run(&request.record()?.finding()?, control)?;
+    best.alarm().map_or_else(|| Ok(json!(best)), |alarm| Err(Error::Check(alarm)))
+}
+
+fn verify(request: &Request, _: Control) -> Result<Value> {
+    Ok(json!(request.record()?.verify()?.err()))
+}
+
+fn load(request: &Request, _: Control) -> Result<Value> {
+    let own = request.own()?;
+    if !request.path.is_dir() {
+        return Ok(json!(load_findings(&request.path, &own)?));
+    }
+    let findings =
+        Campaign::open(&request.path, &own)?.iter().map(Campaign::findings).collect::<Result<Vec<_>>>()?;
+    Ok(json!(findings.concat()))
+}
+
+fn plots(request: &Request, _: Control) -> Result<Value> {
+    let finding = request.record()?.finding()?;
+    let range = paying_range(finding.instance())?;
+    Ok(json!([plots::profile(finding.instance())?, plots::gain(&finding, &range)?]))
+}

@@ -1,0 +1,25 @@
+//! What the Python package needs beyond the public interface. The two are released together, so
+//! nothing here is promised to stay.
+
+mod calls;
+mod request;
+
+pub use super::rules::Loader;
+pub use crate::backend::hosted::{Guest, serve};
+pub use crate::mechanism::hosted::{Host, Hosted, RuleFiles};
+pub use crate::mechanism::lottery::check_outcomes;
+pub use crate::mechanism::lottery_of;
+pub use crate::number::exact::{brief, parse_up_to};
+pub use crate::report::words::with_decimal;
+pub use calls::call;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+/// Runs the `misreport` command with these arguments, and gives its exit status. `program` is what
+/// a Slurm task is to run.
+pub fn run_command(arguments: Vec<OsString>, program: PathBuf, loader: Loader) -> u8 {
+    super::rules::LOADER.get_or_init(|| loader);
+    super::slurm::PROGRAM.get_or_init(|| program);
+    super::run(arguments)
+}
