@@ -1,0 +1,84 @@
+//! Exact numbers between Python and Rust. Integers travel as bytes, since Python refuses to write a
+//! long one in decimal.
+
+use crate::errors;
+use dashu_base::{Abs, BitTest};
+use misreport::cli::embed::{parse_up_to, with_decimal};
+use misreport::{Integer, Rational};
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{IntoPyDict, PyBytes, PyType};
+
+/// A float that prints with at most so many significant digits was typed that way.
+const TYPED_DIGITS: usize = 12;
+/// Any other stands for the simplest fraction within so many units in its last place.
+const ROUNDINGS: u8 = 4;
+
+pub fn integer(value: &Bound<PyAny>) -> PyResult<Integer> {
+    if let Ok(short) = value.extract::<i64>() {
+        return Ok(short.into());
+    }
+    let length = value.call_method0("bit_length")?.extract::<usize>()? / 8 + 1;
+    let signed = [("signed", true)].into_py_dict(value.py())?;
+    let bytes = value.call_method("to_bytes", (length, "little"), Some(&signed))?;
+    Ok(Integer::from_le_bytes(bytes.cast::<PyBytes>()?.as_bytes()))
+}
+
+pub fn to_int<'py>(py: Python<'py>, value: &Integer) -> PyResult<Bound<'py, PyAny>> {
+    if value.bit_len() < 63 {
+        return Ok(i64::try_from(value).unwrap_or_default().into_pyobject(py)?.into_any());
+    }
+    let (bytes, signed) = (PyBytes::new(py, &value.to_le_bytes()), [("signed", true)].into_py_dict(py)?);
+    py.get_type::<pyo3::types::PyInt>().call_method("from_bytes", (bytes, "little"), Some(&signed))
+}
+
+/// The value of a `Fraction` or an `int`.
+pub fn rational(value: &Bound<PyAny>) -> PyResult<Rational> {
+    let [numerator, denominator] = ["numerator", "denominator"].map(|part| integer(&value.getattr(part)?));
+    Ok(Rational::from_parts_signed(numerator?, denominator?))
+}
+
+pub fn to_fraction<'py>(py: Python<'py>, value: &Rational) -> PyResult<Bound<'py, PyAny>> {
+    static FRACTION: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let parts = (to_int(py, value.numerator())?, to_int(py, value.denominator().as_ibig())?);
+    FRACTION.import(py, "fractions", "Fraction")?.call1(parts)
+}
+
+/// The fraction that a float in a rule stands for, or `None` if it is not finite.
+pub fn meant_by(value: f64) -> Option<Rational> {
+    let (exact, text) = (Rational::try_from(value).ok()?, format!("{value:e}"));
+    let digits = text.bytes().take_while(|&letter| letter != b'e').filter(u8::is_ascii_digit).count();
+    if exact.is_int() && exact.numerator().bit_len() <= f64::MANTISSA_DIGITS as usize {
+        return Some(exact);
+    }
+    if digits <= TYPED_DIGITS {
+        return parse_up_to(&text, usize::MAX).ok();
+    }
+    let size = value.abs();
+    let step = (exact.clone().abs() - Rational::try_from(size.next_down()).ok()?) * Integer::from(ROUNDINGS);
+    Some(Rational::simplest_in(&exact - &step, exact + step))
+}
+
+/// Gives the fraction that a float in a rule stands for, or None if it is not finite.
+#[pyfunction]
+pub fn intended(py: Python<'_>, value: f64) -> PyResult<Option<Bound<'_, PyAny>>> {
+    meant_by(value).map(|value| to_fraction(py, &value)).transpose()
+}
+
+/// Reads a number of any length, as the program's files write it.
+#[pyfunction]
+pub fn read_number<'py>(py: Python<'py>, text: &str) -> PyResult<Bound<'py, PyAny>> {
+    to_fraction(py, &parse_up_to(text, usize::MAX).map_err(errors::to_python)?)
+}
+
+/// Writes a fraction of any length in full.
+#[pyfunction]
+pub fn write_number(value: &Bound<PyAny>) -> PyResult<String> {
+    Ok(rational(value)?.to_string())
+}
+
+/// Writes a fraction for people.
+#[pyfunction]
+pub fn show_number(value: &Bound<PyAny>) -> PyResult<String> {
+    Ok(with_decimal(&rational(value)?))
+}
