@@ -1,0 +1,19 @@
+"""The package's exceptions and its warning."""
+
+
+class InputError(ValueError):
+    """The arguments, a file or the rule cannot be used. The message names the place and the cause."""
+
+    __module__ = "misreport"
+
+
+class CheckError(RuntimeError):
+    """An expectation, a proved bound or one of the engine's own cross-checks has failed."""
+
+    __module__ = "misreport"
+
+
+class MisreportWarning(UserWarning):
+    """The answer holds, but something about it deserves a look."""
+
+    __module__ = "misreport"
