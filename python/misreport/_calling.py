@@ -1,0 +1,102 @@
+"""Makes one call of the engine, shows its progress, and handles Ctrl-C."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import numbers
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from ._engine import Call, take_warnings
+from ._errors import InputError, MisreportWarning
+from ._inputs import keyword_texts
+from ._progress import Meter
+from ._rule import Rule, default_timeout
+
+T = TypeVar("T")
+
+_TICK = 0.05
+#: After Ctrl-C, a call has so many seconds to hand back its work.
+_GRACE = 1.5
+#: These run a Python rule in worker processes. The others run it here, where a debugger can follow.
+_IN_WORKERS = {"search", "ratio", "prove", "audit", "shrink"}
+#: A short call allows a run of the rule half of its time, but no less than this.
+_LEAST_TIMEOUT = 1.0
+
+_interrupted: Any = None
+
+
+def interrupted() -> Any:
+    """Gives what the latest call that Ctrl-C stopped had found by then, or None.
+
+    `search`, `ratio`, `shrink` and `check` keep their work. It is also the `result` of the
+    `KeyboardInterrupt` that they raise.
+    """
+    return _interrupted
+
+
+def keep(interrupt: KeyboardInterrupt, result: object) -> None:
+    """Keeps the work of a call that was interrupted."""
+    global _interrupted
+    _interrupted = vars(interrupt)["result"] = result
+    if result is not None:
+        vars(interrupt)["__notes__"] = ["misreport.interrupted() has the work so far."]
+
+
+def timeout_for(timeout: object, time: object) -> float:
+    """Gives the seconds for one run of a rule, so that an endless loop is named before `time` is up."""
+    if timeout is not None:
+        if not (isinstance(timeout, numbers.Real) and float(timeout) > 0):
+            raise InputError(f"timeout: {timeout!r} is not a positive number of seconds")
+        return float(timeout)
+    return default_timeout(max(_LEAST_TIMEOUT, float(time) / 2) if isinstance(time, numbers.Real) else None)
+
+
+def call(
+    name: str,
+    mechanism: object,
+    keywords: Mapping[str, Any],
+    read: Callable[[Any], T],
+    **request: Any,
+) -> T:
+    """Calls the engine's function `name`, and gives what `read` makes of its answer.
+
+    The mechanism is a name, a function, or None if the request names it.
+    """
+    keywords = dict(keywords)
+    meter, timeout = Meter(keywords.pop("progress", None)), keywords.pop("timeout", None)
+    if keywords.get("k", 0) is None:
+        raise InputError("k: the number of facilities is needed")
+    rule = None
+    if callable(mechanism):
+        rule = Rule(mechanism, timeout_for(timeout, keywords.get("time")))
+    elif isinstance(mechanism, str):
+        keywords["mechanism"] = mechanism
+    elif mechanism is not None or "k" in keywords:
+        raise InputError(f"a mechanism is a built-in name or a function, not {mechanism!r}")
+    request["keywords"] = keyword_texts(keywords)
+
+    take_warnings()
+    running = Call(name, json.dumps(request), rule, name in _IN_WORKERS)
+    try:
+        while (answer := running.wait(_TICK)) is None:
+            meter.update(*(running.progress() or (None, name)))
+    except KeyboardInterrupt as interrupt:
+        running.cancel()
+        keep(interrupt, None)
+        with contextlib.suppress(Exception, KeyboardInterrupt):
+            if name in ("search", "ratio", "shrink") and (answer := running.wait(_GRACE)):
+                keep(interrupt, read(json.loads(answer)))
+        raise
+    except InputError as error:
+        raise error from (rule.cause if rule else None)
+    finally:
+        running.close()
+        meter.close()
+        if rule:
+            rule.cancel()
+    for message in take_warnings():
+        warnings.warn(message, MisreportWarning, stacklevel=3)
+    return read(json.loads(answer))

@@ -1,0 +1,142 @@
+"""A lie that pays."""
+
+from __future__ import annotations
+
+import base64
+import html
+import json
+import pickle
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from ._calling import call
+from ._engine import read_number, show_number, write_number
+from ._errors import InputError
+from ._reach import Reach
+
+#: A longer profile is shown by its first sites.
+_SITES_SHOWN = 30
+
+
+def sites_of(listed: list[dict[str, str]]) -> dict[Fraction, int]:
+    """Reads a profile from the engine's JSON."""
+    return {read_number(site["at"]): int(read_number(site["count"])) for site in listed}
+
+
+def sites_text(profile: Mapping[Fraction, int]) -> str:
+    """Writes a profile for people, as in `0, 4 (×2), 7`."""
+    shown = list(profile.items())[:_SITES_SHOWN]
+    words = [show_number(at) + (f" (×{show_number(count)})" if count > 1 else "") for at, count in shown]
+    return ", ".join(words) + (f", and {len(profile) - len(shown)} more" if len(profile) > len(shown) else "")
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """A misreport that lowers an agent's expected cost. Both costs are exact.
+
+    `dataclasses.replace` makes a changed copy, which `verify` judges afresh. In a notebook it
+    displays with a plot of the profile and one of the gain.
+    """
+
+    #: The name of the mechanism.
+    mechanism: str
+    k: int
+    #: The other agents' locations, each with the number of agents there.
+    others: dict[Fraction, int] = field(hash=False)
+    #: Where she is.
+    truth: Fraction
+    #: What she says.
+    report: Fraction
+    truthful_cost: Fraction
+    misreport_cost: Fraction
+    #: The number of agents, with her.
+    agents: int
+    _record: dict[str, Any] = field(compare=False)
+    #: The function that it is about, or that function's pickle, if it is about one.
+    _rule: Callable[..., Any] | bytes | None = field(compare=False)
+
+    @property
+    def id(self) -> str:
+        """A short hash that tells findings apart."""
+        return str(self._record["id"])
+
+    @property
+    def source_hash(self) -> str | None:
+        """The hash of a Python rule's source."""
+        return self._record.get("source_hash")
+
+    def to_json(self) -> str:
+        """Gives the finding as a line of `findings.jsonl`, which `load` and the command line read."""
+        others = [{"at": write_number(at), "count": write_number(count)} for at, count in self.others.items()]
+        numbers = ("truth", "report", "truthful_cost", "misreport_cost", "agents")
+        exact = {name: write_number(getattr(self, name)) for name in numbers}
+        return json.dumps({**self._record, "mechanism": self.mechanism, "k": self.k, "others": others, **exact})
+
+    def plots(self) -> list[str]:
+        """Gives two figures as SVG: the profile, and the gain against the report."""
+        return call("plots", rule_of(self), {"progress": False}, list, finding=self.to_json())
+
+    def __repr__(self) -> str:
+        given = "".join(f", {name} {self._record[name]}" for name in _PARAMETERS if name in self._record)
+        return (
+            f"{self.mechanism} (k = {self.k}{given}) is manipulable with {show_number(self.agents)} agents.\n"
+            f"  The others are at {sites_text(self.others)}.\n"
+            f"  An agent at {show_number(self.truth)} reports {show_number(self.report)}.\n"
+            f"  Her expected cost falls from {show_number(self.truthful_cost)} to {show_number(self.misreport_cost)}."
+        )
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>{images_of(self)}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Text keeps numbers of any length, and plain pickle could not take a closure.
+        rule = self._rule
+        if callable(rule):
+            from ._worker import pickled
+
+            try:
+                rule = pickled(rule, list(Reach(rule).modules))
+            except Exception:
+                rule = None
+        return finding_of, (json.loads(self.to_json()), rule)
+
+
+_PARAMETERS = ("weight", "share", "tilt", "anchor")
+
+
+def finding_of(record: dict[str, Any], mechanism: object) -> Finding:
+    """Reads a finding that the engine has written for this mechanism."""
+    numbers = [read_number(record[name]) for name in ("truth", "report", "truthful_cost", "misreport_cost")]
+    truth, report, truthful_cost, misreport_cost = numbers
+    return Finding(
+        mechanism=record["mechanism"],
+        k=record["k"],
+        others=sites_of(record["others"]),
+        truth=truth,
+        report=report,
+        truthful_cost=truthful_cost,
+        misreport_cost=misreport_cost,
+        agents=int(read_number(record["agents"])),
+        _record=record,
+        _rule=mechanism if record.get("custom") and (callable(mechanism) or isinstance(mechanism, bytes)) else None,
+    )
+
+
+def rule_of(finding: Finding) -> Callable[..., Any] | None:
+    """Gives the function that a finding is about, if it is about one and has it."""
+    return pickle.loads(finding._rule) if isinstance(finding._rule, bytes) else finding._rule
+
+
+def images_of(finding: Finding | None) -> str:
+    """Gives a finding's plots as HTML. They are left out if its rule is not at hand."""
+    try:
+        plots = finding.plots() if finding else []
+    except InputError:
+        return ""
+    data = [base64.b64encode(svg.encode()).decode() for svg in plots]
+    names = ("The profile", "The gain against the report")
+    return "".join(
+        f'<img alt="{name}" src="data:image/svg+xml;base64,{svg}">' for name, svg in zip(names, data, strict=False)
+    )

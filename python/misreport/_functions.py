@@ -1,0 +1,141 @@
+"""The package's functions, each one call of the engine."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from ._calling import call
+from ._engine import read_number
+from ._errors import CheckError, InputError
+from ._finding import Finding, finding_of, rule_of
+from ._inputs import Agents, Mechanism, Profile, Real, number_text, profile_pairs
+from ._results import Audit, Proof, Ratio, Response, Search
+
+
+def respond(mechanism: Mechanism, k: int, others: Profile, truth: Real, **keywords: Any) -> Response:
+    """Settles all real reports of an agent at `truth`, beside the `others`.
+
+    >>> respond(lambda x, k: [sum(x) / len(x)], k=1, others=[0, 7], truth=10).finding.report
+    Fraction(23, 1)
+    """
+    keywords.update(k=k, truth=number_text(truth, "truth"))
+    profile = profile_pairs(others, "others")
+    return call("respond", mechanism, keywords, lambda answer: Response(answer, mechanism), profile=profile)
+
+
+def lottery(mechanism: Mechanism, k: int, profile: Profile, **keywords: Any) -> dict[tuple[Fraction, ...], Fraction]:
+    """Gives each set of facilities, in ascending order, with its exact probability.
+
+    >>> lottery("median", k=1, profile=[0, 0.1, 7])
+    {(Fraction(1, 10),): Fraction(1, 1)}
+    """
+    outcomes = call("lottery", mechanism, {**keywords, "k": k}, list, profile=profile_pairs(profile, "profile"))
+    return {tuple(map(read_number, facilities)): read_number(chance) for facilities, chance in outcomes}
+
+
+def audit(mechanism: Mechanism, k: int, profile: Profile, *, objective: str | None = None, **keywords: Any) -> Audit:
+    """Settles every agent's every report on a profile, and compares its cost with the optimum.
+
+    The `objective` is "social", the sum of the agents' costs, or "max".
+
+    >>> audit("rav", k=3, profile=[0, 1, 4, 7]).manipulable
+    False
+    """
+    keywords.update(k=k, objective=objective)
+    pairs = profile_pairs(profile, "profile")
+    return call("audit", mechanism, keywords, lambda answer: Audit(answer, mechanism), profile=pairs)
+
+
+def search(
+    mechanism: Mechanism,
+    k: int,
+    *,
+    time: float | str | None = None,
+    first: bool = False,
+    seed: int | None = None,
+    agents: Agents | None = None,
+    out: str | os.PathLike[str] | None = None,
+    **keywords: Any,
+) -> Search:
+    """Searches for lies on every core, for `time` seconds or until the `first` finding.
+
+    Without a budget it runs for 10 s. With `out` it keeps a campaign folder, and resumes one that
+    exists. The other keywords are the flags of `misreport search`, such as `strategy`, `sites`,
+    `goal`, `max_agents`, `units` and `threads`.
+
+    >>> len(search("optimal", k=2, first=True).findings) > 0
+    True
+    """
+    keywords.update(k=k, time=time, first=first, seed=seed, agents=agents, out=out)
+    return call("search", mechanism, keywords, lambda answer: Search(answer, mechanism))
+
+
+def ratio(
+    mechanism: Mechanism,
+    k: int,
+    *,
+    time: float | str | None = None,
+    agents: Agents | None = None,
+    objective: str | None = None,
+    **keywords: Any,
+) -> Ratio:
+    """Hunts the profile with the worst expected cost over the optimum, which gives a lower bound.
+
+    Without a budget it runs for 10 s. The other keywords are the flags of `misreport ratio`, such
+    as `sites`, `seed`, `units`, `threads` and `folder`.
+    """
+    keywords.update(k=k, time=time, agents=agents, objective=objective)
+    return call("ratio", mechanism, keywords, lambda answer: Ratio(answer, mechanism))
+
+
+def prove(
+    mechanism: Mechanism, k: int, agents: int | None = None, *, time: float | str | None = None, **keywords: Any
+) -> Proof:
+    """Proves a mechanism truthful on all real profiles of so many `agents`, or finds a lie, or says why not.
+
+    Only rav, glob and tilted can be proved without `agents`, for every number of them.
+
+    >>> prove("equal-cost", k=2, agents=3).proved
+    True
+    """
+    keywords.update(k=k, agents=agents, time=time)
+    return call("prove", mechanism, keywords, lambda answer: Proof(answer, mechanism))
+
+
+def _line_of(finding: Finding) -> str:
+    if not isinstance(finding, Finding):
+        raise InputError(f"a finding is needed, not this {type(finding).__name__}")
+    return finding.to_json()
+
+
+def shrink(finding: Finding, *, rule: Callable[..., Any] | None = None, **keywords: Any) -> Finding:
+    """Gives a finding with fewer agents, then sites, then digits; or with `goal="gain"`, a larger gain.
+
+    A finding knows its own Python rule, unless that could not be pickled with it. The other keywords
+    are the flags of `misreport shrink`, such as `time`, `rounds`, `seed` and `max_sites`.
+    """
+    line, rule = _line_of(finding), rule or rule_of(finding)
+    return call("shrink", rule, keywords, lambda record: finding_of(record, rule), finding=line)
+
+
+def verify(finding: Finding, *, rule: Callable[..., Any] | None = None) -> bool:
+    """Computes both costs again, and says whether the lie pays and all that the finding states is right."""
+    line = _line_of(finding)
+    return call("verify", rule or rule_of(finding), {}, lambda objection: objection is None, finding=line)
+
+
+def load(path: str | os.PathLike[str], *, rule: Callable[..., Any] | None = None) -> list[Finding]:
+    """Reads the findings in a file or a campaign folder, and verifies each.
+
+    Those of a Python mechanism need its function as `rule`: no file ever makes code run.
+    """
+    if not (rule is None or callable(rule)):
+        raise InputError(f"rule: a function is needed, not {rule!r}")
+    try:
+        records = call("load", rule, {}, list, path=os.fsdecode(path))
+    except CheckError as error:
+        raise InputError(str(error)) from None
+    return [finding_of(record, rule) for record in records]

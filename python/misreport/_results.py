@@ -1,0 +1,224 @@
+"""What the calls return. Each prints as a few lines, pickles, and holds exact fractions."""
+
+from __future__ import annotations
+
+import html
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ._engine import read_number
+from ._finding import Finding, finding_of, images_of, sites_of
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A range of reports that all pay. It is a single report if `low` equals `high`."""
+
+    #: The lower end, or None if there is none.
+    low: Fraction | None
+    #: The upper end, or None if there is none.
+    high: Fraction | None
+    low_included: bool
+    high_included: bool
+    #: This is false if an end is irrational, and has been rounded inward.
+    exact: bool
+
+    def __contains__(self, report: Fraction | int) -> bool:
+        above = self.low is None or self.low < report or (self.low_included and self.low == report)
+        return above and (self.high is None or report < self.high or (self.high_included and self.high == report))
+
+
+def _number(text: str | None) -> Fraction | None:
+    return None if text is None else read_number(text)
+
+
+class _Result:
+    """An answer of the engine. It keeps its numbers as text, which pickles at any length."""
+
+    def __init__(self, answer: dict[str, Any], mechanism: object) -> None:
+        self._fields: dict[str, Any] = answer["fields"]
+        self._text: str = answer["text"].rstrip()
+        records = [json.loads(line) for line in answer.pop("lines", "").splitlines()]
+        records += self._fields.get("findings") if isinstance(self._fields.get("findings"), list) else []
+        records += [self._fields["finding"]] if "finding" in self._fields else []
+        self._findings = [finding_of(record, mechanism) for record in records]
+        self._answer = answer
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>{images_of(self._best())}"
+
+    def _best(self) -> Finding | None:
+        return next(iter(self._findings), None)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+
+class Response(_Result):
+    """Whether one agent can gain by any real report."""
+
+    @property
+    def manipulable(self) -> bool | None:
+        """True with a `finding`, False if no real report pays, or None if that is undecided."""
+        verdict = self._fields["manipulable"]
+        return verdict if isinstance(verdict, bool) else None
+
+    @property
+    def finding(self) -> Finding | None:
+        """Her best report, to within one part in 10⁹ of the gain."""
+        return self._best()
+
+    @property
+    def paying(self) -> list[Stretch] | None:
+        """All the reports that pay, in ascending order, or None if they are not all known."""
+        if "paying" not in self._fields:
+            return [] if self.manipulable is False or self.irrational else None
+        flags = ("low_included", "high_included", "exact")
+        return [
+            Stretch(_number(each.get("low")), _number(each.get("high")), *(each[flag] for flag in flags))
+            for each in self._fields["paying"]
+        ]
+
+    @property
+    def irrational(self) -> list[float]:
+        """Each irrational report that pays although none around it does. No finding can hold one."""
+        return [float(near) for near in self._fields.get("irrational", [])]
+
+
+class Audit(_Result):
+    """Whether any agent of a profile can gain, and what the mechanism costs on it."""
+
+    @property
+    def manipulable(self) -> bool | None:
+        """True with `findings`, False if no agent gains by any real report, or None if that is undecided."""
+        verdict: bool | None = self._fields["manipulable"]
+        return verdict
+
+    @property
+    def findings(self) -> list[Finding]:
+        """One for each location whose agents can gain."""
+        return self._findings
+
+    @property
+    def undecided(self) -> list[Fraction]:
+        """The locations whose agents were neither cleared nor shown to gain."""
+        return [read_number(at) for at in self._fields["undecided"]]
+
+    @property
+    def social_cost(self) -> Fraction:
+        """The expected sum of the agents' costs, or their expected maximum under `objective="max"`."""
+        return read_number(self._fields["social_cost"])
+
+    @property
+    def optimum(self) -> Fraction:
+        """The least that k facilities can achieve."""
+        return read_number(self._fields["optimum"])
+
+    @property
+    def ratio(self) -> Fraction | None:
+        """The first over the second, or None if only the optimum is 0."""
+        return self.social_cost / self.optimum if self.optimum else None if self.social_cost else Fraction(1)
+
+
+class _Campaign(_Result):
+    """The fields of `summary.json` are its attributes too."""
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The fields of `summary.json`, as they stand there."""
+        return dict(self._fields)
+
+    @property
+    def out(self) -> Path | None:
+        """The campaign's folder, if it has one."""
+        return Path(self._answer["out"]) if self._answer["out"] else None
+
+    def __getattr__(self, name: str) -> Any:
+        fields = vars(self).get("_fields", {})
+        if name not in fields:
+            raise AttributeError(f"the summary has no field {name!r}; it has {', '.join(fields)}")
+        return read_number(fields[name]) if f"{name}_approx" in fields else fields[name]
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._fields})
+
+
+class Search(_Campaign):
+    """What a search has shown. Without findings it is evidence, and no proof.
+
+    Its other attributes are the summary's fields, such as `cases`, `cleared_exact`, `sampled`,
+    `undecided`, `violations`, `seed` and `stopped_by`.
+    """
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The findings, with the best for the search's goal first."""
+        if self._fields.get("goal") == "gain":
+            return sorted(self._findings, key=lambda finding: finding.misreport_cost / finding.truthful_cost)
+        return sorted(self._findings, key=lambda finding: (finding.agents, len(finding.others)))
+
+    @property
+    def sampled(self) -> int:
+        """The cases in which only some reports were tried, and none paid."""
+        return int(self._fields.get("sampled", 0))
+
+    @property
+    def fewest_agents(self) -> int | None:
+        """The fewest agents of any finding."""
+        return min((finding.agents for finding in self._findings), default=None)
+
+    def _best(self) -> Finding | None:
+        return next(iter(self.findings), None)
+
+    def __repr__(self) -> str:
+        return self._text + (f"\n{self._best()}" if self._findings else "")
+
+
+class Ratio(_Campaign):
+    """The worst profile that a hunt has found. Its ratio is a lower bound on the worst case."""
+
+    @property
+    def ratio(self) -> Fraction | None:
+        """The expected cost over the optimum, or None if the hunt ended before its first profile."""
+        return _number(self._fields.get("ratio"))
+
+    @property
+    def profile(self) -> dict[Fraction, int]:
+        """The locations, each with the number of agents there."""
+        return sites_of(self._fields.get("profile", []))
+
+
+class Proof(_Result):
+    """How an attempt at a proof has ended."""
+
+    @property
+    def proved(self) -> bool | None:
+        """True, False with a `finding`, or None if the attempt has shown neither."""
+        return True if self._fields["proved"] else False if self._findings else None
+
+    @property
+    def agents(self) -> int | None:
+        """The number of agents that it is about, or None if it is about every number."""
+        return self._fields.get("agents")
+
+    @property
+    def finding(self) -> Finding | None:
+        """The lie that refutes the claim."""
+        return self._best()
+
+    @property
+    def reason(self) -> str | None:
+        """Why it is undecided, if it is."""
+        return self._fields.get("reason", self._text) if self.proved is None else None
+
+    @property
+    def certificate(self) -> str | None:
+        """The certificate of a proof for every number of agents, as JSON."""
+        certificate: str | None = self._answer["certificate"]
+        return certificate
