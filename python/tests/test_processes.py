@@ -1,0 +1,199 @@
+"""Worker processes, Ctrl-C, and the command that the package installs."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import sysconfig
+import threading
+import time
+from pathlib import Path
+
+import pytest
+import rules
+
+import misreport
+
+COMMAND = str(Path(sysconfig.get_path("scripts")) / "misreport")
+RULE = """
+from pathlib import Path
+from beside import WEIGHT
+
+Path("ran").touch()
+print("loading")
+
+def leaning(x, k):
+    return [x[0] + WEIGHT * (x[-1] - x[0])]
+"""
+SEARCH = ["--rule", "rule.py:leaning", "-k", "1", "--seed", "1"]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "rule.py").write_text(RULE)
+    (tmp_path / "beside.py").write_text("WEIGHT = 0.25\n")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def run(*arguments, status=0):
+    done = subprocess.run([COMMAND, *arguments], capture_output=True, text=True, check=False)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def summary(*arguments):
+    return json.loads(run(*arguments, "--json").stdout)
+
+
+def test_a_closure_runs_in_as_many_workers_as_threads(tmp_path):
+    def rule(x, k):
+        (tmp_path / f"{os.getpid()}").touch()
+        while len(os.listdir(tmp_path)) < 2:
+            time.sleep(0.01)
+        return [x[0]]
+
+    misreport.search(rule, 1, units=2, threads=2, agents=2, timeout=300)
+    workers = {int(path.name) for path in tmp_path.iterdir()}
+    assert len(workers - {os.getpid()}) == 2
+    for worker in workers:
+        with pytest.raises(ProcessLookupError):
+            os.kill(worker, 0)
+
+
+def test_results_do_not_depend_on_the_workers():
+    one, two = (misreport.search(rules.optimal, 2, units=6, seed=5, threads=threads) for threads in (1, 2))
+    assert (one.cases, set(one.findings)) == (two.cases, set(two.findings))
+    assert one.findings
+
+
+def test_a_rule_that_cannot_be_sent_runs_here_with_a_warning():
+    lock = threading.Lock()
+
+    def rule(x, k):
+        with lock:
+            return rules.mean(x, k)
+
+    with pytest.warns(misreport.MisreportWarning, match="this process alone"):
+        assert misreport.search(rule, 1, units=2).findings
+
+
+def test_a_worker_that_dies_is_an_error():
+    with pytest.raises(OSError, match="has ended"):
+        misreport.search(lambda x, k: os._exit(1), 1, units=1)
+
+
+@pytest.mark.parametrize("start", [["script.py"], ["-c", "import script"]])
+def test_a_script_needs_no_main_guard(folder, start):
+    (folder / "script.py").write_text(
+        "import functools, misreport\n"
+        "print('started')\n"
+        "half = functools.cache(lambda n: n // 2)\n"
+        "def rule(x, k):\n"
+        "    return [(x[0] + x[half(len(x))]) / 2]\n"
+        "print(misreport.search(rule, 1, first=True).findings[0].agents)\n"
+    )
+    done = subprocess.run([sys.executable, "-W", "error", *start], capture_output=True, text=True, check=True)
+    assert done.stdout == "started\n2\n"
+
+
+@pytest.mark.parametrize("mechanism", ["'optimal', 2", "lambda x, k: [sum(x) / len(x)], 1"])
+def test_ctrl_c_stops_a_search_and_keeps_its_work(folder, mechanism):
+    script = (
+        "import misreport, signal\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "try:\n"
+        f"    misreport.search({mechanism}, time=3600, out='run', progress=True)\n"
+        "except KeyboardInterrupt:\n"
+        "    print(misreport.interrupted().stopped_by, len(misreport.interrupted().findings))\n"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script], start_new_session=True, **pipes) as process:
+        shown = (line for line in process.stderr if "best" in line)
+        assert "cases/s" in next(shown)
+        os.killpg(process.pid, signal.SIGINT)
+        stopped_by, findings = process.communicate()[0].split()
+    assert stopped_by == "signal"
+    assert int(findings) == len((folder / "run/findings.jsonl").read_text().splitlines()) > 0
+
+
+def test_a_campaign_resumes_shards_and_merges(folder):
+    run("search", *SEARCH, "--units", "2", "--out", "whole")
+    whole = summary("search", *SEARCH, "--units", "4", "--out", "whole")
+    for shard in "01":
+        run("search", *SEARCH, "--units", "4", "--shard", f"{shard}/2", "--out", shard)
+    merged = summary("merge", "0", "1", "--out", "merged", "--rule", "rule.py:leaning")
+    assert (merged["cases"], merged["findings"]) == (whole["cases"], whole["findings"])
+
+    (folder / "beside.py").write_text("WEIGHT = 0.125\n")
+    assert "source-hash" in run("search", *SEARCH, "--units", "6", "--out", "whole", status=2).stderr
+    assert "has changed" in run("verify", "whole/findings.jsonl", "--rule", "rule.py:leaning", status=1).stderr
+
+
+def test_no_file_makes_code_run(folder):
+    run("search", *SEARCH, "--units", "1", "--out", "run")
+    line = json.loads((folder / "run/findings.jsonl").read_text())
+    assert (line["mechanism"], len(line["source_hash"])) == ("leaning", 16)
+    (folder / "run/findings.jsonl").write_text(json.dumps({**line, "rule": "rule.py:leaning"}) + "\n")
+    (folder / "ran").unlink()
+    commands = [
+        ["verify", "run/findings.jsonl"],
+        ["shrink", "run/findings.jsonl", "--rounds", "1"],
+        ["merge", "run", "--out", "merged"],
+        ["report", "run", "--out", "page.html"],
+    ]
+    for command in commands:
+        assert "--rule" in run(*command, status=2).stderr
+    run("status", "run")
+    with pytest.raises(misreport.InputError, match="rule="):
+        misreport.load("run")
+    assert not (folder / "ran").exists()
+    for command in commands:
+        run(*command, "--rule", "rule.py:leaning")
+
+
+def test_python_reads_the_commands_findings(folder):
+    run("search", "--rule", f"{rules.__file__}:optimal", "-k", "2", "--first", "--out", "run")
+    findings = misreport.load("run/findings.jsonl", rule=rules.optimal)
+    assert misreport.verify(findings[0])
+
+
+def test_a_config_may_name_a_rule(folder):
+    (folder / "jobs.toml").write_text('[[job]]\nrule = "rule.py:leaning"\nk = 1\nunits = 1\nexpect = "some"\n')
+    assert summary("search", "jobs.toml", "--out", "run")["mechanism"] == "leaning"
+
+
+def test_slurms_scripts_run_a_copy_of_the_rule(folder):
+    run("slurm", *SEARCH, "--units", "2", "--shards", "2", "--out", "cluster", "--dry-run")
+    (folder / "rule.py").unlink()
+    (folder / "beside.py").unlink()
+    for task in "01":
+        subprocess.run(["sh", "cluster/task.sh"], env={**os.environ, "SLURM_ARRAY_TASK_ID": task}, check=True)
+    subprocess.run(["sh", "cluster/merge.sh"], check=True)
+    assert json.loads((folder / "cluster/merged/summary.json").read_text())["findings"] > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("rule.py", "FILE.py:NAME"),
+        ("none.py:f", "no such file"),
+        ("rule.py:leanin", "it has leaning"),
+        ("broken.py:f", "broken.py, line 2: SyntaxError"),
+        ("failing.py:f", "failing.py, line 1, `import nothing_of_the_kind`"),
+    ],
+)
+def test_a_rule_that_cannot_be_loaded_is_named(folder, name, cause):
+    (folder / "broken.py").write_text("\ndef f(x, k:\n")
+    (folder / "failing.py").write_text("import nothing_of_the_kind\n")
+    assert cause in run("prove", "--rule", name, "-k", "1", "--agents", "2", status=2).stderr
+
+
+def test_a_file_as_windows_saves_it_is_the_same_rule(folder):
+    (folder / "saved.py").write_bytes(RULE.replace("\n", "\r\n").encode("utf-8-sig"))
+    hashes = {
+        summary("search", "--rule", f"{name}.py:leaning", "-k", "1", "--units", "1", "--out", name)["source_hash"]
+        for name in ("rule", "saved")
+    }
+    assert len(hashes) == 1
