@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Runs the tests of both languages. The Python ones run on the wheel, in a clean environment.
+#
+#     scripts/test.sh [rust|python]...
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+[[ $# -gt 0 ]] || set -- rust python
+for part; do
+    case $part in
+    rust) cargo test --locked ;;
+    python) "$(scripts/wheel-env.sh dev)/bin/pytest" --quiet ;;
+    *)
+        echo "error: unknown part $part" >&2
+        exit 2
+        ;;
+    esac
+done
