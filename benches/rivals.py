@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 import z3
-from common import run, table
 from numpy.typing import NDArray
+
+from common import run, table
 
 Array = NDArray[np.float64]
 MISREPORTS = 64
