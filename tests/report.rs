@@ -64,6 +64,16 @@ fn the_page_opens_with_a_line_for_each_search_and_folds_the_accounting_away() {
 }
 
 #[test]
+fn a_search_for_gain_leads_with_its_largest() {
+    let dir = Scratch::new();
+    let summary = dir.json("search --mechanism glob -k 8 --goal gain --units 1 --seed 1 --out run");
+    dir.run("report run --best 1 --out page.html").ends(0);
+    let html = dir.read("page.html");
+    assert!(html.split_once("<h2>").unwrap().0.contains("the largest gain is a factor of"));
+    assert!(html.contains(&format!("id {}", summary["largest_gain_id"].as_str().unwrap())));
+}
+
+#[test]
 #[ignore = "needs pdflatex"]
 fn every_latex_table_compiles_and_fits_its_column_and_page() {
     let dir = Scratch::new();

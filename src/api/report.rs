@@ -72,7 +72,7 @@ impl Report {
             if searches.iter().all(|state| state.findings == 0) {
                 verdicts.extend(Verdict::of_findings(&group));
             }
-            if searches.iter().any(|state| state.settings.get("goal").is_some_and(|goal| goal == "gain")) {
+            if searches.iter().any(|state| state.best_at_gain().is_some()) {
                 group.sort_by_cached_key(|finding| Reverse(finding.costs().relative_gain()));
             }
             group.truncate(self.best);

@@ -1,9 +1,11 @@
 //! The verdicts with which a page opens: one line for each search, and for each other mechanism.
 
 use super::shortfall::{doubts, incomplete};
+use super::subject::mechanism;
 use super::words::{amount, counted, grouped};
 use super::{finding, summary};
 use crate::campaign::Checkpoint;
+use crate::decide::gain_alarm;
 use crate::instance::Finding;
 
 /// How a verdict is marked.
@@ -33,17 +35,23 @@ impl Verdict {
     pub fn of_search(state: &Checkpoint, running: bool) -> Self {
         let tally = &state.tally;
         let fewest = state.fewest_agents.as_ref().and_then(|agents| agents.parse().ok());
-        let (tone, word, grounds) = if let Some(doubt) = doubts(state).first() {
-            (Tone::Open, "In doubt", doubt.clone())
+        let alarm = mechanism(state)
+            .zip(state.largest_gain.as_ref())
+            .and_then(|(rule, best)| gain_alarm(&rule, best.gain));
+        let (tone, word, grounds) = if let Some(doubt) = doubts(state).into_iter().chain(alarm).next() {
+            (Tone::Open, "In doubt", doubt)
         } else if state.is_ratio_hunt() {
             let sentence = summary::verdict(state).into_iter().next().unwrap_or_default();
             (Tone::Ratio, "Ratio", sentence.trim_end_matches('.').to_owned())
         } else if let Some(agents) = fewest {
-            let findings = counted(state.findings, "exact finding");
+            let best = state.best_at_gain().map_or_else(
+                || format!("the smallest has {} agents", amount(&agents)),
+                |best| format!("the largest gain is {}", summary::gain_phrase(best.gain)),
+            );
             (
                 Tone::Manipulable,
                 "Manipulable",
-                format!("{findings}; the smallest has {} agents", amount(&agents)),
+                format!("{}; {best}", counted(state.findings, "exact finding")),
             )
         } else if tally.violations > 0 {
             let violations = counted(tally.violations, "violation");
