@@ -1,4 +1,4 @@
-"""The plain fractions on which a rule is replayed."""
+"""Plain numbers that stay exact where Python's own would turn into floats."""
 
 from __future__ import annotations
 
@@ -36,3 +36,33 @@ def _staying_exact(method: Callable[..., Any]) -> Callable[..., Any]:
 _BINARY = ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow")
 for _name in (*_BINARY, *(f"r{name}" for name in _BINARY), "neg", "pos", "abs", "eq", "lt", "le", "gt", "ge"):
     setattr(Exact, f"__{_name}__", _staying_exact(getattr(Fraction, f"__{_name}__")))
+
+
+#: With up to so many agents, a float such as `count / sum(counts)` shows which fraction it stands for.
+_FEW_AGENTS = 1000
+
+
+class Count(int):
+    """An `int` whose quotients are fractions."""
+
+    __slots__ = ()
+
+
+def _staying_a_count(name: str) -> Callable[..., Any]:
+    def wrapper(self: Count, other: Any) -> Any:
+        if isinstance(other, float) or ("truediv" in name and isinstance(other, int)):
+            return getattr(Fraction(int(self)), name)(exactly(other))
+        result = getattr(int, name)(self, other)
+        return Count(result) if type(result) is int else result
+
+    return wrapper
+
+
+for _name in ("add", "sub", "mul", "truediv"):
+    setattr(Count, f"__{_name}__", _staying_a_count(f"__{_name}__"))
+    setattr(Count, f"__r{_name}__", _staying_a_count(f"__r{_name}__"))
+
+
+def exact_counts(counts: list[int]) -> list[int]:
+    """Gives the counts for one run of a rule."""
+    return list(counts) if sum(counts) <= _FEW_AGENTS else [*map(Count, counts)]

@@ -16,14 +16,14 @@ from types import FrameType
 from typing import Any
 
 from ._engine import Number, intended
-from ._exact import Exact
+from ._exact import Exact, exactly
 from ._places import Sources
 
 _INEXACT = "has no exact result; use only + - * /, whole powers, abs and comparisons"
 _REFUSALS = {
     "float": f"a location is turned into a float, as math.sqrt, math.exp, fsum and isclose do, which {_INEXACT}",
     "**": f"this power {_INEXACT}",
-    "nan": "a float is nan",
+    "rounded": "a float stands for no short fraction, as one from math.sqrt or a cancellation does; write a Fraction",
     "stale": "a number from an earlier run of the rule is used again; remove the cache or variable that keeps it",
     "text": "a report is turned into text, which the engine cannot follow; only a line that prints may do that",
 }
@@ -90,7 +90,7 @@ def as_fraction(value: object) -> Fraction | None:
 
 def on_fractions(name: str, arguments: tuple[Any, ...]) -> Any:
     """Rounds, or divides with a remainder."""
-    return _ON_FRACTIONS[name](*(intended(value) if isinstance(value, float) else value for value in arguments))
+    return _ON_FRACTIONS[name](*map(exactly, arguments))
 
 
 def hash_among_symbols(number: Number) -> int:

@@ -15,7 +15,7 @@ from typing import Any
 from . import _inspection, _watchdog
 from ._engine import Number
 from ._errors import InputError, MisreportWarning
-from ._exact import Exact, exactly
+from ._exact import Exact, exact_counts, exactly
 from ._operations import Run, Unsupported, as_fraction, current
 from ._places import Sources
 from ._reach import Reach, innermost
@@ -167,9 +167,10 @@ class Rule:
             sys.setprofile(earlier)
         return places[-1]
 
-    def not_a_number(self, value: object) -> InputError:
-        """Makes the error for a probability or facility that is no finite number."""
-        return InputError(f"{self._defined_at}: the rule returns {value!r} where a number belongs; return {_FORMS}")
+    def unusable(self, value: object, refusal: BaseException | None) -> InputError:
+        """Makes the error for a probability or facility that is no number of this run."""
+        cause = f"in what it returns, {refusal}" if refusal else f"it returns {value!r} for a number; return {_FORMS}"
+        return InputError(f"{self._defined_at}: {cause}")
 
     def _guarded(self, run: Run, seconds: float, sites: list[Any], counts: list[int], k: int) -> Outcomes:
         """Runs the function. Whatever goes wrong becomes an `InputError` that names the line."""
@@ -180,7 +181,7 @@ class Rule:
                 if self._is_cancelled:
                     raise KeyboardInterrupt
                 if self.takes_counts:
-                    outcomes = _outcomes(self.function(list(sites), list(counts), k))
+                    outcomes = _outcomes(self.function(list(sites), exact_counts(counts), k))
                 else:
                     x = [at for at, count in zip(sites, counts, strict=True) for _ in range(count)]
                     outcomes = _outcomes(self.function(x, k))

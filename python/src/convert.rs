@@ -13,6 +13,9 @@ use pyo3::types::{IntoPyDict, PyBytes, PyType};
 const TYPED_DIGITS: usize = 12;
 /// Any other stands for the simplest fraction within so many units in its last place.
 const ROUNDINGS: u8 = 4;
+/// That fraction's two parts may have so many bits between them. Every float is as near to some
+/// longer one, so that would be chance, as it is for the root of 2.
+const SIMPLE_BITS: usize = 43;
 
 pub fn integer(value: &Bound<PyAny>) -> PyResult<Integer> {
     if let Ok(short) = value.extract::<i64>() {
@@ -44,22 +47,23 @@ pub fn to_fraction<'py>(py: Python<'py>, value: &Rational) -> PyResult<Bound<'py
     FRACTION.import(py, "fractions", "Fraction")?.call1(parts)
 }
 
-/// The fraction that a float in a rule stands for, or `None` if it is not finite.
+/// The fraction that a float in a rule stands for, if it is finite and plainly stands for one.
 pub fn meant_by(value: f64) -> Option<Rational> {
     let (exact, text) = (Rational::try_from(value).ok()?, format!("{value:e}"));
-    let digits = text.bytes().take_while(|&letter| letter != b'e').filter(u8::is_ascii_digit).count();
-    if exact.is_int() && exact.numerator().bit_len() <= f64::MANTISSA_DIGITS as usize {
-        return Some(exact);
-    }
-    if digits <= TYPED_DIGITS {
+    if text.bytes().take_while(|&letter| letter != b'e').filter(u8::is_ascii_digit).count() <= TYPED_DIGITS {
         return parse_up_to(&text, usize::MAX).ok();
     }
-    let size = value.abs();
-    let step = (exact.clone().abs() - Rational::try_from(size.next_down()).ok()?) * Integer::from(ROUNDINGS);
-    Some(Rational::simplest_in(&exact - &step, exact + step))
+    let is_whole = exact.is_int() && exact.numerator().bit_len() <= f64::MANTISSA_DIGITS as usize;
+    if is_whole || value.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS / 2 {
+        return Some(exact);
+    }
+    let step =
+        (exact.clone().abs() - Rational::try_from(value.abs().next_down()).ok()?) * Integer::from(ROUNDINGS);
+    let simplest = Rational::simplest_in(&exact - &step, exact + step);
+    ((simplest.numerator() * simplest.denominator()).bit_len() <= SIMPLE_BITS).then_some(simplest)
 }
 
-/// Gives the fraction that a float in a rule stands for, or None if it is not finite.
+/// Gives the fraction that a float in a rule stands for, or None if it stands for none.
 #[pyfunction]
 pub fn intended(py: Python<'_>, value: f64) -> PyResult<Option<Bound<'_, PyAny>>> {
     meant_by(value).map(|value| to_fraction(py, &value)).transpose()

@@ -3,7 +3,7 @@
 use crate::convert::{rational, to_fraction, to_int};
 use crate::errors::from_python;
 use crate::number::{Number, Operand, operand};
-use crate::stage::{self, Value};
+use crate::stage;
 use misreport::cli::embed::{Guest, brief, check_outcomes, lottery_of};
 use misreport::{Definition, Error, Outcomes, Rational, Reports, Result, Scalar};
 use pyo3::prelude::*;
@@ -83,13 +83,15 @@ impl PythonRule {
             let sites = reports.sites().iter().map(site).collect::<PyResult<_>>()?;
             let method = if is_symbolic { "run_on_symbols" } else { "run" };
             read(self.call(py, method, sites, reports, k)?.extract()?, |object| {
-                match operand(object, stamp)? {
-                    Operand::Finite(value) => Ok(match &*value {
-                        Value::Constant(value) => value.clone().into(),
-                        varying => stage::within(stamp, |stage| stage.slots::<N>().get(varying))
-                            .expect("the run is under way"),
-                    }),
-                    _ => Err(PyErr::from_value(self.rule.bind(py).call_method1("not_a_number", (object,))?)),
+                match operand(object, stamp) {
+                    Ok(Operand::Finite(value)) => {
+                        Ok(stage::within(stamp, |stage| stage.slots::<N>().get(&value))
+                            .expect("the run is under way"))
+                    }
+                    unusable => {
+                        let arguments = (object, unusable.err().map(|refusal| refusal.into_value(py)));
+                        Err(PyErr::from_value(self.rule.bind(py).call_method1("unusable", arguments)?))
+                    }
                 }
             })
         });

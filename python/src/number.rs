@@ -67,7 +67,7 @@ pub fn operand<'a>(object: &'a Bound<PyAny>, stamp: u64) -> PyResult<Operand<'a>
         return match meant_by(float.value()) {
             Some(value) => Ok(constant(value)),
             None if float.value().is_infinite() => Ok(Operand::Infinite(float.value())),
-            None => Err(refuse(object.py(), "nan")),
+            None => Err(refuse(object.py(), "rounded")),
         };
     }
     let exact = helper(object.py(), "as_fraction", (object,))?;

@@ -47,6 +47,10 @@ def takes_a_root(x, k):
     return [x[0] + 0 * math.sqrt(x[-1] - x[0])]  # here
 
 
+def takes_the_root_of_a_constant(x, k):
+    return [x[0] + math.sqrt(2) * (x[0] - x[0])]  # here
+
+
 def hides_a_root(x, k):
     try:
         return [x[0] + 0 * (x[-1] - x[0]) ** 0.5]  # here
@@ -91,6 +95,10 @@ def remembers(x, k):
     return [first / len(x)]  # here
 
 
+def returns_what_it_remembers(x, k):  # here
+    return [REMEMBERED.setdefault(len(x), x[0])]
+
+
 def never_ends(x, k):
     while True: pass  # here  # noqa: E701  # fmt: skip
 
@@ -122,6 +130,7 @@ FAULTS = [
     (has_a_negative_chance, "negative probability"),
     (returns_nothing, "returns None"),
     (takes_a_root, "math.sqrt"),
+    (takes_the_root_of_a_constant, "math.sqrt"),
     (hides_a_root, "power"),
     (rounds, "round"),
     (converts, "exact already"),
@@ -130,6 +139,7 @@ FAULTS = [
     (draws_with_numpy, "at random"),
     (caches, "cache"),
     (remembers, "cache"),
+    (returns_what_it_remembers, "cache"),
     (never_ends, "not ended"),
     (asks_for_an_attribute, "plain fractions"),
     (reads_the_text, "text"),

@@ -103,6 +103,15 @@ def test_bad_input_is_named(call, cause):
     assert isinstance(failure.value, ValueError)
 
 
+def test_the_quotients_of_large_counts_are_exact():
+    def rule(sites, counts, k):
+        return [(count / sum(counts), [at]) for at, count in zip(sites, counts, strict=True)]
+
+    crowd = {0: 10**20 + 7, 1: 3**30}
+    assert misreport.lottery(rule, 1, crowd) == misreport.lottery("rav", 1, crowd)
+    assert misreport.respond(rule, 1, crowd, 5).manipulable is False
+
+
 def test_the_papers_example_pays():
     others = {site["at"]: site.get("count", 1) for site in PAPER["others"]}
     answer = misreport.respond("rav", 4, others, PAPER["truth"], anchor=PAPER["anchor"])
