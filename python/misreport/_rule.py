@@ -229,7 +229,7 @@ def _outcomes(returned: Any) -> Outcomes:
     if not (items and _is_collection(items[0])):
         is_one_pair = len(items) == 2 and _is_collection(items[1])
         return [(items[0], list(items[1]))] if is_one_pair else [(1, items)]
-    pairs = [_facilities(item) for item in items]
-    if any(len(pair) != 2 for pair in pairs):
+    pairs = [item if type(item) is tuple else _facilities(item) for item in items]
+    if set(map(len, pairs)) != {2}:
         raise Unsupported(f"the rule must return {_FORMS}")
-    return [(chance, _facilities(facilities)) for chance, facilities in pairs]
+    return [(chance, at if type(at) is list else _facilities(at)) for chance, at in pairs]

@@ -8,6 +8,7 @@ use misreport::{Integer, Rational};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{IntoPyDict, PyBytes, PyType};
+use std::cell::RefCell;
 
 /// A float that prints with at most so many significant digits was typed that way.
 const TYPED_DIGITS: usize = 12;
@@ -49,6 +50,19 @@ pub fn to_fraction<'py>(py: Python<'py>, value: &Rational) -> PyResult<Bound<'py
 
 /// The fraction that a float in a rule stands for, if it is finite and plainly stands for one.
 pub fn meant_by(value: f64) -> Option<Rational> {
+    thread_local! {
+        /// A loop meets the same float again and again.
+        static LATEST: RefCell<(f64, Option<Rational>)> = const { RefCell::new((f64::NAN, None)) };
+    }
+    LATEST.with_borrow_mut(|latest| {
+        if latest.0 != value {
+            *latest = (value, recognise(value));
+        }
+        latest.1.clone()
+    })
+}
+
+fn recognise(value: f64) -> Option<Rational> {
     let (exact, text) = (Rational::try_from(value).ok()?, format!("{value:e}"));
     if text.bytes().take_while(|&letter| letter != b'e').filter(u8::is_ascii_digit).count() <= TYPED_DIGITS {
         return parse_up_to(&text, usize::MAX).ok();
