@@ -71,7 +71,9 @@ fn rounded_down(value: &Rational, digits: isize) -> Rational {
     if *value <= Rational::ZERO {
         return Rational::ZERO;
     }
-    let unit = power_of_ten(log10(value).floor() as isize + 1 - digits);
+    // The logarithm of a number just below a power of ten can round up to a whole one.
+    let nearest = log10(value).round() as isize;
+    let unit = power_of_ten(nearest + isize::from(*value >= power_of_ten(nearest)) - digits);
     Rational::from((value / &unit).floor()) * unit
 }
 
