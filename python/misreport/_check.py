@@ -62,7 +62,8 @@ class Check:
         if self.finding:
             lines = [repr(self.finding)]
         elif self.proved_for_all:
-            lines = [f"{self.mechanism} is truthful" + (" for the agents asked." if self.proved_for else ".")]
+            reach = f" with {_listed(self.proved_for)} agents" if self.proved_for else ""
+            lines = [f"{self.mechanism} is truthful{reach}."]
         else:
             lines = [f"{self.mechanism}: no lie was found."]
         if self.proved_for:
@@ -128,6 +129,10 @@ def check(
     except KeyboardInterrupt as interrupt:
         run.take(vars(interrupt).get("result"))
         keep(interrupt, run.result)
+        raise
+    except InputError as error:
+        if agents is None and max(run.result.proved_for, default=0) > k:
+            error.args = (f"{error}. If it is meant only for some numbers of agents, give those as agents=",)
         raise
     return run.result
 
