@@ -3,8 +3,7 @@
 
 use super::Reports;
 use super::lottery::subsets;
-use super::weight::{Line, Weighted};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::number::{Rational, Scalar};
 
 /// The expected cost of an agent at `truth`, if an anchor is drawn first with probability `share`.
@@ -58,14 +57,6 @@ pub fn cost<N: Scalar>(
             + mean(sets.iter().map(|set| (set, volume(set))).collect())? * N::from(Rational::ONE - share);
     }
     Ok(cost)
-}
-
-/// The same under a weight formula.
-pub fn weighted_cost<N: Scalar>(k: usize, rule: &Weighted, reports: &Reports<N>, truth: &N) -> Result<N> {
-    let terms = Line::new(&rule.weight, k, reports, truth).cost_terms(&rule.weight, rule.rav);
-    terms
-        .map(N::total)
-        .map_err(|_| Error::input("the weight is negative, divides by zero or adds up to zero"))
 }
 
 /// ab/(a + b) between two of the ascending `facilities`, and the distance to the nearest outside them.

@@ -158,7 +158,7 @@ impl Mechanism {
         match self.evaluator.method() {
             Method::GapProduct(volume) => by_sets(volume.share(), &Rational::ZERO),
             Method::Tilted(rule) => by_sets(Rational::ONE, &rule.tilt),
-            Method::Formula(rule) => enumerated::weighted_cost(self.k, rule, &others.with(report), truth),
+            Method::Formula(rule) => rule.cost_on_symbols(self.k, &others.with(report), truth),
             Method::Symbolic(rule) => rule.formal_cost(self.k, others, truth, report),
             Method::Hosted(_) | Method::Sampled => {
                 Err(Error::input(format!("{self} runs on fractions alone, so it cannot be proved")))

@@ -46,6 +46,14 @@ impl Weighted {
         Line::new(&self.weight, situation.k, &reports, &situation.truth.clone().into())
     }
 
+    /// The expected cost of an agent at `truth`. A run on fractions says more of what has gone wrong.
+    pub fn cost_on_symbols<N: Scalar>(&self, k: usize, reports: &Reports<N>, truth: &N) -> Result<N> {
+        let terms = Line::new(&self.weight, k, reports, truth).cost_terms(&self.weight, self.rav);
+        terms
+            .map(N::total)
+            .map_err(|_| Error::input("the weight is negative, divides by zero or adds up to zero"))
+    }
+
     fn cost_terms(&self, situation: Situation, report: &Rational) -> Result<Vec<(Integer, Integer)>> {
         let line = self.line(situation, report);
         self.check_sites(line.points.len())?;
@@ -134,10 +142,8 @@ impl Evaluator for Weighted {
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
-        let terms = self.line(situation, report).cost_terms(&self.weight, self.rav);
-        terms
-            .map(Symbolic::total)
-            .map_err(|_| Error::input("the weight is negative, divides by zero or adds up to zero"))
+        let reports = Reports::new(situation.others, situation.anchor).with(report);
+        self.cost_on_symbols(situation.k, &reports, &situation.truth.clone().into())
     }
 
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
