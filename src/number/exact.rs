@@ -54,7 +54,7 @@ pub fn parse_written(text: &str) -> Result<Rational> {
     parse_up_to(text, MAX_WRITTEN_DIGITS)
 }
 
-/// [`parse`] with another limit on length: exact costs are far longer than locations.
+/// Reads a number with another limit on length: exact costs are far longer than locations.
 pub fn parse_up_to(text: &str, digits: usize) -> Result<Rational> {
     let refuse = |cause: &str| Error::input(format!("{} {cause}", quote(text)));
     if text.len() > digits {
@@ -244,7 +244,7 @@ pub fn spelled(value: &Rational) -> String {
     exact_decimal(value, fraction.len().max(PLAIN_DIGITS)).unwrap_or(fraction)
 }
 
-/// `value` for people: [`spelled`] when that is short, and marked as rounded when it is not.
+/// `value` for people: in full when that is short, and marked as rounded when it is not.
 pub fn brief(value: &Rational) -> String {
     if bits(value.numerator()) + value.denominator().bit_len() <= 100 {
         return spelled(value);
