@@ -36,7 +36,7 @@ pub struct Drawn {
     unit: f64,
     pub truth: i32,
     pub sites: usize,
-    family: &'static str,
+    pub family: &'static str,
 }
 
 impl Drawn {
@@ -136,16 +136,21 @@ pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Resul
 
 /// A case from one of the families, of a size that suits the sampler unless the job says otherwise.
 pub fn draw(sampler: &impl Sampler, unit: &mut Unit, anchored: bool) -> Drawn {
+    let mechanism = &unit.job.mechanism;
+    draw_within(unit, anchored, |sites| {
+        sampler.sampling_steps(sites).max(cost_steps(mechanism, sites)) <= CASE_STEPS
+    })
+}
+
+/// The same, with a number of sites that is `affordable`.
+pub fn draw_within(unit: &mut Unit, anchored: bool, affordable: impl Fn(usize) -> bool) -> Drawn {
     let (job, rng) = (unit.job, &mut unit.rng);
     let (mechanism, k) = (&job.mechanism, job.mechanism.k());
     let families =
         if unit.strategy == Strategy::Random || rng.random() { &small::FAMILIES[..] } else { &FAMILIES };
     let family = families.choose(rng).unwrap_or(&families[0]);
     let mut sites = rng.random_range(job.sites_or((family.sites)(k)));
-    while job.sites.is_none()
-        && sites > k
-        && sampler.sampling_steps(sites).max(cost_steps(mechanism, sites)) > CASE_STEPS
-    {
+    while job.sites.is_none() && sites > k && !affordable(sites) {
         sites = (sites - 1).min(sites * 7 / 8).max(k);
     }
     sites = if mechanism.has_fixed_agents() { k } else { sites };

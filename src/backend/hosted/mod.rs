@@ -78,10 +78,6 @@ impl AtHost<'_> {
     fn ask(&self, case: &Case, topic: Topic) -> Result<Settlement> {
         self.rule.ask::<Settled>(self.mechanism.k(), &case.others, topic).map(Settlement::from)
     }
-
-    fn sample_case(&self, case: &Case, joins_only: bool) -> Result<Settlement> {
-        self.ask(case, Topic::Sample { truth: case.truth.clone(), joins_only })
-    }
 }
 
 impl Backend for AtHost<'_> {
