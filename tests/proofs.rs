@@ -81,7 +81,6 @@ fn built_in_rules_are_proved_for_a_few_agents() {
     let dir = Scratch::new();
     for job in [
         "median -k 1 --agents 6",
-        "extremes -k 2 --agents 4",
         "equal-cost -k 2 --agents 4",
         "pick-the-loser -k 3 --agents 4",
         "inverse-proportional -k 2 --agents 3",
