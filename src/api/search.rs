@@ -70,7 +70,7 @@ pub struct Search {
     pub shard: Option<Shard>,
     /// Only this unit is run. It needs a seed.
     pub replay: Option<u64>,
-    /// The search is refused unless the generator has this revision.
+    /// The search is refused unless it draws what this revision of the generator drew.
     pub revision: Option<u32>,
     /// The checkpoint is replaced this often.
     pub save_every: Duration,
@@ -170,9 +170,10 @@ impl Search {
         if !plan.has_budget() && plan.replay.is_none() && !plan.first {
             plan.time = Some(DEFAULT_TIME);
         }
-        if let (Some(_), None, revision @ 2..) = (plan.replay, self.revision, plan.work.revision()) {
+        if let (Some(_), None, first @ 2..) = (plan.replay, self.revision, plan.first_revision()) {
+            let revision = plan.work.revision();
             tracing::warn!(
-                "replaying with revision {revision} of the generator; a finding that states another revision, or \
+                "replaying with revision {revision} of the generator; a finding that states one below {first}, or \
                  none, came from other cases (--revision checks it)"
             );
         }

@@ -121,6 +121,11 @@ pub trait Backend: Sync {
     /// The revision of [`Backend::explore`]. It goes up whenever a release changes what a unit draws.
     fn revision(&self) -> u32;
 
+    /// The earliest revision whose random and adversarial units drew what they draw now.
+    fn revision_of_draws(&self) -> u32 {
+        self.revision()
+    }
+
     /// Whether its hunts can start from a user's findings.
     fn starts_from_findings(&self) -> bool {
         false

@@ -72,10 +72,15 @@ impl Plan {
         settings
     }
 
-    /// Refuses to replay a unit that another revision of the generator ran.
+    /// The earliest revision of the generator that drew what this plan draws.
+    pub fn first_revision(&self) -> u32 {
+        self.replay.map_or(self.work.revision(), |unit| self.work.first_revision_of(unit))
+    }
+
+    /// Refuses to replay a unit for which the revision that ran it drew other cases.
     pub fn check_revision(&self, revision: u32) -> Result<()> {
         match self.work.revision() {
-            own if own == revision => Ok(()),
+            own if (self.first_revision()..=own).contains(&revision) => Ok(()),
             own => Err(Error::input(format!(
                 "the unit is from revision {revision} of the generator, but this program has revision {own} for \
                  this mechanism, which draws other cases; replay it with the release that ran it"

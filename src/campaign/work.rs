@@ -5,7 +5,8 @@ use crate::decide::{UnitFindings, run_unit};
 use crate::number::lanes::SimdLevel;
 use crate::ratio::{Hunt, Walk};
 use crate::strategy::agents::range_text;
-use crate::strategy::{Halt, Job};
+use crate::strategy::{Halt, Job, Strategy};
+use crate::witness::order::Goal;
 use serde_json::{Map, Value};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -24,6 +25,11 @@ pub trait Work: Send + Sync {
     /// The revision of the generator.
     fn revision(&self) -> u32;
 
+    /// The earliest revision in which a unit drew what it draws now.
+    fn first_revision_of(&self, _unit: u64) -> u32 {
+        self.revision()
+    }
+
     /// Runs one unit, unless `stop` is raised first.
     fn run(&self, unit: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<UnitResult, Halt>;
 
@@ -40,6 +46,11 @@ impl Work for Job {
 
     fn revision(&self) -> u32 {
         backend::of(&self.mechanism).revision()
+    }
+
+    fn first_revision_of(&self, unit: u64) -> u32 {
+        let climbs = self.goal == Goal::Gain || self.strategy.of_unit(unit, self.goal) == Strategy::Hunt;
+        if climbs { self.revision() } else { backend::of(&self.mechanism).revision_of_draws() }
     }
 
     fn run(&self, unit: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<UnitResult, Halt> {

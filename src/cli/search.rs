@@ -93,8 +93,8 @@ pub struct JobFlags {
     /// Run only this unit, as named in a finding. Needs a seed
     #[arg(long, value_name = "UNIT")]
     replay: Option<String>,
-    /// With --replay: the finding's revision of the generator, or 1 if it states none. Another than
-    /// this program's is refused
+    /// With --replay: the finding's revision of the generator, or 1 if it states none. One that
+    /// drew other cases is refused
     #[arg(long, value_name = "R")]
     revision: Option<String>,
     /// How often the checkpoint and summary are replaced [default: 2s]
