@@ -4,6 +4,7 @@
 //! runs [`outward`] and gives the numerator on every piece. `docs/kernel.md` derives
 //! the recurrences and their error bound.
 
+pub mod adjoint;
 mod inward;
 mod outward;
 
