@@ -76,9 +76,9 @@ fn shards_of_an_earlier_generator_resume_and_merge_and_say_who_did_what() {
     let (before, ids) = dir.result("merged");
     assert_eq!(dir.json("status merged")["revisions"], json!({"1": 2}));
     dir.run("search --mechanism glob -k 2 --weight g1^3+g1 --units 3 --shard 0/2 --out shard-0").ends(0);
-    dir.run("merge shard-0 shard-1 --out merged").ends(0).says("2 units by revision 1; 1 unit by revision 2");
+    dir.run("merge shard-0 shard-1 --out merged").ends(0).says("2 units by revision 1; 1 unit by revision 3");
     let (after, all_ids) = dir.result("merged");
-    assert_eq!(after["revisions"], json!({"1": 2, "2": 1}));
+    assert_eq!(after["revisions"], json!({"1": 2, "3": 1}));
     assert!(after["cases"].as_u64() > before["cases"].as_u64());
     assert!(all_ids.is_superset(&ids));
 }
@@ -91,7 +91,9 @@ fn replaying_a_unit_of_an_earlier_generator_says_so() {
     dir.run(&format!("{replay} --revision 1")).ends(2).says("from revision 1");
     dir.run(replay).ends(0).says("replaying with revision 2");
 
-    // RAV_k and Glob_k still draw the same cases.
+    dir.run("search --mechanism glob -k 4 --seed 1 --replay 2 --revision 1").ends(2).says("from revision 1");
+
+    // Other than in hunts, RAV_k and Glob_k still draw the same cases.
     let stored = json_lines(&dir.read("jobs/five/findings.jsonl")).remove(0);
     dir.run(&format!("search job.toml --job five --replay {} --revision 1 --out again", stored["unit"]))
         .ends(0);

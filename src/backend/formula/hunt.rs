@@ -5,8 +5,9 @@ use super::families::{self, GEOMETRIC_LADDER, LADDER_LENGTHS, Ladder, MOVING_AWA
 use super::sketch::{Mark, Role, Sketch};
 use crate::backend::case_by_case::{POLISHING_STEPS, cost_steps};
 use crate::mechanism::weight::Weight;
+use crate::number::lanes::SimdLevel;
 use crate::number::wide::Wide;
-use crate::optimise::{Effort, Ending, maximise};
+use crate::optimise::{Effort, Ending, Hill, maximise};
 use crate::strategy::{Halt, Lead, Unit};
 use rand::RngExt;
 use std::ops::RangeInclusive;
@@ -189,7 +190,7 @@ impl<'h, 'a> Hunter<'h, 'a> {
             }
             sketch.gradient(self.k, &mut self.floats)
         };
-        let function = |logs: &[f64], slopes: &mut [f64]| {
+        let height = &mut |logs: &[f64], slopes: &mut [f64]| {
             let Some((surplus, gradient)) = place(sketch, logs) else { return f64::NAN };
             slopes
                 .iter_mut()
@@ -198,8 +199,9 @@ impl<'h, 'a> Hunter<'h, 'a> {
             surplus
         };
         // The surplus can grow without end, and the numbers with it, so a little is enough.
-        let ending = Ending { steps: 200, tolerance: 1e-5, enough: 0.02, to_beat };
-        let surplus = maximise(&mut logs, function, cost, &ending, effort);
+        let ending = Ending { steps: 200, window: Ending::WINDOW, tolerance: 1e-5, enough: 0.02, to_beat };
+        let hill = Hill { height, cost: cost + 20 * logs.len() };
+        let surplus = maximise(SimdLevel::best(), hill, &mut logs, &ending, effort);
         place(sketch, &logs);
         surplus
     }

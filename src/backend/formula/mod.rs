@@ -77,6 +77,10 @@ impl Backend for Formula<'_> {
     }
 
     fn revision(&self) -> u32 {
+        case_by_case::REVISION + 1
+    }
+
+    fn revision_of_draws(&self) -> u32 {
         case_by_case::REVISION
     }
 }

@@ -72,7 +72,7 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     sifter.drain(family)
 }
 
-fn start(unit: &mut Unit, Target { k, rav }: Target) -> (&'static Family, Shape) {
+fn start(unit: &mut Unit, Target { k, rav, .. }: Target) -> (&'static Family, Shape) {
     let [anchor_ladder, mirrored_ladders, far_clusters, ..] = &FAMILIES;
     let rng = &mut unit.rng;
     let family = match rng.random_range(0..8) {

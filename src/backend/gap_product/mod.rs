@@ -66,7 +66,7 @@ impl GapProduct<'_> {
     /// What the lanes and the climber work on. A mix is two mechanisms at once, so it has none.
     fn target(&self) -> Option<Target> {
         (!matches!(self.volume, Volume::Mix(_)))
-            .then(|| Target { k: self.mechanism.k(), rav: *self.volume == Volume::Rav })
+            .then(|| Target::new(self.mechanism.k(), *self.volume == Volume::Rav))
     }
 }
 
@@ -99,7 +99,11 @@ impl Backend for GapProduct<'_> {
     }
 
     fn revision(&self) -> u32 {
-        if self.target().is_some() { 1 } else { case_by_case::REVISION }
+        if self.target().is_some() { 2 } else { case_by_case::REVISION }
+    }
+
+    fn revision_of_draws(&self) -> u32 {
+        if self.target().is_some() { 1 } else { self.revision() }
     }
 
     fn starts_from_findings(&self) -> bool {

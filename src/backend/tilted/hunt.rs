@@ -71,6 +71,6 @@ pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
 
 /// Moves all gaps and counts uphill, and gives the surplus reached.
 fn climb(mut surplus: Surplus, shape: &mut Shape, to_beat: f64, effort: &mut Effort) -> f64 {
-    let ending = Ending { steps: 1000, tolerance: 1e-6, enough: ENOUGH, to_beat };
+    let ending = Ending { steps: 1000, window: Ending::WINDOW, tolerance: 1e-6, enough: ENOUGH, to_beat };
     surplus.climb(shape, Freedom::CrowdLimit, &ending, effort).surplus
 }

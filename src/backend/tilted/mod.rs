@@ -92,6 +92,10 @@ impl Backend for TiltedRav<'_> {
     }
 
     fn revision(&self) -> u32 {
+        2
+    }
+
+    fn revision_of_draws(&self) -> u32 {
         1
     }
 

@@ -3,8 +3,9 @@
 //! First ρ is climbed past 1. Then counts are fractional and the budget of agents is lowered until
 //! the best surplus is 0. Once there are few agents, counts are whole and are annealed instead.
 
-use super::objective::{Freedom, Summit, Surplus, Target};
+use super::objective::{Summit, Surplus, Target};
 use super::shape::{Mark, Shape, Step};
+use super::variables::Freedom;
 use crate::number::{binade, power_of_two};
 use crate::optimise::Effort;
 use rand::{RngExt, SeedableRng};

@@ -2,13 +2,20 @@
 //!
 //! Nothing here is trusted. It proposes profiles, and the exact tier says whether they pay.
 
+mod all_anchors;
 mod climber;
+mod layout;
+mod lie;
 mod moves;
 mod objective;
+mod one_anchor;
+mod recorded;
 mod rounding;
 mod shape;
+mod variables;
 
 pub use climber::Climber;
-pub use objective::{Freedom, Surplus, Target};
+pub use objective::{Surplus, Target};
 pub use rounding::{on_whole_numbers, round_and_confirm};
 pub use shape::{Mark, Shape, Step};
+pub use variables::Freedom;

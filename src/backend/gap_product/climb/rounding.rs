@@ -1,8 +1,9 @@
 //! From a shape that pays in floats to a finding in whole numbers that pays exactly.
 
 use super::climber::{Climber, FEW};
-use super::objective::{Freedom, Surplus};
+use super::objective::Surplus;
 use super::shape::Shape;
+use super::variables::Freedom;
 use crate::backend::{Ask, Backend, Verdict};
 use crate::error::{Result, within_limits};
 use crate::instance::{Case, Instance};

@@ -124,6 +124,14 @@ impl Shape {
         [&mut self.crowd].into_iter().chain(sites).filter(|count| **count > 0.0)
     }
 
+    /// The gaps, and then the counts.
+    pub fn numbers(&self) -> Vec<f64> {
+        let mut numbers = Vec::with_capacity(3 * self.steps.len() + 1);
+        numbers.extend(self.steps.iter().map(|step| step.gap));
+        self.counts().for_each(|count| numbers.push(count));
+        numbers
+    }
+
     pub fn sites(&self) -> usize {
         self.counts().count()
     }

@@ -78,8 +78,13 @@ impl Climber {
     fn ascend(&self, shape: &mut Shape, freedom: Freedom, to_beat: f64, effort: &mut Effort) -> f64 {
         let mut gain = self.mixture.gain(shape);
         let tolerance = TOLERANCE * gain.at(shape).max(to_beat).max(1e-9);
-        gain.climb(shape, freedom, &Ending { steps: MAX_STEPS, tolerance, enough: f64::MAX, to_beat }, effort)
-            .surplus
+        gain.climb(
+            shape,
+            freedom,
+            &Ending { steps: MAX_STEPS, window: Ending::WINDOW, tolerance, enough: f64::MAX, to_beat },
+            effort,
+        )
+        .surplus
     }
 
     /// Climbs from a lie that somebody else found. Scaling its counts up to the budget can spoil it,
@@ -109,10 +114,16 @@ impl Climber {
             return;
         }
         let freedom = Freedom::Budget { agents: self.budget, fixed: 0.0 };
-        let ending = |steps| Ending { steps, tolerance: 1e-6, enough: SURPLUS_ENOUGH, to_beat: f64::MIN };
+        let ending = |steps| Ending {
+            steps,
+            window: Ending::WINDOW,
+            tolerance: 1e-6,
+            enough: SURPLUS_ENOUGH,
+            to_beat: f64::MIN,
+        };
         // The gain of a lie that does not pay would only rise towards 1, as the lie shrinks to nothing.
         if self.mixture.gain(&shape).climb(&mut shape, freedom, &ending(0), effort).surplus <= 0.0 {
-            let target = Target { k: self.mixture.k, rav: self.mixture.share > 0.0 };
+            let target = Target::new(self.mixture.k, self.mixture.share > 0.0);
             let mut surplus = Surplus::new(target, &shape, false).within_reach(LOG_REACH);
             if surplus.climb(&mut shape, freedom, &ending(MAX_STEPS), effort).surplus <= 0.0 {
                 return;
