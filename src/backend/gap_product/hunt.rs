@@ -8,9 +8,18 @@ use crate::strategy::families::{FAMILIES, Family, Request};
 use crate::strategy::{Halt, Lead, Sifter, Unit};
 use rand::{Rng, RngExt};
 
-/// The effort of a unit's climbs, and of rounding each shape that it keeps.
-const CLIMBING: f64 = 1.5;
-const ROUNDING: f64 = 0.3;
+/// The effort of a unit's climbs grows with its index, from the first of these to the last. So a search
+/// has a finding at once, and a long one has time for the best.
+const FIRST_CLIMBING: f64 = 0.04;
+const CLIMBING_GROWTH: f64 = 0.02;
+const LONGEST_CLIMBING: f64 = 1.0;
+/// A unit with less effort than this climbs hastily.
+const THOROUGH_CLIMBING: f64 = 0.5;
+/// The effort of rounding each shape that a unit keeps.
+const ROUNDING: f64 = 0.1;
+
+/// From five facilities on, a start has at most so many agents at a site, other than the crowd.
+const FEW_AT_A_SITE: f64 = 4.0;
 
 /// The most sites, unless the job says otherwise. `shrink` is the tool for more.
 const SITES: usize = 64;
@@ -20,12 +29,16 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     let given = (!job.from.is_empty())
         .then(|| Shape::near(&job.from[sifter.unit.rng.random_range(0..job.from.len())]));
     let sites = job.sites_or(1..=given.as_ref().map_or(0, Shape::sites).max(SITES));
+    let climbing = (FIRST_CLIMBING + CLIMBING_GROWTH * sifter.unit.index as f64).min(LONGEST_CLIMBING);
+    let scale = (*sites.end() as f64 / SITES as f64).max(1.0);
+    let target = Target { simd: sifter.unit.simd, is_hasty: climbing < THOROUGH_CLIMBING, ..target };
     let mut climber = Climber::new(target, job.anchored, sites, sifter.unit.rng.next_u64());
-    let mut effort = Effort::new(CLIMBING, &stopped);
+    let mut effort = Effort::new(climbing * scale, &stopped);
     let mut family = "given";
     if let Some(shape) = given {
         climber.improve(shape, &mut effort);
     }
+    climber.has_other_starts = true;
     for _ in 0..1000 {
         if !effort.remains() {
             break;
@@ -34,7 +47,8 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
         family = if climber.best.is_empty() { start.name } else { family };
         // From five facilities on, a few dozen agents in two clusters beat any ladder.
         if target.k >= 5 && job.sites.is_none() {
-            shape.round_counts(f64::MAX);
+            shape.counts_mut().for_each(|count| *count = count.round().min(FEW_AT_A_SITE));
+            shape.crowd = 0.0;
             shape.crowd = (shape.agents() / 2.0).ceil();
             shape.move_report(sifter.unit.rng.random_ratio(1, 8), &mut sifter.unit.rng);
             climber.descend(&mut shape, &mut effort);
@@ -59,7 +73,7 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     shapes.dedup();
     for shape in shapes {
         if let Some((paying, folded)) =
-            round_and_confirm(&climber, backend, shape, &mut Effort::new(ROUNDING, &stopped))?
+            round_and_confirm(&climber, backend, shape, &mut Effort::new(ROUNDING * scale, &stopped))?
         {
             test(sifter, &folded)?;
             let is_counted = job.agents_in_place_of(&paying.case.agents()).is_none();

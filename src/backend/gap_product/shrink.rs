@@ -10,8 +10,8 @@ use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
 /// The effort of one climber in one round, and for every hundred sites, of rounding its result.
-const CLIMBING: f64 = 1.5;
-const ROUNDING: f64 = 0.6;
+const CLIMBING: f64 = 0.6;
+const ROUNDING: f64 = 0.3;
 
 pub fn climb(
     backend: &dyn Backend,

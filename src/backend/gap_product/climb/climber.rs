@@ -23,6 +23,15 @@ const RECOVERY: f64 = 1.1;
 /// The logarithm of the budget is left this much higher, so that the surplus ends above 0, not at it.
 const MARGIN: f64 = 2e-5;
 
+/// If there are other starts, one is dropped when it does not pay after so many hops, or when its
+/// annealing has gone the second number of hops without progress.
+const HOPS_IN_VAIN: usize = 100;
+const STALE_HOPS: usize = 2000;
+/// An annealing that does not pay yet gets more agents after so many hops without progress.
+const HOPS_BEFORE_ADDING: usize = 20;
+/// Each annealing draws its temperature, from 3·10⁻⁵ to 6·10⁻⁴. One agent is worth about 0.003.
+const LOG_TEMPERATURES: RangeInclusive<f64> = -10.4..=-7.4;
+
 /// The surplus of a shape that cannot be evaluated, and a mark that any climb beats.
 const LOST: f64 = f64::NEG_INFINITY;
 
@@ -34,6 +43,8 @@ pub struct Climber {
     pub rng: Xoshiro256PlusPlus,
     /// For each number of sites, the shape with the fewest agents that pays, by floats.
     pub best: BTreeMap<usize, Shape>,
+    /// Whether a start that leads nowhere is dropped, rather than given all the effort that is left.
+    pub has_other_starts: bool,
     /// The highest ρ so far.
     pub peak: Option<f64>,
 }
@@ -46,6 +57,7 @@ impl Climber {
             sites,
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
             best: BTreeMap::new(),
+            has_other_starts: false,
             peak: None,
         }
     }
@@ -216,13 +228,15 @@ impl Climber {
         let budget = |shape: &Shape| Freedom::Budget { agents: shape.agents(), fixed: 0.0 };
         self.fit_sites(shape, budget, effort);
         let mut summit = self.settle(shape, 0.0, effort);
-        let mut failures = 0;
+        let (mut failures, patience) = (0, if self.target.is_hasty { 3 } else { 40 });
         while effort.remains() && shape.agents() > FEW {
             if summit.surplus > 0.0 {
                 self.record(shape);
+            } else if self.has_other_starts && failures > HOPS_IN_VAIN {
+                return;
             }
             // More sites mean fewer agents, but hops are cheaper before the sites are split.
-            let refining = failures >= 40 && shape.sites() + 2 <= *self.sites.end();
+            let refining = failures >= patience && shape.sites() + 2 <= *self.sites.end();
             let mut next = if refining { shape.clone() } else { self.neighbour(shape, false, effort) };
             if refining {
                 next.refine((*self.sites.end()).min(2 * shape.sites()), &mut self.rng);
@@ -277,20 +291,25 @@ impl Climber {
     /// Moves agents one at a time and climbs only the gaps. Whenever the shape pays, one leaves.
     fn anneal(&mut self, shape: &mut Shape, effort: &mut Effort) {
         let mut surplus = self.target.climb(shape, Freedom::GAPS, 200, LOST, effort).surplus;
-        let temperature = 0.002 * libm::exp(self.rng.random_range(-1.5..1.5));
-        let mut failures = 0;
-        while effort.remains() {
+        let temperature = libm::exp(self.rng.random_range(LOG_TEMPERATURES));
+        let (mut failures, mut has_paid) = (0, false);
+        for hops in 0.. {
             let pays = surplus > 1e-9;
+            has_paid |= pays;
+            let is_in_vain = if has_paid { failures > STALE_HOPS } else { hops > HOPS_IN_VAIN };
+            if !effort.remains() || (self.has_other_starts && is_in_vain) {
+                return;
+            }
             if pays {
                 self.record(shape);
             }
             // Until something pays, agents are added; after that they only leave.
-            let stuck = self.best.is_empty() && failures > 60 && shape.agents() < FEW;
+            let stuck = !has_paid && failures > HOPS_BEFORE_ADDING && shape.agents() < FEW;
             let mut next = if pays || stuck { shape.clone() } else { self.neighbour(shape, true, effort) };
             let to_beat = if pays {
                 (0..=(surplus.min(0.2) * shape.agents() / 2.0) as usize)
                     .for_each(|_| next.remove_agent(&mut self.rng));
-                surplus.min(0.1) - 0.002 * f64::from(failures)
+                surplus.min(0.1) - 0.002 * failures as f64
             } else if stuck {
                 (0..=shape.agents() as usize / 8).for_each(|_| next.add_agent(&mut self.rng));
                 LOST
