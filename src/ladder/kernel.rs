@@ -34,7 +34,14 @@ impl Reading<Pack> {
 
 /// The tiers that run in lanes, with their room to work.
 pub trait Filter {
+    /// Of each margin, only the sign need be right.
     fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>);
+
+    /// The same with the margins themselves, which may take longer.
+    fn floats_with_margin(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
+        self.floats(batch, out);
+    }
+
     /// The batch must hold the cases exactly, not rounded.
     fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>);
 }

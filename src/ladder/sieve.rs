@@ -132,12 +132,13 @@ impl<'k> Sieve<'k> {
     }
 
     fn run_floats(&mut self) -> Result<(), Disagreement> {
-        let (cases, mut batch) = (std::mem::take(&mut self.for_floats), std::mem::take(&mut self.spare));
+        let (mut cases, mut batch) = (std::mem::take(&mut self.for_floats), std::mem::take(&mut self.spare));
         if !cases.is_empty() {
             batch.pack(cases.iter().map(|(case, _)| (case, case.anchor)));
             self.sift(&batch, cases.len(), cases.iter().map(|case| case.1).fold(0.0, f64::max))?;
         }
-        self.spare = batch;
+        cases.clear();
+        (self.for_floats, self.spare) = (cases, batch);
         Ok(())
     }
 
@@ -197,8 +198,12 @@ impl<'k> Sieve<'k> {
     #[cold]
     fn double_check(&mut self, batch: &Batch, cleared: u8) -> Result<(), Disagreement> {
         let turn = self.rng.random_range(0..LANES);
+        self.filter.floats_with_margin(batch, &mut self.reading);
         for lane in set_bits(cleared.rotate_right(turn as u32)).map(|lane| (lane + turn) % LANES) {
             let case = batch.lane(lane);
+            if self.reading.margin.0[lane] < 0.0 {
+                return Err(Disagreement { case, reason: "floats stopped short of a negative coefficient" });
+            }
             let enclosure = self.kernel.enclose(&case, false);
             let allowed = enclosure.high * (1.0 + self.kernel.relative_error(case.rungs.len()));
             if self.reading.margin.0[lane] > allowed {

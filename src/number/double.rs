@@ -97,6 +97,11 @@ impl<T: Real> Real for Double<T> {
     fn least(&self, other: &Self) -> Self {
         Self::new(self.high.least(&other.high))
     }
+
+    #[inline(always)]
+    fn is_never_negative(&self) -> bool {
+        self.high.is_never_negative()
+    }
 }
 
 #[cfg(test)]

@@ -100,6 +100,10 @@ impl Real for Interval {
     fn least(&self, other: &Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.min(other.high) }
     }
+
+    fn is_never_negative(&self) -> bool {
+        self.low >= 0.0
+    }
 }
 
 #[cfg(test)]

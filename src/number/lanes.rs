@@ -95,6 +95,10 @@ impl<S: Simd> Real for Vector<S> {
     fn least(&self, other: &Self) -> Self {
         Self(self.0.min(other.0))
     }
+    #[inline(always)]
+    fn is_never_negative(&self) -> bool {
+        self.0.simd_ge(self.float(0.0).0).all_true()
+    }
 }
 
 impl<S: Simd> Lanes for Vector<S> {

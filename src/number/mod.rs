@@ -40,7 +40,10 @@ pub trait Real: Number + Copy {
     /// The float `value`, as a number of the same kind as `self`.
     fn float(&self, value: f64) -> Self;
     fn over(&self, other: &Self) -> Self;
+    /// If either is NaN, it gives one of the two.
     fn least(&self, other: &Self) -> Self;
+    /// Whether it is surely at least 0, in every lane.
+    fn is_never_negative(&self) -> bool;
 }
 
 impl Number for f64 {
@@ -77,7 +80,11 @@ impl Real for f64 {
     }
     #[inline(always)]
     fn least(&self, other: &Self) -> Self {
-        self.min(*other)
+        if self < other { *self } else { *other }
+    }
+    #[inline(always)]
+    fn is_never_negative(&self) -> bool {
+        *self >= 0.0
     }
 }
 

@@ -60,7 +60,7 @@ pub fn print() -> crate::Result<()> {
                     if doubles {
                         filter.double_doubles(batch, &mut reading)
                     } else {
-                        filter.floats(batch, &mut reading)
+                        filter.floats_with_margin(batch, &mut reading)
                     }
                 };
                 1e9 * seconds(|| batches.iter().for_each(|batch| (0..16).for_each(|_| run(batch))))

@@ -13,7 +13,7 @@ use crate::number::{Double, Real, power_of_two};
 use fearless_simd::Simd;
 
 /// The bytes of records that fit in a first-level cache beside the profiles.
-const CACHE: usize = 33 << 10;
+pub const CACHE: usize = 33 << 10;
 
 /// The relative amount by which negative terms are inflated: more than twice the worst error.
 #[inline(always)]
@@ -21,8 +21,16 @@ pub fn error_inflation(k: usize, rungs: usize, rounding: f64) -> f64 {
     4.0 * roundings(k, rungs) as f64 * rounding
 }
 
-/// The least coefficient on each side. One minimum for both would be a longer chain of operations.
-struct Least<T>([T; 2]);
+/// How far the outward sweep goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Whole,
+    /// It ends once no later coefficient can be negative, so only the margin's sign has a meaning.
+    WhileInDoubt,
+}
+
+/// Keeps the least coefficient.
+struct Least<T>(T, Extent);
 
 impl<T: Real> Visitor<T> for Least<T> {
     #[inline(always)]
@@ -31,8 +39,13 @@ impl<T: Real> Visitor<T> for Least<T> {
     }
 
     #[inline(always)]
-    fn ray(&mut self, side: Side, slope: T) {
-        self.0[side as usize] = self.0[side as usize].least(&slope);
+    fn ray(&mut self, _: Side, slope: T) {
+        self.0 = self.0.least(&slope);
+    }
+
+    #[inline(always)]
+    fn is_content_with(&self, sum: &T) -> bool {
+        sum.is_never_negative() && self.1 == Extent::WhileInDoubt
     }
 }
 
@@ -44,6 +57,7 @@ pub fn read<I, T: Real, const CAP: usize>(
     load: &impl Fn(&I) -> T,
     trace: &mut Trace<T>,
     error_inflation: f64,
+    extent: Extent,
 ) -> Reading<T> {
     let totals = inward::<I, T, CAP>(k, case, load, trace);
     let crowd = load(&case.crowd);
@@ -54,13 +68,13 @@ pub fn read<I, T: Real, const CAP: usize>(
     let mut gained = truthful_cost;
     gained.add_product(&truthful_cost, &crowd.float(error_inflation));
     let weights = Weights { cost: None, gained, lost: truthful_cost };
-    let mut least = Least([crowd.float(f64::MAX); 2]);
+    let mut least = Least(crowd.float(f64::MAX), extent);
     outward(k, (case, load, trace), &totals, &weights, &mut least);
 
     let [left, right] = totals.volume_slopes(k, &crowd, case.anchor.is_some());
     let steeper = left.plus(&right).minus(&left.least(&right));
     Reading {
-        margin: least.0[0].least(&least.0[1]),
+        margin: least.0,
         cost_sum: totals.cost,
         truthful_cost,
         closeness: truthful_cost.times(&steeper).over(&totals.volume_with_truth.plus(&tiny)),
@@ -96,7 +110,7 @@ impl<L: Lanes> InLanes<L> {
     /// With `CAP` below [`MAX_K`], k is `CAP`: the loops unroll and the sums stay in registers.
     #[inline(never)]
     fn run<T: Real, const CAP: usize>(
-        (k, zero): (usize, L),
+        (k, zero, extent): (usize, L, Extent),
         (batch, out): (&Batch, &mut Reading<Pack>),
         trace: &mut Trace<T>,
         rounding: f64,
@@ -118,6 +132,7 @@ impl<L: Lanes> InLanes<L> {
                         ),
                         trace,
                         error_inflation,
+                        extent,
                     );
                     narrow(reading.margin).store(&mut out.margin, first);
                     narrow(reading.cost_sum).store(&mut out.cost_sum, first);
@@ -127,15 +142,13 @@ impl<L: Lanes> InLanes<L> {
             },
         );
     }
-}
 
-impl<L: Lanes> Filter for InLanes<L> {
-    fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
+    fn run_floats(&mut self, batch: &Batch, out: &mut Reading<Pack>, extent: Extent) {
         use std::convert::identity;
         macro_rules! run {
             ($cap:expr) => {
                 Self::run::<L, $cap>(
-                    (self.k, self.zero),
+                    (self.k, self.zero, extent),
                     (batch, out),
                     &mut self.floats,
                     ROUNDING,
@@ -146,7 +159,7 @@ impl<L: Lanes> Filter for InLanes<L> {
         }
         match self.k {
             3 => run!(3),
-            _ if L::WIDTH == 1 => run!(MAX_K),
+            _ if const { L::WIDTH == 1 } => run!(MAX_K),
             2 => run!(2),
             4 => run!(4),
             5 => run!(5),
@@ -156,11 +169,20 @@ impl<L: Lanes> Filter for InLanes<L> {
             _ => run!(MAX_K),
         }
     }
+}
+
+impl<L: Lanes> Filter for InLanes<L> {
+    fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
+        self.run_floats(batch, out, Extent::WhileInDoubt);
+    }
+
+    fn floats_with_margin(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
+        self.run_floats(batch, out, Extent::Whole);
+    }
 
     fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
         let (trace, rounding) = (&mut self.doubles, Double::<L>::ROUNDING);
-        Self::run::<_, MAX_K>((self.k, self.zero), (batch, out), trace, rounding, Double::new, |double| {
-            double.high
-        });
+        let settings = (self.k, self.zero, Extent::WhileInDoubt);
+        Self::run::<_, MAX_K>(settings, (batch, out), trace, rounding, Double::new, |double| double.high);
     }
 }

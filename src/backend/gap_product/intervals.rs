@@ -1,7 +1,7 @@
 //! The kernel on plain intervals. It relies on neither the error bound nor the exponent check, so
 //! it double-checks the floats, and takes cases that are out of their range or were rounded.
 
-use super::filter::read;
+use super::filter::{Extent, read};
 use crate::backend::gap_product::kernel::Trace;
 use crate::model::Folded;
 use crate::model::limits::MAX_K;
@@ -11,5 +11,5 @@ use crate::number::Interval;
 /// only the nearest float to the true one.
 pub fn margin(k: usize, case: &Folded<f64>, rounded: bool) -> Interval {
     let load = |&value: &f64| Interval::of_input(value, rounded);
-    read::<f64, Interval, MAX_K>(k, case, &load, &mut Trace::default(), 0.0).margin
+    read::<f64, Interval, MAX_K>(k, case, &load, &mut Trace::default(), 0.0, Extent::Whole).margin
 }

@@ -1,4 +1,5 @@
 use super::exact::{never_negative, paying_stretches};
+use super::filter::Extent;
 use super::*;
 use crate::decide::{Response, respond};
 use crate::instance::{Case, Instance};
@@ -34,8 +35,12 @@ fn in_lanes(k: usize, cases: &mut [Folded<f64>], simd: SimdLevel) -> [(u8, Readi
     let least_costs: Vec<_> = cases.iter_mut().map(|case| Range::fit(case, k)).collect();
     let (mut batch, mut filter, mut readings) =
         (Batch::default(), filter::new(k, simd), [Reading::default(); 2]);
+    let in_range: u8 = (0..LANES).map(|lane| u8::from(least_costs[lane].is_some()) << lane).sum();
     batch.pack(cases.iter().map(|case| (case, case.anchor)));
     filter.floats(&batch, &mut readings[0]);
+    let stopping_early = readings[0].cleared(0.0);
+    filter.floats_with_margin(&batch, &mut readings[0]);
+    assert_eq!(stopping_early & in_range, readings[0].cleared(0.0) & in_range);
     filter.double_doubles(&batch, &mut readings[1]);
     readings.map(|reading| {
         let lane = |lane: usize| least_costs[lane].map_or(0, |least| reading.cleared(least) & 1 << lane);
@@ -72,14 +77,11 @@ fn every_simd_level_matches_scalar_bit_for_bit() {
     for (k, mut cases) in hard_batches() {
         let scalar = in_lanes(k, &mut cases, SimdLevel::Scalar);
         for simd in SimdLevel::available() {
-            for ((cleared, ours), (expected, theirs)) in in_lanes(k, &mut cases, simd).iter().zip(&scalar) {
-                assert_eq!(cleared, expected);
-                for lane in (0..LANES).filter(|lane| cleared >> lane & 1 == 1) {
-                    assert_eq!(
-                        (ours.margin.0[lane], ours.closeness.0[lane]),
-                        (theirs.margin.0[lane], theirs.closeness.0[lane])
-                    );
-                }
+            let [(cleared, ours), (by_doubles, _)] = in_lanes(k, &mut cases, simd);
+            assert_eq!([cleared, by_doubles], scalar.map(|tier| tier.0));
+            for lane in (0..LANES).filter(|lane| cleared >> lane & 1 == 1) {
+                assert_eq!(ours.margin.0[lane], scalar[0].1.margin.0[lane]);
+                assert_eq!(ours.closeness.0[lane], scalar[0].1.closeness.0[lane]);
             }
         }
     }
@@ -134,14 +136,17 @@ fn only_the_error_bound_keeps_floats_from_clearing_a_violation_within_rounding_o
             let [(floats, _), (doubles, _)] = in_lanes(k, &mut vec![case.clone(); LANES], simd);
             assert_eq!((floats, doubles), (0, 0), "{case:?}");
         }
-        let unbounded = filter::read::<_, f64, 5>(k, &case, &f64::clone, &mut Default::default(), 0.0);
+        assert!(!long_floats::clears_roughly(k, &case) && !long_floats::clears_finely(k, &case));
+        let unbounded =
+            filter::read::<_, f64, 5>(k, &case, &f64::clone, &mut Default::default(), 0.0, Extent::Whole);
         cleared_without_bound += usize::from(unbounded.margin >= 0.0);
     }
     assert!(cleared_without_bound >= 5, "{cleared_without_bound}");
 }
 
-/// A kernel with a planted fault: the function changes each margin of its floats.
-struct Faulty(VolumeKernel, fn(f64) -> f64);
+/// A kernel with a planted fault: the functions change each margin of its floats, the first where
+/// they may stop early and the second where they do not.
+struct Faulty(VolumeKernel, [fn(f64) -> f64; 2]);
 
 impl Kernel for Faulty {
     fn factors(&self) -> usize {
@@ -161,12 +166,17 @@ impl Kernel for Faulty {
     }
 }
 
-struct FaultyFloats(Box<dyn Filter>, fn(f64) -> f64);
+struct FaultyFloats(Box<dyn Filter>, [fn(f64) -> f64; 2]);
 
 impl Filter for FaultyFloats {
     fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
         self.0.floats(batch, out);
-        out.margin = Pack(out.margin.0.map(self.1));
+        out.margin = Pack(out.margin.0.map(self.1[0]));
+    }
+
+    fn floats_with_margin(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
+        self.0.floats_with_margin(batch, out);
+        out.margin = Pack(out.margin.0.map(self.1[1]));
     }
 
     fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
@@ -178,7 +188,7 @@ impl Filter for FaultyFloats {
 fn the_double_check_catches_planted_faults() {
     let cases = || hard_batches().filter(|batch| batch.0 == 4).flat_map(|batch| batch.1);
     let pays = |case: &Folded<f64>| !paying_stretches(4, &case.exact()).is_empty();
-    let run = |case: &Folded<f64>, corrupt: fn(f64) -> f64| {
+    let run = |case: &Folded<f64>, corrupt: [fn(f64) -> f64; 2]| {
         let kernel = Faulty(VolumeKernel(4), corrupt);
         let mut sieve = Sieve::new(&kernel, SimdLevel::best(), 0);
         sieve.feed(case.clone()).and_then(|()| sieve.drain()).map(|()| sieve.tally)

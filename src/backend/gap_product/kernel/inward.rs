@@ -7,7 +7,8 @@
 //! arrays' length, and `load` turns a stored number into a working one. k is always passed
 //! as an argument, never kept in a struct, or the compiler no longer sees that it is a constant.
 
-use crate::model::{Folded, Rung};
+use super::zone::Zone;
+use crate::model::{Folded, Rung, Side};
 use crate::number::Number;
 use std::ops::Range;
 
@@ -199,17 +200,20 @@ impl<T: Number, const CAP: usize> Sweep<T, CAP> {
     ) {
         let recorded = first == 0 || !charged;
         let end = input.0.rungs.len().min(first + trace.segment);
-        let Some(anchor) = input.0.anchor else {
-            return self.run(k, first..end, [charged, recorded, false], input, first, trace);
-        };
-        let split = (anchor + 1).clamp(first, end);
-        self.run(k, split..end, [false, recorded, false], input, first, trace);
-        if (first..end).contains(&anchor) {
-            // Its own rung then goes through the loop like any other: the left values are 0, so the
-            // other agents at its site add nothing.
-            self.left.pass_anchor(k);
+        for (zone, rungs) in Zone::split(first..end, input.0.anchor, Side::Left).into_iter().rev() {
+            if input.0.anchor.is_some_and(|anchor| rungs.contains(&anchor)) {
+                // Its own rung then goes through the loop like any other: the left values are 0, so the
+                // other agents at its site add nothing.
+                self.left.pass_anchor(k);
+            }
+            zone.specialise::<CAP, _>(
+                #[inline(always)]
+                |zone| {
+                    let flags = [charged && zone != Zone::PastAnchor, recorded, zone == Zone::UpToAnchor];
+                    self.run(k, rungs.clone(), flags, input, first, trace)
+                },
+            );
         }
-        self.run(k, first..split, [charged, recorded, true], input, first, trace);
     }
 }
 
@@ -269,10 +273,19 @@ impl<T: Number, const CAP: usize> Totals<T, CAP> {
     /// How fast U grows as the report leaves the truth to the left and to the right.
     #[inline(always)]
     pub fn volume_slopes(&self, k: usize, crowd: &T, anchored: bool) -> [T; 2] {
+        let [lift, rising, falling] = self.parts_of_slopes(k, crowd, anchored);
+        let tilt = rising.minus(&falling);
+        [lift.minus(&tilt), lift.plus(&tilt)]
+    }
+
+    /// How fast the sets through the crowd gain volume as the report moves right, and then how fast the
+    /// others gain it and lose it. None is negative.
+    #[inline(always)]
+    pub fn parts_of_slopes(&self, k: usize, crowd: &T, anchored: bool) -> [T; 3] {
         let Self { left, right, .. } = self;
         let zero = crowd.constant(0);
         if k == 1 {
-            return [zero.clone(), zero];
+            return filled(&zero);
         }
         let mut rising = left.slope[k - 2].clone();
         let mut falling = if anchored { zero } else { right.slope[k - 2].clone() };
@@ -280,13 +293,12 @@ impl<T: Number, const CAP: usize> Totals<T, CAP> {
             rising.add_product(&left.slope[a], &right.value[k - 3 - a]);
             falling.add_product(&left.value[a], &right.slope[k - 3 - a]);
         }
-        let (tilt, lift) = (rising.minus(&falling), crowd.times(&self.shorter_volume(k, anchored)));
-        [lift.minus(&tilt), lift.plus(&tilt)]
+        [crowd.times(&self.shorter_volume(k, anchored)), rising, falling]
     }
 
     /// V: the volume of the (k − 1)-sets through the true location.
     #[inline(always)]
-    pub fn shorter_volume(&self, k: usize, anchored: bool) -> T {
+    fn shorter_volume(&self, k: usize, anchored: bool) -> T {
         through_truth(k - 1, &self.left, &self.right, anchored)
     }
 }

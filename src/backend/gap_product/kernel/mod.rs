@@ -7,6 +7,7 @@
 pub mod adjoint;
 mod inward;
 mod outward;
+mod zone;
 
 pub use inward::{Totals, Trace, inward};
 pub use outward::{Piece, Visitor, Weights, outward};

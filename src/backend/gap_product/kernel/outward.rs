@@ -1,4 +1,4 @@
-//! The outward sweep: the numerator on every piece between two rungs, on both sides at once.
+//! The outward sweep: the numerator on every piece between two rungs, one side at a time.
 //!
 //! With *inner* the chains on the truth's side of the report r, and *outer* those beyond it,
 //!
@@ -12,10 +12,11 @@
 //! found by subtraction.
 
 use super::inward::{Outer, filled, stride};
+use super::zone::Zone;
 use super::{Totals, Trace};
 use crate::model::{Folded, Side};
 use crate::number::Number;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 /// The factors on the three kinds of term. The paper's N has Z + U(t), A and A.
 pub struct Weights<T> {
@@ -57,23 +58,22 @@ pub trait Visitor<T> {
 
     /// Past the last rung N is linear, with this slope.
     fn ray(&mut self, side: Side, slope: T);
+
+    /// A side's sweep ends once this holds of every running sum that can be negative. If none of them
+    /// is, nor is any coefficient to come: from there on, the sweep would only add and multiply.
+    #[inline(always)]
+    fn is_content_with(&self, _sum: &T) -> bool {
+        false
+    }
 }
 
-/// Which chains count on one side, along a stretch of rungs.
-#[derive(Clone, Copy)]
-struct Counted {
-    /// A set may have no member on the truth's side of the report.
-    inner_empty: bool,
-    /// A set may have no member beyond the report.
-    outer_empty: bool,
-}
+/// What stays the same throughout a sweep: k, the case, how to load its numbers, and the weights.
+type Task<'a, I, F, T> = (usize, &'a Folded<I>, &'a F, &'a Weights<T>);
 
-/// What both sides share on one piece.
+/// The lengths of one piece.
 struct Crossing<'a, T> {
     gap: T,
     weights: &'a Weights<T>,
-    /// Whether the report can still be her nearest facility. The rest is used only then.
-    nearest: bool,
     /// X for the empty chain, w·r, at the two ends.
     alone: [T; 2],
     /// w·gap and w·gap².
@@ -81,20 +81,35 @@ struct Crossing<'a, T> {
     curve: T,
     /// From the piece's near end to its far end's mirror image.
     across: T,
+    /// outer_b at the piece's near end.
+    outer: &'a [T],
+}
+
+impl<T: Number> Crossing<'_, T> {
+    /// Gives X_a's slope at the piece's near end, from its `slope` with the cost held still, and moves
+    /// that on to the far end. The `opposite` value and slope are those of the chains that serve her no better.
+    #[inline(always)]
+    fn steepen(&self, slope: &mut T, opposite: [&T; 2]) -> T {
+        let mut unserved = opposite[0].clone();
+        unserved.add_product(&self.across, opposite[1]);
+        let whole = slope.plus(&self.weights.on_cost(unserved));
+        slope.add_product(&self.pull, opposite[1]);
+        whole
+    }
 }
 
 /// The running sums of one side.
 struct Sums<T, const CAP: usize> {
-    /// X_a, and its slope with the cost held still.
+    /// X_a, and its slope with the cost held still. The value for the longest chains is in `base`.
     value: [T; CAP],
     slope: [T; CAP],
     /// inner_a(t), times each weight.
     gained: [T; CAP],
     lost: [T; CAP],
-    /// P: the volume that her truthful sets have lost as the report moved away, times her truthful cost.
-    lost_volume: T,
-    /// outer_b at the piece's near end.
-    outer: [T; CAP],
+    /// The terms that have no outer chain as a factor: P, and X for the longest chains.
+    base: T,
+    /// The distance of the last rung passed while the report could be the nearest facility.
+    reached: T,
 }
 
 impl<T: Number, const CAP: usize> Sums<T, CAP> {
@@ -102,30 +117,47 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
     #[inline(always)]
     fn new(k: usize, inner: &Outer<T, CAP>, weights: &Weights<T>) -> Self {
         let zero = weights.lost.constant(0);
-        let zeros: [T; CAP] = filled(&zero);
         let mut sums = Self {
-            value: zeros.clone(),
-            slope: zeros.clone(),
-            gained: zeros.clone(),
-            lost: zeros.clone(),
-            outer: zeros,
-            lost_volume: zero,
+            value: filled(&zero),
+            slope: filled(&zero),
+            gained: filled(&zero),
+            lost: filled(&zero),
+            base: zero.clone(),
+            reached: zero.clone(),
         };
         for a in 0..k - 1 {
-            sums.slope[a] = sums.lost_volume.minus(&weights.gained.times(&inner.slope[a]));
-            sums.gained[a] = weights.gained.times(&inner.value[a]);
-            sums.lost[a] = weights.lost.times(&inner.value[a]);
+            sums.slope[a] = zero.minus(&weights.gained.times(&inner.slope[a]));
+            if a + 2 < k {
+                sums.gained[a] = weights.gained.times(&inner.value[a]);
+                sums.lost[a] = weights.lost.times(&inner.value[a]);
+            }
         }
         sums
     }
 
-    /// Before the first piece of a stretch. `own` is this side's half of that piece's record.
+    /// Moves `base` across a piece, and gives where it would end if it kept its first slope.
     #[inline(always)]
-    fn begin(&mut self, k: usize, gap: &T, own: &[T]) {
-        for b in 0..k - 1 {
-            self.outer[b].clone_from(&own[b]);
-            self.outer[b].add_product(gap, &own[k - 1 + b]);
+    fn advance_base(&mut self, k: usize, zone: Zone, at: &Crossing<T>, [own, opposite]: [&[T]; 2]) -> T {
+        let (longest, outer_slope) = (k - 2, &own[k - 1..]);
+        let opposite = [&opposite[longest], &opposite[k - 1 + longest]];
+        let curves = zone.may_end_at_report() && zone.is_within_reach();
+        let mut rate = match zone.may_end_at_report() {
+            true if curves => at.steepen(&mut self.slope[longest], opposite),
+            true => self.slope[longest].clone(),
+            false => at.weights.lost.times(&outer_slope[longest]),
+        };
+        if zone == Zone::Free {
+            rate.add_product(&at.weights.lost, &outer_slope[longest]);
         }
+        for a in 0..longest {
+            rate.add_product(&self.lost[a], &outer_slope[longest - 1 - a]);
+        }
+        self.base.add_product(&at.gap, &rate);
+        let tangent = self.base.clone();
+        if curves {
+            self.base.add_product(&at.curve, opposite[1]);
+        }
+        tangent
     }
 
     /// Crosses one piece. The record's halves hold the values and then the slopes at its far end.
@@ -133,159 +165,173 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
     fn cross(
         &mut self,
         k: usize,
-        counted: Counted,
+        zone: Zone,
         at: &Crossing<T>,
-        [own, opposite]: [&[T]; 2],
+        halves: [&[T]; 2],
         wants_bend: bool,
     ) -> Piece<T> {
-        let (gap, zero) = (&at.gap, at.gap.constant(0));
+        let mut bend = at.gap.constant(0);
+        if k == 1 {
+            let [near, far] =
+                if zone == Zone::Free { at.alone.clone() } else { [bend.clone(), bend.clone()] };
+            return Piece { middle: near.plus(&far), end: far, bend };
+        }
+        let mut middle = self.base.clone();
+        let tangent = self.advance_base(k, zone, at, halves);
+        let mut end = self.base.clone();
         let ((outer, outer_slope), (opposite, opposite_slope)) =
-            (own.split_at(k - 1), opposite.split_at(k - 1));
-
-        let lost_before = self.lost_volume.clone();
-        if k > 2 || (k == 2 && counted.inner_empty) {
-            let mut rate = match counted.inner_empty {
-                true => at.weights.lost.times(&outer_slope[k - 2]),
-                false => self.lost[0].times(&outer_slope[k - 3]),
-            };
-            for a in usize::from(!counted.inner_empty)..k - 2 {
-                rate.add_product(&self.lost[a], &outer_slope[k - 3 - a]);
-            }
-            self.lost_volume.add_product(gap, &rate);
-        }
-
-        // X at the piece's end: `tangent` if it kept its first slope, and `after` as it is.
-        let advance = std::convert::identity(
-            #[inline(always)]
-            |value: &T, slope: &mut T, a: usize| {
-                let mut tangent = value.clone();
-                if !at.nearest {
-                    tangent.add_product(gap, slope);
-                    return (tangent.clone(), tangent);
-                }
-                let mut unserved = opposite[a].clone();
-                unserved.add_product(&at.across, &opposite_slope[a]);
-                tangent.add_product(gap, &slope.plus(&at.weights.on_cost(unserved)));
-                slope.add_product(&at.pull, &opposite_slope[a]);
-                let mut after = tangent.clone();
-                after.add_product(&at.curve, &opposite_slope[a]);
-                (tangent, after)
-            },
-        );
-        // Two partial sums of `middle` halve the chain of dependent operations.
-        let (mut middle, mut end, mut bend) =
-            ([lost_before, self.lost_volume.clone()], self.lost_volume.clone(), zero);
-        if counted.inner_empty && k > 1 {
-            middle[0].add_product(&at.alone[0], &outer[k - 2]);
-            middle[1].add_product(&at.alone[1], &self.outer[k - 2]);
+            (halves[0].split_at(k - 1), halves[1].split_at(k - 1));
+        if zone.may_begin_at_report() {
+            middle.add_product(&at.alone[0], &outer[k - 2]);
+            middle.add_product(&at.alone[1], &at.outer[k - 2]);
             end.add_product(&at.alone[1], &outer[k - 2]);
-        } else if counted.inner_empty && counted.outer_empty {
-            (middle, end) = (at.alone.clone(), at.alone[1].clone());
         }
-        for a in 0..k - 1 {
-            let (tangent, after) = advance(&self.value[a], &mut self.slope[a], a);
-            if a + 2 < k {
-                middle[0].add_product(&self.value[a], &outer[k - 3 - a]);
-                middle[1].add_product(&tangent, &self.outer[k - 3 - a]);
-                end.add_product(&after, &outer[k - 3 - a]);
-                if wants_bend && at.nearest {
-                    bend.add_product(&opposite_slope[a], &outer_slope[k - 3 - a]);
+        for a in 0..k - 2 {
+            let (value, b) = (&mut self.value[a], k - 3 - a);
+            middle.add_product(value, &outer[b]);
+            // X at the piece's end, first as if it kept its slope, and then as it is.
+            if zone.is_within_reach() {
+                value.add_product(
+                    &at.gap,
+                    &at.steepen(&mut self.slope[a], [&opposite[a], &opposite_slope[a]]),
+                );
+                middle.add_product(value, &at.outer[b]);
+                value.add_product(&at.curve, &opposite_slope[a]);
+                if wants_bend {
+                    bend.add_product(&opposite_slope[a], &outer_slope[b]);
                 }
-            } else if counted.outer_empty {
-                middle = [middle[0].plus(&self.value[a]), middle[1].plus(&tangent)];
-                end = end.plus(&after);
+            } else {
+                value.add_product(&at.gap, &self.slope[a]);
+                middle.add_product(value, &at.outer[b]);
             }
-            self.value[a] = after;
+            end.add_product(value, &outer[b]);
         }
         if wants_bend {
-            bend = bend.times(gap).times(&at.curve);
+            bend = bend.times(&at.gap).times(&at.curve);
         }
-        for (kept, outer) in self.outer.iter_mut().zip(outer) {
-            kept.clone_from(outer);
-        }
-        Piece { middle: middle[0].plus(&middle[1]), end, bend }
+        Piece { middle: middle.plus(&tangent), end, bend }
     }
 
-    /// The report passes a site. `starts` is X less the gain for the empty chain, if that counts.
+    /// X less the gain, for the chains of `length` sites.
     #[inline(always)]
-    fn pass(&mut self, k: usize, count: &T, starts: Option<&T>) {
-        if let Some(starts) = starts.filter(|_| k > 1) {
-            self.slope[0].add_product(count, starts);
+    fn net(&self, length: usize, weights: &Weights<T>) -> T {
+        match length {
+            0 => weights.on_cost(self.reached.clone()).minus(&weights.gained),
+            _ => self.value[length - 1].minus(&self.gained[length - 1]),
         }
-        for a in 1..k - 1 {
-            self.slope[a].add_product(count, &self.value[a - 1].minus(&self.gained[a - 1]));
+    }
+
+    /// The report passes a site.
+    #[inline(always)]
+    fn pass(&mut self, k: usize, zone: Zone, count: &T, weights: &Weights<T>) {
+        for a in usize::from(!zone.may_begin_at_report())..zone.chains_in_use(k) {
+            let net = self.net(a, weights);
+            self.slope[a].add_product(count, &net);
         }
     }
 
     /// The report passes the anchor: from here on, every inner chain ends in it.
     #[inline(always)]
-    fn pass_anchor(&mut self, k: usize, starts: &T) {
-        let zero = starts.constant(0);
+    fn pass_anchor(&mut self, k: usize, weights: &Weights<T>) {
+        let zero = self.base.constant(0);
         for a in (0..k - 1).rev() {
-            self.slope[a] =
-                if a == 0 { starts.clone() } else { self.value[a - 1].minus(&self.gained[a - 1]) };
+            self.slope[a] = self.net(a, weights);
             (self.value[a], self.gained[a], self.lost[a]) = (zero.clone(), zero.clone(), zero.clone());
         }
     }
-}
 
-struct Sweep<T, const CAP: usize> {
-    left: Sums<T, CAP>,
-    right: Sums<T, CAP>,
-    /// The distance of the last rung passed while the report could be the nearest facility.
-    reached: T,
-}
+    /// Whether the visitor is content with every sum that can be negative.
+    #[inline(always)]
+    fn contents(&self, k: usize, zone: Zone, weights: &Weights<T>, visitor: &impl Visitor<T>) -> bool {
+        let slopes = &self.slope[..zone.chains_in_use(k)];
+        // The longest chains' slope is the last to rise above 0, so it mostly decides alone.
+        if !visitor.is_content_with(slopes.last().unwrap_or(&self.base)) {
+            return false;
+        }
+        std::hint::cold_path();
+        let mut is_content = visitor.is_content_with(&self.base);
+        for slope in slopes {
+            is_content &= visitor.is_content_with(slope);
+        }
+        for length in usize::from(!zone.may_begin_at_report())..k - 1 {
+            is_content &= visitor.is_content_with(&self.net(length, weights));
+        }
+        is_content
+    }
 
-impl<T: Number, const CAP: usize> Sweep<T, CAP> {
-    /// Goes outward over `rungs`, whose records begin `records`.
+    /// Goes outward over `rungs`, whose records begin `records`, or until the visitor is content.
     #[inline(always)]
     fn run<I, V: Visitor<T>>(
         &mut self,
-        (k, folded, load, weights): (usize, &Folded<I>, &impl Fn(&I) -> T, &Weights<T>),
+        (k, folded, load, weights): Task<I, impl Fn(&I) -> T, T>,
+        (side, zone): (Side, Zone),
         (rungs, records): (Range<usize>, &[T]),
-        nearest: bool,
-        [on_left, on_right]: [Counted; 2],
         visitor: &mut V,
-    ) {
-        if rungs.is_empty() {
-            return;
+    ) -> ControlFlow<()> {
+        let half = 2 * (k - 1);
+        let [own, opposite] = if side == Side::Left { [0, half] } else { [half, 0] };
+        let gap = load(&folded.rungs[rungs.start].gap);
+        let mut first_outer: [T; CAP] = filled(&gap);
+        for b in 0..k - 1 {
+            first_outer[b].clone_from(&records[own + b]);
+            first_outer[b].add_product(&gap, &records[own + k - 1 + b]);
         }
-        let (gap, (left, right)) =
-            (load(&folded.rungs[rungs.start].gap), records[..stride(k)].split_at(2 * (k - 1)));
-        self.left.begin(k, &gap, left);
-        self.right.begin(k, &gap, right);
+        let mut outer = &first_outer[..k - 1];
         for ((rung, record), index) in
             folded.rungs[rungs.clone()].iter().zip(records.chunks_exact(stride(k))).zip(rungs)
         {
-            let (gap, (left, right)) = (load(&rung.gap), record.split_at(2 * (k - 1)));
-            let near = self.reached.clone();
-            if nearest {
+            let (gap, near) = (load(&rung.gap), self.reached.clone());
+            if zone.is_within_reach() {
                 self.reached = near.plus(&gap);
             }
             let pull = weights.on_cost(gap.clone());
             let at = Crossing {
                 weights,
-                nearest,
+                outer: std::mem::replace(&mut outer, &record[own..own + k - 1]),
                 across: near.plus(&self.reached),
                 alone: [weights.on_cost(near), weights.on_cost(self.reached.clone())],
                 curve: gap.times(&pull),
                 pull,
                 gap,
             };
-            let starts = at.alone[1].minus(&weights.gained);
-            visitor.piece(Side::Left, index, self.left.cross(k, on_left, &at, [left, right], V::WANTS_BEND));
-            self.left.pass(k, &load(&rung.left), on_left.inner_empty.then_some(&starts));
-            visitor.piece(
-                Side::Right,
-                index,
-                self.right.cross(k, on_right, &at, [right, left], V::WANTS_BEND),
-            );
-            self.right.pass(k, &load(&rung.right), on_right.inner_empty.then_some(&starts));
+            let halves = [&record[own..own + half], &record[opposite..opposite + half]];
+            visitor.piece(side, index, self.cross(k, zone, &at, halves, V::WANTS_BEND));
+            self.pass(k, zone, &load(if side == Side::Left { &rung.left } else { &rung.right }), weights);
+            if self.contents(k, zone, weights, visitor) {
+                return ControlFlow::Break(());
+            }
         }
+        ControlFlow::Continue(())
+    }
+
+    /// Does the same over a whole segment, which may hold the anchor.
+    #[inline(always)]
+    fn run_segment<I>(
+        &mut self,
+        task: Task<I, impl Fn(&I) -> T, T>,
+        side: Side,
+        (segment, records): (Range<usize>, &[T]),
+        visitor: &mut impl Visitor<T>,
+    ) -> ControlFlow<()> {
+        let (k, Folded { anchor, .. }, _, weights) = task;
+        for (zone, rungs) in Zone::split(segment.clone(), *anchor, side) {
+            if rungs.is_empty() {
+                continue;
+            }
+            let records = &records[(rungs.start - segment.start) * stride(k)..];
+            zone.specialise::<CAP, _>(
+                #[inline(always)]
+                |zone| self.run(task, (side, zone), (rungs.clone(), records), visitor),
+            )?;
+            if zone == Zone::UpToAnchor && *anchor == Some(rungs.end - 1) {
+                self.pass_anchor(k, weights);
+            }
+        }
+        ControlFlow::Continue(())
     }
 }
 
-/// Shows `visitor` every piece. `totals` and `trace` come from the inward sweep.
+/// Shows `visitor` every piece, until it is content. `totals` and `trace` come from the inward sweep.
 #[inline(always)]
 pub fn outward<I, T: Number, const CAP: usize>(
     k: usize,
@@ -295,41 +341,36 @@ pub fn outward<I, T: Number, const CAP: usize>(
     visitor: &mut impl Visitor<T>,
 ) {
     let (crowd, rungs) = (load(&folded.crowd), folded.rungs.len());
-    let (mut from_left, mut from_right) = (totals.left.clone(), totals.right.clone());
-    from_left.pass(k, &crowd, folded.anchor.is_none());
-    from_right.pass(k, &crowd, true);
-    let (left, right) = (Sums::new(k, &from_right, weights), Sums::new(k, &from_left, weights));
-    let (mut sweep, input) = (Sweep { left, right, reached: crowd.constant(0) }, (k, folded, load, weights));
-
-    let all = Counted { inner_empty: true, outer_empty: true };
-    let (anchor_outside, anchor_inside) =
-        (Counted { outer_empty: false, ..all }, Counted { inner_empty: false, ..all });
+    // A side waits here for the next segment, unless the visitor is content with it.
+    let mut waiting: [Option<Sums<T, CAP>>; 2] = [None, None];
     let mut first = 0;
-    while first < rungs {
-        if first > 0 {
-            trace.recall::<I, CAP>(k, first, (folded, load));
-        }
-        let (end, records) = (rungs.min(first + trace.segment), &trace.records[..]);
-        if let Some(anchor) = folded.anchor {
-            let split = (anchor + 1).clamp(first, end);
-            sweep.run(input, (first..split, records), true, [anchor_outside, anchor_inside], visitor);
-            if (first..end).contains(&anchor) {
-                sweep.left.pass_anchor(k, &weights.on_cost(sweep.reached.clone()).minus(&weights.gained));
+    loop {
+        let end = rungs.min(first + trace.segment);
+        for (side, waiting) in [Side::Left, Side::Right].into_iter().zip(&mut waiting) {
+            let mut sums = if first == 0 {
+                let mut inner = if side == Side::Left { &totals.right } else { &totals.left }.clone();
+                inner.pass(k, &crowd, side == Side::Left || folded.anchor.is_none());
+                Sums::new(k, &inner, weights)
+            } else {
+                let Some(sums) = waiting.take() else { continue };
+                sums
+            };
+            if sums
+                .run_segment((k, folded, load, weights), side, (first..end, &trace.records), visitor)
+                .is_break()
+            {
+                continue;
+            } else if end < rungs {
+                *waiting = Some(sums);
+            } else {
+                let alone = || weights.on_cost(crowd.constant(folded.anchor.is_none().into()));
+                visitor.ray(side, if k == 1 { alone() } else { sums.slope[k - 2].clone() });
             }
-            sweep.run(
-                input,
-                (split..end, &records[(split - first) * stride(k)..]),
-                false,
-                [anchor_inside; 2],
-                visitor,
-            );
-        } else {
-            sweep.run(input, (first..end, records), true, [all; 2], visitor);
+        }
+        if waiting.iter().all(Option::is_none) {
+            return;
         }
         first = end;
-    }
-    for (side, sums) in [(Side::Left, &sweep.left), (Side::Right, &sweep.right)] {
-        let alone = || weights.on_cost(crowd.constant(folded.anchor.is_none().into()));
-        visitor.ray(side, if k == 1 { alone() } else { sums.slope[k - 2].clone() });
+        trace.recall::<I, CAP>(k, first, (folded, load));
     }
 }
