@@ -6,6 +6,8 @@ pub mod exact;
 mod field;
 mod interval;
 pub mod lanes;
+mod long;
+mod product_sum;
 mod scalar;
 pub mod tape;
 mod unreduced;
@@ -17,6 +19,8 @@ pub use dual::Dual;
 pub use exact::{Count, Integer, Rational};
 pub use field::{Ball, Field, NoQuotient};
 pub use interval::Interval;
+pub use long::Long;
+pub use product_sum::ProductSum;
 pub use scalar::Scalar;
 pub use unreduced::Unreduced;
 
