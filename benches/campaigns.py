@@ -39,7 +39,7 @@ def main() -> None:
             shares = [f"{100 * summary[tier] / summary['cases']:.3f}%" for tier in tiers]
             units = f"{summary['units'] / summary['seconds']:.0f}"
             rows.append([f"`{job}`, {strategy.split()[0]}", f"{done.rate:,.0f}", units, *shares])
-    table("Job | Cases a second | Units a second | f64 | Interval | Exact | Violations", rows)
+    table("Job | Cases a second | Units a second | f64 | Higher precision | Exact | Violations", rows)
 
 
 if __name__ == "__main__":

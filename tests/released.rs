@@ -25,13 +25,22 @@ fn assert_keeps(new: &Value, old: &Value, place: &str) {
     }
 }
 
+/// The release cleared in exact arithmetic some cases that long floats clear now, so only the sum is kept.
+fn join_slow_tiers(summary: &mut Value) {
+    if let Some(exactly) = summary.get_mut("cleared_exact") {
+        let exactly = std::mem::replace(exactly, 0.into()).as_u64().unwrap();
+        summary["cleared_interval"] = (summary["cleared_interval"].as_u64().unwrap() + exactly).into();
+    }
+}
+
 #[test]
 fn every_recorded_answer_is_still_given() {
     let dir = Scratch::released();
-    for answer in json_lines(&dir.read("answers.jsonl")) {
-        let command = answer["command"].as_str().unwrap();
-        let output = dir.run(&format!("{command} --json")).ends(0).lines();
-        assert_keeps(&output.into(), &answer["output"], command);
+    for mut answer in json_lines(&dir.read("answers.jsonl")) {
+        let command = answer["command"].as_str().unwrap().to_owned();
+        let mut output = dir.run(&format!("{command} --json")).ends(0).lines();
+        output.iter_mut().chain(answer["output"].as_array_mut().unwrap()).for_each(join_slow_tiers);
+        assert_keeps(&output.into(), &answer["output"], &command);
     }
 }
 
@@ -41,7 +50,12 @@ fn a_configs_folders_resume_to_the_result_of_one_run() {
     dir.run("search job.toml --units 5 --out jobs").ends(0).says("Resuming");
     dir.run("search job.toml --units 5 --out whole").ends(0);
     for job in ["three", "five"] {
-        let (resumed, whole) = (dir.result(&format!("jobs/{job}")), dir.result(&format!("whole/{job}")));
+        let [resumed, whole] = ["jobs", "whole"].map(|folder| {
+            let (mut summary, ids) = dir.result(&format!("{folder}/{job}"));
+            join_slow_tiers(&mut summary);
+            summary["revisions"].take();
+            (summary, ids)
+        });
         // The closest calls that the release stored have no floats beside their costs.
         assert_keeps(&whole.0, &resumed.0, job);
         assert_eq!(resumed.1, whole.1);

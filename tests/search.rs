@@ -13,7 +13,9 @@ fn the_quick_config_clears_three_and_breaks_four() {
     for job in ["rav3", "glob3"] {
         let summary = dir.result(&format!("run/{job}")).0;
         assert_eq!([&summary["violations"], &summary["undecided"]], [0, 0]);
-        assert!(summary["double_checked"].as_u64() >= Some(4) && summary["cleared_exact"].as_u64() > Some(0));
+        assert!(
+            summary["double_checked"].as_u64() >= Some(4) && summary["cleared_interval"].as_u64() > Some(0)
+        );
         assert!((0.5..0.9).contains(&summary["peak_rho"].as_f64().unwrap()));
         let closest = summary["closest"].as_array().unwrap();
         let evaluated = dir.pipe("eval - --json", summary["closest"].to_string()).ends(0).lines();

@@ -57,6 +57,17 @@ pub trait Kernel {
     /// exponent check. `rounded` says that each number is only the nearest float to the true one.
     fn enclose(&self, case: &Folded<f64>, rounded: bool) -> Interval;
 
+    /// Whether something quicker than exact arithmetic clears a case that is out of the range of
+    /// floats. Its numbers are not rounded.
+    fn clears_out_of_range(&self, case: &Folded<f64>) -> bool {
+        self.enclose(case, false).low >= 0.0
+    }
+
+    /// The same for a case that is too close for double-doubles.
+    fn clears_close_call(&self, _case: &Folded<f64>) -> bool {
+        false
+    }
+
     /// By how much, relatively, the floats' margin can exceed the true one on so many rungs.
     fn relative_error(&self, rungs: usize) -> f64;
 

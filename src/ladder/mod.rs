@@ -1,4 +1,4 @@
-//! The one ladder of tiers for all real reports: floats, then double-doubles or intervals, then
+//! The one ladder of tiers for all real reports: floats, then longer floats or intervals, then
 //! integers. The first two may only clear a case, and exact arithmetic decides whatever they leave.
 
 mod batch;

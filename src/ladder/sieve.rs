@@ -236,7 +236,7 @@ impl<'k> Sieve<'k> {
         self.spare.pack(cases.iter().map(|waiting| (&waiting.case, waiting.case.anchor)));
         self.filter.double_doubles(&self.spare, &mut reading);
         for (lane, Waiting { number, case, least_cost }) in cases.into_iter().enumerate() {
-            if reading.cleared(least_cost) >> lane & 1 == 1 {
+            if reading.cleared(least_cost) >> lane & 1 == 1 || self.kernel.clears_close_call(&case) {
                 self.tally.cleared_interval += 1;
             } else {
                 self.decide_exactly(number, case);
@@ -245,7 +245,11 @@ impl<'k> Sieve<'k> {
     }
 
     fn run_intervals(&mut self, number: u64, case: Folded<f64>) {
-        if self.kernel.enclose(&case, self.rounded).low >= 0.0 {
+        let is_cleared = match self.rounded {
+            true => self.kernel.enclose(&case, true).low >= 0.0,
+            false => self.kernel.clears_out_of_range(&case),
+        };
+        if is_cleared {
             self.tally.cleared_interval += 1;
         } else {
             self.decide_exactly(number, case);

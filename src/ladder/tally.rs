@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 pub enum Tier {
     /// Floats settled it, beyond their error bound.
     F64,
-    /// Intervals settled it, or double-doubles beyond their error bound.
+    /// Intervals settled it, or longer floats beyond their error bound.
     Interval,
     /// Integers and fractions settled it.
     Exact,
@@ -32,7 +32,7 @@ pub struct Tally {
     pub cases: u64,
     /// Floats showed that no real report pays.
     pub cleared_f64: u64,
-    /// Intervals or double-doubles showed it.
+    /// Intervals, double-doubles or long floats showed it.
     pub cleared_interval: u64,
     /// Exact arithmetic showed it.
     pub cleared_exact: u64,

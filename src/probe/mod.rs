@@ -3,7 +3,7 @@
 
 mod peak;
 
-use crate::backend::gap_product::{exact::is_violated, filter, intervals};
+use crate::backend::gap_product::{exact::is_violated, filter, intervals, long_floats};
 use crate::campaign::{Plan, Staged, run};
 use crate::decide::{UnitFindings, run_unit};
 use crate::instance::Finding;
@@ -38,7 +38,7 @@ fn job(name: &str, k: usize, strategy: Strategy) -> crate::Result<Job> {
 pub fn print() -> crate::Result<()> {
     println!("k = {K}, {SITES} sites, the random mix. Nanoseconds a case:\n");
     println!(
-        "| Mechanism | Level | f64 | Share of FMA peak | Double-double | Interval | Exact | Exact, widest shape |\n|---|---|---|---|---|---|---|---|"
+        "| Mechanism | Level | f64 | Share of FMA peak | Double-double | Long floats | Interval | Exact | Exact, widest shape |\n|---|---|---|---|---|---|---|---|---|"
     );
     for name in ["rav", "glob"] {
         let job = Job { sites: Some(SITES..=SITES), ..job(name, K, Strategy::Random)? };
@@ -48,6 +48,7 @@ pub fn print() -> crate::Result<()> {
             1e9 * seconds(|| cases.iter().step_by(every).for_each(work)) / cases.len().div_ceil(every) as f64
         };
         let interval = each(1, &|case| _ = black_box(intervals::margin(K, case, false)));
+        let long = each(1, &|case| _ = black_box(long_floats::clears_finely(K, case)));
         let exact = [1, 4].map(|every| each(every, &|case| _ = black_box(is_violated(K, &case.exact()))));
         assert!(cases.iter().all(|case| Range::of(case).least_cost(K).is_some()));
         let multiplications =
@@ -70,7 +71,7 @@ pub fn print() -> crate::Result<()> {
             let share = 100.0 * multiplications * 1e9 * peak::seconds_a_multiplication(simd) / floats;
             let level = simd.name();
             println!(
-                "| {} | {level} | {floats:.0} | {share:.0}% | {doubles:.0} | {interval:.0} | {:.0} | {:.0} |",
+                "| {} | {level} | {floats:.0} | {share:.0}% | {doubles:.0} | {long:.0} | {interval:.0} | {:.0} | {:.0} |",
                 job.mechanism, exact[0], exact[1]
             );
         }

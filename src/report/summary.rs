@@ -40,7 +40,7 @@ pub fn endings(state: &Checkpoint) -> Vec<(&'static str, u64)> {
     let tally = &state.tally;
     let mut rows = vec![
         ("cleared by f64", tally.cleared_f64),
-        ("cleared by intervals", tally.cleared_interval),
+        ("cleared in higher precision", tally.cleared_interval),
         ("cleared exactly", tally.cleared_exact),
         ("violations", tally.violations),
         ("undecided", tally.undecided),

@@ -9,6 +9,8 @@ mod gain;
 mod hunt;
 pub mod intervals;
 pub mod kernel;
+pub mod long_floats;
+mod preview;
 mod settle;
 mod shrink;
 
@@ -45,6 +47,14 @@ impl Kernel for VolumeKernel {
 
     fn enclose(&self, case: &Folded<f64>, rounded: bool) -> Interval {
         intervals::margin(self.0, case, rounded)
+    }
+
+    fn clears_out_of_range(&self, case: &Folded<f64>) -> bool {
+        long_floats::clears_roughly(self.0, case) || long_floats::clears_finely(self.0, case)
+    }
+
+    fn clears_close_call(&self, case: &Folded<f64>) -> bool {
+        long_floats::clears_finely(self.0, case)
     }
 
     fn relative_error(&self, rungs: usize) -> f64 {

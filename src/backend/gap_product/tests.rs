@@ -50,7 +50,7 @@ fn in_lanes(k: usize, cases: &mut [Folded<f64>], simd: SimdLevel) -> [(u8, Readi
 
 #[test]
 fn the_tiers_agree_in_lockstep_on_hard_input() {
-    let (mut violated, mut cleared_by) = (0, [0; 3]);
+    let (mut violated, mut cleared_by) = (0, [0; 5]);
     for (k, mut cases) in hard_batches() {
         let [(floats, _), (doubles, _)] = in_lanes(k, &mut cases, SimdLevel::best());
         for (lane, case) in cases.iter().enumerate() {
@@ -60,16 +60,18 @@ fn the_tiers_agree_in_lockstep_on_hard_input() {
                 floats >> lane & 1 == 1,
                 doubles >> lane & 1 == 1,
                 intervals::margin(k, case, false).low >= 0.0,
+                long_floats::clears_roughly(k, case),
+                long_floats::clears_finely(k, case),
             ];
-            assert!(!pays || (k > 3 && cleared == [false; 3]), "k = {k}: {cleared:?} {case:?}");
+            assert!(!pays || (k > 3 && cleared == [false; 5]), "k = {k}: {cleared:?} {case:?}");
             violated += usize::from(pays);
-            (0..3).for_each(|tier| cleared_by[tier] += usize::from(cleared[tier]));
+            (0..5).for_each(|tier| cleared_by[tier] += usize::from(cleared[tier]));
         }
     }
-    assert!(
-        violated > 10 && cleared_by[0] > 500 && cleared_by[1] > cleared_by[0] && cleared_by[2] > 500,
-        "{violated} {cleared_by:?}"
-    );
+    let [floats, doubles, intervals, rough, fine] = cleared_by;
+    assert!(violated > 10, "{violated}");
+    assert!(floats.min(intervals) > 500, "{cleared_by:?}");
+    assert!(floats < doubles && doubles < rough && rough < fine, "{cleared_by:?}");
 }
 
 #[test]

@@ -1,0 +1,66 @@
+//! The kernel on long floats, one case at a time. They have the floats' error bound, with a far smaller
+//! rounding, and need no exponent check. They take what would else need integers of thousands of bits.
+
+use super::filter::error_inflation;
+use super::kernel::{Piece, Trace, Visitor, Weights, inward, outward};
+use crate::model::limits::MAX_K;
+use crate::model::{Folded, Side};
+use crate::number::{Long, Number};
+
+/// With 123 bits, which is enough for most cases whose only trouble is their range.
+pub fn clears_roughly(k: usize, case: &Folded<f64>) -> bool {
+    clears::<3>(k, case)
+}
+
+/// With 379 bits, and then with 635. The hard families make terms cancel to about 600.
+pub fn clears_finely(k: usize, case: &Folded<f64>) -> bool {
+    // Past three facilities, a case that is still open is mostly a violation.
+    clears::<7>(k, case) || (k == 3 && clears_with::<11, 3>(3, case))
+}
+
+fn clears<const WORDS: usize>(k: usize, case: &Folded<f64>) -> bool {
+    // Short arrays are much quicker to fill and to copy.
+    if k == 3 { clears_with::<WORDS, 3>(3, case) } else { clears_with::<WORDS, MAX_K>(k, case) }
+}
+
+#[inline(always)]
+fn clears_with<const WORDS: usize, const CAP: usize>(k: usize, case: &Folded<f64>) -> bool {
+    let (load, mut trace) = (|&value: &f64| Long::<WORDS>::of(value), Trace::default());
+    let totals = inward::<_, _, CAP>(k, case, &load, &mut trace);
+    // A is computed as 0 just when it is 0, and then she has nothing to gain.
+    if totals.cost.is_zero() {
+        return true;
+    }
+    let truthful_cost = totals.cost.over(&totals.volume);
+    let mut gained = truthful_cost;
+    gained.add_product(
+        &truthful_cost,
+        &Long::of(error_inflation(k, case.rungs.len(), Long::<WORDS>::ROUNDING)),
+    );
+    let mut doubt = Doubt(false);
+    outward(
+        k,
+        (case, &load, &mut trace),
+        &totals,
+        &Weights { cost: None, gained, lost: truthful_cost },
+        &mut doubt,
+    );
+    !doubt.0
+}
+
+/// Whether any coefficient was computed as negative.
+struct Doubt(bool);
+
+impl<const WORDS: usize> Visitor<Long<WORDS>> for Doubt {
+    fn piece(&mut self, _: Side, _: usize, piece: Piece<Long<WORDS>>) {
+        self.0 |= piece.middle.is_negative() || piece.end.is_negative();
+    }
+
+    fn ray(&mut self, _: Side, slope: Long<WORDS>) {
+        self.0 |= slope.is_negative();
+    }
+
+    fn is_content_with(&self, sum: &Long<WORDS>) -> bool {
+        self.0 || !sum.is_negative()
+    }
+}
