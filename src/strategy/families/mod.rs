@@ -60,21 +60,29 @@ fn trim(case: &mut Folded<f64>, sites: usize) {
         case.crowd = 0.0;
     }
     let mut room = sites - usize::from(case.crowd > 0.0);
-    for count in
-        case.rungs.iter_mut().flat_map(|rung| [&mut rung.left, &mut rung.right]).filter(|count| **count > 0.0)
-    {
-        if room == 0 { *count = 0.0 } else { room -= 1 }
-    }
-    case.rungs.retain(|rung| rung.left + rung.right > 0.0);
+    case.rungs.retain_mut(|rung| {
+        for count in [&mut rung.left, &mut rung.right] {
+            if room == 0 { *count = 0.0 } else { room -= usize::from(*count > 0.0) }
+        }
+        rung.left + rung.right > 0.0
+    });
 }
 
 /// Log-uniform on [2^low, 2^high), with a mantissa of a few bits so that findings stay short.
+#[inline]
 pub fn scale(rng: &mut Rng, low: i32, high: i32) -> f64 {
     f64::from(rng.random_range(8..16)) / 8.0 * power_of_two(rng.random_range(low..high))
 }
 
+#[inline]
 pub fn count(rng: &mut Rng, bits: i32) -> f64 {
-    scale(rng, 0, bits).floor()
+    floor(scale(rng, 0, bits))
+}
+
+/// Rounds down a number that is not negative. Without SSE4.1 the library's `floor` is a slow call.
+#[inline]
+fn floor(value: f64) -> f64 {
+    if value < power_of_two(52) { value as i64 as f64 } else { value }
 }
 
 fn maybe_crowd(rng: &mut Rng, bits: i32) -> f64 {
@@ -96,7 +104,9 @@ fn on_left(gap: f64, count: f64) -> Rung<f64> {
 }
 
 fn on_either(rng: &mut Rng, gap: f64, count: f64) -> Rung<f64> {
-    if rng.random() { on_left(gap, count) } else { Rung { gap, left: 0.0, right: count } }
+    // A branch here would be guessed wrong half of the time.
+    let left = count * f64::from(u8::from(rng.random::<bool>()));
+    Rung { gap, left, right: count - left }
 }
 
 /// (distance, count) for `depth` sites that close on a point from `first` away, in a constant
@@ -106,7 +116,11 @@ pub fn ladder(rng: &mut Rng, depth: usize, first: f64, mass: f64) -> Vec<(f64, f
     let ratio = rng.random_range(2.0..4.0f64).min(1.0 + 110.0 / depth.max(1) as f64);
     let distances = std::iter::successors(Some(first), |distance| Some(distance / ratio));
     let cut = |distance: f64| if ratio < 1.1 { distance } else { short(distance) };
-    distances.take(depth).map(|distance| (cut(distance), short(mass / distance).round().max(1.0))).collect()
+    // With so few bits, adding a half is exact wherever it matters.
+    let step = |distance: f64| (cut(distance), floor(short(mass / distance) + 0.5).max(1.0));
+    let mut steps = Vec::with_capacity(depth);
+    steps.extend(distances.take(depth).map(step));
+    steps
 }
 
 /// Adds a distant agent for each facility past four, as the paper's second lemma does.
@@ -119,7 +133,7 @@ pub fn add_distant(rng: &mut Rng, case: &mut Folded<f64>, agents: usize) {
 
 /// The anchor at −1 with `agents` at its site, one agent at 1, and a [`ladder`] on each side of the anchor.
 pub fn ladders_about_anchor(inner: &[(f64, f64)], outer: &[(f64, f64)], agents: f64) -> Folded<f64> {
-    let (mut rungs, mut before) = (Vec::new(), 1.0);
+    let (mut rungs, mut before) = (Vec::with_capacity(inner.len() + 1 + outer.len()), 1.0);
     for &(distance, count) in inner {
         rungs.push(on_left(before - distance, count));
         before = distance;
@@ -210,7 +224,8 @@ fn scattered(
 /// Half of the gaps are lost in the rounding of the others.
 fn near_coincident(rng: &mut Rng, Request { sites, .. }: Request) -> Folded<f64> {
     scattered(rng, sites, 30, |rng| {
-        (if rng.random() { scale(rng, -70, -30) } else { scale(rng, -1, 2) }, count(rng, 6))
+        let (low, high) = std::hint::select_unpredictable(rng.random(), (-70, -30), (-1, 2));
+        (scale(rng, low, high), count(rng, 6))
     })
 }
 
