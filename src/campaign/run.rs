@@ -14,6 +14,10 @@ use std::time::{Duration, Instant};
 
 /// How often budgets and signals are looked at when no unit finishes.
 const TICK: Duration = Duration::from_millis(20);
+/// Waking the writer can cost a worker a tenth of a short unit. So when it has nothing to do, it sleeps
+/// this long before it asks to be woken, and the queue has room for what finishes meanwhile.
+const NAP: Duration = Duration::from_millis(5);
+const QUEUE_PER_THREAD: usize = 16;
 
 /// Starts or resumes the campaign and runs it until a budget ends, or `watch` returns false. Gives
 /// its state and, if it has no folder, the lines of its findings.
@@ -45,7 +49,7 @@ pub fn run(plan: &Plan, watch: impl FnMut(&Checkpoint) -> bool) -> Result<(Check
     });
 
     let pool = pool(plan.threads)?;
-    let (sender, receiver) = crossbeam_channel::bounded(4 * plan.threads + 64);
+    let (sender, receiver) = crossbeam_channel::bounded(QUEUE_PER_THREAD * plan.threads + 64);
     let (stop, seen) = (Arc::new(AtomicBool::new(false)), writer.seen());
     let (raised, work, simd) = (stop.clone(), plan.work.clone(), plan.simd);
     // Nobody waits for a search's workers, so one that is deep in exact arithmetic cannot delay a stop.
@@ -106,6 +110,9 @@ fn collect(
         } else if saved.elapsed() >= plan.save_every {
             writer.save()?;
             saved = Instant::now();
+        }
+        if receiver.is_empty() {
+            std::thread::sleep(NAP);
         }
         match receiver.recv_timeout(TICK) {
             Ok((unit, parcel)) => receive(writer, unit, parcel)?,
