@@ -1,9 +1,13 @@
 //! Eight cases side by side, one in each lane.
 
 use crate::model::{Folded, Rung};
+use crate::number::SinglesPack;
 use crate::number::lanes::{LANES, Pack};
 
 pub type Batch = Folded<Pack>;
+
+/// Two batches in single precision. The lanes of the second follow those of the first.
+pub type Pair = Folded<SinglesPack>;
 
 impl Batch {
     /// Lays out up to eight profiles, each with the anchor's rung given beside it.

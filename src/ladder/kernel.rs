@@ -1,6 +1,6 @@
 //! What the ladder needs from a mechanism's kernel.
 
-use super::Batch;
+use super::{Batch, Pair};
 use crate::model::Folded;
 use crate::number::lanes::{LANES, Pack, SimdLevel};
 use crate::number::{Integer, Interval, power_of_two};
@@ -46,12 +46,23 @@ pub trait Filter {
     fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>);
 }
 
+/// A short cut past the floats, in single precision.
+pub trait Preview {
+    /// Says of each batch whether floats would surely clear all its cases, and give none a closeness
+    /// above `closest`. `least_cost` comes from the exponent check.
+    fn clears(&mut self, pair: &Pair, least_cost: f32, closest: f64) -> [bool; 2];
+}
+
 /// A test of all real reports of a folded case, in each kind of arithmetic.
 pub trait Kernel {
     /// The most lengths, and the most counts, in any one product that it forms.
     fn factors(&self) -> usize;
 
     fn filter(&self, simd: SimdLevel) -> Box<dyn Filter>;
+
+    fn preview(&self, _simd: SimdLevel) -> Option<Box<dyn Preview>> {
+        None
+    }
 
     /// Encloses the margin on plain intervals, which rely on neither the error bound nor the
     /// exponent check. `rounded` says that each number is only the nearest float to the true one.

@@ -7,8 +7,8 @@ mod range;
 mod sieve;
 mod tally;
 
-pub use batch::Batch;
-pub use kernel::{Filter, Kernel, ROUNDING, Reading};
-pub use range::Range;
+pub use batch::{Batch, Pair};
+pub use kernel::{Filter, Kernel, Preview, ROUNDING, Reading};
+pub use range::{InSingles, Range};
 pub use sieve::{Disagreement, Sieve};
 pub use tally::{Tally, Tier};

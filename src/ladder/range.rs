@@ -4,7 +4,7 @@
 //! truthful cost. Counts are 0 or at least 1.
 
 use crate::model::Folded;
-use crate::number::{binade, power_of_two};
+use crate::number::{Real, binade, power_of_two};
 
 /// No term may fall below 2 to this power, which leaves room for a double-double's low half.
 const FLOOR: i32 = -900;
@@ -12,6 +12,21 @@ const FLOOR: i32 = -900;
 const CEILING: i32 = 1000;
 /// The part of [`FLOOR`] that lengths may use. The rest is for the truthful cost.
 const LENGTHS_FLOOR: i32 = -750;
+
+/// The same floor and ceiling in single precision.
+const SINGLES_FLOOR: i32 = -120;
+const SINGLES_CEILING: i32 = 126;
+/// The sums' constant factors stay below 2 to this power.
+const CONSTANTS: i32 = 16;
+
+/// How cases fit in single precision.
+#[derive(Clone, Copy)]
+pub struct InSingles {
+    /// Every gap is to be multiplied by this power of two.
+    pub scale: f64,
+    /// The least truthful cost that can be trusted after that.
+    pub least_cost: f32,
+}
 
 /// Bounds on a case's numbers, as powers of two.
 #[derive(Clone, Copy, Debug)]
@@ -28,9 +43,7 @@ impl Range {
     pub fn of(case: &Folded<f64>) -> Self {
         let (mut shortest, mut reach, mut agents) = (f64::INFINITY, 0.0, case.crowd + 1.0);
         for rung in &case.rungs {
-            if rung.gap > 0.0 {
-                shortest = shortest.min(rung.gap);
-            }
+            shortest = shortest.least(if rung.gap > 0.0 { &rung.gap } else { &f64::INFINITY });
             reach += rung.gap;
             agents += rung.left + rung.right;
         }
@@ -46,8 +59,20 @@ impl Range {
         let k = k as i32;
         let smallest = k * self.shortest.min(0);
         let longest = (self.reach + 1).max(0);
-        let largest = k * (longest + self.agents) + longest + 16;
+        let largest = k * (longest + self.agents) + longest + CONSTANTS;
         (smallest >= LENGTHS_FLOOR && largest <= CEILING).then(|| power_of_two(FLOOR - smallest))
+    }
+
+    /// There is little room in single precision, so this counts the truthful cost among the k lengths.
+    pub fn in_singles(self, k: usize) -> Option<InSingles> {
+        let k = k as i32;
+        let longest = (SINGLES_CEILING - CONSTANTS) / k - self.agents;
+        let shift = longest - 1 - self.reach;
+        let shortest = (self.shortest + shift).min(0);
+        (longest >= 0 && k * shortest >= SINGLES_FLOOR).then(|| InSingles {
+            scale: power_of_two(shift),
+            least_cost: power_of_two(SINGLES_FLOOR - (k - 1) * shortest) as f32,
+        })
     }
 
     /// Scales `case` by the power of two that suits floats best, which is exact and changes no

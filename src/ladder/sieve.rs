@@ -1,6 +1,7 @@
 //! Cases through the tiers, eight at a time, with a count of how each one ended.
 
-use super::{Batch, Filter, Kernel, Range, Reading, Tally, Tier};
+use super::range::InSingles;
+use super::{Batch, Filter, Kernel, Pair, Preview, Range, Reading, Tally, Tier};
 use crate::model::Folded;
 use crate::number::Integer;
 use crate::number::exact::bits;
@@ -11,6 +12,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Intervals double-check one case from every so many batches, on average.
 const BATCHES_PER_CHECK: u32 = 4096;
+
+/// A batch that a preview clears earns 1, and one that it does not costs this much.
+const PREVIEW_PENALTY: i32 = 2;
+const PREVIEW_CREDIT: i32 = 32;
+/// With more rungs, the error bound of single precision would leave too little to clear.
+const MAX_PREVIEW_RUNGS: usize = 4096;
 
 /// Two tiers contradict each other on a case: a fault in this program or in the machine.
 #[derive(Debug)]
@@ -38,6 +45,9 @@ pub struct Sieve<'k> {
     kernel: &'k dyn Kernel,
     factors: usize,
     filter: Box<dyn Filter>,
+    preview: Option<Box<dyn Preview>>,
+    /// Previews go on while this is positive. It starts anew when the sieve is drained.
+    preview_credit: i32,
     reading: Reading<Pack>,
     /// Whether the floats that it is fed are only the nearest to the true numbers.
     rounded: bool,
@@ -61,6 +71,8 @@ impl<'k> Sieve<'k> {
             kernel,
             factors: kernel.factors(),
             filter: kernel.filter(simd),
+            preview: kernel.preview(simd),
+            preview_credit: PREVIEW_CREDIT,
             reading: Reading::default(),
             rounded: false,
             left_open: None,
@@ -119,8 +131,53 @@ impl<'k> Sieve<'k> {
         }
     }
 
+    /// How to put cases of so many rungs in a [`Pair`], if a preview of them is likely to save time.
+    #[inline]
+    pub fn previews(&self, range: Range, rungs: usize) -> Option<InSingles> {
+        let is_useful = self.preview.is_some() && self.preview_credit > 0 && rungs <= MAX_PREVIEW_RUNGS;
+        range.in_singles(self.factors).filter(|_| is_useful)
+    }
+
+    /// Says of each batch whether the preview clears it. Hand that to [`Sieve::feed_previewed`] for each.
+    pub fn preview(&mut self, pair: &Pair, fit: InSingles) -> [bool; 2] {
+        let record = self.record();
+        self.preview.as_mut().map_or([false; 2], |preview| preview.clears(pair, fit.least_cost, record))
+    }
+
+    /// Does just what [`Sieve::feed_batch`] does, but asks for the `batch` only if it is needed.
+    #[inline(always)]
+    pub fn feed_previewed<'b>(
+        &mut self,
+        is_cleared: bool,
+        batch: impl FnOnce() -> &'b Batch,
+        range: Range,
+    ) -> Result<(), Disagreement> {
+        self.preview_credit += if is_cleared { 1 } else { -PREVIEW_PENALTY };
+        let all_cleared = self.tally.cleared_f64 + LANES as u64;
+        if is_cleared && self.until_check > 0 {
+            self.until_check -= 1;
+            self.tally.cases += LANES as u64;
+            self.tally.cleared_f64 = all_cleared;
+            return Ok(());
+        }
+        let batch = batch();
+        self.feed_batch(batch, range)?;
+        if is_cleared && self.tally.cleared_f64 < all_cleared {
+            let lane = (0..LANES).find(|&lane| self.reading.margin.0[lane] < 0.0).unwrap_or(0);
+            let reason = "single precision cleared a case that double precision does not";
+            return Err(Disagreement { case: batch.lane(lane), reason });
+        }
+        Ok(())
+    }
+
+    /// The closeness of the closest call so far.
+    fn record(&self) -> f64 {
+        self.closest.as_ref().map_or(0.0, |closest| closest.0)
+    }
+
     /// Settles the cases that still wait for a full batch.
     pub fn drain(&mut self) -> Result<(), Disagreement> {
+        self.preview_credit = PREVIEW_CREDIT;
         self.run_floats()?;
         self.run_doubles();
         Ok(())
@@ -145,7 +202,7 @@ impl<'k> Sieve<'k> {
     #[inline]
     fn sift(&mut self, batch: &Batch, lanes: usize, least_cost: f64) -> Result<(), Disagreement> {
         let cleared = self.run_floats_on(batch, lanes, least_cost);
-        let record = self.closest.as_ref().map_or(0.0, |closest| closest.0);
+        let record = self.record();
         if self.reading.closeness.0.iter().fold(false, |any, &closeness| any | (closeness > record)) {
             self.note_closest(batch, cleared, record);
         }

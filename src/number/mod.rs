@@ -9,6 +9,7 @@ pub mod lanes;
 mod long;
 mod product_sum;
 mod scalar;
+mod singles;
 pub mod tape;
 mod unreduced;
 pub mod wide;
@@ -22,6 +23,7 @@ pub use interval::Interval;
 pub use long::Long;
 pub use product_sum::ProductSum;
 pub use scalar::Scalar;
+pub use singles::{Singles, SinglesPack};
 pub use unreduced::Unreduced;
 
 /// Ring arithmetic, by reference so that big integers are not copied.

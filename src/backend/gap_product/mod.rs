@@ -19,7 +19,7 @@ use super::{Ask, Backend, GainClimb, Settlement, Shrinking, Verdict};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
-use crate::ladder::{Filter, Kernel, ROUNDING};
+use crate::ladder::{Filter, Kernel, Preview, ROUNDING};
 use crate::mechanism::{Mechanism, Volume};
 use crate::model::Folded;
 use crate::number::lanes::SimdLevel;
@@ -43,6 +43,10 @@ impl Kernel for VolumeKernel {
 
     fn filter(&self, simd: SimdLevel) -> Box<dyn Filter> {
         filter::new(self.0, simd)
+    }
+
+    fn preview(&self, simd: SimdLevel) -> Option<Box<dyn Preview>> {
+        if self.0 == preview::K { preview::new(simd) } else { None }
     }
 
     fn enclose(&self, case: &Folded<f64>, rounded: bool) -> Interval {

@@ -197,10 +197,22 @@ fn the_double_check_catches_planted_faults() {
     };
     let (violated, clean) =
         (cases().find(pays).unwrap(), cases().find(|case| case.rungs.len() < 20 && !pays(case)).unwrap());
-    assert_eq!(run(&violated, |margin| margin).unwrap().violations, 1);
-    assert!(run(&violated, |margin| margin.max(0.0)).is_err());
-    assert_eq!(run(&clean, |margin| margin).unwrap().double_checked, 1);
-    assert!(run(&clean, |margin| margin * 1.001).is_err());
+    let (sound, clamped): (fn(f64) -> f64, fn(f64) -> f64) = (|margin| margin, |margin| margin.max(0.0));
+    assert_eq!(run(&violated, [sound; 2]).unwrap().violations, 1);
+    assert!(run(&violated, [clamped; 2]).is_err());
+    assert!(run(&violated, [clamped, sound]).unwrap_err().reason.contains("stopped short"));
+    assert_eq!(run(&clean, [sound; 2]).unwrap().double_checked, 1);
+    assert!(run(&clean, [|margin| margin * 1.001; 2]).is_err());
+}
+
+#[test]
+fn the_double_check_catches_a_preview_that_clears_a_violation() {
+    let cases = hard_batches().filter(|batch| batch.0 == 5).flat_map(|batch| batch.1);
+    let case = cases.into_iter().find(|case| super::exact::is_violated(5, &case.exact())).unwrap();
+    let (mut batch, mut sieve) = (Batch::default(), Sieve::new(&VolumeKernel(5), SimdLevel::best(), 0));
+    batch.pack([(&case, case.anchor); LANES].into_iter());
+    let disagreement = sieve.feed_previewed(true, || &batch, Range::of(&case)).unwrap_err();
+    assert!(disagreement.reason.contains("single precision"));
 }
 
 #[test]
