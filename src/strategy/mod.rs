@@ -4,6 +4,7 @@
 
 pub mod adversarial;
 pub mod agents;
+mod column;
 pub mod families;
 pub mod gain_ladder;
 mod job;

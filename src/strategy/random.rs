@@ -3,12 +3,14 @@
 //! A unit is a number of blocks. A block fixes a shape, a size and the anchor's rung; the four
 //! shapes take turns, and so does having a crowd at the true location. `docs/search.md` has the mix.
 
-use super::streams::Streams;
+use super::column::Column;
+use super::streams::{Part, Streams};
 use super::{Halt, Sifter, Unit, agents};
-use crate::ladder::{Batch, Range};
-use crate::model::Rung;
-use crate::number::lanes::{LANES, LaneWork, Lanes, Pack};
-use fearless_simd::{f64x8, prelude::*, u64x8};
+use crate::ladder::{Batch, Disagreement, InSingles, Pair, Range, Sieve};
+use crate::model::{Folded, Rung};
+use crate::number::lanes::{LANES, LaneWork, Lanes};
+use crate::number::{binade, power_of_two};
+use fearless_simd::prelude::*;
 use rand::RngExt;
 use std::ops::RangeInclusive;
 
@@ -77,8 +79,8 @@ impl Block {
         }
     }
 
-    fn empty_batch(&self) -> Batch {
-        Batch { anchor: self.anchor, rungs: vec![Rung::default(); self.rungs], crowd: Pack::default() }
+    fn empty<C: Column>(&self) -> Folded<C> {
+        Folded { anchor: self.anchor, rungs: vec![Rung::default(); self.rungs], crowd: C::default() }
     }
 
     fn range(&self) -> Range {
@@ -93,42 +95,106 @@ impl Block {
     }
 
     #[inline(always)]
-    fn fill<S: Simd>(&self, simd: S, streams: &mut Streams<S>, batch: &mut Batch) {
-        let zero = f64x8::splat(simd, 0.0);
-        let (count_bits, crowd_bits) = self.shape.count_bits;
-        let (mut local, threshold) = (*streams, u64x8::splat(simd, self.left_share << 60));
+    fn fill<S: Simd>(&self, simd: S, streams: &mut Streams, batch: &mut Batch) {
+        self.fill_eight(simd, streams, (batch, 0), 1.0);
+    }
+
+    /// Fills eight lanes from lane `offset` on, and multiplies the gaps by `scale`.
+    #[inline(always)]
+    fn fill_eight<S: Simd>(
+        &self,
+        simd: S,
+        streams: &mut Streams,
+        (cases, offset): (&mut Folded<impl Column>, usize),
+        scale: f64,
+    ) {
+        for first in (0..LANES / S::f64s::LEN).map(|part| part * S::f64s::LEN) {
+            let mut part = streams.take(simd, first);
+            self.fill_lanes(simd, &mut part, (cases, offset + first), scale);
+            streams.put_back(part, first);
+        }
+    }
+
+    /// Fills as many lanes as one register holds, from lane `first` on.
+    #[inline(always)]
+    fn fill_lanes<S: Simd>(
+        &self,
+        simd: S,
+        streams: &mut Part<S>,
+        (cases, first): (&mut Folded<impl Column>, usize),
+        scale: f64,
+    ) {
+        let (zero, (count_bits, crowd_bits)) = (S::f64s::splat(simd, 0.0), self.shape.count_bits);
+        let (threshold, doublings) = (S::u64s::splat(simd, self.left_share << 60), binade(scale));
         macro_rules! each_rung {
             (|$draw:ident| $gap:expr) => {
-                for rung in &mut batch.rungs {
-                    let $draw = local.draw();
-                    let count = log_uniform($draw << FIELD, 0, count_bits).floor();
+                for rung in &mut cases.rungs {
+                    let $draw = streams.draw();
+                    let count = log_uniform::<S>($draw << FIELD, 0, count_bits).floor();
                     let left = $draw.simd_lt(threshold).select(count, zero);
-                    *rung = Rung { gap: pack($gap), left: pack(left), right: pack(count - left) };
+                    rung.gap.set::<S>(first, $gap);
+                    rung.left.set::<S>(first, left);
+                    rung.right.set::<S>(first, count - left);
                 }
             };
         }
         match self.shape.gaps {
-            Gaps::Uniform => each_rung!(|draw| f64x8::splat(simd, 2.0) - one_to_two(draw)),
-            Gaps::LogUniform(low, high) => each_rung!(|draw| log_uniform(draw, low, high)),
+            Gaps::Uniform => each_rung!(|draw| one_to_two::<S>(draw).mul_add(-scale, 2.0 * scale)),
+            Gaps::LogUniform(low, high) => {
+                each_rung!(|draw| log_uniform::<S>(draw, low + doublings, high + doublings))
+            }
             Gaps::Clustered(low, high, jump) => each_rung!(|draw| {
-                let gap = log_uniform(draw, low, high);
-                let between = (draw & (7 << 52)).simd_eq(u64x8::splat(simd, 0));
-                between.select(gap * crate::number::power_of_two(jump), gap)
+                let gap = log_uniform::<S>(draw, low + doublings, high + doublings);
+                let between = (draw & (7 << 52)).simd_eq(S::u64s::splat(simd, 0));
+                between.select(gap * power_of_two(jump), gap)
             }),
         }
-        batch.crowd = pack(if self.crowd { log_uniform(local.draw(), 0, crowd_bits).floor() } else { zero });
-        *streams = local;
-        let both =
-            |rung: &Rung<Pack>| f64x8::load_array(simd, rung.left.0) + f64x8::load_array(simd, rung.right.0);
+        let crowd = if self.crowd { log_uniform::<S>(streams.draw(), 0, crowd_bits).floor() } else { zero };
+        cases.crowd.set::<S>(first, crowd);
+        // The rung's one site moves to the left, and so many agents stand on its right.
+        let mut pair_with = std::convert::identity(
+            #[inline(always)]
+            |rung: usize, agents: S::f64s| {
+                let Rung { left, right, .. } = &mut cases.rungs[rung];
+                left.add::<S>(first, right);
+                right.set::<S>(first, agents);
+            },
+        );
         if let Some(anchor) = self.anchor {
-            let rung = &mut batch.rungs[anchor];
-            (rung.left, rung.right) = (pack(both(rung)), Pack::default());
+            pair_with(anchor, zero);
         }
         for &tie in &self.ties {
-            let rung = &mut batch.rungs[tie];
-            (rung.left, rung.right) =
-                (pack(both(rung)), pack(log_uniform(streams.draw(), 0, count_bits).floor()));
+            pair_with(tie, log_uniform::<S>(streams.draw(), 0, count_bits).floor());
         }
+    }
+
+    /// Draws two batches in single precision. One that the preview does not clear is drawn again in double.
+    #[inline(always)]
+    fn feed_pair<S: Simd>(
+        &self,
+        (simd, streams): (S, &mut Streams),
+        (pair, batch): (&mut Pair, &mut Batch),
+        (range, fit): (Range, InSingles),
+        sieve: &mut Sieve,
+    ) -> Result<(), Disagreement> {
+        let mut starts = [streams.clone(), streams.clone()];
+        for (half, start) in starts.iter_mut().enumerate() {
+            start.clone_from(streams);
+            self.fill_eight(simd, streams, (pair, half * LANES), fit.scale);
+        }
+        for (is_cleared, start) in sieve.preview(pair, fit).into_iter().zip(&mut starts) {
+            let batch = &mut *batch;
+            sieve.feed_previewed(
+                is_cleared,
+                #[inline(always)]
+                move || {
+                    self.fill(simd, start, batch);
+                    batch
+                },
+                range,
+            )?;
+        }
+        Ok(())
     }
 }
 
@@ -141,25 +207,20 @@ fn fit_agents(batch: &mut Batch, asked: &RangeInclusive<usize>, rng: &mut impl r
     }
 }
 
-#[inline(always)]
-fn pack<S: Simd>(values: f64x8<S>) -> Pack {
-    Pack(values.to_array())
-}
-
 /// Uniform on [1, 2), from bits 28 to 51 of a draw. Short mantissas keep the exact tier quick.
 #[inline(always)]
-fn one_to_two<S: Simd>(draw: u64x8<S>) -> f64x8<S> {
-    f64x8::from_bits((draw & (((1 << FIELD) - 1) << (52 - FIELD))) | 1f64.to_bits())
+fn one_to_two<S: Simd>(draw: S::u64s) -> S::f64s {
+    S::f64s::from_bits((draw & (((1 << FIELD) - 1) << (52 - FIELD))) | 1f64.to_bits())
 }
 
 /// Log-uniform on [2^low, 2^high). A float between 2¹¹ and 2¹² holds a biased exponent in its top
 /// eleven mantissa bits, so a shift turns it into that power of two. Nothing here rounds, so it
 /// does not matter whether the multiplication is fused.
 #[inline(always)]
-fn log_uniform<S: Simd>(draw: u64x8<S>, low: i32, high: i32) -> f64x8<S> {
+fn log_uniform<S: Simd>(draw: S::u64s, low: i32, high: i32) -> S::f64s {
     let width = f64::from(high - low);
-    let exponent = one_to_two(draw).mul_add(width, f64::from(2048 + 1023 + low) - width);
-    f64x8::from_bits(exponent.to_bits() << 11)
+    let exponent = one_to_two::<S>(draw).mul_add(width, f64::from(2048 + 1023 + low) - width);
+    S::f64s::from_bits(exponent.to_bits() << 11)
 }
 
 struct Blocks<'b, 's, 'a>(&'b mut Sifter<'s, 'a>);
@@ -167,12 +228,12 @@ struct Blocks<'b, 's, 'a>(&'b mut Sifter<'s, 'a>);
 impl LaneWork for Blocks<'_, '_, '_> {
     type Output = Result<(), Halt>;
 
-    fn run<S: Simd, L: Lanes>(self, simd: S, _: L) -> Self::Output {
+    fn run<S: Simd, L: Lanes>(self, simd: S, zero: L) -> Self::Output {
         let (job, sifter) = (self.0.unit.job, self.0);
-        let mut streams = Streams::seeded(simd, &mut sifter.unit.rng);
+        let mut streams = Streams::seeded(&mut sifter.unit.rng);
         for turn in 0..BLOCKS {
             let block = Block::draw(sifter.unit, turn);
-            let (mut range, mut batch) = (block.range(), block.empty_batch());
+            let (mut range, mut batch, mut pair) = (block.range(), block.empty(), block.empty());
             range.agents = job.agents.as_ref().map_or(range.agents, |asked| asked.end().ilog2() as i32 + 1);
             // Every block of a job has as many cases, so that the shapes' shares are exact.
             let sites = *job.sites_or(1..=64).end();
@@ -181,22 +242,34 @@ impl LaneWork for Blocks<'_, '_, '_> {
             let batches = batches(WORK).max(batches(6 * WORK).clamp(1, 128));
             // A flood of violations, each of which needs exact arithmetic, ends the block early.
             let flood = EXACT_WORK / (sites * job.mechanism.k().pow(2));
-            simd.vectorize(
+            zero.enter(
                 #[inline(always)]
                 || {
-                    for _ in 0..batches {
-                        block.fill(simd, &mut streams, &mut batch);
-                        if let Some(asked) = &job.agents {
-                            fit_agents(&mut batch, asked, &mut sifter.unit.rng);
-                        }
-                        sifter
+                    let mut left = batches;
+                    while left > 0 && sifter.sieve.violations.len() <= flood {
+                        // Only strategyproof mechanisms have previews, so no flood can end a block within a pair.
+                        let fit = sifter
                             .sieve
-                            .feed_batch(&batch, range)
-                            .map_err(|disagreement| sifter.halt(disagreement))?;
+                            .previews(range, block.rungs)
+                            .filter(|_| left > 1 && job.agents.is_none());
+                        let fed = if let Some(fit) = fit {
+                            left -= 2;
+                            block.feed_pair(
+                                (simd, &mut streams),
+                                (&mut pair, &mut batch),
+                                (range, fit),
+                                &mut sifter.sieve,
+                            )
+                        } else {
+                            left -= 1;
+                            block.fill(simd, &mut streams, &mut batch);
+                            if let Some(asked) = &job.agents {
+                                fit_agents(&mut batch, asked, &mut sifter.unit.rng);
+                            }
+                            sifter.sieve.feed_batch(&batch, range)
+                        };
+                        fed.map_err(|disagreement| sifter.halt(disagreement))?;
                         sifter.unit.go_on()?;
-                        if sifter.sieve.violations.len() > flood {
-                            break;
-                        }
                     }
                     Ok::<_, Halt>(())
                 },
@@ -212,10 +285,10 @@ impl LaneWork for Blocks<'_, '_, '_> {
 pub fn sample(job: &super::Job, blocks: usize) -> Vec<Batch> {
     let (simd, stop) = (fearless_simd::Fallback::new(), false.into());
     let mut unit = Unit::new(job, 0, crate::number::lanes::SimdLevel::Scalar, &stop);
-    let mut streams = Streams::seeded(simd, &mut unit.rng);
+    let mut streams = Streams::seeded(&mut unit.rng);
     let batch = |turn| {
         let block = Block::draw(&mut unit, turn);
-        let mut batch = block.empty_batch();
+        let mut batch = block.empty();
         block.fill(simd, &mut streams, &mut batch);
         batch
     };
@@ -242,11 +315,11 @@ mod tests {
                 ..Job::new(Mechanism::named("rav", 3).unwrap(), Strategy::Random, 5)
             };
             let mut unit = Unit::new(&job, 0, SimdLevel::Scalar, &stop);
-            let mut streams = Streams::seeded(simd, &mut unit.rng);
+            let mut streams = Streams::seeded(&mut unit.rng);
             let (mut shortest, mut longest, mut most) = (f64::MAX, 0f64, 0f64);
             for turn in 0..64 {
                 let block = Block::draw(&mut unit, turn);
-                let mut batch = block.empty_batch();
+                let mut batch = block.empty();
                 block.fill(simd, &mut streams, &mut batch);
                 for case in (0..LANES).map(|lane| batch.lane(lane)) {
                     assert_eq!(
