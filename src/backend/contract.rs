@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
 use crate::ladder::Tier;
 use crate::mechanism::Mechanism;
+use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
 use crate::optimise::Effort;
@@ -105,6 +106,9 @@ pub struct GainClimb<'a> {
     pub seed: u64,
 }
 
+/// Says of a site, by its index, whether it is sure that no report pays for the agents there.
+pub type AuditScreen<'a> = Box<dyn Fn(usize) -> bool + Sync + 'a>;
+
 /// What can be done with one mechanism's cases.
 pub trait Backend: Sync {
     fn mechanism(&self) -> &Mechanism;
@@ -114,6 +118,11 @@ pub trait Backend: Sync {
 
     /// The most distinct locations in an audit.
     fn max_audit_sites(&self) -> usize;
+
+    /// A way to clear the agents of an audit that is quicker than settling each.
+    fn audit_screen(&self, _reports: &Profile) -> Option<AuditScreen<'_>> {
+        None
+    }
 
     /// Runs one work unit: it counts its cases, and leaves leads for the search to follow.
     fn explore(&self, unit: &mut Unit) -> Result<(), Halt>;

@@ -10,7 +10,7 @@ mod probes;
 mod settle;
 mod tilted;
 
-pub use contract::{Ask, Backend, GainClimb, Precision, Settlement, Shrinking, Verdict};
+pub use contract::{Ask, AuditScreen, Backend, GainClimb, Precision, Settlement, Shrinking, Verdict};
 
 use crate::mechanism::Mechanism;
 use crate::mechanism::evaluator::Method;

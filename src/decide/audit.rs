@@ -5,6 +5,7 @@ use crate::backend::{self, Ask};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding, Origin};
+use crate::ladder::Tier;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::{Profile, Site};
 use crate::number::lanes::SimdLevel;
@@ -40,7 +41,8 @@ pub fn audit(
     objective: Objective,
     control: Control,
 ) -> Result<Audited> {
-    let (sites, limit) = (reports.sites(), backend::of(mechanism).max_audit_sites());
+    let backend = backend::of(mechanism);
+    let (sites, limit) = (reports.sites(), backend.max_audit_sites());
     let count = sites.len();
     if count > limit {
         return Err(Error::input(format!(
@@ -55,15 +57,22 @@ pub fn audit(
         Welfare::by(objective, mechanism, reports)
     })?;
     let steps = control.begin_steps(count, "locations");
-    let settle = |site: &Site| {
-        let others = reports.with_count(&site.at, &site.count - Count::ONE);
-        let case = Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None };
-        steps.take(|| answer(&case, ask)).map(|answer| answer.response)
+    let screen = backend.audit_screen(reports);
+    let settle = |(index, site): (usize, &Site)| {
+        steps.take(|| {
+            if screen.as_ref().is_some_and(|clears| clears(index)) {
+                return Ok(Response::Cleared(Tier::F64));
+            }
+            let others = reports.with_count(&site.at, &site.count - Count::ONE);
+            let case = Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None };
+            answer(&case, ask).map(|answer| answer.response)
+        })
     };
     let mut audit = Audited { findings: Vec::new(), undecided: Vec::new(), welfare };
     // Sites are handed out singly, or one thread could be left alone with a run of slow ones.
-    for (site, response) in
-        sites.iter().zip(sites.par_iter().with_max_len(1).map(settle).collect::<Result<Vec<_>>>()?)
+    for (site, response) in sites
+        .iter()
+        .zip(sites.par_iter().enumerate().with_max_len(1).map(settle).collect::<Result<Vec<_>>>()?)
     {
         match response {
             Response::Cleared(_) => {}

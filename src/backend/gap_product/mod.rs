@@ -1,6 +1,7 @@
 //! The back end for RAV_k, Glob_k and their mix with the gap product. It is the fastest, and the
 //! oracle that the others are tested against.
 
+mod audit;
 mod best_report;
 pub mod climb;
 pub mod exact;
@@ -15,13 +16,13 @@ mod settle;
 mod shrink;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
-use super::{Ask, Backend, GainClimb, Settlement, Shrinking, Verdict};
+use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Shrinking, Verdict};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
 use crate::ladder::{Filter, Kernel, Preview, ROUNDING};
 use crate::mechanism::{Mechanism, Volume};
-use crate::model::Folded;
+use crate::model::{Folded, Profile};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Integer, Interval, Rational};
 use crate::optimise::Effort;
@@ -30,7 +31,7 @@ use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
 use climb::Target;
 
-/// RAV_k has a case for each pair of locations, so the time of an audit is cubic in them.
+/// The time of an audit grows as the square of the locations, and as the cube where agents are close to gaining.
 const MAX_AUDIT_SITES: usize = 5_000;
 
 /// The kernel for so many facilities.
@@ -95,6 +96,11 @@ impl Backend for GapProduct<'_> {
 
     fn max_audit_sites(&self) -> usize {
         MAX_AUDIT_SITES
+    }
+
+    fn audit_screen(&self, reports: &Profile) -> Option<AuditScreen<'_>> {
+        let screen = audit::Screen::new(self.mechanism.k(), self.volume, reports, SimdLevel::best())?;
+        Some(Box::new(move |site| screen.clears(site)))
     }
 
     fn explore(&self, unit: &mut Unit) -> Result<(), Halt> {

@@ -1,0 +1,135 @@
+use super::average::{ROUNDINGS_FACTOR, Test};
+use super::*;
+use crate::backend::gap_product::kernel::adjoint::{Sums, backward, forward, stride};
+use crate::backend::gap_product::kernel::{Piece, Trace, Visitor, Weights, inward, outward, roundings};
+use crate::instance::{Case, Instance};
+use crate::mechanism::Mechanism;
+use crate::model::Side;
+use crate::model::limits::MAX_K;
+use crate::number::exact::{fraction, from_float};
+use crate::number::{Count, Dual, Number};
+use crate::testing::{Depth, seeded, small_case, volume_of};
+use proptest::prelude::*;
+use rand::{RngExt, SeedableRng};
+
+/// Whether the screen clears the agent of a case, on which all levels must agree.
+fn clears(case: &Case) -> bool {
+    let (reports, volume) = (case.others.with(&case.truth), volume_of(&case.mechanism));
+    let site = reports.index_of(&case.truth).unwrap();
+    let on = |simd| {
+        Screen::new(case.mechanism.k(), &volume, &reports, simd).is_some_and(|screen| screen.clears(site))
+    };
+    let verdicts = Vec::from_iter(SimdLevel::available().into_iter().map(on));
+    assert!(verdicts.iter().all(|&verdict| verdict == verdicts[0]));
+    verdicts[0]
+}
+
+/// The kept records for a mechanism. Each pays by as little as its size allows.
+fn records(name: &str) -> Vec<Instance> {
+    let records = crate::testing::records(include_str!("../../../../results/records.jsonl"));
+    let all = records.iter().map(|record| record.instance().unwrap());
+    all.filter(|record| record.case.mechanism.name() == name && record.case.anchor.is_none()).collect()
+}
+
+#[test]
+fn nobody_is_cleared_who_gains_by_a_hair() {
+    let records = [records("rav"), records("glob")].concat();
+    assert!(records.len() > 10);
+    for Instance { case, .. } in records {
+        assert!(!clears(&case), "{} with {} agents", case.mechanism, case.agents());
+    }
+}
+
+#[test]
+fn ordinary_profiles_are_cleared_whole() {
+    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let reports = Profile::new((0..300).map(|_| (from_float(rng.random()).unwrap(), Count::ONE)));
+    for k in [1, 2, 3, 5] {
+        let screen = Screen::new(k, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
+        assert!((0..300).all(|site| screen.clears(site)), "k = {k}");
+    }
+}
+
+/// The bound is close to her true cost under a large crowd, so a fault in it would show here.
+#[test]
+fn the_bound_holds_on_both_sides_of_where_a_lie_begins_to_pay() {
+    let record = records("rav").into_iter().find(|record| record.case.mechanism.k() == 6).unwrap().case;
+    let (mut cleared, mut paying) = (0, 0);
+    for k in 2..=7 {
+        for (crowd, copies) in
+            [0u32, 3, 10, 100, 10_000].into_iter().flat_map(|crowd| [(crowd, 1u32), (crowd, 1000)])
+        {
+            let others = Profile::new(record.others.pairs().map(|(at, count)| (at, count * copies)));
+            let others = others.with_count(&record.truth, (crowd * copies).into());
+            let case = Case { mechanism: Mechanism::named("rav", k).unwrap(), others, ..record.clone() };
+            let pays = !matches!(crate::respond(&case).unwrap(), crate::Response::Cleared(_));
+            assert!(!(pays && clears(&case)), "k = {k}, {crowd} and {copies}");
+            (cleared, paying) = (cleared + usize::from(clears(&case)), paying + usize::from(pays));
+        }
+    }
+    assert!(cleared >= 5, "{cleared}");
+    assert!(paying >= 5, "{paying}");
+}
+
+#[test]
+fn a_slack_of_the_wrong_sign_clears_a_lie_that_pays() {
+    let record = records("rav").into_iter().find(|record| record.case.mechanism.k() == 4).unwrap().case;
+    let reports = record.others.with(&record.truth);
+    let screen = Screen::new(4, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
+    let (mut case, mut batch) =
+        (screen.folded_at(reports.index_of(&record.truth).unwrap()), Batch::default());
+    let least_cost = Range::fit(&mut case, 4).unwrap();
+    batch.pack([(&case, None)].into_iter());
+    let cleared = |slack| SimdLevel::best().run(Test { k: 4, batch: &batch, least_cost, slack }) & 1;
+    assert_eq!([cleared(0.0), cleared(-1.0)], [0, 1]);
+}
+
+struct Deepest(usize);
+
+impl Visitor<Dual<Depth>> for Deepest {
+    fn piece(&mut self, _: Side, _: usize, piece: Piece<Dual<Depth>>) {
+        self.0 = self.0.max(piece.middle.1.plus(&piece.end.1).0.unwrap_or(0));
+    }
+
+    fn ray(&mut self, _: Side, _: Dual<Depth>) {}
+}
+
+#[test]
+fn no_term_meets_more_roundings_than_the_slack_allows() {
+    let (input, zero) = (Depth(Some(2)), Depth(None));
+    for (k, length) in (2..=MAX_K).flat_map(|k| [1, 2, 3, 10, 200].map(|length| (k, length))) {
+        let rungs = vec![Rung { gap: input, left: input, right: input }; length + 1];
+        let (mut records, mut sums) = (vec![zero; rungs.len() * stride(k)], rungs.clone());
+        forward::<_, MAX_K>(k, &rungs, &[], &mut records);
+        backward::<_, MAX_K>(k, (&rungs, &[], &mut records), Sums::all(input), &mut sums);
+        let sum = sums.iter().fold(zero, |deepest, rung| Depth(deepest.0.max(rung.left.0).max(rung.right.0)));
+        // A quotient adds its operands' errors as a product does. An anchor's share is m·A/W², scaled.
+        let cost = sum.times(&sum);
+        let (share, count) = (input.times(&sum).times(&input).times(&cost), |share| Dual(input, share));
+        let rung = Rung { gap: Dual(input, zero), left: count(share), right: count(share) };
+        let case = Folded { crowd: count(zero), rungs: vec![rung; length], anchor: None };
+        let (mut trace, mut deepest, factor) = (Trace::default(), Deepest(0), Dual(input, zero));
+        let totals = inward::<_, _, MAX_K>(k, &case, &Dual::clone, &mut trace);
+        let weights = Weights { cost: Some(factor), gained: factor, lost: factor };
+        outward(k, (&case, &Dual::clone, &mut trace), &totals, &weights, &mut deepest);
+        // The discount has V/W and a distance, and the rays' test adds up two costs for each rung.
+        let (on_pieces, on_rays) =
+            (deepest.0 + cost.0.unwrap_or(0) + length + 8, cost.0.unwrap_or(0) + 2 * length + 8);
+        let allowed = ROUNDINGS_FACTOR * roundings(k, length);
+        assert!(on_pieces.max(on_rays) <= allowed, "{on_pieces} of {allowed} at k = {k}, {length} rungs");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn a_cleared_agent_gains_by_no_report(case in small_case(&["rav", "glob", "mix"])) {
+        if clears(&case) {
+            let truthful = case.cost(&case.truth).unwrap();
+            for report in (-15..=15).chain([-1000, 1000]) {
+                prop_assert!(case.cost(&fraction(3 * report, 4)).unwrap() >= truthful);
+            }
+        }
+    }
+}
