@@ -35,9 +35,14 @@ impl<'a, T: Number + Ord> Loads<'a, T> {
         self.pull(site, site, self.at.len())
     }
 
+    /// The cost of the agents to the left of `site`, if it is the first that is open.
+    pub fn left_tail(&self, site: usize) -> T {
+        self.at[0].constant(0).minus(&self.pull(site, 0, site))
+    }
+
     /// The cost of all agents, if `site` alone is open.
     pub fn all_to(&self, site: usize) -> T {
-        self.right_tail(site).minus(&self.pull(site, 0, site))
+        self.right_tail(site).plus(&self.left_tail(site))
     }
 
     /// For each later site, the cost of the agents between `site` and it when both are open.
@@ -72,7 +77,7 @@ pub fn k_median<T: Number + Ord>(k: usize, at: &[T], count: &[T]) -> Option<(T, 
         }
         best[site] = row;
     }
-    let total = |site: usize| Some((best[site].get(k - 1)?.0.minus(&loads.pull(site, 0, site)), site));
+    let total = |site: usize| Some((best[site].get(k - 1)?.0.plus(&loads.left_tail(site)), site));
     let (cost, first) = (0..at.len()).filter_map(total).min()?;
     let open = (0..k).rev().scan(first, |site, more| Some(std::mem::replace(site, best[*site][more].1)));
     Some((cost, open.collect()))
@@ -81,7 +86,11 @@ pub fn k_median<T: Number + Ord>(k: usize, at: &[T], count: &[T]) -> Option<(T, 
 /// OPT_k: the least social cost of a profile.
 pub fn optimum(k: usize, reports: &Profile) -> Rational {
     let grid = Grid::new(reports, &Rational::ZERO, &[]);
-    k_median(k, &grid.at, &grid.count).unwrap_or_default().0 * grid.unit
+    let least = match grid.narrowed() {
+        Some([at, count]) => k_median(k, &at, &count).unwrap_or_default().0.into(),
+        None => k_median(k, &grid.at, &grid.count).unwrap_or_default().0,
+    };
+    least * grid.unit
 }
 
 /// The least maximum cost with k facilities anywhere: half the length of the shortest k equal

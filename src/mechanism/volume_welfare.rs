@@ -4,36 +4,63 @@ use super::chains::{Chains, join};
 use super::exact_cost::Entry;
 use super::optimum::Loads;
 use crate::model::Grid;
-use crate::number::{Integer, Number};
+use crate::number::{Integer, Number, ProductSum};
 
-/// For each site and each b < k, the chain sums to its right with each chain weighted by the cost
-/// of the agents to its right.
-fn costed_chains(k: usize, at: &[Integer], count: &[Integer]) -> Vec<Vec<Integer>> {
-    let (loads, chains) = (Loads::new(at, count), Chains::at(k, at, count));
-    let mut costed = vec![vec![Integer::ZERO; k]; at.len()];
-    for site in (0..at.len()).rev() {
-        let mut row = vec![Integer::ZERO; k];
-        row[0] = loads.right_tail(site);
-        for (next, gap) in loads.gaps_after(site).take_while(|_| k > 1) {
-            let volume = (&at[next] - &at[site]) * &count[next];
-            for b in 1..k {
-                row[b].add_product(&volume, &(&gap * &chains.right(next)[b - 1] + &costed[next][b - 1]));
-            }
+/// For each site and each b < k, the chain sums on one side of it, with each chain weighted by the cost
+/// of the agents on that side. The `sites` come from that side's far end, each with the cost of the
+/// agents beyond it, and with what the first gaps of its chains add for each b from 1 on.
+fn costed_chains<'a>(
+    k: usize,
+    sites: impl Iterator<Item = (Integer, &'a Integer, Integer, &'a [ProductSum])>,
+) -> Vec<Vec<Integer>> {
+    // What the later gaps add is linear in where the site stands, as a chain sum is.
+    let (mut slope, mut offset) = (vec![Integer::ZERO; k], vec![Integer::ZERO; k]);
+    let row = |(at, count, tail, first_gaps): (Integer, &Integer, Integer, &[ProductSum])| {
+        let longer = first_gaps.iter().enumerate().map(|(b, sum)| sum.total() + &at * &slope[b] - &offset[b]);
+        let row: Vec<Integer> = [tail].into_iter().chain(longer).collect();
+        for (b, costed) in row.iter().enumerate() {
+            let weighted = costed * count;
+            offset[b].add_product(&at, &weighted);
+            slope[b] += weighted;
         }
-        costed[site] = row;
-    }
-    costed
+        row
+    };
+    sites.map(row).collect()
 }
 
 /// For each site, the volume of the k-sets through it, and the same weighted by their social cost.
 pub fn entries(k: usize, grid: &Grid) -> Vec<Entry> {
-    let (at, count): (Vec<_>, Vec<_>) =
-        grid.at.iter().zip(&grid.count).rev().map(|(at, count)| (-at, count.clone())).unzip();
-    let (right, left) = (costed_chains(k, &grid.at, &grid.count), costed_chains(k, &at, &count));
-    let chains = Chains::at(k, &grid.at, &grid.count);
+    let (Grid { at, count, .. }, narrowed) = (grid, grid.narrowed());
+    let quick_loads = narrowed.as_ref().map(|[at, count]| Loads::new(at, count));
+    let (loads, chains, sites) = (Loads::new(at, count), Chains::at(k, at, count), 0..at.len());
+    let with_agents =
+        |side: &[Integer], site: usize| Vec::from_iter(side[..k - 1].iter().map(|sum| sum * &count[site]));
+    let beyond: Vec<[Vec<Integer>; 2]> = sites
+        .clone()
+        .map(|site| [chains.left(site), chains.right(site)].map(|side| with_agents(side, site)))
+        .collect();
+    let [mut to_left, mut to_right] = [(); 2].map(|()| vec![vec![ProductSum::default(); k - 1]; at.len()]);
+    for site in sites.clone().take_while(|_| k > 1) {
+        let gap_costs: Vec<Integer> = match &quick_loads {
+            Some(loads) => loads.gaps_after(site).map(|(_, cost)| cost.into()).collect(),
+            None => loads.gaps_after(site).map(|(_, cost)| cost).collect(),
+        };
+        for (next, gap_cost) in (site + 1..).zip(gap_costs) {
+            let weight = (&at[next] - &at[site]) * gap_cost;
+            to_right[site]
+                .iter_mut()
+                .zip(&beyond[next][1])
+                .for_each(|(sum, chains)| sum.add(&weight, chains));
+            to_left[next].iter_mut().zip(&beyond[site][0]).for_each(|(sum, chains)| sum.add(&weight, chains));
+        }
+    }
+    let from_left = |site: usize| (at[site].clone(), &count[site], loads.left_tail(site), &to_left[site][..]);
+    let from_right = |site: usize| (-&at[site], &count[site], loads.right_tail(site), &to_right[site][..]);
+    let left = costed_chains(k, sites.clone().map(from_left));
+    let right = costed_chains(k, sites.rev().map(from_right));
     let entry = |(site, (left, right)): (usize, (&Vec<Integer>, &Vec<Integer>))| Entry {
         volume: chains.through(site),
         cost: join(left, chains.right(site)) + join(chains.left(site), right),
     };
-    left.iter().rev().zip(&right).enumerate().map(entry).collect()
+    left.iter().zip(right.iter().rev()).enumerate().map(entry).collect()
 }

@@ -54,6 +54,16 @@ impl Grid {
         coordinate * &self.unit + &self.origin
     }
 
+    /// The coordinates and the counts as machine integers, if every sum of agents' distances fits in one.
+    pub fn narrowed(&self) -> Option<[Vec<i128>; 2]> {
+        // A distance takes one bit more than a coordinate, and the sign and a partial sum one each.
+        let needed = self.bits() + self.at.len().max(1).ilog2() as usize + 4;
+        let narrow = |numbers: &[Integer]| {
+            numbers.iter().map(|number| i128::try_from(number).ok()).collect::<Option<_>>()
+        };
+        (needed < i128::BITS as usize).then(|| Some([narrow(&self.at)?, narrow(&self.count)?]))?
+    }
+
     /// The bits in the longest coordinate plus those in the longest count.
     pub fn bits(&self) -> usize {
         [&self.at, &self.count].iter().filter_map(|numbers| numbers.iter().map(bits).max()).sum()

@@ -75,6 +75,26 @@ impl Number for f64 {
     }
 }
 
+/// The caller sees to it that nothing overflows.
+impl Number for i128 {
+    #[inline(always)]
+    fn constant(&self, value: u32) -> Self {
+        value.into()
+    }
+    #[inline(always)]
+    fn plus(&self, other: &Self) -> Self {
+        self + other
+    }
+    #[inline(always)]
+    fn minus(&self, other: &Self) -> Self {
+        self - other
+    }
+    #[inline(always)]
+    fn times(&self, other: &Self) -> Self {
+        self * other
+    }
+}
+
 impl Real for f64 {
     #[inline(always)]
     fn float(&self, value: f64) -> Self {
