@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
 # Runs the tests of both languages. The Python ones run on the wheel, in a clean environment.
 #
-#     scripts/test.sh [rust|python]...
+#     scripts/test.sh [rust|python|slow]...
+#
+# The slow ones are run only if they are named.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -9,6 +11,7 @@ cd "$(dirname "$0")/.."
 for part; do
     case $part in
     rust) cargo test --locked ;;
+    slow) cargo test --locked --test gain --test search --test tilted --test verdicts -- --ignored --skip the_checker ;;
     python) "$(scripts/wheel-env.sh dev)/bin/pytest" --quiet ;;
     *)
         echo "error: unknown part $part" >&2

@@ -22,6 +22,7 @@ fn best(dir: &Scratch, folder: &str) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn one_hunt_comes_near_the_limit_of_the_ladder() {
     let dir = Scratch::new();
     for (seed, (job, least, limit)) in [

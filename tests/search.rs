@@ -142,9 +142,21 @@ fn a_search_settles_a_share_of_its_cases_and_calls_the_rest_sampled() {
 }
 
 #[test]
-fn every_weight_near_the_gap_product_is_broken() {
-    let dir = Scratch::new();
-    for (index, weight) in json_lines(include_str!("data/weights.jsonl")).iter().enumerate() {
+fn weights_that_need_few_sites_are_broken() {
+    break_weights(0..=4);
+}
+
+#[test]
+#[ignore = "slow"]
+fn all_other_weights_near_the_gap_product_are_broken() {
+    break_weights(5..=u64::MAX);
+}
+
+fn break_weights(sites: std::ops::RangeInclusive<u64>) {
+    let (dir, weights) = (Scratch::new(), json_lines(include_str!("data/weights.jsonl")));
+    let chosen =
+        weights.iter().enumerate().filter(|(_, weight)| sites.contains(&weight["sites"].as_u64().unwrap()));
+    for (index, weight) in chosen {
         let (name, formula) = (["rav", "glob"][index % 2], weight["weight"].as_str().unwrap());
         let job = format!("--mechanism {name} -k {} --weight {formula} --strategy adversarial", weight["k"]);
         dir.run(&format!("search {job} --first --units 20 --seed {index} --expect some --out {index}"))
@@ -155,6 +167,7 @@ fn every_weight_near_the_gap_product_is_broken() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_hunt_with_gradients_breaks_the_gap_product_as_a_formula() {
     let dir = Scratch::new();
     let job =

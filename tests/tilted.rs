@@ -78,9 +78,19 @@ fn a_bad_tilt_is_refused_by_its_flag() {
 }
 
 #[test]
+fn the_proof_fails_at_two_facilities() {
+    assert_unproved(&["-k 2"]);
+}
+
+#[test]
+#[ignore = "slow"]
 fn the_proof_fails_at_the_tilts_that_are_manipulable() {
+    assert_unproved(&["-k 4 --tilt 0", "-k 4 --tilt 1/20", "-k 4 --tilt 2/5", "-k 4 --up-to-tilt 2/5"]);
+}
+
+fn assert_unproved(jobs: &[&str]) {
     let dir = Scratch::new();
-    for job in ["-k 4 --tilt 0", "-k 4 --tilt 1/20", "-k 4 --tilt 2/5", "-k 4 --up-to-tilt 2/5", "-k 2"] {
+    for job in jobs {
         dir.run(&format!("prove --mechanism tilted {job} --out proof.json")).ends(1).says("not proved");
         assert!(!dir.path("proof.json").exists());
     }

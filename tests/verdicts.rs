@@ -126,6 +126,7 @@ fn max_agents_is_held_against_every_violation_of_a_unit() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_limit_inside_a_unit_neither_loses_a_violation_nor_ends_the_campaign() {
     let dir = Scratch::new();
     let job = "--sites 12000 --seed 1 --strategy adversarial --units 1";
