@@ -12,14 +12,11 @@ from common import ROOT, run, table
 
 def main() -> None:
     rng = random.Random(1)
-    distinct = "".join(f"{at / 1e6}\n" for at in rng.sample(range(10**6), 1000))
     repeated = "".join(f"{rng.randrange(100) ** 2 / 100}\n" for _ in range(10**6))
     records = (ROOT / "results" / "records.jsonl").read_text().splitlines()
     largest = max(records, key=len)
     rows: list[list[object]] = []
     for what, arguments, stdin in [
-        ("`audit`, RAV_3, 1,000 locations", "audit - --mechanism rav -k 3", distinct),
-        ("`audit`, Glob_3, 1,000 locations", "audit - --mechanism glob -k 3", distinct),
         ("`audit`, RAV_3, a million rows on 100 locations", "audit - --mechanism rav -k 3", repeated),
         (f"`verify`, RAV_4, {json.loads(largest)['sites']} sites", "verify -", largest),
         ("`respond`, the same", "respond -", largest),

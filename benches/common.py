@@ -11,6 +11,8 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "misreport"
+#: The commit that the paired benchmarks measure against.
+RELEASE = "da7d370"
 
 
 @dataclass
@@ -63,3 +65,26 @@ def table(head: str, rows: list[list[object]]) -> None:
     print(f"\n| {head} |\n{'|---' * len(rows[0])}|")
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+@dataclass
+class Comparison:
+    """The time that some work took in the release and takes now, and how many times as fast it must be."""
+
+    work: str
+    unit: str
+    before: float
+    now: float
+    required: float
+
+
+def report(comparisons: list[Comparison]) -> bool:
+    """Prints them, and says whether all are fast enough."""
+    rows: list[list[object]] = []
+    for each in comparisons:
+        times = [f"{float(f'{value:.3g}'):,g}" for value in (each.before, each.now)]
+        ratio = each.before / each.now
+        verdict = "" if ratio >= each.required else ", MISSED"
+        rows.append([each.work, each.unit, *times, f"{ratio:.2f}", f"{each.required:.3g}{verdict}"])
+    table(f"Work | Unit | {RELEASE} | Now | Times as fast | Required", rows)
+    return all(each.before / each.now >= each.required for each in comparisons)

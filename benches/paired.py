@@ -1,46 +1,95 @@
 """This program against the first release, turn by turn on one thread, so that the ratios travel."""
 
-import statistics
+import random
 import subprocess
 import sys
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from statistics import mean, median
 
-from common import ROOT, run, table
+from common import BINARY, RELEASE, ROOT, Comparison, report, run, table
 
-# Each job has the least ratio of cases a second that passes.
-JOBS = [
-    ("rav -k 4 --strategy random --sites 12 --weight g1*g2*g3*(1+g2/(g1+g2+g3))", 50.0),
-    ("rav -k 3 --strategy random --sites 64", 0.9),
-    ("glob -k 3 --strategy adversarial", 0.9),
-]
-
-
-# A case of Tilted RAV may take at most so many times as long as one of RAV_4.
+LEVELS = ("avx512", "avx2", "neon", "scalar")
+#: A case of Tilted RAV may take at most so many times as long as one of RAV_4.
 TILTED_SLOWDOWN = 10.0
 
 
+def in_turns(released: Path, measure: Callable[[Path, int], float], turns: int) -> list[list[float]]:
+    """Gives the measurements of the release and of this program. Each turn has its own seed."""
+    pairs = [[measure(binary, seed) for binary in (released, BINARY)] for seed in range(1, turns + 1)]
+    return [list(each) for each in zip(*pairs, strict=True)]
+
+
+def microseconds_a_case(job: str, time: str, binary: Path, seed: int) -> float:
+    return 1e6 / run(f"search --mechanism {job} --threads 1 --time {time} --seed {seed}", binary=binary).rate
+
+
+def seconds_to_find(job: str, binary: Path, seed: int) -> float:
+    hunt = f"search --mechanism {job} --strategy hunt --first --expect some --threads 1 --time 10m --seed {seed}"
+    return run(hunt, binary=binary).seconds
+
+
+def seconds_to_audit(k: int, locations: int, binary: Path, seed: int) -> float:
+    rng = random.Random(seed)
+    profile = "".join(f"{rng.random()!r}\n" for _ in range(locations))
+    return run(f"audit - --mechanism rav -k {k} --threads 1", profile, binary).seconds
+
+
+def has_level(level: str) -> bool:
+    try:
+        run(f"search --mechanism rav -k 3 --units 0 --simd {level}")
+    except SystemExit:
+        return False
+    return True
+
+
+def comparisons(released: Path) -> Iterator[Comparison]:
+    for name, job in [
+        ("Glob_4 with 9.7·10⁶ agents", "glob -k 4 --max-agents 9.7e6"),
+        ("RAV_5 with 48 agents", "rav -k 5 --max-agents 48"),
+    ]:
+        before, now = map(mean, in_turns(released, partial(seconds_to_find, job), 10))
+        yield Comparison(f"a hunt for {name}", "s", before, now, 4)
+    for name, mechanism in [("RAV_3", "rav -k 3"), ("Glob_3", "glob -k 3")]:
+        searches = [(f"adversarial {name}", "adversarial", 3.0)]
+        for level in filter(has_level, LEVELS):
+            searches.append((f"random {name}, 64 sites, {level}", f"random --sites 64 --simd {level}", 1.25))
+        for title, strategy, required in searches:
+            measure = partial(microseconds_a_case, f"{mechanism} --strategy {strategy}", "0.6s")
+            before, now = map(median, in_turns(released, measure, 9))
+            yield Comparison(title, "µs a case", before, now, required)
+    for k in (3, 5):
+        before, now = map(mean, in_turns(released, partial(seconds_to_audit, k, 1000), 3))
+        yield Comparison(f"an audit of RAV_{k}, 1,000 locations of 17 digits", "s", before, now, 4)
+    formula = "rav -k 4 --strategy random --sites 12 --weight g1*g2*g3*(1+g2/(g1+g2+g3))"
+    before, now = map(mean, in_turns(released, partial(microseconds_a_case, formula, "3s"), 3))
+    yield Comparison("random RAV_4, 12 sites, with a weight formula", "µs a case", before, now, 50)
+
+
+def audit_growth() -> None:
+    """Shows how an audit's time grows. Twice the locations take four times as long, if it is as the square."""
+    rows: list[list[object]] = [
+        [f"RAV_{k}", *(f"{seconds_to_audit(k, locations, BINARY, 1):.2f}" for locations in (1000, 2000, 4000))]
+        for k in (3, 5)
+    ]
+    table("Seconds to audit | 1,000 locations | 2,000 | 4,000", rows)
+
+
 def tilted() -> bool:
-    """Compares the two kernels of this release, and says whether the newer is too slow."""
+    """Compares the two kernels of this release, and says whether the newer is quick enough."""
     search = "search -k 4 --strategy random --sites 64 --threads 1 --time 3s --seed 1 --mechanism"
     plain, slower = (run(f"{search} {name}").rate for name in ("rav", "tilted"))
     row: list[object] = [f"{plain:,.0f}", f"{slower:,.0f}", f"{plain / slower:.1f}", f"{TILTED_SLOWDOWN:g}"]
     table("Random cases a second at 64 sites, RAV_4 | Tilted RAV | Times as long | Allowed", [row])
-    return plain / slower > TILTED_SLOWDOWN
+    return plain / slower <= TILTED_SLOWDOWN
 
 
 def main() -> int:
-    built = subprocess.run([ROOT / "scripts" / "build-release.sh", "da7d370"], check=True, stdout=subprocess.PIPE)
-    released = Path(built.stdout.decode().strip())
-    rows: list[list[object]] = []
-    status = 0
-    for job, required in JOBS:
-        searches = [f"search --mechanism {job} --threads 1 --time 3s --seed {seed}" for seed in range(1, 4)]
-        pairs = [(run(search, binary=released).rate, run(search).rate) for search in searches]
-        before, now = (statistics.mean(rates) for rates in zip(*pairs, strict=True))
-        rows.append([f"`{job}`", f"{before:,.0f}", f"{now:,.0f}", f"{now / before:.2f}", f"{required:g}"])
-        status |= now / before < required
-    table("`search --mechanism` | Cases a second, da7d370 | Now | Ratio | Required", rows)
-    return status | tilted()
+    built = subprocess.run([ROOT / "scripts" / "build-release.sh", RELEASE], check=True, stdout=subprocess.PIPE)
+    is_met = report(list(comparisons(Path(built.stdout.decode().strip()))))
+    audit_growth()
+    return 0 if tilted() and is_met else 1
 
 
 if __name__ == "__main__":

@@ -1,17 +1,18 @@
 //! `search`, end to end on one thread, against the term-by-term baseline in the same run.
 //!
+//! The ratios depend on the processor, so they are only reported. Those in `paired.py` pass or fail.
+//!
 //!     cargo bench --bench speed
 
 use serde_json::Value;
 use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::Command;
 
 /// Each figure is the median of this many short runs, taken in turns so that drift hits all alike.
 const RUNS: usize = 7;
 const SECONDS: &str = "0.3";
 
-/// Sites, and the ratio required there on AVX-512. Half of it is required on AVX2.
-const REQUIRED: [(usize, f64); 3] = [(16, 60.0), (64, 80.0), (256, 140.0)];
+const SITES: [usize; 3] = [16, 64, 256];
 
 fn output(command: &mut Command) -> Option<String> {
     let output = command.output().expect("the command starts");
@@ -41,18 +42,17 @@ fn median(measure: impl Fn() -> Option<[f64; 2]>) -> Option<[f64; 2]> {
     }))
 }
 
-fn main() -> ExitCode {
+fn main() {
     let baseline = Path::new(env!("CARGO_TARGET_TMPDIR")).join("literal");
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/baseline/literal.rs");
     output(Command::new("rustc").args(["-O", "-C", "target-cpu=native", source, "-o"]).arg(&baseline))
         .expect("the baseline builds");
 
-    let mut met = true;
     println!("Times the baseline's cases a second, at k = 3 (and nanoseconds a case):\n");
     println!("| Level | Mechanism | 16 sites | 64 sites | 256 sites |\n|---|---|---|---|---|");
-    for (simd, demand) in [("avx512", 1.0), ("avx2", 0.5), ("neon", 0.0), ("scalar", 0.0)] {
+    for simd in ["avx512", "avx2", "neon", "scalar"] {
         for mechanism in ["rav", "glob"] {
-            let cell = |(sites, required): (usize, f64)| {
+            let cell = |sites: usize| {
                 let [ratio, rate] = median(|| {
                     let ours = search(mechanism, 3, sites, simd)?;
                     let theirs: f64 = output(Command::new(&baseline).args([&sites.to_string(), SECONDS]))?
@@ -61,14 +61,9 @@ fn main() -> ExitCode {
                         .ok()?;
                     Some([ours / theirs, ours])
                 })?;
-                met &= ratio >= required * demand;
-                Some(format!(
-                    "{ratio:.0}× ({:.0}){}",
-                    1e9 / rate,
-                    if ratio < required * demand { " TOO SLOW" } else { "" }
-                ))
+                Some(format!("{ratio:.0}× ({:.0})", 1e9 / rate))
             };
-            if let Some(cells) = REQUIRED.into_iter().map(cell).collect::<Option<Vec<_>>>() {
+            if let Some(cells) = SITES.into_iter().map(cell).collect::<Option<Vec<_>>>() {
                 println!("| {simd} | {mechanism} | {} |", cells.join(" | "));
             }
         }
@@ -83,5 +78,4 @@ fn main() -> ExitCode {
             .expect("the searches run");
         println!("| {mechanism} | {sites:.1}× | {k:.1}× |");
     }
-    if met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

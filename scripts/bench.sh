@@ -1,18 +1,19 @@
 #!/usr/bin/env bash
-# Reproduces every figure in docs/performance.md, in about half an hour. Run it on a quiet machine.
+# Reproduces every figure in docs/performance.md, in about an hour. Run it on a quiet machine.
 #
-#     scripts/bench.sh [speed|tiers|campaigns|findings|commands|paired|settling|python|rivals]...
+#     scripts/bench.sh [speed|tiers|campaigns|findings|commands|paired|builds|settling|python|rivals]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-[[ $# -gt 0 ]] || set -- speed tiers campaigns findings commands paired settling python rivals
+[[ $# -gt 0 ]] || set -- speed tiers campaigns findings commands paired builds settling python rivals
 status=0
 for part; do
     printf '\n## %s\n\n' "$part"
     case $part in
-    speed) cargo bench --quiet --locked --bench speed || status=1 ;;
+    speed) cargo bench --quiet --locked --bench speed ;;
     tiers) cargo bench --quiet --locked --features probe --bench tiers ;;
     python) "$(scripts/wheel-env.sh release)/bin/python" benches/python_rules.py || status=1 ;;
+    builds) python3 benches/builds.py || status=1 ;;
     campaigns | findings | commands | paired | settling | rivals)
         cargo build --quiet --release --locked
         python=python3
