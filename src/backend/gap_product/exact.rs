@@ -22,7 +22,6 @@ pub fn is_violated(k: usize, case: &Folded<Integer>) -> bool {
     let reach: Integer = case.rungs.iter().map(|rung| &rung.gap).sum();
     let quick = match (2 * k - 1) * bits(&(2 * reach.max(Integer::ONE) * agents)) + 8 {
         ..=256 => by_signs(k, &case.map(Wrapping::<256, 4>::of, Wrapping::of)),
-        257..=448 => by_signs(k, &case.map(Wrapping::<448, 7>::of, Wrapping::of)),
         _ => by_signs(k, case),
     };
     quick.unwrap_or_else(|| !paying_stretches(k, case).is_empty())

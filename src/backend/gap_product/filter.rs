@@ -164,8 +164,6 @@ impl<L: Lanes> InLanes<L> {
             4 => run!(4),
             5 => run!(5),
             6 => run!(6),
-            7 => run!(7),
-            8 => run!(8),
             _ => run!(MAX_K),
         }
     }

@@ -7,20 +7,20 @@ use crate::model::limits::MAX_K;
 use crate::model::{Folded, Side};
 use crate::number::{Long, Number};
 
-/// With 123 bits, which is enough for most cases whose only trouble is their range.
+/// This k is searched most, and has no violations to set the pace. So it has code of its own, with short arrays.
+const MAIN_K: usize = 3;
+
+/// With 123 bits, which is enough for most cases whose only trouble is their range. Other k skip this.
 pub fn clears_roughly(k: usize, case: &Folded<f64>) -> bool {
-    clears::<3>(k, case)
+    k == MAIN_K && clears_with::<3, MAIN_K>(MAIN_K, case)
 }
 
-/// With 379 bits, and then with 635. The hard families make terms cancel to about 600.
+/// With 379 bits, and at the main k then with 635. The hard families make terms cancel to about 600.
 pub fn clears_finely(k: usize, case: &Folded<f64>) -> bool {
-    // Past three facilities, a case that is still open is mostly a violation.
-    clears::<7>(k, case) || (k == 3 && clears_with::<11, 3>(3, case))
-}
-
-fn clears<const WORDS: usize>(k: usize, case: &Folded<f64>) -> bool {
-    // Short arrays are much quicker to fill and to copy.
-    if k == 3 { clears_with::<WORDS, 3>(3, case) } else { clears_with::<WORDS, MAX_K>(k, case) }
+    match k {
+        MAIN_K => clears_with::<7, MAIN_K>(MAIN_K, case) || clears_with::<11, MAIN_K>(MAIN_K, case),
+        _ => clears_with::<7, MAX_K>(k, case),
+    }
 }
 
 #[inline(always)]

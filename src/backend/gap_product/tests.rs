@@ -71,7 +71,8 @@ fn the_tiers_agree_in_lockstep_on_hard_input() {
     let [floats, doubles, intervals, rough, fine] = cleared_by;
     assert!(violated > 10, "{violated}");
     assert!(floats.min(intervals) > 500, "{cleared_by:?}");
-    assert!(floats < doubles && doubles < rough && rough < fine, "{cleared_by:?}");
+    assert!(floats < doubles && doubles < fine, "{cleared_by:?}");
+    assert!(rough > 100, "{cleared_by:?}");
 }
 
 #[test]
