@@ -14,6 +14,8 @@ use fearless_simd::Simd;
 pub const ROUNDINGS_FACTOR: usize = 6;
 /// Every volume that passed the exponent check is 0 or above this.
 const LEAST_VOLUME: f64 = power_of_two(-900);
+/// A tangent is taken no farther out than this, so that its slope cannot underflow.
+const MAX_GROWTH: f64 = 1024.0;
 /// The bytes of records that fit in a second-level cache beside the profiles.
 const CACHE: usize = 64 << 10;
 
@@ -193,19 +195,30 @@ impl Test<'_> {
         let costs = over_all_anchors(k, &rungs, &on_cost, [1.0, 0.0, 0.0]);
         let volumes = over_all_anchors(k, &rungs, &on_volume, [0.0, 1.0 + self.slack, 1.0 - self.slack]);
         let (mut distance, mut starts) = (zero, [[zero; 2]; 2]);
+        let (truthful_sum, most_growth) = (truthful_total.times(&smallest), one.float(MAX_GROWTH));
         for ((rung, costs), volumes) in rungs[1..].iter().zip(&costs).zip(&volumes) {
             distance = distance.plus(&rung.gap);
             let discount = kept.over(&one.plus(&distance.over(&reach)));
             for side in 0..2 {
                 let ([middle_cost, end_cost], [middle_volume, end_volume]) = (costs[side], volumes[side]);
-                for [cost, volume] in [starts[side], [middle_cost, middle_volume], [end_cost, end_volume]] {
-                    margin = margin.least(&cost.times(&discount).plus(&volume));
+                // D/(W + D) lies below its tangent at any D/W. The average at the piece's start is taken.
+                let growth =
+                    zero.minus(&starts[side][1].least(&zero)).over(&truthful_sum).least(&most_growth);
+                let kept_share = one.over(&one.plus(&growth));
+                let (slope, lost_share) = (kept_share.times(&kept_share), one.minus(&kept_share));
+                let offset = lost_share.times(&lost_share).times(&truthful_sum).over(&kept);
+                for ([cost, volume], offset) in [
+                    (starts[side], offset),
+                    ([middle_cost, middle_volume], offset.plus(&offset)),
+                    ([end_cost, end_volume], offset),
+                ] {
+                    margin = margin.least(&cost.times(&discount).plus(&volume.times(&slope)).minus(&offset));
                 }
                 starts[side] = [end_cost, end_volume];
             }
         }
         // A volume of 0 makes quotients that are no numbers, which `least` may or may not pass on.
-        let in_range = least_volume.least(&reach).minus(&one.float(LEAST_VOLUME));
+        let in_range = least_volume.least(&reach).least(&truthful_sum).minus(&one.float(LEAST_VOLUME));
         [in_range, margin.least(&least_weight.minus(&one.float(self.least_cost)))]
     }
 }
