@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the files under results/ again: scripts/make_results.py records|gains|weights|k3|welfare|tilts|tilted...
+"""Writes the files under results/ again: scripts/make_results.py records|sites|gains|weights|k3|welfare|tilts|tilted...
 
 Build the release binary first. Each part takes a few minutes on two cores.
 """
@@ -37,19 +37,27 @@ def write(name: str, lines: list[Line]) -> None:
     (RESULTS / name).write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines))
 
 
+def record_size(line: Line) -> tuple[int, int]:
+    agents, sites = int(line["agents"]), int(line["sites"])
+    return (sites, agents) if line["record"] == "fewest sites" else (agents, sites)
+
+
 def records(folder: Path) -> None:
+    """A kept record stays unless the new finding is at least as small."""
+    kept = [json.loads(line) for line in (RESULTS / "records.jsonl").read_text().splitlines()]
     lines = []
     for k in range(4, 13):
         for name in ("rav", "glob"):
-            out, units = f"{name}{k}", 2 if k == 4 else 8
-            hunt = f"misreport search --mechanism {name} -k {k} --strategy hunt --units {units} --seed 1 --out {out}"
-            goals = {"fewest agents": "--rounds 1"}
+            out = f"{name}{k}"
+            hunt = f"misreport search --mechanism {name} -k {k} --strategy hunt --units 24 --seed 1 --out {out}"
+            goals = {"fewest agents": "--rounds 2"}
             if k == 4:
-                goals = {"fewest agents": "--rounds 4 --max-sites 500", "fewest sites": "--rounds 8 --minimise sites"}
+                goals = {"fewest agents": "--rounds 9 --max-sites 500", "fewest sites": "--rounds 24 --minimise sites"}
             for goal, flags in goals.items():
                 command = f"{hunt} --json && misreport shrink {out}/findings.jsonl {flags} --seed 1 --threads 2 --json"
                 finding = shell(command, folder)[-1]
-                lines.append({"record": goal, "command": command, **finding})
+                rivals = [old for old in kept if (old["mechanism"], old["k"], old["record"]) == (name, k, goal)]
+                lines.append(min([{"record": goal, "command": command, **finding}, *rivals], key=record_size))
                 print(f"{out}, {goal}: {int(finding['agents']):,} ({finding['sites']})")
     write("records.jsonl", lines)
 
@@ -96,6 +104,18 @@ def weights(folder: Path) -> None:
         print(f"| `{summary['weight']}` | {lie} | {growth} |")
     write("weights-k4/screen.jsonl", screen)
     write("weights-k4/witnesses.jsonl", witnesses)
+
+
+def sites(folder: Path) -> None:
+    """Hunts at the fewest sites that are known to pay at k = 4, and at one fewer."""
+    lines = []
+    for name, count in [("rav", 20), ("rav", 21), ("glob", 14), ("glob", 15)]:
+        job = f"--mechanism {name} -k 4 --strategy hunt --sites {count} --units 100 --max-findings 1 --seed 1"
+        command = f"misreport search {job} --out {name}{count} --json"
+        summary = {key: value for key, value in shell(command, folder)[0].items() if key != "closest"}
+        lines.append({"command": command, **summary})
+        print(f"{name} with {count} sites: ρ = {summary['peak_rho']:.5f}, {summary['violations']} violations")
+    write("fewest-sites.jsonl", lines)
 
 
 def k3(folder: Path) -> None:
@@ -147,6 +167,7 @@ def tilted(folder: Path) -> None:
 
 PARTS: dict[str, Callable[[Path], None]] = {
     "records": records,
+    "sites": sites,
     "gains": gains,
     "weights": weights,
     "k3": k3,
