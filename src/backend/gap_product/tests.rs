@@ -198,7 +198,7 @@ fn the_double_check_catches_planted_faults() {
     };
     let (violated, clean) =
         (cases().find(pays).unwrap(), cases().find(|case| case.rungs.len() < 20 && !pays(case)).unwrap());
-    let (sound, clamped): (fn(f64) -> f64, fn(f64) -> f64) = (|margin| margin, |margin| margin.max(0.0));
+    let [sound, clamped]: [fn(f64) -> f64; 2] = [|margin| margin, |margin| margin.max(0.0)];
     assert_eq!(run(&violated, [sound; 2]).unwrap().violations, 1);
     assert!(run(&violated, [clamped; 2]).is_err());
     assert!(run(&violated, [clamped, sound]).unwrap_err().reason.contains("stopped short"));

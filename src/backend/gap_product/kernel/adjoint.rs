@@ -216,8 +216,8 @@ pub fn backward<T: Number + Copy, const CAP: usize>(
                     }
                 } else {
                     by_count[side] = by.slope[side][0].times(&value[side][0]);
-                    for a in 1..k {
-                        by_count[side].add_product(&by.slope[side][a], &value[side][a]);
+                    for (a, value) in (1..k).zip(&value[side][1..]) {
+                        by_count[side].add_product(&by.slope[side][a], value);
                         by.value[side][a].add_product(count, &by.slope[side][a]);
                     }
                 }
