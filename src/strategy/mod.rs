@@ -4,13 +4,11 @@
 
 pub mod adversarial;
 pub mod agents;
-mod column;
 pub mod families;
 pub mod gain_ladder;
 mod job;
 pub mod random;
 mod sifter;
-mod streams;
 mod unit;
 
 pub use job::{Job, Strategy, parse_sites};

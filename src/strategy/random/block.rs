@@ -1,24 +1,14 @@
-//! Random profiles, generated straight into lanes from one draw a rung.
-//!
-//! A unit is a number of blocks. A block fixes a shape, a size and the anchor's rung; the four
-//! shapes take turns, and so does having a crowd at the true location. `docs/search.md` has the mix.
+//! A block of random profiles: what they share, and how each is drawn.
 
 use super::column::Column;
 use super::streams::{Part, Streams};
-use super::{Halt, Sifter, Unit, agents};
 use crate::ladder::{Batch, Disagreement, InSingles, Pair, Range, Sieve};
 use crate::model::{Folded, Rung};
-use crate::number::lanes::{LANES, LaneWork, Lanes};
+use crate::number::lanes::LANES;
 use crate::number::{binade, power_of_two};
+use crate::strategy::Unit;
 use fearless_simd::prelude::*;
 use rand::RngExt;
-use std::ops::RangeInclusive;
-
-/// A unit's work, in rungs times facilities.
-const WORK: usize = 3 << 22;
-/// A block's work on violations, in sites times k².
-const EXACT_WORK: usize = 1 << 16;
-const BLOCKS: usize = 16;
 
 /// How gaps and counts are drawn. Log-uniform means a uniform binade and a uniform mantissa.
 #[derive(Clone, Copy)]
@@ -49,10 +39,10 @@ const DISTRIBUTIONS: [Distribution; 4] = [
 /// The bits of a draw that go to the gap; as many go to the count, and the rest to the side.
 const FIELD: u32 = 24;
 
-struct Block {
+pub struct Block {
     shape: Distribution,
     crowd: bool,
-    rungs: usize,
+    pub rungs: usize,
     /// The rungs that hold a site on each side.
     ties: Vec<usize>,
     anchor: Option<usize>,
@@ -61,7 +51,7 @@ struct Block {
 }
 
 impl Block {
-    fn draw(unit: &mut Unit, turn: usize) -> Self {
+    pub fn draw(unit: &mut Unit, turn: usize) -> Self {
         let (k, anchored) = (unit.job.mechanism.k(), unit.has_anchor());
         let rng = &mut unit.rng;
         let sites = rng.random_range(unit.job.sites_or(k + 1..=64));
@@ -79,11 +69,16 @@ impl Block {
         }
     }
 
-    fn empty<C: Column>(&self) -> Folded<C> {
+    /// The name of its shape.
+    pub fn name(&self) -> &'static str {
+        self.shape.name
+    }
+
+    pub fn empty<C: Column>(&self) -> Folded<C> {
         Folded { anchor: self.anchor, rungs: vec![Rung::default(); self.rungs], crowd: C::default() }
     }
 
-    fn range(&self) -> Range {
+    pub fn range(&self) -> Range {
         let (shortest, longest) = match self.shape.gaps {
             Gaps::Uniform => (-(FIELD as i32), 0),
             Gaps::LogUniform(low, high) => (low, high),
@@ -95,7 +90,7 @@ impl Block {
     }
 
     #[inline(always)]
-    fn fill<S: Simd>(&self, simd: S, streams: &mut Streams, batch: &mut Batch) {
+    pub fn fill<S: Simd>(&self, simd: S, streams: &mut Streams, batch: &mut Batch) {
         self.fill_eight(simd, streams, (batch, 0), 1.0);
     }
 
@@ -170,7 +165,7 @@ impl Block {
 
     /// Draws two batches in single precision. One that the preview does not clear is drawn again in double.
     #[inline(always)]
-    fn feed_pair<S: Simd>(
+    pub fn feed_pair<S: Simd>(
         &self,
         (simd, streams): (S, &mut Streams),
         (pair, batch): (&mut Pair, &mut Batch),
@@ -198,15 +193,6 @@ impl Block {
     }
 }
 
-/// Brings the profile in each lane to so many agents.
-fn fit_agents(batch: &mut Batch, asked: &RangeInclusive<usize>, rng: &mut impl rand::Rng) {
-    for lane in 0..LANES {
-        let away = batch.rungs.iter_mut().flat_map(|rung| [&mut rung.left, &mut rung.right]);
-        let counts = away.chain([&mut batch.crowd]).map(|pack| &mut pack.0[lane]);
-        agents::fit_counts(&mut Vec::from_iter(counts.filter(|count| **count > 0.0)), asked, rng);
-    }
-}
-
 /// Uniform on [1, 2), from bits 28 to 51 of a draw. Short mantissas keep the exact tier quick.
 #[inline(always)]
 fn one_to_two<S: Simd>(draw: S::u64s) -> S::f64s {
@@ -221,82 +207,6 @@ fn log_uniform<S: Simd>(draw: S::u64s, low: i32, high: i32) -> S::f64s {
     let width = f64::from(high - low);
     let exponent = one_to_two::<S>(draw).mul_add(width, f64::from(2048 + 1023 + low) - width);
     S::f64s::from_bits(exponent.to_bits() << 11)
-}
-
-struct Blocks<'b, 's, 'a>(&'b mut Sifter<'s, 'a>);
-
-impl LaneWork for Blocks<'_, '_, '_> {
-    type Output = Result<(), Halt>;
-
-    fn run<S: Simd, L: Lanes>(self, simd: S, zero: L) -> Self::Output {
-        let (job, sifter) = (self.0.unit.job, self.0);
-        let mut streams = Streams::seeded(&mut sifter.unit.rng);
-        for turn in 0..BLOCKS {
-            let block = Block::draw(sifter.unit, turn);
-            let (mut range, mut batch, mut pair) = (block.range(), block.empty(), block.empty());
-            range.agents = job.agents.as_ref().map_or(range.agents, |asked| asked.end().ilog2() as i32 + 1);
-            // Every block of a job has as many cases, so that the shapes' shares are exact.
-            let sites = *job.sites_or(1..=64).end();
-            let batches = |work: usize| work / (BLOCKS * LANES * job.mechanism.k() * sites.max(16));
-            // Long profiles get longer units, or the one double-check in each would slow them.
-            let batches = batches(WORK).max(batches(6 * WORK).clamp(1, 128));
-            // A flood of violations, each of which needs exact arithmetic, ends the block early.
-            let flood = EXACT_WORK / (sites * job.mechanism.k().pow(2));
-            zero.enter(
-                #[inline(always)]
-                || {
-                    let mut left = batches;
-                    while left > 0 && sifter.sieve.violations.len() <= flood {
-                        // Only strategyproof mechanisms have previews, so no flood can end a block within a pair.
-                        let fit = sifter
-                            .sieve
-                            .previews(range, block.rungs)
-                            .filter(|_| left > 1 && job.agents.is_none());
-                        let fed = if let Some(fit) = fit {
-                            left -= 2;
-                            block.feed_pair(
-                                (simd, &mut streams),
-                                (&mut pair, &mut batch),
-                                (range, fit),
-                                &mut sifter.sieve,
-                            )
-                        } else {
-                            left -= 1;
-                            block.fill(simd, &mut streams, &mut batch);
-                            if let Some(asked) = &job.agents {
-                                fit_agents(&mut batch, asked, &mut sifter.unit.rng);
-                            }
-                            sifter.sieve.feed_batch(&batch, range)
-                        };
-                        fed.map_err(|disagreement| sifter.halt(disagreement))?;
-                        sifter.unit.go_on()?;
-                    }
-                    Ok::<_, Halt>(())
-                },
-            )?;
-            sifter.drain(block.shape.name)?;
-        }
-        Ok(())
-    }
-}
-
-/// One batch from each of the first blocks of a job. Every fourth, from the first, is wide.
-#[cfg(feature = "probe")]
-pub fn sample(job: &super::Job, blocks: usize) -> Vec<Batch> {
-    let (simd, stop) = (fearless_simd::Fallback::new(), false.into());
-    let mut unit = Unit::new(job, 0, crate::number::lanes::SimdLevel::Scalar, &stop);
-    let mut streams = Streams::seeded(&mut unit.rng);
-    let batch = |turn| {
-        let block = Block::draw(&mut unit, turn);
-        let mut batch = block.empty();
-        block.fill(simd, &mut streams, &mut batch);
-        batch
-    };
-    (0..blocks).map(batch).collect()
-}
-
-pub fn run(sifter: &mut Sifter) -> Result<(), Halt> {
-    sifter.unit.simd.run(Blocks(sifter))
 }
 
 #[cfg(test)]
