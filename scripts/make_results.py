@@ -126,7 +126,7 @@ def k3(folder: Path) -> None:
         counts = [
             summary[key] for key in ("cases", "cleared_interval", "cleared_exact", "double_checked", "violations")
         ]
-        print(f"| `{summary['name']}` | {' | '.join(f'{count:,}' for count in counts)} | {summary['seconds']:.0f} |")
+        print(f"| `{summary['name']}` | {' | '.join(f'{count:,}' for count in counts)} |")
 
 
 def welfare(folder: Path) -> None:
