@@ -1,7 +1,7 @@
 //! A lower bound on what a lie costs under the full RAV_k, for all reports and in time linear in the
 //! rungs. `docs/kernel.md` derives it, under "All anchors at once".
 
-use crate::backend::gap_product::kernel::adjoint::{Sums, backward, forward, stride};
+use super::anchors::Anchors;
 use crate::backend::gap_product::kernel::{Piece, Trace, Visitor, Weights, inward, outward, roundings};
 use crate::ladder::{Batch, ROUNDING};
 use crate::model::limits::MAX_K;
@@ -20,19 +20,21 @@ const MAX_GROWTH: f64 = 1024.0;
 const CACHE: usize = 64 << 10;
 
 /// Gives a bit for each lane in which no report pays. `least_cost` comes from the exponent check.
-pub fn cleared(k: usize, batch: &Batch, least_cost: f64, simd: SimdLevel) -> u8 {
+pub fn cleared(k: usize, batch: &Batch, landmarks: &[usize], least_cost: f64, simd: SimdLevel) -> u8 {
     // With one facility, her report matters only when she is the anchor.
     if k == 1 {
         return u8::MAX;
     }
     let slack = 4.0 * (ROUNDINGS_FACTOR * roundings(k, batch.rungs.len())) as f64 * ROUNDING;
-    simd.run(Test { k, batch, least_cost, slack })
+    simd.run(Test { k, batch, landmarks, least_cost, slack })
 }
 
 #[derive(Clone, Copy)]
 pub struct Test<'a> {
     pub k: usize,
     pub batch: &'a Batch,
+    /// The rungs, in order, at the start of whose gaps every anchor's volume is measured again.
+    pub landmarks: &'a [usize],
     pub least_cost: f64,
     /// Each side of a comparison is moved by this share towards failing it.
     pub slack: f64,
@@ -56,42 +58,6 @@ impl LaneWork for Test<'_> {
         let is_cleared = |lane: usize| margins.iter().all(|margin| margin.0[lane] >= 0.0);
         (0..LANES).fold(0, |mask, lane| mask | u8::from(is_cleared(lane)) << lane)
     }
-}
-
-/// What holds given an anchor at one place, whether or not anybody stands there.
-#[derive(Clone, Copy)]
-struct Given<L> {
-    volume: L,
-    /// Her expected cost.
-    cost: L,
-}
-
-/// Gives the left and then the right place of every rung but the crowd's, which is the first.
-#[inline(never)]
-fn given_each_anchor<L: Lanes>(k: usize, rungs: &[Rung<L>], records: &mut [L]) -> Vec<Given<L>> {
-    let zero = rungs[0].gap.constant(0);
-    let (mut derivatives, mut given) =
-        (rungs.to_vec(), vec![Given { volume: zero, cost: zero }; 2 * rungs.len() - 2]);
-    zero.enter(
-        #[inline(always)]
-        || {
-            forward::<L, MAX_K>(k, rungs, &[], records);
-            for of_cost in [0, 1] {
-                let weights = Sums {
-                    cost: zero.constant(of_cost),
-                    volume: zero.constant(1 - of_cost),
-                    ..Sums::all(zero)
-                };
-                backward::<L, MAX_K>(k, (rungs, &[], records), weights, &mut derivatives);
-                for (given, rung) in given.chunks_exact_mut(2).zip(&derivatives[1..]) {
-                    for (given, sum) in given.iter_mut().zip([rung.left, rung.right]) {
-                        if of_cost == 0 { given.volume = sum } else { given.cost = sum.over(&given.volume) }
-                    }
-                }
-            }
-        },
-    );
-    given
 }
 
 /// Keeps each piece's middle and end, for the left and the right.
@@ -146,32 +112,15 @@ impl Test<'_> {
     #[inline(always)]
     fn margins<L: Lanes>(self, zero: L, first: usize) -> [L; 2] {
         let (k, one, last) = (self.k, zero.constant(1), self.batch.rungs.len());
-        let mut rungs = vec![Rung { gap: zero, left: zero.load(&self.batch.crowd, first), right: zero }];
-        let mut counts = Vec::with_capacity(2 * last);
-        for rung in &self.batch.rungs {
-            let (left, right) = (zero.load(&rung.left, first), zero.load(&rung.right, first));
-            rungs.push(Rung { gap: zero.load(&rung.gap, first), left, right });
-            counts.extend([left, right]);
-        }
-        let mut records = vec![zero; rungs.len() * stride(k)];
-        let shorter = given_each_anchor(k - 1, &rungs, &mut records);
-        let mut reporting = std::convert::identity(
-            #[inline(always)]
-            |rung: usize, side: Side| {
-                let mut rungs = rungs.clone();
-                let count = if side == Side::Left { &mut rungs[rung].left } else { &mut rungs[rung].right };
-                *count = count.plus(&one);
-                given_each_anchor(k, &rungs, &mut records)
-            },
-        );
-        let truthful = reporting(0, Side::Left);
-        let outermost = [reporting(last, Side::Left), reporting(last, Side::Right)];
+        let mut anchors = Anchors::new(k, self.batch, zero, first);
+        let outermost = [anchors.reporting(last, Side::Left), anchors.reporting(last, Side::Right)];
+        let swellings = anchors.swellings(self.landmarks);
+        let Anchors { rungs, counts, truthful, shorter, reach, .. } = anchors;
 
-        let (mut least_volume, mut least_weight, mut reach) = (one.float(f64::MAX), one, one.float(f64::MAX));
+        let (mut least_volume, mut least_weight) = (one.float(f64::MAX), one);
         let mut smallest = least_volume;
         for (place, given) in truthful.iter().enumerate() {
             smallest = smallest.least(&given.volume);
-            reach = reach.least(&given.volume.over(&shorter[place].volume));
             for other in [given, &shorter[place], &outermost[0][place], &outermost[1][place]] {
                 least_volume = least_volume.least(&other.volume);
             }
@@ -194,12 +143,11 @@ impl Test<'_> {
 
         let costs = over_all_anchors(k, &rungs, &on_cost, [1.0, 0.0, 0.0]);
         let volumes = over_all_anchors(k, &rungs, &on_volume, [0.0, 1.0 + self.slack, 1.0 - self.slack]);
-        let (mut distance, mut starts) = (zero, [[zero; 2]; 2]);
+        let mut starts = [[zero; 2]; 2];
         let (truthful_sum, most_growth) = (truthful_total.times(&smallest), one.float(MAX_GROWTH));
-        for ((rung, costs), volumes) in rungs[1..].iter().zip(&costs).zip(&volumes) {
-            distance = distance.plus(&rung.gap);
-            let discount = kept.over(&one.plus(&distance.over(&reach)));
+        for ((swellings, costs), volumes) in swellings.iter().zip(&costs).zip(&volumes) {
             for side in 0..2 {
+                let discount = kept.over(&swellings[side]);
                 let ([middle_cost, end_cost], [middle_volume, end_volume]) = (costs[side], volumes[side]);
                 // D/(W + D) lies below its tangent at any D/W. The average at the piece's start is taken.
                 let growth =

@@ -1,7 +1,9 @@
 //! Clears the agents of an audit in floats, eight at a time and with all their anchors at once. The
 //! time for a whole profile then grows as the square of its locations. Whoever is left is settled alone.
 
+mod anchors;
 mod average;
+mod landmarks;
 
 use super::filter;
 use crate::ladder::{Batch, Range, Reading};
@@ -14,6 +16,11 @@ use std::sync::OnceLock;
 
 /// Floats hold numbers of so many bits, and sums of many of them.
 const MAX_BITS: usize = 990;
+/// The test of all anchors is tried with the distances cut into so many stretches, in turn.
+const STRETCHES: [usize; 4] = [1, 8, 32, 128];
+/// A stretch takes about as long as testing 60 anchors one by one. Stretches are tried only where they
+/// cost a third of what they might save, or less, since they may fail.
+const ANCHORS_PER_STRETCH: usize = 3 * 60;
 
 pub struct Screen<'a> {
     k: usize,
@@ -41,22 +48,42 @@ impl<'a> Screen<'a> {
     fn sift(&self, first: usize) -> u8 {
         let sites = first..self.grid.at.len().min(first + LANES);
         let mut cases: Vec<_> = sites.map(|site| self.folded_at(site)).collect();
-        let Some(least_cost) =
-            cases.iter_mut().try_fold(0f64, |most, case| Some(most.max(Range::fit(case, self.k)?)))
-        else {
-            return 0;
-        };
-        let (mut batch, mut cleared) = (Batch::default(), u8::MAX);
-        batch.pack(cases.iter().map(|case| (case, None)));
+        let Some((batch, least_cost)) = self.packed(&mut cases) else { return 0 };
+        let mut cleared = u8::MAX >> (LANES - cases.len());
         if *self.volume != Volume::Rav {
             let mut reading = Reading::default();
             filter::new(self.k, self.simd).floats(&batch, &mut reading);
             cleared &= reading.cleared(least_cost);
         }
         if *self.volume != Volume::Glob {
-            cleared &= average::cleared(self.k, &batch, least_cost, self.simd);
+            let mut open = cleared;
+            for stretches in STRETCHES {
+                let anchors = open.count_ones() as usize * self.grid.at.len();
+                if stretches == 1 || stretches * ANCHORS_PER_STRETCH <= anchors {
+                    open &= !self.cleared_on_average(&cases, stretches);
+                }
+            }
+            cleared &= !open;
         }
         cleared
+    }
+
+    /// A bit for each case that the test of all anchors clears. More stretches are slower and sharper.
+    fn cleared_on_average(&self, cases: &[Folded<f64>], stretches: usize) -> u8 {
+        let mut cases: Vec<_> =
+            cases.iter().map(|case| landmarks::with_short_gaps(case, stretches)).collect();
+        let Some((batch, least_cost)) = self.packed(&mut cases) else { return 0 };
+        average::cleared(self.k, &batch, &landmarks::choose(&batch, stretches), least_cost, self.simd)
+    }
+
+    /// Scales the cases and lays them in lanes, if all pass the exponent check. It also gives the least
+    /// cost that can be trusted.
+    fn packed(&self, cases: &mut [Folded<f64>]) -> Option<(Batch, f64)> {
+        let least_cost =
+            cases.iter_mut().try_fold(0f64, |most, case| Some(most.max(Range::fit(case, self.k)?)))?;
+        let mut batch = Batch::default();
+        batch.pack(cases.iter().map(|case| (case, None)));
+        Some((batch, least_cost))
     }
 
     /// The others of one agent at `site`. Each gap and count is the nearest float to the true one.

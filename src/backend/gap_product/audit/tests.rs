@@ -1,3 +1,4 @@
+use super::anchors::Anchors;
 use super::average::{ROUNDINGS_FACTOR, Test};
 use super::*;
 use crate::backend::gap_product::kernel::adjoint::{Sums, backward, forward, stride};
@@ -7,6 +8,7 @@ use crate::mechanism::Mechanism;
 use crate::model::Side;
 use crate::model::limits::MAX_K;
 use crate::number::exact::{fraction, from_float};
+use crate::number::lanes::{LaneWork, Lanes, Pack};
 use crate::number::{Count, Dual, Number};
 use crate::testing::{Depth, seeded, small_case, volume_of};
 use proptest::prelude::*;
@@ -24,6 +26,17 @@ fn clears(case: &Case) -> bool {
     verdicts[0]
 }
 
+/// Whether the test of all anchors clears the agent of a case with any number of stretches. A screen
+/// would try the larger numbers only on a large profile.
+fn clears_in_stretches(case: &Case) -> bool {
+    let reports = case.others.with(&case.truth);
+    let Some(screen) = Screen::new(case.mechanism.k(), &Volume::Rav, &reports, SimdLevel::best()) else {
+        return false;
+    };
+    let folded = [screen.folded_at(reports.index_of(&case.truth).unwrap())];
+    STRETCHES.into_iter().any(|stretches| screen.cleared_on_average(&folded, stretches) & 1 == 1)
+}
+
 /// The kept records for a mechanism. Each pays by as little as its size allows.
 fn records(name: &str) -> Vec<Instance> {
     let records = crate::testing::records(include_str!("../../../../results/records.jsonl"));
@@ -38,6 +51,79 @@ fn nobody_is_cleared_who_gains_by_a_hair() {
     for Instance { case, .. } in records {
         assert!(!clears(&case), "{} with {} agents", case.mechanism, case.agents());
     }
+}
+
+/// Reads the first lane's bounds on the swelling.
+struct Swellings<'a>(usize, &'a Batch, &'a [usize]);
+
+impl LaneWork for Swellings<'_> {
+    type Output = Vec<[f64; 2]>;
+
+    fn run<S: fearless_simd::Simd, L: Lanes>(self, _: S, zero: L) -> Self::Output {
+        let first_lane = |bound: L| {
+            let mut pack = Pack::default();
+            bound.store(&mut pack, 0);
+            pack.0[0]
+        };
+        let bounds = Anchors::new(self.0, self.1, zero, 0).swellings(self.2);
+        bounds.into_iter().map(|sides| sides.map(first_lane)).collect()
+    }
+}
+
+/// From the definition: the gap products of all k-sets of `agents` that hold the one at `anchor`.
+fn volume_through(agents: &[f64], anchor: usize, k: usize) -> f64 {
+    let sets =
+        (0u32..1 << agents.len()).filter(|set| set.count_ones() as usize == k && set >> anchor & 1 == 1);
+    let gap_product = |set: u32| {
+        let mut at = Vec::from_iter(
+            (0..agents.len()).filter(|agent| set >> agent & 1 == 1).map(|agent| agents[agent]),
+        );
+        at.sort_by(f64::total_cmp);
+        at.windows(2).map(|pair| pair[1] - pair[0]).product::<f64>()
+    };
+    sets.map(gap_product).sum()
+}
+
+#[test]
+fn the_bound_on_the_swelling_holds_and_closes_in_as_the_stretches_shorten() {
+    let others = [-9.0, -3.0, -3.0, 1.0, 2.0, 5.0, 64.0];
+    let reports = Profile::new(others.iter().chain(&[0.0]).map(|&at| (from_float(at).unwrap(), Count::ONE)));
+    for (k, stretches) in (2..=5).flat_map(|k| STRETCHES.map(|stretches| (k, stretches))) {
+        let swelling = |report: f64| {
+            let volume = |report, anchor| volume_through(&[&others[..], &[report]].concat(), anchor, k);
+            (0..others.len()).map(|anchor| volume(report, anchor) / volume(0.0, anchor)).fold(1.0, f64::max)
+        };
+        let screen = Screen::new(k, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
+        let case = screen.folded_at(reports.index_of(&Rational::ZERO).unwrap());
+        let case = landmarks::with_short_gaps(&case, stretches);
+        let (batch, _) = screen.packed(&mut [case.clone()]).unwrap();
+        let bounds = SimdLevel::best().run(Swellings(k, &batch, &landmarks::choose(&batch, stretches)));
+        let mut start = 0.0;
+        for (rung, bounds) in case.rungs.iter().zip(bounds) {
+            for (sign, bound) in [-1.0, 1.0].into_iter().zip(bounds) {
+                let reports = [0.0, 0.5, 1.0].map(|share| sign * (start + share * rung.gap));
+                let largest = reports.map(swelling).into_iter().fold(1.0, f64::max);
+                assert!(largest <= bound * (1.0 + 1e-12), "k = {k}, {stretches} stretches, {reports:?}");
+                assert!(
+                    stretches < 128 || bound < 1.5 * largest,
+                    "k = {k}, {reports:?}: {bound} for {largest}"
+                );
+            }
+            start += rung.gap;
+        }
+        assert_eq!(start, 64.0);
+    }
+}
+
+#[test]
+fn a_heavy_tail_needs_stretches_and_is_cleared_by_them() {
+    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let pareto = |_| (from_float(rng.random::<f64>().powf(-0.5)).unwrap(), Count::ONE);
+    let reports = Profile::new((0..300).map(pareto));
+    let screen = Screen::new(5, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
+    let cases = Vec::from_iter((0..LANES).map(|lane| screen.folded_at(30 * lane)));
+    assert_ne!(screen.cleared_on_average(&cases, 1), u8::MAX);
+    assert_eq!(screen.cleared_on_average(&cases, 32), u8::MAX);
 }
 
 #[test]
@@ -63,8 +149,9 @@ fn the_bound_holds_on_both_sides_of_where_a_lie_begins_to_pay() {
             let others = others.with_count(&record.truth, (crowd * copies).into());
             let case = Case { mechanism: Mechanism::named("rav", k).unwrap(), others, ..record.clone() };
             let pays = !matches!(crate::respond(&case).unwrap(), crate::Response::Cleared(_));
-            assert!(!(pays && clears(&case)), "k = {k}, {crowd} and {copies}");
-            (cleared, paying) = (cleared + usize::from(clears(&case)), paying + usize::from(pays));
+            let is_cleared = clears(&case) || clears_in_stretches(&case);
+            assert!(!(pays && is_cleared), "k = {k}, {crowd} and {copies}");
+            (cleared, paying) = (cleared + usize::from(is_cleared), paying + usize::from(pays));
         }
     }
     assert!(cleared >= 5, "{cleared}");
@@ -80,7 +167,8 @@ fn a_slack_of_the_wrong_sign_clears_a_lie_that_pays() {
         (screen.folded_at(reports.index_of(&record.truth).unwrap()), Batch::default());
     let least_cost = Range::fit(&mut case, 4).unwrap();
     batch.pack([(&case, None)].into_iter());
-    let cleared = |slack| SimdLevel::best().run(Test { k: 4, batch: &batch, least_cost, slack }) & 1;
+    let test = |slack| Test { k: 4, batch: &batch, landmarks: &[], least_cost, slack };
+    let cleared = |slack| SimdLevel::best().run(test(slack)) & 1;
     assert_eq!([cleared(0.0), cleared(-1.0)], [0, 1]);
 }
 
@@ -125,7 +213,7 @@ proptest! {
 
     #[test]
     fn a_cleared_agent_gains_by_no_report(case in small_case(&["rav", "glob", "mix"])) {
-        if clears(&case) {
+        if clears(&case) || case.mechanism.name() == "rav" && clears_in_stretches(&case) {
             let truthful = case.cost(&case.truth).unwrap();
             for report in (-15..=15).chain([-1000, 1000]) {
                 prop_assert!(case.cost(&fraction(3 * report, 4)).unwrap() >= truthful);
