@@ -13,6 +13,12 @@ from common import BINARY, RELEASE, ROOT, Comparison, report, run, table
 LEVELS = ("avx512", "avx2", "neon", "scalar")
 #: A case of Tilted RAV may take at most so many times as long as one of RAV_4.
 TILTED_SLOWDOWN = 10.0
+#: How an audit's locations are drawn. A heavy tail is the hard case for the test of all anchors at once.
+SPREADS: dict[str, Callable[[random.Random], float]] = {
+    "uniform": lambda rng: rng.random(),
+    "normal": lambda rng: rng.gauss(0, 1),
+    "log-normal": lambda rng: rng.lognormvariate(0, 1),
+}
 
 
 def in_turns(released: Path, measure: Callable[[Path, int], float], turns: int) -> list[list[float]]:
@@ -30,9 +36,9 @@ def seconds_to_find(job: str, binary: Path, seed: int) -> float:
     return run(hunt, binary=binary).seconds
 
 
-def seconds_to_audit(k: int, locations: int, binary: Path, seed: int) -> float:
+def seconds_to_audit(k: int, locations: int, binary: Path, seed: int, spread: str = "uniform") -> float:
     rng = random.Random(seed)
-    profile = "".join(f"{rng.random()!r}\n" for _ in range(locations))
+    profile = "".join(f"{SPREADS[spread](rng)!r}\n" for _ in range(locations))
     return run(f"audit - --mechanism rav -k {k} --threads 1", profile, binary).seconds
 
 
@@ -70,10 +76,11 @@ def comparisons(released: Path) -> Iterator[Comparison]:
 def audit_growth() -> None:
     """Shows how an audit's time grows. Twice the locations take four times as long, if it is as the square."""
     rows: list[list[object]] = [
-        [f"RAV_{k}", *(f"{seconds_to_audit(k, locations, BINARY, 1):.2f}" for locations in (1000, 2000, 4000))]
+        [f"RAV_{k}, {spread}", *(f"{seconds_to_audit(k, size, BINARY, 1, spread):.2f}" for size in (500, 1000, 2000))]
         for k in (3, 5)
+        for spread in SPREADS
     ]
-    table("Seconds to audit | 1,000 locations | 2,000 | 4,000", rows)
+    table("Seconds to audit | 500 locations | 1,000 | 2,000", rows)
 
 
 def tilted() -> bool:
