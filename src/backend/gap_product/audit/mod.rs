@@ -16,11 +16,11 @@ use std::sync::OnceLock;
 
 /// Floats hold numbers of so many bits, and sums of many of them.
 const MAX_BITS: usize = 990;
-/// The test of all anchors is tried with the distances cut into so many stretches, in turn.
-const STRETCHES: [usize; 4] = [1, 8, 32, 128];
-/// A stretch takes about as long as testing 60 anchors one by one. Stretches are tried only where they
+/// The test of all anchors is tried with the distances cut into so many legs, in turn.
+const LEGS: [usize; 4] = [1, 8, 32, 128];
+/// A leg takes about as long as testing 60 anchors one by one. Legs are tried only where they
 /// cost a third of what they might save, or less, since they may fail.
-const ANCHORS_PER_STRETCH: usize = 3 * 60;
+const ANCHORS_PER_LEG: usize = 3 * 60;
 
 pub struct Screen<'a> {
     k: usize,
@@ -57,10 +57,10 @@ impl<'a> Screen<'a> {
         }
         if *self.volume != Volume::Glob {
             let mut open = cleared;
-            for stretches in STRETCHES {
+            for legs in LEGS {
                 let anchors = open.count_ones() as usize * self.grid.at.len();
-                if stretches == 1 || stretches * ANCHORS_PER_STRETCH <= anchors {
-                    open &= !self.cleared_on_average(&cases, stretches);
+                if legs == 1 || legs * ANCHORS_PER_LEG <= anchors {
+                    open &= !self.cleared_on_average(&cases, legs);
                 }
             }
             cleared &= !open;
@@ -68,12 +68,11 @@ impl<'a> Screen<'a> {
         cleared
     }
 
-    /// A bit for each case that the test of all anchors clears. More stretches are slower and sharper.
-    fn cleared_on_average(&self, cases: &[Folded<f64>], stretches: usize) -> u8 {
-        let mut cases: Vec<_> =
-            cases.iter().map(|case| landmarks::with_short_gaps(case, stretches)).collect();
+    /// A bit for each case that the test of all anchors clears. More legs are slower and sharper.
+    fn cleared_on_average(&self, cases: &[Folded<f64>], legs: usize) -> u8 {
+        let mut cases: Vec<_> = cases.iter().map(|case| landmarks::with_short_gaps(case, legs)).collect();
         let Some((batch, least_cost)) = self.packed(&mut cases) else { return 0 };
-        average::cleared(self.k, &batch, &landmarks::choose(&batch, stretches), least_cost, self.simd)
+        average::cleared(self.k, &batch, &landmarks::choose(&batch, legs), least_cost, self.simd)
     }
 
     /// Scales the cases and lays them in lanes, if all pass the exponent check. It also gives the least

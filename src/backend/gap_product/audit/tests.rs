@@ -26,15 +26,15 @@ fn clears(case: &Case) -> bool {
     verdicts[0]
 }
 
-/// Whether the test of all anchors clears the agent of a case with any number of stretches. A screen
+/// Whether the test of all anchors clears the agent of a case with any number of legs. A screen
 /// would try the larger numbers only on a large profile.
-fn clears_in_stretches(case: &Case) -> bool {
+fn clears_in_legs(case: &Case) -> bool {
     let reports = case.others.with(&case.truth);
     let Some(screen) = Screen::new(case.mechanism.k(), &Volume::Rav, &reports, SimdLevel::best()) else {
         return false;
     };
     let folded = [screen.folded_at(reports.index_of(&case.truth).unwrap())];
-    STRETCHES.into_iter().any(|stretches| screen.cleared_on_average(&folded, stretches) & 1 == 1)
+    LEGS.into_iter().any(|legs| screen.cleared_on_average(&folded, legs) & 1 == 1)
 }
 
 /// The kept records for a mechanism. Each pays by as little as its size allows.
@@ -85,29 +85,26 @@ fn volume_through(agents: &[f64], anchor: usize, k: usize) -> f64 {
 }
 
 #[test]
-fn the_bound_on_the_swelling_holds_and_closes_in_as_the_stretches_shorten() {
+fn the_bound_on_the_swelling_holds_and_closes_in_as_the_legs_shorten() {
     let others = [-9.0, -3.0, -3.0, 1.0, 2.0, 5.0, 64.0];
     let reports = Profile::new(others.iter().chain(&[0.0]).map(|&at| (from_float(at).unwrap(), Count::ONE)));
-    for (k, stretches) in (2..=5).flat_map(|k| STRETCHES.map(|stretches| (k, stretches))) {
+    for (k, legs) in (2..=5).flat_map(|k| LEGS.map(|legs| (k, legs))) {
         let swelling = |report: f64| {
             let volume = |report, anchor| volume_through(&[&others[..], &[report]].concat(), anchor, k);
             (0..others.len()).map(|anchor| volume(report, anchor) / volume(0.0, anchor)).fold(1.0, f64::max)
         };
         let screen = Screen::new(k, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
         let case = screen.folded_at(reports.index_of(&Rational::ZERO).unwrap());
-        let case = landmarks::with_short_gaps(&case, stretches);
+        let case = landmarks::with_short_gaps(&case, legs);
         let (batch, _) = screen.packed(&mut [case.clone()]).unwrap();
-        let bounds = SimdLevel::best().run(Swellings(k, &batch, &landmarks::choose(&batch, stretches)));
+        let bounds = SimdLevel::best().run(Swellings(k, &batch, &landmarks::choose(&batch, legs)));
         let mut start = 0.0;
         for (rung, bounds) in case.rungs.iter().zip(bounds) {
             for (sign, bound) in [-1.0, 1.0].into_iter().zip(bounds) {
                 let reports = [0.0, 0.5, 1.0].map(|share| sign * (start + share * rung.gap));
                 let largest = reports.map(swelling).into_iter().fold(1.0, f64::max);
-                assert!(largest <= bound * (1.0 + 1e-12), "k = {k}, {stretches} stretches, {reports:?}");
-                assert!(
-                    stretches < 128 || bound < 1.5 * largest,
-                    "k = {k}, {reports:?}: {bound} for {largest}"
-                );
+                assert!(largest <= bound * (1.0 + 1e-12), "k = {k}, {legs} legs, {reports:?}");
+                assert!(legs < 128 || bound < 1.5 * largest, "k = {k}, {reports:?}: {bound} for {largest}");
             }
             start += rung.gap;
         }
@@ -116,7 +113,7 @@ fn the_bound_on_the_swelling_holds_and_closes_in_as_the_stretches_shorten() {
 }
 
 #[test]
-fn a_heavy_tail_needs_stretches_and_is_cleared_by_them() {
+fn a_heavy_tail_needs_legs_and_is_cleared_by_them() {
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let pareto = |_| (from_float(rng.random::<f64>().powf(-0.5)).unwrap(), Count::ONE);
     let reports = Profile::new((0..300).map(pareto));
@@ -149,7 +146,7 @@ fn the_bound_holds_on_both_sides_of_where_a_lie_begins_to_pay() {
             let others = others.with_count(&record.truth, (crowd * copies).into());
             let case = Case { mechanism: Mechanism::named("rav", k).unwrap(), others, ..record.clone() };
             let pays = !matches!(crate::respond(&case).unwrap(), crate::Response::Cleared(_));
-            let is_cleared = clears(&case) || clears_in_stretches(&case);
+            let is_cleared = clears(&case) || clears_in_legs(&case);
             assert!(!(pays && is_cleared), "k = {k}, {crowd} and {copies}");
             (cleared, paying) = (cleared + usize::from(is_cleared), paying + usize::from(pays));
         }
@@ -213,7 +210,7 @@ proptest! {
 
     #[test]
     fn a_cleared_agent_gains_by_no_report(case in small_case(&["rav", "glob", "mix"])) {
-        if clears(&case) || case.mechanism.name() == "rav" && clears_in_stretches(&case) {
+        if clears(&case) || case.mechanism.name() == "rav" && clears_in_legs(&case) {
             let truthful = case.cost(&case.truth).unwrap();
             for report in (-15..=15).chain([-1000, 1000]) {
                 prop_assert!(case.cost(&fraction(3 * report, 4)).unwrap() >= truthful);
