@@ -27,8 +27,10 @@ def main() -> None:
         rows.append([what, f"{done.seconds:.2f}", f"{done.megabytes:.0f}"])
     began = time.perf_counter()
     checker = [sys.executable, str(ROOT / "scripts" / "check_certificate.py")]
-    subprocess.run([*checker, *(ROOT / "results" / "certificates").iterdir()], check=True, capture_output=True)
-    rows.append(["checking all four certificates", f"{time.perf_counter() - began:.2f}", ""])
+    names = ("rav2", "rav3", "glob2", "glob3")
+    certificates = [str(ROOT / "results" / "certificates" / f"{name}.json") for name in names]
+    subprocess.run([*checker, *certificates], check=True, capture_output=True)
+    rows.append(["checking the four certificates for k ≤ 3", f"{time.perf_counter() - began:.2f}", ""])
     table("Command | Seconds | Peak memory, MB", rows)
 
     lifted = json.dumps(run("lift @/tests/data/paper-k4.json").lines[0])
