@@ -9,6 +9,8 @@ folder=${CARGO_TARGET_DIR:-$PWD/target}/earlier/$1
 if [[ ! -x $folder/target/release/misreport ]]; then
     mkdir -p "$folder"
     git archive "$1" | tar -x -C "$folder"
+    # The copy lies inside this workspace, and Cargo builds it there only if it is a workspace itself.
+    grep -qxF '[workspace]' "$folder/Cargo.toml" || printf '\n[workspace]\n' >>"$folder/Cargo.toml"
     CARGO_TARGET_DIR=$folder/target cargo build --quiet --release --locked --manifest-path "$folder/Cargo.toml"
 fi
 echo "$folder/target/release/misreport"
