@@ -45,7 +45,12 @@ impl<T: Real> Visitor<T> for Least<T> {
 
     #[inline(always)]
     fn is_content_with(&self, sum: &T) -> bool {
-        sum.is_never_negative() && self.1 == Extent::WhileInDoubt
+        sum.is_never_negative()
+    }
+
+    #[inline(always)]
+    fn may_stop_early(&self) -> bool {
+        self.1 == Extent::WhileInDoubt
     }
 }
 

@@ -65,6 +65,13 @@ pub trait Visitor<T> {
     fn is_content_with(&self, _sum: &T) -> bool {
         false
     }
+
+    /// A visitor that must see every piece says no. It is asked apart from the sums, and only when
+    /// they look content, which keeps the question out of the sweep's inner loop.
+    #[inline(always)]
+    fn may_stop_early(&self) -> bool {
+        true
+    }
 }
 
 /// What stays the same throughout a sweep: k, the case, how to load its numbers, and the weights.
@@ -249,12 +256,17 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
             return false;
         }
         std::hint::cold_path();
+        if !visitor.may_stop_early() {
+            return false;
+        }
+        for length in usize::from(!zone.may_begin_at_report())..k - 1 {
+            if !visitor.is_content_with(&self.net(length, weights)) {
+                return false;
+            }
+        }
         let mut is_content = visitor.is_content_with(&self.base);
         for slope in slopes {
             is_content &= visitor.is_content_with(slope);
-        }
-        for length in usize::from(!zone.may_begin_at_report())..k - 1 {
-            is_content &= visitor.is_content_with(&self.net(length, weights));
         }
         is_content
     }
