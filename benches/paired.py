@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean
 
 from common import BINARY, RELEASE, ROOT, Comparison, report, run, table
 
@@ -62,8 +62,9 @@ def comparisons(released: Path) -> Iterator[Comparison]:
         for level in filter(has_level, LEVELS):
             searches.append((f"random {name}, 64 sites, {level}", f"random --sites 64 --simd {level}", 1.25))
         for title, strategy, required in searches:
-            measure = partial(microseconds_a_case, f"{mechanism} --strategy {strategy}", "0.6s")
-            before, now = map(median, in_turns(released, measure, 9))
+            measure = partial(microseconds_a_case, f"{mechanism} --strategy {strategy}", "0.4s")
+            # A busy neighbour can halve the speed for seconds at a time. The quickest turn met the least of that.
+            before, now = map(min, in_turns(released, measure, 15))
             yield Comparison(title, "µs a case", before, now, required)
     for k in (3, 5):
         before, now = map(mean, in_turns(released, partial(seconds_to_audit, k, 1000), 3))
