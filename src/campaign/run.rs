@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 /// How often budgets and signals are looked at when no unit finishes.
 const TICK: Duration = Duration::from_millis(20);
 /// Waking the writer can cost a worker a tenth of a short unit. So when it has nothing to do, it sleeps
-/// this long before it asks to be woken, and the queue has room for what finishes meanwhile.
+/// up to this long before it asks to be woken, and the queue has room for what finishes meanwhile.
 const NAP: Duration = Duration::from_millis(5);
 const QUEUE_PER_THREAD: usize = 16;
 
@@ -94,7 +94,7 @@ fn collect(
     mut watch: impl FnMut(&Checkpoint) -> bool,
 ) -> Result<Stop> {
     let (began, earlier) = (Instant::now(), writer.state.seconds);
-    let mut saved = began;
+    let (mut saved, mut nap) = (began, NAP);
     let spent_before = plan.round.as_ref().map_or(0.0, |round| writer.state.seconds_in(round));
     loop {
         writer.state.seconds = earlier + began.elapsed().as_secs_f64();
@@ -112,7 +112,11 @@ fn collect(
             saved = Instant::now();
         }
         if receiver.is_empty() {
-            std::thread::sleep(NAP);
+            std::thread::sleep(nap);
+            // A full queue has held the workers up, so the nap was too long for units this quick.
+            if receiver.is_full() {
+                nap /= 2;
+            }
         }
         match receiver.recv_timeout(TICK) {
             Ok((unit, parcel)) => receive(writer, unit, parcel)?,
