@@ -32,6 +32,10 @@ def shell(command: str, folder: Path) -> list[Line]:
     return [json.loads(line) for line in output.stdout.splitlines()]
 
 
+def read(path: Path) -> list[Line]:
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
 def write(name: str, lines: list[Line]) -> None:
     (RESULTS / name).parent.mkdir(parents=True, exist_ok=True)
     (RESULTS / name).write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines))
@@ -42,10 +46,16 @@ def record_size(line: Line) -> tuple[int, int]:
     return (sites, agents) if line["record"] == "fewest sites" else (agents, sites)
 
 
-def records(folder: Path) -> None:
+def offer_record(goal: str, command: str, finding: Line) -> None:
     """A kept record stays unless the new finding is at least as small."""
-    kept = [json.loads(line) for line in (RESULTS / "records.jsonl").read_text().splitlines()]
-    lines = []
+    new, lines = {"record": goal, "command": command, **finding}, []
+    for old in read(RESULTS / "records.jsonl"):
+        is_rival = all(old[key] == new[key] for key in ("mechanism", "k", "record"))
+        lines.append(min(new, old, key=record_size) if is_rival else old)
+    write("records.jsonl", lines)
+
+
+def records(folder: Path) -> None:
     for k in range(4, 13):
         for name in ("rav", "glob"):
             out = f"{name}{k}"
@@ -56,17 +66,15 @@ def records(folder: Path) -> None:
             for goal, flags in goals.items():
                 command = f"{hunt} --json && misreport shrink {out}/findings.jsonl {flags} --seed 1 --threads 2 --json"
                 finding = shell(command, folder)[-1]
-                rivals = [old for old in kept if (old["mechanism"], old["k"], old["record"]) == (name, k, goal)]
-                lines.append(min([{"record": goal, "command": command, **finding}, *rivals], key=record_size))
+                offer_record(goal, command, finding)
                 print(f"{out}, {goal}: {int(finding['agents']):,} ({finding['sites']})")
-    write("records.jsonl", lines)
 
 
 def largest_gain(job: str, out: str, folder: Path) -> list[Line]:
     """The best finding of a search for the gain, with its command, or nothing if it has none."""
     command = f"misreport search {job} --goal gain --strategy hunt --units 2 --seed 1 --out {out} --json"
     best = shell(command, folder)[0].get("largest_gain_id")
-    findings = map(json.loads, (folder / out / "findings.jsonl").read_text().splitlines())
+    findings = read(folder / out / "findings.jsonl")
     return [{"command": command, **finding} for finding in findings if finding["id"] == best]
 
 
@@ -114,6 +122,8 @@ def sites(folder: Path) -> None:
         command = f"misreport search {job} --out {name}{count} --json"
         summary = {key: value for key, value in shell(command, folder)[0].items() if key != "closest"}
         lines.append({"command": command, **summary})
+        for finding in read(folder / f"{name}{count}" / "findings.jsonl"):
+            offer_record("fewest sites", command, finding)
         print(f"{name} with {count} sites: ρ = {summary['peak_rho']:.5f}, {summary['violations']} violations")
     write("fewest-sites.jsonl", lines)
 
