@@ -25,7 +25,11 @@ impl Profile {
     /// From (location, count) pairs in any order. Repeated locations add up; zero counts drop out.
     pub fn new(pairs: impl IntoIterator<Item = (Rational, Count)>) -> Self {
         let occupied = pairs.into_iter().filter(|(_, count)| !count.is_zero());
-        let mut sites: Vec<Site> = occupied.map(|(at, count)| Site { at, count }).collect();
+        Self::in_order(occupied.map(|(at, count)| Site { at, count }).collect())
+    }
+
+    /// Kept apart from the generic `new`, so that the sort is compiled once and not for every caller.
+    fn in_order(mut sites: Vec<Site>) -> Self {
         sites.sort_by(|a, b| a.at.cmp(&b.at));
         sites.dedup_by(|later, kept| {
             let same = later.at == kept.at;
