@@ -46,16 +46,17 @@ def record_size(line: Line) -> tuple[int, int]:
     return (sites, agents) if line["record"] == "fewest sites" else (agents, sites)
 
 
-def offer_record(goal: str, command: str, finding: Line) -> None:
-    """A kept record stays unless the new finding is at least as small."""
-    new, lines = {"record": goal, "command": command, **finding}, []
-    for old in read(RESULTS / "records.jsonl"):
-        is_rival = all(old[key] == new[key] for key in ("mechanism", "k", "record"))
-        lines.append(min(new, old, key=record_size) if is_rival else old)
-    write("records.jsonl", lines)
+def offer_records(offered: list[Line]) -> None:
+    """A kept record stays unless a new finding is at least as small."""
+    best: dict[tuple[str, int, str], Line] = {}
+    for line in [*read(RESULTS / "records.jsonl"), *offered]:
+        key = (line["mechanism"], line["k"], line["record"])
+        best[key] = min(line, best.get(key, line), key=record_size)
+    write("records.jsonl", list(best.values()))
 
 
 def records(folder: Path) -> None:
+    offered = []
     for k in range(4, 13):
         for name in ("rav", "glob"):
             out = f"{name}{k}"
@@ -66,8 +67,9 @@ def records(folder: Path) -> None:
             for goal, flags in goals.items():
                 command = f"{hunt} --json && misreport shrink {out}/findings.jsonl {flags} --seed 1 --threads 2 --json"
                 finding = shell(command, folder)[-1]
-                offer_record(goal, command, finding)
+                offered.append({"record": goal, "command": command, **finding})
                 print(f"{out}, {goal}: {int(finding['agents']):,} ({finding['sites']})")
+    offer_records(offered)
 
 
 def largest_gain(job: str, out: str, folder: Path) -> list[Line]:
@@ -116,16 +118,17 @@ def weights(folder: Path) -> None:
 
 def sites(folder: Path) -> None:
     """Hunts at the fewest sites that are known to pay at k = 4, and at one fewer."""
-    lines = []
+    lines, offered = [], []
     for name, count in [("rav", 20), ("rav", 21), ("glob", 14), ("glob", 15)]:
         job = f"--mechanism {name} -k 4 --strategy hunt --sites {count} --units 100 --max-findings 1 --seed 1"
         command = f"misreport search {job} --out {name}{count} --json"
         summary = {key: value for key, value in shell(command, folder)[0].items() if key != "closest"}
         lines.append({"command": command, **summary})
         for finding in read(folder / f"{name}{count}" / "findings.jsonl"):
-            offer_record("fewest sites", command, finding)
+            offered.append({"record": "fewest sites", "command": command, **finding})
         print(f"{name} with {count} sites: ρ = {summary['peak_rho']:.5f}, {summary['violations']} violations")
     write("fewest-sites.jsonl", lines)
+    offer_records(offered)
 
 
 def k3(folder: Path) -> None:
