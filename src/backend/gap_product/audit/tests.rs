@@ -160,10 +160,8 @@ fn a_slack_of_the_wrong_sign_clears_a_lie_that_pays() {
     let record = records("rav").into_iter().find(|record| record.case.mechanism.k() == 4).unwrap().case;
     let reports = record.others.with(&record.truth);
     let screen = Screen::new(4, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
-    let (mut case, mut batch) =
-        (screen.folded_at(reports.index_of(&record.truth).unwrap()), Batch::default());
-    let least_cost = Range::fit(&mut case, 4).unwrap();
-    batch.pack([(&case, None)].into_iter());
+    let case = screen.folded_at(reports.index_of(&record.truth).unwrap());
+    let (batch, least_cost) = screen.packed(&mut [case]).unwrap();
     let test = |slack| Test { k: 4, batch: &batch, landmarks: &[], least_cost, slack };
     let cleared = |slack| SimdLevel::best().run(test(slack)) & 1;
     assert_eq!([cleared(0.0), cleared(-1.0)], [0, 1]);
