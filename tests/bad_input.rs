@@ -128,7 +128,7 @@ fn every_command_has_help_with_an_example_and_a_closed_pipe_is_quiet() {
 
 #[test]
 fn a_checkpoint_that_no_run_could_have_saved_is_refused() {
-    let dir = Scratch::released();
+    let dir = Scratch::released("da7d370");
     let good = dir.read("shard-1/checkpoint.json");
     for (from, to) in [
         ("\"modulus\":2", "\"modulus\":3"),

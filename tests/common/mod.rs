@@ -75,10 +75,10 @@ impl Scratch {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// A folder that holds a copy of all that the release da7d370 stored.
-    pub fn released() -> Self {
+    /// A folder that holds a copy of all that a release stored.
+    pub fn released(commit: &str) -> Self {
         let dir = Self::new();
-        assert!(dir.program("cp", "-R @/tests/data/da7d370/. .").status().unwrap().success());
+        assert!(dir.program("cp", &format!("-R @/tests/data/{commit}/. .")).status().unwrap().success());
         dir
     }
 

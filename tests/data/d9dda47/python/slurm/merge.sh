@@ -1,0 +1,6 @@
+#!/bin/sh
+set -e
+mkdir -p '@FOLDER@/slurm'/logs
+exec >>'@FOLDER@/slurm'/logs/merge.log 2>&1
+cd '@FOLDER@/slurm'
+exec '@PROGRAM@' merge '@FOLDER@/slurm'/shards/* --check --out '@FOLDER@/slurm'/merged '--rule=rules/3bcf3bd30fb228f2/mine.py:repaired'
