@@ -17,3 +17,7 @@ class MisreportWarning(UserWarning):
     """The answer holds, but something about it deserves a look."""
 
     __module__ = "misreport"
+
+
+class NotExact(Exception):
+    """No exact lottery can be had for some reports. It never leaves the package."""

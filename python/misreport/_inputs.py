@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from decimal import Decimal
@@ -11,7 +12,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ._engine import write_number
-from ._errors import InputError
+from ._errors import InputError, MisreportWarning
 
 #: A float is read as it prints, so 0.1 is 1/10.
 Real: TypeAlias = int | Fraction | Decimal | str | float
@@ -41,11 +42,24 @@ def profile_pairs(profile: Any, name: str) -> list[tuple[str, str]]:
             f"{name} must be a sequence of locations, one column of a table, or a dict from location to count; "
             f"not this {type(profile).__name__}"
         )
-    if getattr(profile, "name", None) in ("count", "counts") and hasattr(profile, "to_dict"):
-        raise InputError(f"{name} is a column of counts; pass its .to_dict() to mean locations with their counts")
+    if hasattr(profile, "to_dict") and hasattr(profile, "index"):
+        _vet_series(profile, name)
     # A NumPy float prints with its own precision, which iterating over a Series would lose.
     values = profile.to_numpy() if hasattr(profile, "to_numpy") else profile
     return [(number_text(at, f"{name}[{index}]"), "1") for index, at in enumerate(values)]
+
+
+def _vet_series(series: Any, name: str) -> None:
+    """Keeps the sizes of groups from being taken for locations without a word."""
+    advice = "pass its .to_dict() to mean locations with their counts"
+    index = series.index
+    may_be_counts = series.dtype.kind in "iu" and index.dtype.kind in "iuf" and index.is_unique
+    if series.name in ("count", "counts") or (may_be_counts and index.name is not None and index.name == series.name):
+        raise InputError(f"{name} is a column of counts; {advice}")
+    is_grouped = index.dtype.kind == "f" or (index.name is not None and index.is_monotonic_increasing)
+    if may_be_counts and is_grouped and (series > 0).all():
+        message = f"{name} is read as locations, but may be a column of counts; {advice}, or its .to_numpy() if not"
+        warnings.warn(message, MisreportWarning, stacklevel=4)
 
 
 def keyword_texts(keywords: Mapping[str, Any]) -> dict[str, str]:
