@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import sysconfig
 
 from ._engine import run_command
 
@@ -14,9 +13,11 @@ def main() -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     script = os.path.abspath(sys.argv[0])
-    if os.path.basename(script) == "__main__.py":
-        script = os.path.join(sysconfig.get_path("scripts"), "misreport")
-    sys.exit(run_command(["misreport", *sys.argv[1:]], script))
+    # Under `python -m`, the command's script may be anywhere or nowhere, so Slurm's tasks start it the same way.
+    program, first = (
+        (sys.executable, ["-m", "misreport"]) if os.path.basename(script) == "__main__.py" else (script, [])
+    )
+    sys.exit(run_command(["misreport", *sys.argv[1:]], program, first))
 
 
 if __name__ == "__main__":

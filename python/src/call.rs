@@ -119,6 +119,6 @@ fn load(name: &str) -> misreport::Result<Hosted> {
 
 /// Runs the misreport command, and gives its exit status. Slurm's tasks run `program`.
 #[pyfunction]
-pub fn run_command(py: Python, arguments: Vec<OsString>, program: PathBuf) -> u8 {
-    py.detach(|| embed::run_command(arguments, program, load))
+pub fn run_command(py: Python, arguments: Vec<OsString>, program: PathBuf, first: Vec<String>) -> u8 {
+    py.detach(|| embed::run_command(arguments, (program, first), load))
 }

@@ -30,6 +30,8 @@ pub struct Cluster {
     pub out: PathBuf,
     /// The tasks run this `misreport` program, so the mechanisms must be built-in ones.
     pub program: PathBuf,
+    /// These come before the subcommand, as `-m misreport` does if the program is Python.
+    pub(crate) first_arguments: Vec<String>,
     /// The array has so many tasks.
     pub shards: u64,
     /// Each task asks for so many cores, and uses all that it is granted.
@@ -41,7 +43,7 @@ pub struct Cluster {
 impl Cluster {
     /// Makes a submission of one task with one core.
     pub fn new(searches: Vec<Search>, out: PathBuf, program: PathBuf) -> Self {
-        Self { searches, out, program, shards: 1, cpus: 1, sbatch: Vec::new() }
+        Self { searches, out, program, first_arguments: Vec::new(), shards: 1, cpus: 1, sbatch: Vec::new() }
     }
 
     /// Checks one search as a task will run it, with the submission's `seed` if it has none.
@@ -109,7 +111,8 @@ impl Cluster {
             replace(&root.join("config.toml"), config.as_bytes())?;
             arguments.push("config.toml".to_owned());
         }
-        let scripts = submission.write(&self.program, &arguments, &Vec::from_iter(rules))?;
+        let scripts =
+            submission.write(&self.program, &self.first_arguments, &arguments, &Vec::from_iter(rules))?;
         Ok((submission, scripts, lock))
     }
 

@@ -13,8 +13,8 @@ use serde_json::json;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-/// The command that tasks run, where that is a script and this process is its interpreter.
-pub static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+/// The program that tasks run and its first arguments, where this process is an interpreter.
+pub static PROGRAM: OnceLock<(PathBuf, Vec<String>)> = OnceLock::new();
 
 /// Submit a search to Slurm as a job array, with a merge that runs after it
 #[derive(clap::Args)]
@@ -49,16 +49,17 @@ impl Slurm {
         let missing = || Error::input("slurm needs --out DIR, on a file system that the nodes share");
         let root = Path::new(flags.text("out").ok_or_else(missing)?);
         let root = std::path::absolute(root).map_err(|cause| Error::system("find", root, cause))?;
-        let program = PROGRAM
+        let (program, first_arguments) = PROGRAM
             .get()
             .cloned()
-            .map_or_else(std::env::current_exe, Ok)
+            .map_or_else(|| std::env::current_exe().map(|program| (program, Vec::new())), Ok)
             .map_err(|cause| Error::system("find", Path::new("misreport"), cause))?;
         let searches = self.search.jobs()?.iter().map(search::parse).collect::<Result<_>>()?;
         let cluster = Cluster {
             searches,
             out: root.clone(),
             program,
+            first_arguments,
             shards: self.shards,
             cpus: self.cpus,
             sbatch: self.sbatch,

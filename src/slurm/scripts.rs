@@ -17,8 +17,15 @@ fn opening(folder: &str, log: &str) -> String {
     format!("#!/bin/sh\nset -e\nmkdir -p {folder}/logs\nexec >>{folder}/logs/{log}.log 2>&1\ncd {folder}\n")
 }
 
-pub fn task(program: &Path, root: &Path, shards: u64, arguments: &[String]) -> Result<String> {
-    let (program, folder) = (word(text_of(program)?), word(text_of(root)?));
+/// The words that start the program.
+pub fn command(program: &Path, first: &[String]) -> Result<String> {
+    Ok(first
+        .iter()
+        .fold(word(text_of(program)?), |command, argument| format!("{command} {}", word(argument))))
+}
+
+pub fn task(program: &str, root: &Path, shards: u64, arguments: &[String]) -> Result<String> {
+    let folder = word(text_of(root)?);
     let arguments: Vec<String> = arguments.iter().map(|argument| word(argument)).collect();
     let task = "\"$SLURM_ARRAY_TASK_ID\"";
     // `exec` lets the program itself receive Slurm's signal. Under --exclusive a task is granted
@@ -31,9 +38,9 @@ pub fn task(program: &Path, root: &Path, shards: u64, arguments: &[String]) -> R
     ))
 }
 
-pub fn merge(program: &Path, root: &Path, rules: &[String]) -> Result<String> {
+pub fn merge(program: &str, root: &Path, rules: &[String]) -> Result<String> {
     let rules: String = rules.iter().map(|flag| format!(" {}", word(flag))).collect();
-    let (program, folder) = (word(text_of(program)?), word(text_of(root)?));
+    let folder = word(text_of(root)?);
     Ok(format!(
         "{}exec {program} merge {folder}/shards/* --check --out {folder}/merged{rules}\n",
         opening(&folder, "merge")

@@ -109,9 +109,16 @@ impl Submission {
         }
     }
 
-    /// Writes the record and the two scripts, whose tasks give `arguments` to `program`. The merge
+    /// Writes the record and the two scripts, whose tasks give `first` and `arguments` to `program`. The merge
     /// gives it the flags that name the `rules`.
-    pub fn write(&self, program: &Path, arguments: &[String], rules: &[String]) -> Result<[PathBuf; 2]> {
+    pub fn write(
+        &self,
+        program: &Path,
+        first: &[String],
+        arguments: &[String],
+        rules: &[String],
+    ) -> Result<[PathBuf; 2]> {
+        let program = &scripts::command(program, first)?;
         let [task, merge] = self.scripts();
         replace(&task, scripts::task(program, &self.root, self.record.shards, arguments)?.as_bytes())?;
         replace(&merge, scripts::merge(program, &self.root, rules)?.as_bytes())?;

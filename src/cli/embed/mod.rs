@@ -17,8 +17,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 /// Runs the `misreport` command with these arguments, and gives its exit status. `program` is what
-/// a Slurm task is to run.
-pub fn run_command(arguments: Vec<OsString>, program: PathBuf, loader: Loader) -> u8 {
+/// a Slurm task is to run, with its first arguments.
+pub fn run_command(arguments: Vec<OsString>, program: (PathBuf, Vec<String>), loader: Loader) -> u8 {
     super::rules::LOADER.get_or_init(|| loader);
     super::slurm::PROGRAM.get_or_init(|| program);
     super::run(arguments)
