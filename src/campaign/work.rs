@@ -70,7 +70,7 @@ impl Work for Hunt {
     }
 
     fn revision(&self) -> u32 {
-        1
+        if self.moves_profiles() { 2 } else { 1 }
     }
 
     fn run(&self, unit: u64, _: SimdLevel, stop: &AtomicBool) -> Result<UnitResult, Halt> {

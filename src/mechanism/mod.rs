@@ -143,6 +143,10 @@ impl Mechanism {
         self.evaluator.traits()
     }
 
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.is_built_in
+    }
+
     pub(crate) fn hosted(&self) -> Option<&Hosted> {
         if let Method::Hosted(hosted) = self.evaluator.method() { Some(hosted) } else { None }
     }

@@ -4,6 +4,7 @@
 //! The worst profiles are limits, with counts and gaps ever further apart, so the hunt runs at
 //! several scales: a ratio that keeps rising with the scale is probably unbounded.
 
+mod placement;
 mod records;
 mod walk;
 

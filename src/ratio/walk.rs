@@ -1,13 +1,15 @@
 //! One unit of a ratio hunt: a random start, and a walk that never goes down.
 
+use super::placement::{Placement, whole};
 use super::records::{SCALES, Walk, Witness};
-use crate::error::{Result, within_limits};
+use crate::error::{Error, Result, within_limits};
 use crate::mechanism::{Mechanism, Objective};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::strategy::agents::apportion;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 /// A walk ends after so many steps, for each site, without a gain of a part in [`NOTICEABLE`].
@@ -15,6 +17,12 @@ const PATIENCE: usize = 60;
 const NOTICEABLE: u32 = 100_000;
 /// A ratio that is unbounded never stops gaining, so a walk also ends here.
 const MAX_STEPS: u64 = 5_000;
+
+/// Where the profile's place may matter, another is tried after every this many steps.
+const STEPS_A_PLACEMENT: u64 = 4;
+
+/// A walk stops moving its profile once the rule has failed this often on a moved one.
+const MAX_FAILURES: u32 = 20;
 
 /// Which scale each unit takes, in turn. Most effort goes to the largest.
 const TURNS: [usize; 5] = [2, 1, 0, 2, 2];
@@ -31,6 +39,11 @@ pub struct Hunt {
 }
 
 impl Hunt {
+    /// Whether the rule may have fixed points, so that profiles must be moved and scaled too.
+    pub fn moves_profiles(&self) -> bool {
+        self.mechanism.traits().feels_scale || !self.mechanism.is_built_in()
+    }
+
     /// Runs one unit, or as much of it as there is time for.
     pub fn walk(&self, unit: u64, stop: &dyn Fn() -> bool) -> Result<Walk> {
         let scale = TURNS[(unit % TURNS.len() as u64) as usize];
@@ -44,12 +57,7 @@ impl Hunt {
 struct Logs(Vec<[f64; 2]>);
 
 impl Logs {
-    /// Numbers keep four significant digits, so that a person can read the result.
     fn profile(&self, hunt: &Hunt, reach: f64) -> Profile {
-        let whole = |log: f64| {
-            let zeros = (log.floor() - 3.0).max(0.0);
-            Count::from(libm::exp10(log - zeros).round() as u64) * Count::from(10u8).pow(zeros as usize)
-        };
         let counts = match &hunt.agents {
             _ if hunt.mechanism.has_fixed_agents() => vec![Count::ONE; self.0.len()],
             Some(agents) => self.counts_within(agents, reach),
@@ -122,27 +130,45 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
     let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
     let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
     let Some(mut worst) = evaluate(logs.profile(hunt, reach))? else { return Ok((None, 1)) };
-    let (mut tried, mut idle) = (1, 0);
+    let (mut tried, mut idle, mut placement, mut placements) = (1, 0, Placement::default(), 0);
+    // Placements have a stream of their own, so a rule that feels none of them is walked just as without them.
+    let mut placing = Rng::from_seed(crate::strategy::stream_key(!hunt.seed, unit));
+    let is_noticeable =
+        |new: &Witness, old: &Witness| (&new.ratio - &old.ratio) * Count::from(NOTICEABLE) > old.ratio;
+    // A rule may be meant only for a part of the line, such as the positive one. So it may fail on a moved profile.
+    let failures = Cell::new(0);
+    let attempt = |profile, placement: Placement| match within_limits(evaluate(profile)) {
+        Err(Error::Input(_)) if placement != Placement::default() => {
+            failures.set(failures.get() + 1);
+            Ok(None)
+        }
+        reached => reached.map(Option::flatten),
+    };
     while idle < PATIENCE * sites && tried < MAX_STEPS && !stop() {
+        if hunt.moves_profiles() && failures.get() < MAX_FAILURES && tried % STEPS_A_PLACEMENT == 0 {
+            let next = placement.varied(scale, &mut placing);
+            placements += 1;
+            let reached = attempt(next.apply(&logs.profile(hunt, reach)), next)?;
+            if let Some(witness) = reached.filter(|witness| is_noticeable(witness, &worst)) {
+                (placement, worst, idle) = (next, witness, 0);
+            }
+        }
         let mut next = logs.clone();
         next.step(hunt, reach, &mut rng);
         if rng.random_ratio(1, 4) {
             next.step(hunt, reach, &mut rng);
         }
         (tried, idle) = (tried + 1, idle + 1);
-        let profile = next.profile(hunt, reach);
+        let profile = placement.apply(&next.profile(hunt, reach));
         // Rounding undoes many steps, and one that meets a limit on size is merely not taken.
-        let reached = if profile == worst.profile {
-            Some(worst.clone())
-        } else {
-            within_limits(evaluate(profile))?.flatten()
-        };
+        let reached =
+            if profile == worst.profile { Some(worst.clone()) } else { attempt(profile, placement)? };
         if let Some(witness) = reached.filter(|witness| witness.ratio >= worst.ratio) {
-            if (&witness.ratio - &worst.ratio) * Count::from(NOTICEABLE) > worst.ratio {
+            if is_noticeable(&witness, &worst) {
                 idle = 0;
             }
             (logs, worst) = (next, witness);
         }
     }
-    Ok((Some(worst), tried))
+    Ok((Some(worst), tried + placements))
 }
