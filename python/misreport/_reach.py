@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
+import dis
 import functools
+import glob
 import os
 import site
 import sys
 import sysconfig
-from collections.abc import Iterator
-from types import CodeType, FunctionType, MethodType, ModuleType
+from collections.abc import Iterator, Mapping, Sequence, Set
+from numbers import Number
+from types import CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 #: No more of a rule's values than this are looked at, so that a large table does not hold up a call.
 _MAX_VALUES = 100_000
+
+
+#: The method that makes each kind of view of a dict.
+DICT_VIEWS = {type(getattr({}, name)()): name for name in ("keys", "values", "items")}
 
 
 @functools.cache
@@ -21,6 +29,17 @@ def _library_folders() -> tuple[str, ...]:
     folders = [paths[name] for name in ("stdlib", "platstdlib", "purelib", "platlib")]
     folders += [*site.getsitepackages(), site.getusersitepackages(), os.path.dirname(__file__)]
     return tuple(os.path.join(folder, "") for folder in folders)
+
+
+@functools.cache
+def is_library(name: str, file: str) -> bool:
+    """Says whether a module came with Python or was installed, wherever it lies and whatever links lead there."""
+    path = os.path.realpath(file)
+    if any(path.startswith(os.path.join(os.path.realpath(folder), "")) for folder in _library_folders()):
+        return True
+    package = name.partition(".")[0]
+    folder, is_inside, _ = path.rpartition(os.path.join(os.sep, package, ""))
+    return bool(is_inside and glob.glob(os.path.join(glob.escape(folder), f"{package}-*.dist-info")))
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:
@@ -47,6 +66,38 @@ def outer_values(function: FunctionType) -> dict[str, Any]:
     return values
 
 
+def is_registered(kind: type) -> bool:
+    """Says whether a class counts as a collection or a number only by a call of `register`."""
+    return any(
+        issubclass(kind, each) and not any(issubclass(base, each) for base in kind.__bases__)
+        for each in (Mapping, Sequence, Set, Number)
+    )
+
+
+def is_enum_with_state(kind: Any) -> bool:
+    """Says whether the members of an enum have attributes besides their names and values."""
+    return any(name[0] != "_" or name[-1] != "_" for member in kind for name in vars(member))
+
+
+def slots_of(value: Any) -> dict[str, Any]:
+    """Gives the attributes of an object that are not in its `__dict__`."""
+    slots = [pair for kind in type(value).__mro__[:-1] for pair in vars(kind).items()]
+    slots = [(name, slot) for name, slot in slots if type(slot) is MemberDescriptorType and name != "__dict__"]
+    return {name: slot.__get__(value) for name, slot in slots if hasattr(value, name)}
+
+
+def _imported_inside(function: FunctionType) -> Iterator[ModuleType]:
+    """Imports the modules that the function does when it runs."""
+    for code in nested_code(function.__code__):
+        name = ""
+        for instruction in dis.get_instructions(code):
+            name = instruction.argval if instruction.opname == "IMPORT_NAME" else name
+            if instruction.opname in ("IMPORT_NAME", "IMPORT_FROM"):
+                # The rule itself will meet any error, at its own line.
+                with contextlib.suppress(Exception):
+                    yield __import__(name, fromlist=[instruction.argval])
+
+
 def innermost(rule: Any) -> Any:
     """Gives the function under a rule's partials, decorators and bound methods."""
     while True:
@@ -64,11 +115,14 @@ def innermost(rule: Any) -> Any:
 class Reach:
     """All that a rule reaches, in an order that is the same in every process.
 
-    Libraries are left out, but for the package that the rule itself is in.
+    Libraries are left out, but for the package that the rule itself is in. The stored hash of a rule's source
+    fixes what is reached by default. A thorough reach also has special methods, slots, namespaces, a function's
+    attributes, and the modules that are imported inside a function.
     """
 
-    def __init__(self, rule: object) -> None:
-        self._package = (getattr(innermost(rule), "__module__", None) or "").partition(".")[0]
+    def __init__(self, rule: object, is_thorough: bool = False) -> None:
+        self._is_thorough = is_thorough
+        self.package = (getattr(innermost(rule), "__module__", None) or "").partition(".")[0]
         self.functions: list[FunctionType] = []
         self.modules: dict[str, ModuleType] = {}
         self.values: list[Any] = [rule]
@@ -78,7 +132,7 @@ class Reach:
             for part in self._parts(value):
                 if len(self.values) >= _MAX_VALUES:
                     return
-                if isinstance(part, int | float | str) or id(part) not in seen:
+                if isinstance(part, int | float | str) or (is_thorough and part is None) or id(part) not in seen:
                     seen.add(id(part))
                     self.values.append(part)
 
@@ -89,12 +143,12 @@ class Reach:
         if module is None or name == "__main__":
             return True
         file = getattr(module, "__file__", None)
-        is_own = file is not None and (
-            name.partition(".")[0] == self._package or not file.startswith(_library_folders())
-        )
-        if is_own:
+        if file is None:
+            return False
+        if name.partition(".")[0] == self.package or not is_library(name, file):
             self.modules[name] = module
-        return is_own
+            return True
+        return not self._is_thorough and not file.startswith(_library_folders())
 
     def _parts(self, value: Any) -> Iterator[Any]:
         if isinstance(value, FunctionType):
@@ -115,9 +169,14 @@ class Reach:
             if self._is_own(value.__module__):
                 yield from value.__bases__
                 yield from (part for name, part in vars(value).items() if name == "__call__" or name[:2] != "__")
+                if self._is_thorough:
+                    yield from (part for part in vars(value).values() if isinstance(part, FunctionType))
         elif not isinstance(value, ModuleType | int | float | str):
             if self._is_own(type(value).__module__):
                 yield from (type(value), getattr(value, "__dict__", None))
+                yield from slots_of(value).values() if self._is_thorough else ()
+            elif self._is_thorough and isinstance(value, SimpleNamespace):
+                yield vars(value)
             elif callable(value):
                 yield getattr(value, "__wrapped__", None)
 
@@ -128,7 +187,10 @@ class Reach:
         self.functions.append(function)
         yield from (function.__defaults__, function.__kwdefaults__)
         names = names_in(function)
-        for value in outer_values(function).values():
+        values = list(outer_values(function).values())
+        if self._is_thorough:
+            values += [*vars(function).values(), *_imported_inside(function)]
+        for value in values:
             yield value
             if isinstance(value, ModuleType) and self._is_own(value.__name__):
                 yield from (vars(value)[name] for name in names if name in vars(value))
