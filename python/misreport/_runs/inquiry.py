@@ -1,0 +1,102 @@
+"""What the native module calls."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from fractions import Fraction
+from types import FrameType
+from typing import Any
+
+from .. import _fingerprint, _watchdog
+from .._engine import intended
+from .._errors import InputError, NotExact
+from .._forms import Outcomes
+from .._reach import innermost
+from .checking import exact_lottery, vouched_for
+from .copying import on_every_path
+from .opaque import lenient_lottery, rounded_lottery
+from .runner import SYMBOLIC_ALLOWANCE, Failure, Reports, Runner
+
+
+class Inquiry(Runner):
+    """The runs for one question. The first methods are the modes of the engine's `Guest`.
+
+    Each takes the sites as the engine's numbers, their counts and k, and gives a lottery.
+    """
+
+    def checked(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        return exact_lottery(self, Reports(sites, counts, k), trusts_floats=True)
+
+    def listed(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        return exact_lottery(self, Reports(sites, counts, k), trusts_floats=True, allows_ties=True)
+
+    def confirmed(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        return exact_lottery(self, Reports(sites, counts, k), trusts_floats=False)
+
+    def clearing(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        return vouched_for(self, Reports(sites, counts, k), compares_branches=False)
+
+    def proving(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        self.roundings = self.roundings or set()
+        return vouched_for(self, Reports(sites, counts, k), compares_branches=True)
+
+    def on_symbols(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        try:
+            return on_every_path(self, Reports(sites, counts, k), SYMBOLIC_ALLOWANCE).outcomes
+        except Failure as failure:
+            # A run on fractions has come first, so only an irrational report can be the first to divide by zero.
+            if type(failure.error) is ZeroDivisionError and not self.doubt:
+                raise self.fault(failure.error) from None
+            raise self.give_up(self.unfollowed(failure.error)) from None
+
+    def lenient(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        return lenient_lottery(self, Reports(sites, counts, k))
+
+    def rounded(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        return rounded_lottery(self, Reports(sites, counts, k))
+
+    def trial(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+        """Runs the rule only to see that it ends. Any other fault may come of a profile that it is not meant for."""
+        try:
+            self.checked(sites, counts, k)
+        except NotExact:
+            pass
+        except InputError:
+            if isinstance(self.rule.cause, _watchdog.Overdue):
+                raise
+        return [(1, sites[:1])]
+
+    def readings_in_words(self) -> list[str]:
+        """Says how each float with many digits was read."""
+        return [f"{value!r} as {intended(value)}" for value in sorted(self.readings)]
+
+    def own_numbers(self) -> list[Fraction]:
+        """Gives the plain numbers in the rule."""
+        return self.rule.own_numbers
+
+    def hashes(self) -> dict[str, str]:
+        """Hashes the values and the code that the rule reaches."""
+        return _fingerprint.hashes(self.rule.function)
+
+    def returns_floats(self, sites: list[Any], counts: list[int], k: int) -> bool:
+        """Says whether a probability of the untouched function is a float."""
+        outcomes = self.first_that_runs(Reports(sites, counts, k), (Fraction, float))
+        return any(isinstance(chance, float) for chance, _ in outcomes)
+
+    def returning_place(self, sites: list[Any], counts: list[int], k: int) -> str:
+        """Names the line at which the rule returns on these reports."""
+        code, places = getattr(innermost(self.rule.function), "__code__", None), [self.rule.place()]
+
+        def watch(frame: FrameType, event: str, _: object) -> None:
+            if event == "return" and frame.f_code is code:
+                places.append(self.rule.sources.place(frame.f_code.co_filename, frame.f_lineno))
+
+        earlier = sys.getprofile()
+        sys.setprofile(watch)
+        try:
+            with contextlib.suppress(InputError):
+                self.first_that_runs(Reports(sites, counts, k), (Fraction, float))
+        finally:
+            sys.setprofile(earlier)
+        return places[-1]
