@@ -10,8 +10,8 @@ A mechanism is a built-in name, or a function of the sorted reports and the numb
 It may also be `rule(sites, counts, k)`, and may return a dict from facilities to probability, or
 just its facilities. It must depend on nothing but the values of its arguments.
 
-A finding is exact, "cleared" is sound, and anything else is called undecided or sampled. Numbers go
-in as int, Fraction, Decimal, str or float, and come out as Fraction. Times are seconds.
+A finding is exact, "cleared" is sound, and anything else is called undecided, sampled or a lead.
+Numbers go in as int, Fraction, Decimal, str or float, and come out as Fraction. Times are seconds.
 
 Every call with a mechanism also takes `weight`, `share` or `tilt` for a built-in one, `timeout` for
 the seconds that one run of a function may take, and `progress` to show or hide its progress.
@@ -23,7 +23,7 @@ from ._engine import VERSION
 from ._errors import CheckError, InputError, MisreportWarning
 from ._finding import Finding
 from ._functions import audit, load, lottery, prove, ratio, respond, search, shrink, verify
-from ._results import Audit, Proof, Ratio, Response, Search, Stretch
+from ._results import Audit, Lead, Proof, Ratio, Response, Search, Stretch
 
 __version__: str = VERSION
 
@@ -33,6 +33,7 @@ __all__ = [
     "CheckError",
     "Finding",
     "InputError",
+    "Lead",
     "MisreportWarning",
     "Proof",
     "Ratio",

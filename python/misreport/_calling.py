@@ -6,21 +6,22 @@ import contextlib
 import json
 import numbers
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from ._engine import Call, take_warnings
+from ._engine import Call, Host, take_warnings
 from ._errors import InputError, MisreportWarning
 from ._inputs import keyword_texts
 from ._progress import Meter
 from ._rule import Rule, default_timeout
 
 T = TypeVar("T")
+Hosting = tuple[Rule, Host]
 
 _TICK = 0.05
 #: After Ctrl-C, a call has so many seconds to hand back its work.
 _GRACE = 1.5
-#: These run a Python rule in worker processes. The others run it here, where a debugger can follow.
+#: These run a Python rule in worker processes. The others run it here, unless it is opaque.
 _IN_WORKERS = {"search", "ratio", "prove", "audit", "shrink"}
 #: A short call allows a run of the rule half of its time, but no less than this.
 _LEAST_TIMEOUT = 1.0
@@ -54,6 +55,21 @@ def timeout_for(timeout: object, time: object) -> float:
     return default_timeout(max(_LEAST_TIMEOUT, float(time) / 2) if isinstance(time, numbers.Real) else None)
 
 
+@contextlib.contextmanager
+def hosting(mechanism: object, timeout: float | None, uses_workers: bool) -> Iterator[Hosting | None]:
+    """Gives the host of a function, and ends its workers afterwards. A built-in mechanism needs none."""
+    if not callable(mechanism):
+        yield None
+        return
+    rule = Rule(mechanism, timeout)
+    host = Host(rule, uses_workers)
+    try:
+        yield rule, host
+    finally:
+        host.close()
+        rule.cancel()
+
+
 def call(
     name: str,
     mechanism: object,
@@ -63,40 +79,40 @@ def call(
 ) -> T:
     """Calls the engine's function `name`, and gives what `read` makes of its answer.
 
-    The mechanism is a name, a function, or None if the request names it.
+    The mechanism is a name, a function, or None if the request names it. Several calls share a function's
+    workers if they are given its `hosting` as a keyword.
     """
     keywords = dict(keywords)
     meter, timeout = Meter(keywords.pop("progress", None)), keywords.pop("timeout", None)
     if keywords.get("k", 0) is None:
         raise InputError("k: the number of facilities is needed")
-    rule = None
-    if callable(mechanism):
-        rule = Rule(mechanism, timeout_for(timeout, keywords.get("time")))
-    elif isinstance(mechanism, str):
+    if isinstance(mechanism, str):
         keywords["mechanism"] = mechanism
-    elif mechanism is not None or "k" in keywords:
+    elif not callable(mechanism) and (mechanism is not None or "k" in keywords):
         raise InputError(f"a mechanism is a built-in name or a function, not {mechanism!r}")
+    shared = keywords.pop("hosting", None)
+    timeout = timeout_for(timeout, keywords.get("time")) if callable(mechanism) else None
     request["keywords"] = keyword_texts(keywords)
 
     take_warnings()
-    running = Call(name, json.dumps(request), rule, name in _IN_WORKERS)
-    try:
-        while (answer := running.wait(_TICK)) is None:
-            meter.update(*(running.progress() or (None, name)))
-    except KeyboardInterrupt as interrupt:
-        running.cancel()
-        keep(interrupt, None)
-        with contextlib.suppress(Exception, KeyboardInterrupt):
-            if name in ("search", "ratio", "shrink") and (answer := running.wait(_GRACE)):
-                keep(interrupt, read(json.loads(answer)))
-        raise
-    except InputError as error:
-        raise error from (rule.cause if rule else None)
-    finally:
-        running.close()
-        meter.close()
-        if rule:
-            rule.cancel()
+    with contextlib.nullcontext(shared) if shared else hosting(mechanism, timeout, name in _IN_WORKERS) as hosted:
+        rule, host = hosted or (None, None)
+        running = Call(name, json.dumps(request), host)
+        try:
+            while (answer := running.wait(_TICK)) is None:
+                meter.update(*(running.progress() or (None, name)))
+        except KeyboardInterrupt as interrupt:
+            running.cancel()
+            keep(interrupt, None)
+            with contextlib.suppress(Exception, KeyboardInterrupt):
+                if name in ("search", "ratio", "shrink") and (answer := running.wait(_GRACE)):
+                    keep(interrupt, read(json.loads(answer)))
+            raise
+        except InputError as error:
+            raise error from (rule.cause if rule else None)
+        finally:
+            running.cancel()
+            meter.close()
     for message in take_warnings():
         warnings.warn(message, MisreportWarning, stacklevel=3)
     return read(json.loads(answer))

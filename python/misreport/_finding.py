@@ -5,15 +5,15 @@ from __future__ import annotations
 import base64
 import html
 import json
-import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from . import _pickling
 from ._calling import call
 from ._engine import read_number, show_number, write_number
-from ._errors import InputError
+from ._errors import CheckError, InputError
 from ._reach import Reach
 
 #: A longer profile is shown by its first sites.
@@ -80,9 +80,10 @@ class Finding:
 
     def __repr__(self) -> str:
         given = "".join(f", {name} {self._record[name]}" for name in _PARAMETERS if name in self._record)
+        company = f"{show_number(self.agents)} agents.\n  The others are at {sites_text(self.others)}."
+        company = company if self.others else "1 agent.\n  She is alone."
         return (
-            f"{self.mechanism} (k = {self.k}{given}) is manipulable with {show_number(self.agents)} agents.\n"
-            f"  The others are at {sites_text(self.others)}.\n"
+            f"{self.mechanism} (k = {self.k}{given}) is manipulable with {company}\n"
             f"  An agent at {show_number(self.truth)} reports {show_number(self.report)}.\n"
             f"  Her expected cost falls from {show_number(self.truthful_cost)} to {show_number(self.misreport_cost)}."
         )
@@ -94,10 +95,8 @@ class Finding:
         # Text keeps numbers of any length, and plain pickle could not take a closure.
         rule = self._rule
         if callable(rule):
-            from ._worker import pickled
-
             try:
-                rule = pickled(rule, list(Reach(rule).modules))
+                rule = _pickling.stored(rule, list(Reach(rule).modules))
             except Exception:
                 rule = None
         return finding_of, (json.loads(self.to_json()), rule)
@@ -126,14 +125,14 @@ def finding_of(record: dict[str, Any], mechanism: object) -> Finding:
 
 def rule_of(finding: Finding) -> Callable[..., Any] | None:
     """Gives the function that a finding is about, if it is about one and has it."""
-    return pickle.loads(finding._rule) if isinstance(finding._rule, bytes) else finding._rule
+    return _pickling.restored(finding._rule) if isinstance(finding._rule, bytes) else finding._rule
 
 
 def images_of(finding: Finding | None) -> str:
     """Gives a finding's plots as HTML. They are left out if its rule is not at hand."""
     try:
         plots = finding.plots() if finding else []
-    except InputError:
+    except (InputError, CheckError):
         return ""
     data = [base64.b64encode(svg.encode()).decode() for svg in plots]
     names = ("The profile", "The gain against the report")

@@ -12,7 +12,7 @@ from ._engine import read_number
 from ._errors import CheckError, InputError
 from ._finding import Finding, finding_of, rule_of
 from ._inputs import Agents, Mechanism, Profile, Real, number_text, profile_pairs
-from ._results import Audit, Proof, Ratio, Response, Search
+from ._results import Audit, Lead, Proof, Ratio, Response, Search
 
 
 def respond(mechanism: Mechanism, k: int, others: Profile, truth: Real, **keywords: Any) -> Response:
@@ -60,7 +60,7 @@ def search(
     out: str | os.PathLike[str] | None = None,
     **keywords: Any,
 ) -> Search:
-    """Searches for lies on every core, for `time` seconds or until the `first` finding.
+    """Searches for lies on every core, for `time` seconds or until the `first` finding or lead.
 
     Without a budget it runs for 10 s. With `out` it keeps a campaign folder, and resumes one that
     exists. The other keywords are the flags of `misreport search`, such as `strategy`, `sites`,
@@ -106,6 +106,8 @@ def prove(
 
 
 def _line_of(finding: Finding) -> str:
+    if isinstance(finding, Lead):
+        raise InputError("a lead pays only in floats, and has no exact costs to verify or to shrink")
     if not isinstance(finding, Finding):
         raise InputError(f"a finding is needed, not this {type(finding).__name__}")
     return finding.to_json()

@@ -14,15 +14,13 @@ class Sources:
 
     def __init__(self, files: Iterable[str]) -> None:
         self._lines = {file: linecache.getlines(file) for file in files}
-
-    def line(self, file: str, number: int) -> str:
-        """Gives a line without its indentation, or nothing if the source is unknown."""
-        lines = self._lines.get(file, [])
-        return lines[number - 1].strip() if 0 < number <= len(lines) else ""
+        #: The place that is named where no better one is known.
+        self.definition = "the rule"
 
     def place(self, file: str, number: int) -> str:
         """Names a line and quotes it."""
-        text = self.line(file, number)
+        lines = self._lines.get(file) or linecache.getlines(file)
+        text = lines[number - 1].strip() if 0 < number <= len(lines) else ""
         return f"{os.path.basename(file)}, line {number}" + (f", `{text}`" if text else "")
 
     def is_own(self, frame: FrameType) -> bool:

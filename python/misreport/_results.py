@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import html
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ._engine import read_number
-from ._finding import Finding, finding_of, images_of, sites_of
+from ._engine import read_number, show_number
+from ._finding import Finding, finding_of, images_of, sites_of, sites_text
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,40 @@ class Stretch:
         return above and (self.high is None or report < self.high or (self.high_included and self.high == report))
 
 
+@dataclass(frozen=True, repr=False)
+class Lead:
+    """A lie that pays in floats, against a rule that cannot be run exactly. It is no finding."""
+
+    #: The other agents' locations, each with the number of agents there.
+    others: dict[Fraction, int] = field(hash=False)
+    #: Where she is.
+    truth: Fraction
+    #: What she says.
+    report: Fraction
+    truthful_cost: float
+    misreport_cost: float
+    #: The number of agents, with her.
+    agents: int
+
+    def __repr__(self) -> str:
+        return (
+            f"A lead: with the others at {sites_text(self.others)}, an agent at {show_number(self.truth)} reports "
+            f"{show_number(self.report)}. In floats her cost falls from {self.truthful_cost:.6g} to "
+            f"{self.misreport_cost:.6g}."
+        )
+
+
+def _lead_of(record: dict[str, Any]) -> Lead:
+    return Lead(
+        others=sites_of(record["others"]),
+        truth=read_number(record["truth"]),
+        report=read_number(record["report"]),
+        truthful_cost=record["truthful_cost_approx"],
+        misreport_cost=record["misreport_cost_approx"],
+        agents=int(read_number(record["agents"])),
+    )
+
+
 def _number(text: str | None) -> Fraction | None:
     return None if text is None else read_number(text)
 
@@ -46,6 +80,16 @@ class _Result:
         records += [self._fields["finding"]] if "finding" in self._fields else []
         self._findings = [finding_of(record, mechanism) for record in records]
         self._answer = answer
+
+    @property
+    def leads(self) -> list[Lead]:
+        """The lies that pay in floats, where the rule cannot be run exactly. The smallest comes first."""
+        return [*map(_lead_of, self._fields.get("leads", []))]
+
+    @property
+    def opaque(self) -> str | None:
+        """The line of a Python rule that kept it from being cleared or proved, and why, if there is one."""
+        return self._fields.get("opaque")
 
     def __repr__(self) -> str:
         return self._text

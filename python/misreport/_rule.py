@@ -1,33 +1,34 @@
-"""A user's function, as the engine runs it."""
+"""A user's function, with all that is known of it before it runs."""
 
 from __future__ import annotations
 
-import inspect
+import dis
+import functools
 import os
-import sys
+import pickle
+import threading
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from pathlib import Path
-from types import FrameType
+from types import CodeType, ModuleType
 from typing import Any
 
-from . import _inspection, _watchdog
-from ._engine import Number
+from . import _fingerprint, _forms, _pickling, _watchdog, _worker
+from ._engine import intended
 from ._errors import InputError, MisreportWarning
-from ._exact import Exact, exact_counts, exactly
-from ._operations import Run, Unsupported, as_fraction, current
 from ._places import Sources
-from ._reach import Reach, innermost
+from ._reach import Reach, innermost, names_in, nested_code, outer_values
+from ._runs.inquiry import Inquiry
+from ._world.lift import World
 
-#: A run on fractions may take so many seconds, unless the user allows another time.
+#: A run on fractions may take this many seconds, unless the user allows another time.
 DEFAULT_TIMEOUT = 10.0
-#: A run on symbols may take so many times as long. The same run on fractions has ended by then.
-_SYMBOLIC_ALLOWANCE = 10
+#: An opaque rule is tried at no more of its own plain numbers than this.
+_MAX_OWN_NUMBERS = 2000
 
-Outcomes = list[tuple[Any, list[Any]]]
-
-_FORMS = "a list of (probability, facilities) pairs, a dict from facilities to probability, or just the facilities"
+_CHANCE_NAMES = {"random", "secrets", "urandom", "uuid4"}
+_CHANCE_MODULES = ("random", "_random", "secrets", "numpy.random")
 
 
 def default_timeout(at_most: float | None = None) -> float:
@@ -40,7 +41,7 @@ def default_timeout(at_most: float | None = None) -> float:
 
 
 class Rule:
-    """A function, with all that is known of it. The native module calls its methods."""
+    """A function, as the native module and the workers know it."""
 
     def __init__(self, function: Callable[..., Any], timeout: float | None = None) -> None:
         self.function = function
@@ -48,188 +49,161 @@ class Rule:
         inner = innermost(function)
         own_name = getattr(function, "__name__", None) or getattr(inner, "__name__", "rule")
         self.name: str = type(function).__name__ if own_name == "__call__" else own_name
-        self.takes_counts = self._arguments() == 3
+        self.takes_counts = _forms.takes_counts(function, self.name)
 
         reach = Reach(function)
         self.modules = list(reach.modules)
-        self.source_hash = _inspection.source_hash(reach)
-        self.always_replays = _inspection.tests_types(reach)
-        self._sources = Sources({each.__code__.co_filename for each in reach.functions})
+        self.package = reach.package
+        self.source_hash = _fingerprint.source_hash(reach)
+        self.sources = Sources({each.__code__.co_filename for each in reach.functions})
         code = getattr(inner, "__code__", None)
-        self._defined_at = self._sources.place(code.co_filename, code.co_firstlineno) if code else self.name
-        self._chance_at = _inspection.chance_at(reach)
-        self._keys = _inspection.PlainKeys(reach)
-        self._first_keys = sorted(self._keys.at_first)
+        self.sources.definition = self.sources.place(code.co_filename, code.co_firstlineno) if code else self.name
 
         #: The folder, the files in it and the function's name, if the rule was named by a file.
         self.files: tuple[Path, list[Path], str] | None = None
         #: The rule's own exception, if it has raised one in this process.
         self.cause: BaseException | None = None
-        self._busy_at: tuple[str, int] | None = None
-        self._is_cancelled = False
+        self.is_cancelled = False
+        self._begin_here()
 
-    def _arguments(self) -> int:
-        try:
-            parameters = inspect.signature(self.function).parameters.values()
-        except (TypeError, ValueError):
-            return 2
-        positional = [each for each in parameters if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)]
-        if [each.name for each in positional[1:3]] == ["counts", "k"]:
-            return 3
-        required = sum(each.default is each.empty for each in positional)
-        takes_two = len(positional) >= 2 or any(each.kind is each.VAR_POSITIONAL for each in parameters)
-        if required > 3 or not takes_two:
-            raise InputError(f"{self.name} must take (x, k) or (sites, counts, k)")
-        return max(required, 2)
+    def _begin_here(self) -> None:
+        """Sets all that belongs to one process."""
+        #: The closed world, and the rule's copy in it, once they have been made.
+        self.lifted: tuple[World, Any] | None = None
+        #: Where a run has changed what outlives it. From then on, no copy of the rule can be trusted.
+        self.changed_at: str | None = None
+        #: The paths through the code on which the copy and the untouched function have compared the same values.
+        self.compared_paths: set[object] = set()
+        #: The copy runs in one thread at a time.
+        self.turn = threading.RLock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("lifted", "turn", "_reach", "_as_it_came", "cause")
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, cause=None)
+        self._begin_here()
 
     def place(self) -> str:
         """Names the line that defines the rule."""
-        return self._defined_at
+        return self.sources.definition
 
-    def busy_place(self) -> str:
-        """Names a line at which the rule has lately worked on symbols."""
-        return self._sources.place(*self._busy_at) if self._busy_at else self._defined_at
+    def overdue(self) -> str:
+        """Says that a worker had to be ended."""
+        return f"{self.place()}: {_watchdog.complaint(self.timeout)}"
+
+    def inquiry(self, is_exposed: bool) -> Inquiry:
+        """Begins the runs that answer one question. They are exposed if a worker could take them over."""
+        return Inquiry(self, is_exposed)
 
     def cancel(self) -> None:
         """Ends the runs that are under way, and refuses more."""
-        self._is_cancelled = True
+        self.is_cancelled = True
         _watchdog.end_runs_of(self)
 
-    def launch(self) -> tuple[list[str], str] | None:
+    def launch(self, warns: bool) -> tuple[list[str], str] | None:
         """Gives the command that starts a worker and the rule as its first line, if it can be sent."""
-        from . import _worker
-
         try:
             return _worker.launch(self)
         except Exception as error:
-            message = f"{self.name} runs in this process alone, since it cannot be sent to another: {error}"
-            warnings.warn(message, MisreportWarning, stacklevel=2)
+            if warns:
+                message = f"{self.name} runs in this process alone, since it cannot be sent to another: {error}"
+                warnings.warn(message, MisreportWarning, stacklevel=2)
             return None
 
-    def run(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        """Runs the rule on the engine's numbers, none of which is a symbol."""
-        if self._chance_at:
-            raise InputError(
-                f"{self._sources.place(*self._chance_at)}: the rule draws at random; "
-                "return every outcome with its probability instead"
-            )
-        return self._guarded(Run(self._sources), self.timeout, sites, counts, k)
-
-    def run_on_symbols(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        """Runs the rule on symbols, and again if it turns out to have used other plain keys."""
-        keys = self._first_keys
-        while True:
-            run = Run(self._sources, keys)
-            try:
-                outcomes, failure = self._guarded(run, self.timeout * _SYMBOLIC_ALLOWANCE, sites, counts, k), None
-            except InputError as error:
-                outcomes, failure = [], error
-            self._busy_at = run.busy_at or self._busy_at
-            found = set().union(*map(self._keys.left_in, run.hashing_frames)).difference(keys)
-            if run.hashing_frames and len(keys) + len(found) > _inspection.MAX_KEYS:
-                raise InputError(
-                    f"{self._defined_at}: the rule puts locations in sets or dicts, and has over "
-                    f"{_inspection.MAX_KEYS} plain numbers as keys, which they might equal; use lists"
-                )
-            if not found:
-                if failure:
-                    raise failure
-                return outcomes
-            keys = sorted({*keys, *found})
-
-    def replay(self, sites: list[Fraction], counts: list[int], k: int) -> Outcomes:
-        """Runs the rule on Python's own fractions."""
-
-        def plain(value: Any) -> Any:
-            number = exactly(value)
-            return number if isinstance(number, int | Fraction) else as_fraction(number) or 0
-
-        outcomes = self._guarded(
-            Run(self._sources), self.timeout * _SYMBOLIC_ALLOWANCE, [*map(Exact, sites)], counts, k
-        )
-        return [(plain(chance), [plain(at) for at in facilities]) for chance, facilities in outcomes]
-
-    def returning_place(self, sites: list[Fraction], counts: list[int], k: int) -> str:
-        """Names the line at which the rule returns on these reports."""
-        code, places = getattr(innermost(self.function), "__code__", None), [self._defined_at]
-
-        def watch(frame: FrameType, event: str, _: object) -> None:
-            if event == "return" and frame.f_code is code:
-                places.append(self._sources.place(frame.f_code.co_filename, frame.f_lineno))
-
-        earlier = sys.getprofile()
-        sys.setprofile(watch)
+    @functools.cached_property
+    def _as_it_came(self) -> bytes | None:
         try:
-            self.replay(sites, counts, k)
-        except InputError:
-            return self._defined_at
-        finally:
-            sys.setprofile(earlier)
-        return places[-1]
+            return _pickling.pickled(self.function, self.modules)
+        except Exception:
+            return None
 
-    def unusable(self, value: object, refusal: BaseException | None) -> InputError:
-        """Makes the error for a probability or facility that is no number of this run."""
-        cause = f"in what it returns, {refusal}" if refusal else f"it returns {value!r} for a number; return {_FORMS}"
-        return InputError(f"{self._defined_at}: {cause}")
+    def remember_state(self) -> None:
+        """Comes before the untouched function might change what it reaches."""
+        self._as_it_came  # noqa: B018
 
-    def _guarded(self, run: Run, seconds: float, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        """Runs the function. Whatever goes wrong becomes an `InputError` that names the line."""
-        outer, current.run = current.run, run
-        deadline, failure = _watchdog.Deadline(seconds, self), None
-        try:
-            with deadline:
-                if self._is_cancelled:
-                    raise KeyboardInterrupt
-                if self.takes_counts:
-                    outcomes = _outcomes(self.function(list(sites), exact_counts(counts), k))
-                else:
-                    x = [at for at, count in zip(sites, counts, strict=True) for _ in range(count)]
-                    outcomes = _outcomes(self.function(x, k))
-        except BaseException as error:
-            failure = error
-        finally:
-            current.run = outer
-        if self._is_cancelled:
-            raise KeyboardInterrupt
-        failure = run.refused or failure or (_watchdog.Overdue() if deadline.has_passed else None)
-        if failure is None:
-            return outcomes
-        self.cause = failure
-        raise InputError(f"{self._sources.raised_at(failure) or self._defined_at}: {_explain(failure, seconds)}")
+    def twin(self) -> Callable[..., Any]:
+        """Gives the function as it came, with globals of its own, if that can be done."""
+        twin: Callable[..., Any] = pickle.loads(self._as_it_came) if self._as_it_came else self.function
+        return twin
+
+    @functools.cached_property
+    def _reach(self) -> Reach:
+        return Reach(self.function, is_thorough=True)
+
+    @functools.cached_property
+    def own_numbers(self) -> list[Fraction]:
+        """The plain numbers in the rule, with those first at which it is likeliest to change."""
+        return _own_numbers(self._reach)
+
+    @functools.cached_property
+    def chance_at(self) -> str | None:
+        """The line at which the rule may draw at random, if there is one."""
+        place = _chance_at(self._reach)
+        return place and self.sources.place(*place)
+
+    def import_ahead(self) -> None:
+        """Imports the modules that the rule's functions would, so that this counts against no limit on time."""
+        self._reach  # noqa: B018
 
 
-def _explain(error: BaseException, seconds: float) -> str:
-    if isinstance(error, _watchdog.Overdue):
-        return (
-            f"the rule has not ended after {seconds:g} s; if that is no endless loop, "
-            "allow it more with timeout= or MISREPORT_RULE_TIMEOUT"
-        )
-    if isinstance(error, Unsupported):
-        return str(error)
-    text = f"{type(error).__name__}: {error}"
-    if isinstance(error, TypeError | AttributeError) and ("Rational" in text or "Number'" in text):
-        text += ". Locations are exact already, and need only + - * /, as in sum(x) / len(x)"
-    return text
+def _numbers_in(value: Any) -> Iterator[Fraction]:
+    if (
+        isinstance(value, tuple | frozenset | set | range)
+        or type(value).__module__ == "numpy"
+        and hasattr(value, "flat")
+    ):
+        for part, _ in zip(getattr(value, "flat", value), range(_MAX_OWN_NUMBERS), strict=False):
+            yield from _numbers_in(part.item() if hasattr(part, "item") else part)
+    elif isinstance(value, int | Fraction):
+        yield Fraction(value)
+    elif isinstance(value, float) and (meant := intended(value)) is not None:
+        yield meant
+    elif isinstance(value, str) and value.isdecimal() and len(value) < 20:
+        yield Fraction(int(value))
 
 
-def _is_collection(value: object) -> bool:
-    kind = type(value)
-    return kind is list or kind is tuple or (kind is not Number and kind is not str and isinstance(value, Iterable))
+def _own_numbers(reach: Reach) -> list[Fraction]:
+    codes = [code for function in reach.functions for code in nested_code(function.__code__)]
+    # From Python 3.14 on, a small integer is part of its instruction.
+    constants = [each.argval for code in codes for each in dis.get_instructions(code) if _loads_a_constant(each)]
+    numbers = (number for value in (*constants, *reach.values) for number in _numbers_in(value))
+    # The least integers are mostly indices, and so come last.
+    return sorted(dict.fromkeys(numbers), key=lambda number: number in (-2, -1, 0, 1, 2))[:_MAX_OWN_NUMBERS]
 
 
-def _facilities(value: Any) -> list[Any]:
-    return list(value) if _is_collection(value) else [value]
+def _loads_a_constant(instruction: dis.Instruction) -> bool:
+    return instruction.opcode in dis.hasconst or instruction.opname == "LOAD_SMALL_INT"
 
 
-def _outcomes(returned: Any) -> Outcomes:
-    """Brings each form of a lottery into one."""
-    if isinstance(returned, Mapping):
-        return [(chance, _facilities(facilities)) for facilities, chance in returned.items()]
-    items = _facilities(returned)
-    if not (items and _is_collection(items[0])):
-        is_one_pair = len(items) == 2 and _is_collection(items[1])
-        return [(items[0], list(items[1]))] if is_one_pair else [(1, items)]
-    pairs = [item if type(item) is tuple else _facilities(item) for item in items]
-    if set(map(len, pairs)) != {2}:
-        raise Unsupported(f"the rule must return {_FORMS}")
-    return [(chance, at if type(at) is list else _facilities(at)) for chance, at in pairs]
+def _is_chance(value: object) -> bool:
+    owner = getattr(value, "__self__", None) if callable(value) else None
+    owner = value if owner is None else owner
+    module = owner.__name__ if isinstance(owner, ModuleType) else getattr(owner, "__module__", type(owner).__module__)
+    return isinstance(module, str) and any(f"{module}.".startswith(f"{name}.") for name in _CHANCE_MODULES)
+
+
+def _first_line_with(names: set[str], code: CodeType) -> int | None:
+    lines, line = dict(dis.findlinestarts(code)), code.co_firstlineno
+    for instruction in dis.get_instructions(code):
+        line = lines.get(instruction.offset) or line
+        if instruction.opcode not in dis.hasconst and instruction.argval in names:
+            return line
+    return None
+
+
+def _chance_at(reach: Reach) -> tuple[str, int] | None:
+    for function in reach.functions:
+        outer = outer_values(function)
+        names = {name for name, value in outer.items() if _is_chance(value)}
+        names |= _CHANCE_NAMES.intersection(names_in(function)) - outer.keys()
+        for code in nested_code(function.__code__) if names else ():
+            if line := _first_line_with(names, code):
+                return code.co_filename, line
+    if reach.functions and any(map(_is_chance, reach.values)):
+        return reach.functions[0].__code__.co_filename, reach.functions[0].__code__.co_firstlineno
+    return None

@@ -1,16 +1,30 @@
-"""Ends a run of a rule that takes too long, with an exception at the line where it is."""
+"""Ends a run of a rule that takes too long, with an exception at the line where it is.
+
+No exception reaches a run that is stuck in a call into C. In a worker, the native module then ends the process.
+"""
 
 from __future__ import annotations
 
 import ctypes
+import os
 import threading
 import time
+
+from ._engine import allow_run
 
 _TICK = 0.05
 
 
 class Overdue(BaseException):
     """The run has had its time. It is no `Exception`, so that few rules catch it."""
+
+
+def complaint(seconds: float) -> str:
+    """Says that a run is overdue."""
+    return (
+        f"the rule has not ended after {seconds:g} s; if that is no endless loop, "
+        "allow it more with timeout= or MISREPORT_RULE_TIMEOUT"
+    )
 
 
 class Deadline:
@@ -26,21 +40,33 @@ class Deadline:
 
     def __enter__(self) -> Deadline:
         global _watcher
-        if _watcher is None or not _watcher.is_alive():
+        if _watcher is None:
             _watcher = threading.Thread(target=_watch, name="misreport watchdog", daemon=True)
             _watcher.start()
         _running.add(self)
+        allow_run(self.seconds)
         if not _awake.is_set():
             _awake.set()
         return self
 
     def __exit__(self, *_: object) -> None:
         _running.discard(self)
+        allow_run(None)
 
 
 _running: set[Deadline] = set()
 _awake = threading.Event()
 _watcher: threading.Thread | None = None
+
+
+def _after_fork() -> None:
+    global _awake, _watcher
+    _running.clear()
+    _awake, _watcher = threading.Event(), None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def end_runs_of(owner: object) -> None:

@@ -2,7 +2,8 @@
 //! take Ctrl-C.
 
 use crate::errors::{from_python, to_python};
-use crate::hosts::{PythonHost, locked};
+use crate::hosts::Host;
+use crate::worker::locked;
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use misreport::cli::embed::{self, Hosted};
 use misreport::{Control, Error, Progress};
@@ -10,43 +11,11 @@ use pyo3::prelude::*;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, Once};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 /// A rule may recurse as deeply as Python lets it.
 const STACK_BYTES: usize = 64 << 20;
-/// No more warnings than this wait to be shown.
-const MAX_WARNINGS: usize = 20;
-
-static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
-
-struct WarningSink;
-
-impl std::io::Write for WarningSink {
-    fn write(&mut self, line: &[u8]) -> std::io::Result<usize> {
-        let (text, mut warnings) =
-            (String::from_utf8_lossy(line).trim().replace('\n', " "), locked(&WARNINGS));
-        if warnings.len() < MAX_WARNINGS && !warnings.contains(&text) {
-            warnings.push(text);
-        }
-        Ok(line.len())
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
-
-/// Gives the library's warnings since the last time. The first call begins to collect them.
-#[pyfunction]
-pub fn take_warnings() -> Vec<String> {
-    static COLLECTING: Once = Once::new();
-    COLLECTING.call_once(|| {
-        let logs = tracing_subscriber::fmt().with_max_level(tracing::Level::WARN).with_writer(|| WarningSink);
-        logs.without_time().with_level(false).with_target(false).with_ansi(false).try_init().ok();
-    });
-    std::mem::take(&mut locked(&WARNINGS))
-}
 
 #[derive(Default)]
 struct Shared {
@@ -59,14 +28,13 @@ struct Shared {
 pub struct Call {
     shared: Arc<Shared>,
     result: Receiver<misreport::Result<String>>,
-    host: Option<Arc<PythonHost>>,
 }
 
 #[pymethods]
 impl Call {
     #[new]
-    fn new(name: String, request: String, rule: Option<&Bound<PyAny>>, uses_workers: bool) -> PyResult<Self> {
-        let (host, hosted) = rule.map(|rule| PythonHost::of(rule, uses_workers)).transpose()?.unzip();
+    fn new(name: String, request: String, host: Option<&Host>) -> PyResult<Self> {
+        let hosted = host.map(|host| host.hosted.clone());
         let (shared, (sender, result)) = (Arc::<Shared>::default(), crossbeam_channel::bounded(1));
         let state = shared.clone();
         std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
@@ -79,7 +47,7 @@ impl Call {
             let control = Control::default().cancelled_by(&cancelled).watched_by(&watch);
             sender.send(embed::call(&name, &request, hosted, control)).ok();
         })?;
-        Ok(Self { shared, result, host })
+        Ok(Self { shared, result })
     }
 
     /// Gives the answer as JSON, or None if there is none yet after so many seconds.
@@ -100,25 +68,27 @@ impl Call {
     fn cancel(&self) {
         self.shared.is_cancelled.store(true, Ordering::Relaxed);
     }
-
-    /// Cancels the call, and ends its worker processes.
-    fn close(&self) {
-        self.cancel();
-        self.host.iter().for_each(|host| host.close());
-    }
 }
+
+/// The rules that the command has loaded.
+static LOADED: Mutex<Vec<Host>> = Mutex::new(Vec::new());
 
 fn load(name: &str) -> misreport::Result<Hosted> {
-    Python::attach(|py| {
+    let host = Python::attach(|py| {
         let rule =
             py.import("misreport._loading").and_then(|module| module.call_method1("load_rule", (name,)));
-        let hosted = rule.and_then(|rule| PythonHost::of(&rule, true));
-        hosted.map(|(_, hosted)| hosted).map_err(|error| from_python(py, error))
-    })
+        rule.and_then(|rule| Host::new(&rule, true)).map_err(|error| from_python(py, error))
+    })?;
+    let hosted = host.hosted.clone();
+    locked(&LOADED).push(host);
+    Ok(hosted)
 }
 
-/// Runs the misreport command, and gives its exit status. Slurm's tasks run `program`.
+/// Runs the misreport command, and gives its exit status. Slurm's tasks run `program`, with these `first`
+/// arguments.
 #[pyfunction]
 pub fn run_command(py: Python, arguments: Vec<OsString>, program: PathBuf, first: Vec<String>) -> u8 {
-    py.detach(|| embed::run_command(arguments, (program, first), load))
+    let status = py.detach(|| embed::run_command(arguments, (program, first), load));
+    locked(&LOADED).drain(..).for_each(|host| host.close());
+    status
 }

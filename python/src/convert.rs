@@ -5,6 +5,7 @@ use crate::errors;
 use dashu_base::{Abs, BitTest};
 use misreport::cli::embed::{parse_up_to, with_decimal};
 use misreport::{Integer, Rational};
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{IntoPyDict, PyBytes, PyType};
@@ -38,7 +39,8 @@ pub fn to_int<'py>(py: Python<'py>, value: &Integer) -> PyResult<Bound<'py, PyAn
 
 /// The value of a `Fraction` or an `int`.
 pub fn rational(value: &Bound<PyAny>) -> PyResult<Rational> {
-    let [numerator, denominator] = ["numerator", "denominator"].map(|part| integer(&value.getattr(part)?));
+    let parts = [intern!(value.py(), "numerator"), intern!(value.py(), "denominator")];
+    let [numerator, denominator] = parts.map(|part| integer(&value.getattr(part)?));
     Ok(Rational::from_parts_signed(numerator?, denominator?))
 }
 
@@ -46,6 +48,15 @@ pub fn to_fraction<'py>(py: Python<'py>, value: &Rational) -> PyResult<Bound<'py
     static FRACTION: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     let parts = (to_int(py, value.numerator())?, to_int(py, value.denominator().as_ibig())?);
     FRACTION.import(py, "fractions", "Fraction")?.call1(parts)
+}
+
+/// The float that is nearest to a fraction.
+pub fn nearest_float(value: &Rational) -> f64 {
+    // Two integers that floats hold exactly are divided with one rounding.
+    match (i32::try_from(value.numerator()), u32::try_from(value.denominator())) {
+        (Ok(numerator), Ok(denominator)) => f64::from(numerator) / f64::from(denominator),
+        _ => value.to_f64().value(),
+    }
 }
 
 /// The fraction that a float in a rule stands for, if it is finite and plainly stands for one.
@@ -62,10 +73,17 @@ pub fn meant_by(value: f64) -> Option<Rational> {
     })
 }
 
+/// Says whether a float prints with so few digits that someone may have typed it.
+#[pyfunction]
+pub fn is_typed(value: f64) -> bool {
+    format!("{value:e}").bytes().take_while(|&letter| letter != b'e').filter(u8::is_ascii_digit).count()
+        <= TYPED_DIGITS
+}
+
 fn recognise(value: f64) -> Option<Rational> {
-    let (exact, text) = (Rational::try_from(value).ok()?, format!("{value:e}"));
-    if text.bytes().take_while(|&letter| letter != b'e').filter(u8::is_ascii_digit).count() <= TYPED_DIGITS {
-        return parse_up_to(&text, usize::MAX).ok();
+    let exact = Rational::try_from(value).ok()?;
+    if is_typed(value) {
+        return parse_up_to(&format!("{value:e}"), usize::MAX).ok();
     }
     let is_whole = exact.is_int() && exact.numerator().bit_len() <= f64::MANTISSA_DIGITS as usize;
     if is_whole || value.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS / 2 {

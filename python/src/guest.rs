@@ -1,38 +1,40 @@
 //! A Python function as a rule of the engine.
 
-use crate::convert::{rational, to_fraction, to_int};
+use crate::agreement::{Listed, read};
+use crate::convert::{rational, to_int};
 use crate::errors::from_python;
 use crate::number::{Number, Operand, operand};
-use crate::stage;
-use misreport::cli::embed::{Guest, brief, check_outcomes, lottery_of};
+use crate::stage::{self, Value};
+use crate::term::Term;
+use misreport::cli::embed::{Guest, Mode, brief, check_outcomes};
 use misreport::{Definition, Error, Outcomes, Rational, Reports, Result, Scalar};
 use pyo3::prelude::*;
-use std::collections::BTreeSet;
+use pyo3::{IntoPyObjectExt, intern};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// One operation of a rule takes about so many nanoseconds, with the interpreter's work around it.
+/// One operation of a rule takes about this many nanoseconds, with the interpreter's work around it.
 const STEPS_AN_OPERATION: u64 = 500;
-/// A run takes about so many beside its operations.
-const STEPS_A_RUN: u64 = 30_000;
 
-type Listed<'py> = Vec<(Bound<'py, PyAny>, Vec<Bound<'py, PyAny>>)>;
+pyo3::import_exception!(misreport._errors, NotExact);
 
 #[derive(Default)]
 struct Steps {
     latest: AtomicU64,
+    of_operations: AtomicU64,
     total: AtomicU64,
     runs: AtomicU64,
     /// There is no limit while this is 0.
     allowed_runs: AtomicU64,
 }
 
-/// The `Rule` of `_rule.py`, for one question.
+/// The `Inquiry` of `_runs/inquiry.py`: a rule, for one question.
 #[derive(Clone)]
 pub struct PythonRule {
-    rule: Arc<Py<PyAny>>,
+    inquiry: Arc<Py<PyAny>>,
     name: &'static str,
-    replays: bool,
+    mode: Mode,
     steps: Arc<Steps>,
 }
 
@@ -47,13 +49,20 @@ pub fn name_of(rule: &Bound<PyAny>) -> PyResult<&'static str> {
 }
 
 impl PythonRule {
-    pub fn new(rule: &Bound<PyAny>) -> PyResult<Self> {
-        let (name, replays) = (name_of(rule)?, rule.getattr("always_replays")?.extract()?);
-        Ok(Self { rule: Arc::new(rule.clone().unbind()), name, replays, steps: Arc::default() })
+    /// `is_exposed` says that the rule is in the user's own process, and that a worker could take over.
+    pub fn new(rule: &Bound<PyAny>, is_exposed: bool) -> PyResult<Self> {
+        let inquiry = Arc::new(rule.call_method1("inquiry", (is_exposed,))?.unbind());
+        Ok(Self { inquiry, name: name_of(rule)?, mode: Mode::Checked, steps: Arc::default() })
     }
 
-    fn text(&self, method: &str) -> String {
-        Python::attach(|py| self.rule.call_method0(py, method)?.extract(py)).unwrap_or_default()
+    /// Whether the answer is void, and the question must be put to a worker.
+    pub fn needs_worker(&self) -> bool {
+        self.ask("needs_worker", |flag| flag.extract())
+    }
+
+    /// Reads an attribute of the inquiry, which cannot fail.
+    fn ask<T: Default>(&self, attribute: &str, read: impl FnOnce(Bound<PyAny>) -> PyResult<T>) -> T {
+        Python::attach(|py| self.inquiry.bind(py).getattr(attribute).and_then(read)).unwrap_or_default()
     }
 
     fn call<'py, N: Scalar>(
@@ -65,7 +74,21 @@ impl PythonRule {
         k: usize,
     ) -> PyResult<Bound<'py, PyAny>> {
         let counts = reports.counts().iter().map(|count| to_int(py, count.as_ibig()));
-        self.rule.bind(py).call_method1(method, (sites, counts.collect::<PyResult<Vec<_>>>()?, k))
+        self.inquiry.bind(py).call_method1(method, (sites, counts.collect::<PyResult<Vec<_>>>()?, k))
+    }
+
+    fn method(&self, is_symbolic: bool) -> &'static str {
+        match self.mode {
+            Mode::Lenient => "lenient",
+            _ if is_symbolic => "on_symbols",
+            Mode::Checked => "checked",
+            Mode::Listed => "listed",
+            Mode::Confirmed => "confirmed",
+            Mode::Clearing => "clearing",
+            Mode::Proving => "proving",
+            Mode::Rounded => "rounded",
+            Mode::Trial => "trial",
+        }
     }
 
     fn run<N: Scalar>(
@@ -75,34 +98,44 @@ impl PythonRule {
         reports: &Reports<N>,
         is_symbolic: bool,
     ) -> PyResult<Outcomes<N>> {
-        let (outcomes, operations) = stage::in_new_run::<N, _>(is_symbolic, |stamp| {
+        let (outcomes, operations) = stage::in_new_run::<N, _>(is_symbolic, || {
             let site = |at: &N| {
-                let value = stage::within(stamp, |stage| stage.slots().keep(at.clone()));
-                Ok(Bound::new(py, Number::new(stamp, value.expect("the run is under way")))?.into_any())
+                let value =
+                    stage::within(|stage| stage.slots().keep(at.clone())).expect("the run is under way");
+                Ok(Bound::new(py, Number::from(Term::report(value)))?.into_any())
             };
             let sites = reports.sites().iter().map(site).collect::<PyResult<_>>()?;
-            let method = if is_symbolic { "run_on_symbols" } else { "run" };
-            read(self.call(py, method, sites, reports, k)?.extract()?, |object| {
-                match operand(object, stamp) {
-                    Ok(Operand::Finite(value)) => {
-                        Ok(stage::within(stamp, |stage| stage.slots::<N>().get(&value))
-                            .expect("the run is under way"))
-                    }
-                    unusable => {
-                        let arguments = (object, unusable.err().map(|refusal| refusal.into_value(py)));
-                        Err(PyErr::from_value(self.rule.bind(py).call_method1("unusable", arguments)?))
-                    }
+            let listed: Listed = self.call(py, self.method(is_symbolic), sites, reports, k)?.extract()?;
+            read(&listed, |object| match operand(object) {
+                Ok(Operand::Finite(term)) => {
+                    Ok(stage::within(|stage| stage.slots::<N>().get(&term.value))
+                        .expect("the run is under way"))
                 }
+                // Only a lenient run can return such a thing.
+                _ => Err(NotExact::new_err(())),
             })
         });
-        let steps = STEPS_A_RUN + STEPS_AN_OPERATION * operations;
-        self.steps.runs.fetch_add(1, Ordering::Relaxed);
-        self.steps.latest.store(steps, Ordering::Relaxed);
-        self.steps.total.fetch_add(steps, Ordering::Relaxed);
+        let Steps { latest, of_operations, total, runs, .. } = &*self.steps;
+        let counted = STEPS_AN_OPERATION * operations;
+        let others: u64 = self.inquiry.bind(py).getattr(intern!(py, "steps"))?.extract()?;
+        let now = of_operations.fetch_add(counted, Ordering::Relaxed) + counted + others;
+        latest.store(now - total.swap(now, Ordering::Relaxed), Ordering::Relaxed);
+        runs.fetch_add(1, Ordering::Relaxed);
         outcomes
     }
 
-    /// Checks a run on fractions, where the message can name the line that returned it.
+    fn error_of(&self, py: Python, error: PyErr) -> Error {
+        if error.is_instance_of::<NotExact>(py) { self.not_exact() } else { from_python(py, error) }
+    }
+
+    fn not_exact(&self) -> Error {
+        Error::Check(format!(
+            "it cannot be run exactly here, for it is opaque at {}",
+            self.doubt().unwrap_or_default()
+        ))
+    }
+
+    /// Checks a lottery of fractions, where the message can name the line that returned it.
     fn check_plain<N: Scalar>(
         &self,
         py: Python,
@@ -110,48 +143,33 @@ impl PythonRule {
         reports: &Reports<N>,
         outcomes: &Outcomes<N>,
     ) -> Result<()> {
+        let Err(error) = check_outcomes(k, outcomes.iter().map(|(chance, open)| (&open[..], chance))) else {
+            return Ok(());
+        };
         let plain = |number: &N| number.as_constant().cloned().unwrap_or_default();
         let on_fractions = |method| {
-            let sites =
-                reports.sites().iter().map(|at| to_fraction(py, &plain(at))).collect::<PyResult<_>>()?;
-            self.call(py, method, sites, reports, k)
+            let sites = reports
+                .sites()
+                .iter()
+                .map(|at| Number::from(Term::report(Value::Constant(plain(at)))).into_bound_py_any(py))
+                .collect::<PyResult<_>>();
+            sites
+                .and_then(|sites| self.call(py, method, sites, reports, k))
+                .map_err(|error| self.error_of(py, error))
         };
-        let blame = |cause: String| match on_fractions("returning_place") {
-            Ok(place) => Error::Input(format!("{cause}; it was returned at {place}")),
-            Err(error) => from_python(py, error),
-        };
-        if let Err(error) = check_outcomes(k, outcomes.iter().map(|(chance, open)| (&open[..], chance))) {
-            let total = Rational::total(outcomes.iter().map(|outcome| plain(&outcome.0)));
-            let is_near = (total.to_f64().value() - 1.0).abs() < 1e-9;
-            let advice =
-                if is_near { ", perhaps by the rounding of a float, which Fraction avoids" } else { "" };
-            let sum = if total.is_one() {
-                String::new()
-            } else {
-                format!(" (their sum is {}{advice})", brief(&total))
-            };
-            return Err(blame(format!("{error}{sum}")));
+        let total = Rational::total(outcomes.iter().map(|outcome| plain(&outcome.0)));
+        let is_near = !total.is_one() && (total.to_f64().value() - 1.0).abs() < 1e-9;
+        if is_near && on_fractions("returns_floats")?.is_truthy().unwrap_or(false) {
+            self.note_doubt("its probabilities add up to 1 only as floats");
+            return Err(self.not_exact());
         }
-        if self.replays {
-            let replayed = on_fractions("replay").and_then(|listed| read(listed.extract()?, rational));
-            let own = outcomes.iter().map(|(chance, open)| (plain(chance), open.iter().map(plain).collect()));
-            if lottery_of(replayed.map_err(|error| from_python(py, error))?) != lottery_of(own.collect()) {
-                return Err(blame(
-                    "the lottery is another when it is run again on plain fractions; it must depend on nothing \
-                     but the values of its arguments, and so on no counter, cache or type"
-                        .to_owned(),
-                ));
-            }
+        // A copy that is in doubt only proposes, so this is no fault of the rule's yet.
+        if matches!(self.mode, Mode::Clearing | Mode::Proving | Mode::Lenient) && self.doubt().is_some() {
+            return Err(self.not_exact());
         }
-        Ok(())
+        let sum = if total.is_one() { String::new() } else { format!(" (their sum is {})", brief(&total)) };
+        Err(Error::Input(format!("{error}{sum}; it was returned at {}", on_fractions("returning_place")?)))
     }
-}
-
-fn read<N>(listed: Listed, number: impl Fn(&Bound<PyAny>) -> PyResult<N>) -> PyResult<Outcomes<N>> {
-    let outcome = |(chance, open): &(Bound<PyAny>, Vec<Bound<PyAny>>)| {
-        Ok((number(chance)?, open.iter().map(&number).collect::<PyResult<_>>()?))
-    };
-    listed.iter().map(outcome).collect()
 }
 
 impl Definition for PythonRule {
@@ -168,7 +186,7 @@ impl Definition for PythonRule {
     fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
         let is_symbolic = reports.sites().iter().any(|at| at.as_constant().is_none());
         Python::attach(|py| {
-            let outcomes = self.run(py, k, reports, is_symbolic).map_err(|error| from_python(py, error))?;
+            let outcomes = self.run(py, k, reports, is_symbolic).map_err(|error| self.error_of(py, error))?;
             if !is_symbolic {
                 self.check_plain(py, k, reports, &outcomes)?;
             }
@@ -178,8 +196,38 @@ impl Definition for PythonRule {
 }
 
 impl Guest for PythonRule {
-    fn replaying(&self) -> Self {
-        Self { replays: true, ..self.clone() }
+    fn in_mode(&self, mode: Mode) -> Self {
+        Self { mode, ..self.clone() }
+    }
+
+    fn doubt(&self) -> Option<String> {
+        Python::attach(|py| self.inquiry.getattr(py, "doubt")?.extract(py))
+            .unwrap_or_else(|error: PyErr| Some(error.to_string()))
+    }
+
+    fn note_doubt(&self, cause: &str) {
+        self.ask("note_doubt", |method| method.call1((cause,)).map(drop));
+    }
+
+    fn is_delicate(&self) -> bool {
+        self.ask("is_delicate", |flag| flag.extract())
+    }
+
+    fn readings(&self) -> Vec<String> {
+        self.ask("readings_in_words", |method| method.call0()?.extract())
+    }
+
+    fn own_numbers(&self) -> Vec<Rational> {
+        self.ask("own_numbers", |method| {
+            method.call0()?.try_iter()?.map(|number| rational(&number?)).collect()
+        })
+    }
+
+    fn hashes(&self) -> Result<BTreeMap<String, String>> {
+        Python::attach(|py| {
+            let hashes = self.inquiry.call_method0(py, "hashes").and_then(|hashes| hashes.extract(py));
+            hashes.map_err(|error| from_python(py, error))
+        })
     }
 
     fn steps(&self) -> f64 {
@@ -187,14 +235,10 @@ impl Guest for PythonRule {
     }
 
     fn allow_runs(&self, runs: u64) {
-        self.steps.allowed_runs.store(runs, Ordering::Relaxed);
-    }
-
-    fn place(&self) -> String {
-        self.text("place")
+        self.steps.allowed_runs.store(self.steps.runs.load(Ordering::Relaxed) + runs, Ordering::Relaxed);
     }
 
     fn busy_place(&self) -> String {
-        self.text("busy_place")
+        self.ask("busy_at", |place| place.extract())
     }
 }

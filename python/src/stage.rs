@@ -1,8 +1,9 @@
 //! The run of a rule that this thread is in, and the symbols that belong to it.
 //!
-//! A Python object may outlive its run, or reach another thread. So a number holds only its run's
-//! stamp and a slot, and the symbols themselves stay here.
+//! A Python object may outlive its run, or reach another thread. So a symbol is held as its
+//! run's stamp and a slot, and its value stays here.
 
+use crate::convert::nearest_float;
 use misreport::{Rational, Scalar};
 use std::any::Any;
 use std::cell::RefCell;
@@ -13,8 +14,11 @@ use std::sync::atomic::{self, AtomicU64};
 #[derive(Clone)]
 pub enum Value {
     Constant(Rational),
-    /// It depends on a symbol, and is kept in this slot.
-    Varying(usize),
+    /// It depends on a symbol, and is kept in a slot of the run with this stamp.
+    Varying {
+        stamp: u64,
+        slot: usize,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -41,10 +45,12 @@ impl Operation {
 pub trait Symbols: Any {
     fn apply(&mut self, operation: Operation, left: &Value, right: &Value) -> Option<Value>;
     fn compare(&self, left: &Value, right: &Value) -> Ordering;
+    fn duplicate(&mut self, value: &Value) -> Value;
     fn release(&mut self, slot: usize);
 }
 
 pub struct Slots<N> {
+    stamp: u64,
     slots: Vec<N>,
     free: Vec<usize>,
 }
@@ -56,16 +62,16 @@ impl<N: Scalar> Slots<N> {
         }
         let Some(slot) = self.free.pop() else {
             self.slots.push(number);
-            return Value::Varying(self.slots.len() - 1);
+            return Value::Varying { stamp: self.stamp, slot: self.slots.len() - 1 };
         };
         self.slots[slot] = number;
-        Value::Varying(slot)
+        Value::Varying { stamp: self.stamp, slot }
     }
 
     pub fn get(&self, value: &Value) -> N {
         match value {
             Value::Constant(value) => value.clone().into(),
-            Value::Varying(slot) => self.slots[*slot].clone(),
+            Value::Varying { slot, .. } => self.slots[*slot].clone(),
         }
     }
 }
@@ -79,6 +85,10 @@ impl<N: Scalar> Symbols for Slots<N> {
         self.get(left).cmp(&self.get(right))
     }
 
+    fn duplicate(&mut self, value: &Value) -> Value {
+        if let Value::Constant(_) = value { value.clone() } else { self.keep(self.get(value)) }
+    }
+
     fn release(&mut self, slot: usize) {
         self.free.push(slot);
     }
@@ -89,11 +99,25 @@ pub struct Stage {
     /// Whether any of the rule's arguments is a symbol.
     pub is_symbolic: bool,
     pub symbols: Box<dyn Symbols>,
-    /// The operations so far, which measure the run's work.
+    /// The operations so far, which measure the run's work. Those that are recorded are a check, and do not count.
     pub operations: u64,
+    /// Whether Python would have computed or compared with a float.
+    pub met_floats: bool,
+    /// Whether a comparison with a float was a tie, or came out otherwise in Python's own floats.
+    pub met_close_call: bool,
+    /// Whether a float was made a fraction again, which would have kept its rounding.
+    pub met_cast_back: bool,
+    /// While they are recorded, the values that have been computed or compared, as floats.
+    pub values: Option<Vec<f64>>,
 }
 
 impl Stage {
+    pub fn record(&mut self, value: &Value) {
+        if let (Some(values), Value::Constant(value)) = (&mut self.values, value) {
+            values.push(nearest_float(value));
+        }
+    }
+
     pub fn slots<N: Scalar>(&mut self) -> &mut Slots<N> {
         (&mut *self.symbols as &mut dyn Any).downcast_mut().expect("a run has one kind of symbol")
     }
@@ -103,21 +127,27 @@ thread_local! {
     static STAGE: RefCell<Option<Stage>> = const { RefCell::new(None) };
 }
 
-/// Uses the run with this stamp, or gives `None` if the thread is not in it. `action` must not call
-/// into Python.
-pub fn within<T>(stamp: u64, action: impl FnOnce(&mut Stage) -> T) -> Option<T> {
-    let act = |stage: &RefCell<Option<Stage>>| {
-        stage.try_borrow_mut().ok()?.as_mut().filter(|stage| stage.stamp == stamp).map(action)
-    };
-    STAGE.try_with(act).ok().flatten()
+/// Uses the run that the thread is in, if there is one. `action` must not call into Python.
+pub fn within<T>(action: impl FnOnce(&mut Stage) -> T) -> Option<T> {
+    STAGE.try_with(|stage| stage.try_borrow_mut().ok()?.as_mut().map(action)).ok().flatten()
 }
 
-/// Runs `body` in a new run, whose stamp it gets. Gives its result, and the operations that it took.
-pub fn in_new_run<N: Scalar, T>(is_symbolic: bool, body: impl FnOnce(u64) -> T) -> (T, u64) {
+/// Runs `body` in a new run. Gives its result, and the operations that it took.
+pub fn in_new_run<N: Scalar, T>(is_symbolic: bool, body: impl FnOnce() -> T) -> (T, u64) {
     static RUNS: AtomicU64 = AtomicU64::new(0);
     let stamp = RUNS.fetch_add(1, atomic::Ordering::Relaxed);
-    let symbols = Box::new(Slots::<N> { slots: Vec::new(), free: Vec::new() });
-    let outer = STAGE.replace(Some(Stage { stamp, is_symbolic, symbols, operations: 0 }));
-    let result = body(stamp);
+    let symbols = Box::new(Slots::<N> { stamp, slots: Vec::new(), free: Vec::new() });
+    let stage = Stage {
+        stamp,
+        is_symbolic,
+        symbols,
+        operations: 0,
+        met_floats: false,
+        met_close_call: false,
+        met_cast_back: false,
+        values: None,
+    };
+    let outer = STAGE.replace(Some(stage));
+    let result = body();
     (result, STAGE.replace(outer).map_or(0, |stage| stage.operations))
 }

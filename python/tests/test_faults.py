@@ -1,11 +1,10 @@
-"""Each fault in a rule gets a message with the profile and the user's line, and none is ever cleared."""
+"""A rule's fault, or what makes it opaque, is named with the user's line, and such a rule is never cleared."""
 
-import functools
 import itertools
 import math
 import numbers
 import random
-import statistics
+import runpy
 from collections import Counter
 from fractions import Fraction
 from random import choice
@@ -14,6 +13,8 @@ import numpy as np
 import pytest
 
 import misreport
+from misreport._rule import Rule
+from misreport._world.containers import AnySet, Table
 
 
 def raises(x, k):
@@ -58,14 +59,6 @@ def hides_a_root(x, k):
         return [x[0]]
 
 
-def rounds(x, k):
-    return [x[0] + 0 * round(x[-1])]  # here
-
-
-def converts(x, k):
-    return [x[0] + 0 * statistics.mean(x)]  # here
-
-
 def draws(x, k):
     return [x[0] if random.random() < 2 else x[-1]]  # here
 
@@ -78,25 +71,12 @@ def draws_with_numpy(x, k):
     return [x[np.random.default_rng().integers(1)]]  # here
 
 
-@functools.cache
-def leftmost(x):
-    return x[0]
-
-
-def caches(x, k):
-    return [leftmost(tuple(x))]  # here
-
-
 REMEMBERED = {}
 
 
 def remembers(x, k):
-    first = REMEMBERED.setdefault(len(x), sum(x))
-    return [first / len(x)]  # here
-
-
-def returns_what_it_remembers(x, k):  # here
-    return [REMEMBERED.setdefault(len(x), x[0])]
+    first = REMEMBERED.setdefault(len(x), sum(x))  # here
+    return [first / len(x)]
 
 
 def never_ends(x, k):
@@ -106,22 +86,56 @@ def never_ends(x, k):
 CALLS = itertools.count()
 
 
-def counts_calls(x, k):  # here
-    return [x[0] if next(CALLS) % 2 else x[-1]]
+def counts_calls(x, k):
+    return [x[0] if next(CALLS) % 2 else x[-1]]  # here
 
 
 def asks_for_an_attribute(x, k):
     return [x[1] if hasattr(x[0], "numerator") else x[0]]  # here
 
 
-def takes_the_order_of_a_set(x, k):  # here
-    return [next(iter(set(x)))]
+def takes_the_order_of_a_set(x, k):
+    return [min(set(x), key=lambda at: 0 * at)]  # here
 
 
 def reads_the_text(x, k):
-    return [x[1] if str(x[-1]) == "100" else x[0]]  # here
+    return [x[1] if str(x[-1]) == "100" else x[1]]  # here
 
 
+def changes_a_global(x, k):
+    global LATEST
+    LATEST = x[0]  # here
+    return [x[0]]
+
+
+def marks_itself(x, k):
+    marks_itself.calls = 1  # here
+    return [x[0]]
+
+
+def reaches_for_its_insides(x, k):
+    return [x[0] + 0 * len(reaches_for_its_insides.__globals__)]  # here
+
+
+def catches_what_only_a_symbol_raises(x, k):
+    try:
+        return [x[0] + 0 * x[0].numerator]
+    except AttributeError:  # here
+        return [x[0]]
+
+
+OPAQUE = [
+    (takes_a_root, "math.sqrt"),
+    (takes_the_root_of_a_constant, "no short fraction"),
+    (hides_a_root, "power"),
+    (remembers, "outlives"),
+    (changes_a_global, "outlives"),
+    (marks_itself, "outlives"),
+    (asks_for_an_attribute, "numerator"),
+    (reads_the_text, "text"),
+    (reaches_for_its_insides, "__globals__"),
+    (catches_what_only_a_symbol_raises, "AttributeError"),
+]
 FAULTS = [
     (raises, "IndexError"),
     (divides_by_zero_at_a_tie, "ZeroDivisionError"),
@@ -129,20 +143,10 @@ FAULTS = [
     (opens_too_many_at_a_tie, "opens 2 facilities"),
     (has_a_negative_chance, "negative probability"),
     (returns_nothing, "returns None"),
-    (takes_a_root, "math.sqrt"),
-    (takes_the_root_of_a_constant, "math.sqrt"),
-    (hides_a_root, "power"),
-    (rounds, "round"),
-    (converts, "exact already"),
     (draws, "at random"),
     (draws_by_another_name, "at random"),
     (draws_with_numpy, "at random"),
-    (caches, "cache"),
-    (remembers, "cache"),
-    (returns_what_it_remembers, "cache"),
     (never_ends, "not ended"),
-    (asks_for_an_attribute, "plain fractions"),
-    (reads_the_text, "text"),
 ]
 CALLS_OF = {
     "respond": lambda rule, **more: misreport.respond(rule, 1, [3, 20], 13, **more),
@@ -155,8 +159,6 @@ CALLS_OF = {
 @pytest.mark.parametrize("call", CALLS_OF)
 @pytest.mark.parametrize(("rule", "cause"), FAULTS)
 def test_a_fault_is_named_with_its_profile_and_line(rule, cause, call):
-    leftmost.cache_clear()
-    REMEMBERED.clear()
     with pytest.raises(misreport.InputError) as failure:
         CALLS_OF[call](rule, timeout=0.2 if rule is never_ends else None)
     message = str(failure.value)
@@ -166,16 +168,68 @@ def test_a_fault_is_named_with_its_profile_and_line(rule, cause, call):
     assert any(words in message for words in ("on the reports", "the others at", "locations near"))
 
 
-@pytest.mark.filterwarnings("ignore::misreport.MisreportWarning")
+@pytest.mark.parametrize(("rule", "cause"), OPAQUE)
+def test_an_opaque_rule_is_searched_and_its_line_is_named(rule, cause):
+    results = {name: call(rule) for name, call in CALLS_OF.items() if name != "search"}
+    search = misreport.search(rule, 1, agents=3, units=1, seed=1)
+    for result in *results.values(), search:
+        assert cause in result.opaque
+        assert "# here" in str(result)
+    assert (results["respond"].manipulable, results["audit"].manipulable, results["prove"].proved) == (None,) * 3
+    assert (search.cleared_exact, search.sampled) == (0, search.cases)
+    assert search.cases > 0
+    assert REMEMBERED == {}
+
+
 @pytest.mark.parametrize("call", ["respond", "prove"])
-@pytest.mark.parametrize("rule", [counts_calls, takes_the_order_of_a_set])
-def test_a_rule_that_changes_between_runs_is_never_cleared(rule, call):
-    try:
-        finding = CALLS_OF[call](rule).finding
-    except misreport.InputError as error:
-        assert "test_faults.py, line" in str(error)
-    else:
-        assert finding is not None
+def test_a_rule_that_changes_between_runs_is_a_fault(call):
+    with pytest.raises(misreport.InputError, match="run again.*counter"):
+        CALLS_OF[call](counts_calls)
+
+
+def test_the_order_of_a_set_is_never_relied_on():
+    assert CALLS_OF["prove"](takes_the_order_of_a_set).proved is not True
+    assert "order of a set" in CALLS_OF["respond"](takes_the_order_of_a_set).opaque
+
+
+def test_a_pure_rule_with_a_set_is_not_blamed():
+    def rule(x, k):
+        points = sorted({max(a, 1) for a in x})
+        return [(1 / len(points), [p]) for p in points]
+
+    assert misreport.respond(rule, 1, [0, 1], 3).manipulable is not None
+
+
+def test_it_is_the_code_that_counts_and_not_the_source_on_disk(tmp_path):
+    file = tmp_path / "edited.py"
+    file.write_text("def other(x, k):\n    return [x[0]]\ndef rule(x, k):\n    return [{100: 10}.get(x[-1], x[1])]\n")
+    rule = runpy.run_path(str(file))["rule"]
+    file.write_text("# one\n# two\n" + file.read_text())
+    assert misreport.respond(rule, 1, [0, 1], 10).manipulable is True
+
+
+def test_the_untouched_function_catches_a_stand_in_that_moves_a_threshold(monkeypatch):
+    def rule(x, k):
+        return [x[0], x[-1]][int(len({1, 2}) * x[-1] == 7 * x[0] + 293)]
+
+    monkeypatch.setattr(AnySet, "__len__", lambda self: 0)
+    monkeypatch.setattr(Rule, "launch", lambda self, warns: None)
+    assert "other values are compared" in misreport.respond(rule, 1, [1], 149).opaque
+
+
+@pytest.mark.parametrize("planted", ["lottery", "branch"])
+def test_the_untouched_function_catches_a_wrong_stand_in(planted, monkeypatch):
+    def rule(x, k):
+        if planted == "branch" and 100 in {*x} and x[0] == 1234:
+            return [x[-1]]
+        return [x[0], x[-1]][planted == "lottery" and x[-1] == 100 and 100 in {*x}]
+
+    # This set finds nothing, though it looks. A rule that cannot be sent runs here, where the fault is planted.
+    monkeypatch.setattr(AnySet, "__contains__", lambda self, key: Table.__contains__(self, key) and False)
+    monkeypatch.setattr(Rule, "launch", lambda self, warns: None)
+    proof = misreport.prove(rule, 1, agents=2, threads=1)
+    assert proof.proved is not True
+    assert f"another {planted}" in proof.opaque
 
 
 @pytest.mark.parametrize("kind", [Fraction, numbers.Real])

@@ -19,6 +19,7 @@ import misreport
 
 PAPER = json.loads((Path(__file__).parents[2] / "tests/data/paper-k4.json").read_text())
 THIRD = Fraction(1, 3)
+PLACES = pd.Series([0, 0, 0, 50, 50, 90], name="position")
 
 
 @pytest.mark.parametrize(
@@ -85,6 +86,10 @@ def test_floats_in_a_rule_are_the_fractions_that_they_stand_for():
         (lambda: misreport.audit("rav", 3, "0,1"), "a sequence"),
         (lambda: misreport.audit("rav", 3, pd.DataFrame({0: [1, 2]})), "one column"),
         (lambda: misreport.audit("rav", 3, pd.Series([1, 1, 2]).value_counts()), "counts"),
+        (lambda: misreport.audit("rav", 3, PLACES.groupby(PLACES).size()), "counts"),
+        (lambda: misreport.prove(lambda x, k, prediction: [prediction], 1, agents=3), "'prediction' has no value"),
+        (lambda: misreport.lottery(lambda x, k, *, share: [share], 1, [0]), "'share' has no value"),
+        (lambda: misreport.lottery(lambda sites, counts, k, share: [share], 1, [0]), "'share' has no value"),
         (lambda: misreport.audit(rules.mean, 1, {0: 10**12, 1: 1}), "sites, counts"),
         (lambda: misreport.search("rav", 3, tiem=1), 'did you mean "time"'),
         (lambda: misreport.search("rav", 3, time=-1), "time: "),
@@ -110,6 +115,54 @@ def test_the_quotients_of_large_counts_are_exact():
     crowd = {0: 10**20 + 7, 1: 3**30}
     assert misreport.lottery(rule, 1, crowd) == misreport.lottery("rav", 1, crowd)
     assert misreport.respond(rule, 1, crowd, 5).manipulable is False
+
+
+def test_a_tenth_of_a_crowd_is_a_tenth():
+    def rule(sites, counts, k):
+        return [next((at for at, count in zip(sites, counts, strict=True) if count / sum(counts) >= 0.1), sites[0])]
+
+    def opaque(sites, counts, k):
+        return rule(sites, counts, k + hash(0))
+
+    for each in rule, opaque:
+        assert misreport.lottery(each, 1, {0: 200, 10: 1800}) == {(0,): 1}
+        assert misreport.respond(each, 1, {0: 200, 10: 1799}, truth=1).manipulable is not True
+
+
+def test_the_squares_of_large_counts_are_exact():
+    def rule(sites, counts, k):
+        return [(count**2 / sum(each**2 for each in counts), [at]) for at, count in zip(sites, counts, strict=True)]
+
+    for each in rule, lambda sites, counts, k: rule(sites, counts, k + hash(0)):
+        assert misreport.lottery(each, 1, {0: 10000, 1: 10001})[1,] == Fraction(10001**2, 10**8 + 10001**2)
+
+
+def test_a_series_that_may_hold_counts_gets_a_warning():
+    with pytest.warns(misreport.MisreportWarning, match="counts"):
+        misreport.lottery("median", 1, PLACES.to_frame().groupby("position").size())
+    assert misreport.lottery("median", 1, PLACES[PLACES > 0]) == {(50,): 1}
+
+
+def test_a_ratio_hunt_leaves_the_origin():
+    # On 1000 and 1001 the ratio is 2,000, and on any profile that begins at 0 it is far less.
+    assert misreport.ratio(lambda x, k: [0.5], 1, units=2, seed=1).ratio > 1000
+    # Only inside the unit interval is the median passed over.
+    inside = misreport.ratio(lambda x, k: [x[0] if 0 < x[0] < x[-1] < 1 else x[1]], 1, agents=3, units=10, seed=1)
+    assert inside.ratio > 1.9
+
+
+def test_a_ratio_hunt_stays_where_the_rule_is_defined():
+    def rule(x, k):
+        assert x[0] >= 0
+        return [x[0]]
+
+    assert misreport.ratio(rule, 1, agents=3, units=2, seed=1).ratio > 1.9
+
+
+def test_an_agent_who_is_alone_can_have_a_finding():
+    finding = misreport.shrink(misreport.respond(lambda x, k: [2 * x[-1]], 1, [0], 4).finding, rounds=1)
+    assert "with 1 agent.\n  She is alone." in str(finding)
+    assert len(finding.plots()) == 2
 
 
 def test_the_papers_example_pays():
@@ -188,11 +241,30 @@ def test_check_says_what_was_and_was_not_shown():
     assert misreport.check("glob", 3, time=1).manipulable is False
 
 
-def test_check_ends_early_once_it_has_an_answer(monkeypatch):
-    monkeypatch.setattr(misreport._check, "_RATIO", 0.001)
-    asked = misreport.check(rules.left_right_middle, 1, time=600, agents=(2, 3))
+def test_a_check_that_did_no_work_says_so():
+    idle = misreport.check(rules.mean, 1, time=1e-9)
+    assert idle.manipulable is None
+    assert "nothing was checked" in str(idle)
+    assert "no lie" not in str(idle)
+
+
+def test_a_verdict_says_how_the_rule_was_called(unhurried_check):
+    listed = str(misreport.search(rules.median, 1, agents=(3, 4), units=8, seed=1))
+    assert "3 to 4 agents, and the rule got the reports sorted" in listed
+    assert "rule(sites, counts, k)" in listed
+    counted = misreport.search(lambda sites, counts, k: [sites[0]], 1, units=2, seed=1)
+    assert int(counted.agents_searched[1]) > 1000
+    assert "out of reach" not in str(counted)
+    assert "sorted" in str(misreport.prove(rules.median, 1, agents=2))
+    assert "sorted" in str(misreport.respond(rules.median, 1, [0], 1))
+    assert "sorted" in str(unhurried_check(rules.median, 1, agents=(2, 2)))
+    assert "sorted" not in str(misreport.prove("median", 1, agents=2))
+
+
+def test_check_ends_early_once_it_has_an_answer(unhurried_check):
+    asked = unhurried_check(rules.left_right_middle, 1, agents=(2, 3))
     assert (asked.manipulable, asked.proved_for) == (False, [2, 3])
-    broken = misreport.check(rules.planted_point, 2, time=600)
+    broken = unhurried_check(rules.planted_point, 2)
     assert broken.manipulable is True
     assert misreport.verify(broken.finding)
 

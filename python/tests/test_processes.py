@@ -1,5 +1,6 @@
 """Worker processes, Ctrl-C, and the command that the package installs."""
 
+import itertools
 import json
 import os
 import signal
@@ -8,6 +9,7 @@ import sys
 import sysconfig
 import threading
 import time
+import types
 from pathlib import Path
 
 import pytest
@@ -79,9 +81,88 @@ def test_a_rule_that_cannot_be_sent_runs_here_with_a_warning():
         assert misreport.search(rule, 1, units=2).findings
 
 
-def test_a_worker_that_dies_is_an_error():
-    with pytest.raises(OSError, match="has ended"):
-        misreport.search(lambda x, k: os._exit(1), 1, units=1)
+@pytest.mark.parametrize(
+    ("end", "words"),
+    [(lambda: os._exit(3), "status 3"), (lambda: os.kill(os.getpid(), signal.SIGKILL), r"SIGKILL \(signal 9\)")],
+)
+def test_a_worker_that_dies_is_an_error_that_says_how(end, words):
+    with pytest.raises(OSError, match=f"has ended: .*{words}"):
+        misreport.search(lambda x, k: end(), 1, units=1)
+
+
+def endless_in_the_copy(x, k):
+    return [x[min(itertools.permutations(range(20)))[0]]]
+
+
+def endless_range(x, k):
+    return [x[sum(range(10**15)) * 0]]
+
+
+@pytest.mark.parametrize("rule", [endless_in_the_copy, endless_range])
+def test_a_loop_in_c_is_timed_out_in_this_process_too(rule):
+    with pytest.raises(misreport.InputError, match="test_processes.py, line .* has not ended"):
+        misreport.lottery(rule, 1, [0, 1], timeout=0.2)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda rule, **more: misreport.respond(rule, 1, [0], 1, **more),
+        lambda rule, **more: misreport.audit(rule, 1, [0, 1], **more),
+        lambda rule, **more: misreport.prove(rule, 1, agents=2, **more),
+        lambda rule, **more: misreport.search(rule, 1, time=0.001, **more),
+        lambda rule, **more: misreport.ratio(rule, 1, time=0.001, **more),
+        lambda rule, **more: misreport.check(rule, 1, **more),
+    ],
+)
+def test_a_rule_that_is_stuck_in_c_is_timed_out_and_leaves_no_worker(call, tmp_path):
+    def rule(x, k):
+        (tmp_path / f"{os.getpid()}").touch()
+        return endless_in_the_copy(x, k)
+
+    with pytest.raises(misreport.InputError, match="has not ended after 0.5 s"):
+        call(rule, timeout=0.5)
+    workers = [int(path.name) for path in tmp_path.iterdir()]
+    assert workers
+    for worker in workers:
+        with pytest.raises(ProcessLookupError):
+            os.kill(worker, 0)
+
+
+class SlowImport:
+    """Stands for a library that takes a worker a while to load. It leaves a trace of each time."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def __reduce__(self):
+        return exec, (f"import os, time; time.sleep(1); open(f'{self.folder}/{{os.getpid()}}', 'w').close()",)
+
+
+def test_check_starts_its_workers_once_and_before_its_clock(tmp_path, monkeypatch, unhurried_check):
+    started_by_then, monotonic = [], time.monotonic
+
+    def clock():
+        started_by_then.append(len(os.listdir(tmp_path)))
+        return monotonic()
+
+    monkeypatch.setattr(misreport._check, "clock", types.SimpleNamespace(monotonic=clock))
+    library = SlowImport(tmp_path)
+    assert unhurried_check(lambda x, k, _=library: rules.mean(x, k), 1, threads=2).manipulable is True
+    assert set(started_by_then) == {2}
+
+
+def test_a_forked_child_can_load_and_plot(folder):
+    run("search", *SEARCH, "--units", "1", "--out", "run")
+    script = (
+        "import multiprocessing, misreport, rule\n"
+        "def work(_):\n"
+        "    return len(misreport.load('run', rule=rule.leaning)[0].plots())\n"
+        "work(0)\n"
+        "with multiprocessing.get_context('fork').Pool(1) as pool:\n"
+        "    assert pool.map_async(work, [0]).get(300) == [2]\n"
+    )
+    subprocess.run([sys.executable, "-W", "ignore", "-c", script], check=True)
 
 
 @pytest.mark.parametrize("start", [["script.py"], ["-c", "import script"]])
@@ -131,6 +212,38 @@ def test_a_campaign_resumes_shards_and_merges(folder):
     assert "has changed" in run("verify", "whole/findings.jsonl", "--rule", "rule.py:leaning", status=1).stderr
 
 
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("np.array([0.25, 0.5])", "np.array([0.2, 0.6])"),
+        ("types.SimpleNamespace(far=10**9)", "types.SimpleNamespace(far=10**8)"),
+        ("{'far': np.array([10**9])}", "{'far': np.array([10**8])}"),
+        ("min", "max"),
+        ("None", "[]"),
+    ],
+)
+def test_an_edited_rule_neither_resumes_nor_merges(folder, before, after):
+    source = "import types, numpy as np\nSETTING = {}\ndef rule(x, k):\n    return [x[0] if k else SETTING]\n"
+    search = ["search", "--rule", "mine.py:rule", "-k", "1", "--seed", "1", "--units", "2", "--shard"]
+    (folder / "mine.py").write_text(source.format(before))
+    run(*search, "0/2", "--out", "0")
+    run(*search, "0/2", "--out", "0")
+    (folder / "mine.py").write_text(source.format(after))
+    assert "other settings" in run(*search, "0/2", "--out", "0", status=2).stderr
+    run(*search, "1/2", "--out", "1")
+    assert "same job" in run("merge", "0", "1", "--out", "merged", "--rule", "mine.py:rule", status=2).stderr
+
+
+def test_an_edit_that_only_the_lotteries_show_is_noticed(folder):
+    (folder / "mine.py").write_text("def rule(x, k):\n    return [x[int(open('rank').read())]]\n")
+    search = ["search", "--rule", "mine.py:rule", "-k", "1", "--units", "1", "--out", "run"]
+    (folder / "rank").write_text("0")
+    run(*search)
+    assert "might go unnoticed" in run(*search).stderr
+    (folder / "rank").write_text("1")
+    assert "other lotteries" in run(*search, status=2).stderr
+
+
 def test_no_file_makes_code_run(folder):
     run("search", *SEARCH, "--units", "1", "--out", "run")
     line = json.loads((folder / "run/findings.jsonl").read_text())
@@ -164,8 +277,11 @@ def test_a_config_may_name_a_rule(folder):
     assert summary("search", "jobs.toml", "--out", "run")["mechanism"] == "leaning"
 
 
-def test_slurms_scripts_run_a_copy_of_the_rule(folder):
-    run("slurm", *SEARCH, "--units", "2", "--shards", "2", "--out", "cluster", "--dry-run")
+@pytest.mark.parametrize("command", [[COMMAND], [sys.executable, "-m", "misreport"]])
+def test_slurms_scripts_run_a_copy_of_the_rule_as_the_command_was_run(folder, command):
+    flags = ["--units", "2", "--shards", "2", "--out", "cluster", "--dry-run"]
+    subprocess.run([*command, "slurm", *SEARCH, *flags], check=True)
+    assert " ".join(f"'{word}'" for word in command) in (folder / "cluster/task.sh").read_text()
     (folder / "rule.py").unlink()
     (folder / "beside.py").unlink()
     for task in "01":

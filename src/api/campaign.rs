@@ -44,6 +44,13 @@ impl Campaign {
         let reporter = control.begin(
             plan.out.as_ref().map(|out| format!("{verb} {} in {}", summary::title(&start), out.display())),
         );
+        if let Some(rule) = mechanism.hosted() {
+            let units = plan.units.map_or(usize::MAX, |limit| plan.shard.below(limit) as usize);
+            rule.warm_up(mechanism.k(), plan.threads.min(units).max(1))?;
+            plan.out
+                .iter()
+                .try_for_each(|folder| Self::vet_before_resuming(folder, mechanism, plan.threads))?;
+        }
         let (state, lines) = campaign::run(plan, |state| {
             reporter.update(|elapsed| {
                 (share_done(plan, &start, state, elapsed), standing(mechanism, &start, state, elapsed))
@@ -51,6 +58,31 @@ impl Campaign {
             !control.is_cancelled()
         })?;
         Ok(Self { lines, ..Self::stopped(state, plan.out.clone(), std::slice::from_ref(mechanism)) })
+    }
+
+    /// Warns where a fingerprint cannot show that a hosted rule is the one that filled the folder.
+    fn vet_before_resuming(folder: &Path, mechanism: &Mechanism, threads: usize) -> Result<()> {
+        let Some(state) = Folder::peek(folder)?.filter(|state| !state.never_ran()) else { return Ok(()) };
+        let place = folder.display();
+        if state.lacks_fingerprint() {
+            let stored = Self::stopped(state, Some(folder.to_owned()), std::slice::from_ref(mechanism));
+            let findings = campaign::pool(threads)?.install(|| stored.findings());
+            let verified =
+                findings.and_then(|_| stored.state.ratios.verify(stored.state.objective(), mechanism));
+            verified.map_err(|error| match error {
+                Error::Check(cause) => Error::input(format!(
+                    "{place} holds a result that is not true of the rule as it is now: {cause}. Choose another folder"
+                )),
+                other => other,
+            })?;
+            tracing::warn!(
+                "{place} is from an earlier release, which could clear a case of a Python rule wrongly and miss an \
+                 edit of it; its results were verified again, and its cleared cases count as sampled"
+            );
+        } else if state.remarks.opaque.is_some() {
+            tracing::warn!("the rule is opaque, so an edit since the last run in {place} might go unnoticed");
+        }
+        Ok(())
     }
 
     /// Opens the campaign in a folder, or those of all the jobs under it, as of their last

@@ -37,7 +37,15 @@ impl<'a> Draw<'a> {
 
     /// Lists every set of facilities with its exact probability.
     pub fn list(&self) -> Result<Lottery> {
-        self.mechanism.evaluator().lottery(self.mechanism.k(), self.reports, self.anchor)
+        let list =
+            |mechanism: &Mechanism| mechanism.evaluator().lottery(mechanism.k(), self.reports, self.anchor);
+        let (lottery, remarks) = self.mechanism.remarking(list);
+        if let Some(cause) = remarks.opaque.filter(|_| remarks.rounded) {
+            tracing::warn!(
+                "the lottery was computed in floats and is not exact, since the rule is opaque at {cause}"
+            );
+        }
+        lottery
     }
 
     /// Gives each location that can open, from left to right, with the exact probability that it does.

@@ -1,6 +1,9 @@
 //! The defaults that all long calls share.
 
 use crate::error::{Error, Result};
+use crate::mechanism::Mechanism;
+use crate::mechanism::fingerprint::Fingerprint;
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 pub const MAX_THREADS: usize = 4096;
@@ -50,4 +53,14 @@ pub fn seed(
         }
         (seed, _) => Ok(seed.unwrap_or_else(fresh_seed)),
     }
+}
+
+/// The fingerprint that a folder needs, if there is one and the rule is hosted.
+pub fn fingerprint(
+    mechanism: &Mechanism,
+    agents: Option<RangeInclusive<usize>>,
+    folder: Option<&std::path::Path>,
+) -> Result<Option<Fingerprint>, Refusal> {
+    let rule = mechanism.hosted().filter(|_| folder.is_some());
+    rule.map(|rule| rule.fingerprint(mechanism.k(), agents)).transpose().map_err(|error| ("", error))
 }

@@ -9,7 +9,7 @@ mod cluster;
 mod files;
 mod lift;
 mod lottery;
-mod machine;
+pub(crate) mod machine;
 mod prove;
 mod ratio;
 mod report;

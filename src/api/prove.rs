@@ -6,13 +6,14 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::Finding;
 use crate::mechanism::Mechanism;
+use crate::mechanism::remarks::Remarks;
 use crate::number::Rational;
 use crate::prove::fixed::{self, FixedAttempt};
 use crate::prove::{Attempt, NegativePoint};
 use crate::report::fixed_proof;
 use serde_json::{Map, Value, json};
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// An attempt to prove a mechanism strategyproof, for every number of agents or for just one.
 #[derive(Clone, Debug)]
@@ -37,6 +38,7 @@ pub struct Proof {
     mechanism: Mechanism,
     up_to_tilt: Option<Rational>,
     reach: Reach,
+    pub(crate) remarks: Remarks,
 }
 
 #[derive(Clone, Debug)]
@@ -53,18 +55,30 @@ impl Prove {
 
     /// Runs it. It is an error if there is no method of proof for the mechanism.
     pub fn run(&self, control: Control) -> Result<Proof> {
-        let (backend, deadline) = (backend::of(&self.mechanism), self.time.map(|time| Instant::now() + time));
-        let reach = machine::pool(self.threads)?.install(|| match (self.agents, &self.up_to_tilt) {
+        let pool = machine::pool(self.threads)?;
+        let (reach, remarks) =
+            self.mechanism.remarking(|mechanism| pool.install(|| self.attempt(mechanism, control)));
+        Ok(Proof {
+            mechanism: self.mechanism.clone(),
+            up_to_tilt: self.up_to_tilt.clone(),
+            reach: reach?,
+            remarks,
+        })
+    }
+
+    fn attempt(&self, mechanism: &Mechanism, control: Control) -> Result<Reach> {
+        match (self.agents, &self.up_to_tilt) {
             (Some(_), Some(_)) => Err(Error::input("a proof for a number of agents takes a single tilt")),
-            (Some(agents), None) => fixed::prove(&self.mechanism, agents, deadline, control)
+            (Some(agents), None) => fixed::prove(mechanism, agents, self.time, control)
                 .map(|attempt| Reach::Agents(agents, attempt)),
-            (None, _) if deadline.is_some() => {
+            (None, _) if self.time.is_some() => {
                 Err(Error::input("only a proof for a number of agents takes a time"))
             }
-            (None, Some(tilt)) => backend.prove_up_to_tilt(tilt, control).map(Reach::AllAgents),
-            (None, None) => backend.prove(control).map(Reach::AllAgents),
-        })?;
-        Ok(Proof { mechanism: self.mechanism.clone(), up_to_tilt: self.up_to_tilt.clone(), reach })
+            (None, Some(tilt)) => {
+                backend::of(mechanism).prove_up_to_tilt(tilt, control).map(Reach::AllAgents)
+            }
+            (None, None) => backend::of(mechanism).prove(control).map(Reach::AllAgents),
+        }
     }
 }
 
@@ -94,7 +108,10 @@ impl Proof {
         let attempt = match &self.reach {
             Reach::AllAgents(attempt) => attempt,
             Reach::Agents(agents, attempt) => {
-                return fields.into_iter().chain(fixed_proof::fields(*agents, attempt)).collect();
+                return fields
+                    .into_iter()
+                    .chain(fixed_proof::fields(*agents, attempt, &self.remarks))
+                    .collect();
             }
         };
         let (Attempt::Proved { cells, .. } | Attempt::NotProved { cells, .. }) = *attempt;
@@ -120,7 +137,9 @@ impl fmt::Display for Proof {
         let range = self.up_to_tilt.as_ref().map_or(String::new(), |tilt| format!(" to {tilt}"));
         let mechanism = format!("{}{range}", self.mechanism);
         match &self.reach {
-            Reach::Agents(agents, attempt) => f.write_str(&fixed_proof::text(&mechanism, *agents, attempt)),
+            Reach::Agents(agents, attempt) => {
+                f.write_str(&fixed_proof::text(&mechanism, *agents, attempt, &self.remarks))
+            }
             Reach::AllAgents(Attempt::Proved { cells, .. }) => {
                 writeln!(
                     f,

@@ -128,6 +128,7 @@ impl Ratio {
             shard: self.shard.unwrap_or(Shard::WHOLE),
             time: self.time(),
             units: self.units,
+            fingerprint: machine::fingerprint(mechanism, agents.clone(), self.folder.as_deref())?,
             threads: machine::threads(self.threads).map_err(|error| ("threads", error))?,
             ..Plan::new(
                 Hunt { mechanism: mechanism.clone(), objective: self.objective, sites, agents, seed },

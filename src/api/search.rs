@@ -150,6 +150,7 @@ impl Search {
             simd: SimdLevel::named(self.simd.as_deref().unwrap_or("auto"))
                 .map_err(|error| ("simd", error))?,
             save_every: self.save_every,
+            fingerprint: machine::fingerprint(&job.mechanism, job.agents.clone(), self.out.as_deref())?,
             ..Plan::new(job, self.out.clone())
         };
         if plan.replay.is_some() && plan.shard != Shard::WHOLE {

@@ -77,6 +77,9 @@ impl Shrink {
     pub fn run(&self, start: &Finding, control: Control) -> Result<Finding> {
         let (seed, time) = (self.seed.unwrap_or_else(fresh_seed), self.time());
         let max_sites = self.max_sites.unwrap_or(start.sites().max(DEFAULT_SITES));
+        if let Some(rule) = start.instance().case.mechanism.hosted() {
+            rule.host.prepare(if self.goal == Goal::Gain { machine::threads(self.threads)? } else { 1 })?;
+        }
         let (reporter, began) = (
             control.begin(Some(format!("Shrinking with seed {seed}: {}.", headline(start)))),
             Instant::now(),

@@ -6,6 +6,8 @@ use super::finished::{FinishedUnits, Shard};
 use crate::error::{Error, Result};
 use crate::ladder::Tally;
 use crate::mechanism::Objective;
+use crate::mechanism::fingerprint::Fingerprint;
+use crate::mechanism::remarks::Remarks;
 use crate::ratio::Records;
 use crate::strategy::Job;
 use crate::witness::gain::Gain;
@@ -160,6 +162,15 @@ pub struct Checkpoint {
     /// What the latest run expected.
     #[serde(default)]
     pub expect: Option<Expect>,
+    /// What came to light about a hosted rule.
+    #[serde(default, skip_serializing_if = "Remarks::is_empty")]
+    pub remarks: Remarks,
+    /// What a hosted rule holds and does. Only a rule with the same can resume the folder.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<Fingerprint>,
+    /// The sampled cases that a release without fingerprints had counted as cleared.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub formerly_cleared: Option<u64>,
 }
 
 impl Checkpoint {
@@ -192,6 +203,9 @@ impl Checkpoint {
             unfinished_shards: Vec::new(),
             disagreed_shards: Vec::new(),
             expect: None,
+            remarks: Remarks::default(),
+            fingerprint: None,
+            formerly_cleared: None,
         }
     }
 
@@ -214,7 +228,28 @@ impl Checkpoint {
         if state.stopped_by == Stop::Disagreement {
             state.note_disagreement();
         }
+        // The release that stored no fingerprint could also clear a case of a Python rule wrongly.
+        if state.lacks_fingerprint() && state.tally.cleared() > 0 {
+            let cleared = state.tally.cleared();
+            let tally = Tally { cleared_f64: 0, cleared_interval: 0, cleared_exact: 0, ..state.tally };
+            state.tally = Tally { sampled: tally.sampled + cleared, ..tally };
+            state.add_formerly_cleared(Some(cleared));
+        }
         Ok(state)
+    }
+
+    /// Whether it is about a hosted rule, and does not know what that rule does.
+    pub fn lacks_fingerprint(&self) -> bool {
+        self.settings.contains_key("source_hash") && self.fingerprint.is_none()
+    }
+
+    pub fn add_formerly_cleared(&mut self, cases: Option<u64>) {
+        self.formerly_cleared = self.formerly_cleared.into_iter().chain(cases).reduce(u64::saturating_add);
+    }
+
+    /// How a rule with this fingerprint differs from the campaign's, if it does.
+    pub fn difference_of_rules(&self, other: Option<&Fingerprint>) -> Option<String> {
+        self.fingerprint.as_ref()?.difference(other?).map(str::to_owned)
     }
 
     /// What is wrong with it, if no run could have saved it.
@@ -335,6 +370,7 @@ impl Checkpoint {
         } else {
             self.ratios.to_json()
         });
+        fields.extend(self.remarks.to_json());
         let (missing, listed) = self.missing_units();
         let unless_empty = |numbers: &[u64]| (!numbers.is_empty()).then(|| numbers.to_vec());
         let best = self.best_at_gain();
@@ -346,6 +382,7 @@ impl Checkpoint {
             "largest_gain_id": best.map(|best| &best.id),
             "largest_gain_agents": best.map(|best| &best.agents),
             "oversized": unless_empty(&Vec::from_iter(self.oversized.iter().copied())),
+            "formerly_cleared": self.formerly_cleared,
             "peak_rho": self.peak_rho,
             "units": self.done.count(),
             "revisions": self.units_by_revision(),

@@ -23,6 +23,7 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
         Some(old)
             if old.stopped_by != Stop::Merge
                 || old.difference(&merged.settings).is_some()
+                || old.difference_of_rules(merged.fingerprint.as_ref()).is_some()
                 || !merged.done.covers(&old.done) =>
         {
             Err(Error::input(format!(
@@ -89,12 +90,18 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
 
 fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
     let (first_path, first) = states.first().ok_or_else(|| Error::input("there are no shards to merge"))?;
+    let fingerprinted = states.iter().find(|(_, state)| state.fingerprint.is_some());
     let mut shards: BTreeMap<u64, &Checkpoint> = BTreeMap::new();
     for (path, state) in states {
         let split = (first.shard.of != state.shard.of)
             .then(|| format!("shard is {} there and {} here", first.shard, state.shard));
-        if let Some(difference) = first.difference(&state.settings).or(split) {
-            let other = first_path.display();
+        let edited = || {
+            let (path, known) = fingerprinted?;
+            Some((path, known.difference_of_rules(state.fingerprint.as_ref())?))
+        };
+        let unlike = first.difference(&state.settings).or(split).map(|difference| (first_path, difference));
+        if let Some((other, difference)) = unlike.or_else(edited) {
+            let other = other.display();
             return Err(Error::input(format!("not a shard of the same job as {other}: {difference}"))
                 .at(path.display()));
         }
@@ -122,6 +129,9 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
         merged.add_calls(state.closest.iter().cloned());
         merged.ratios.absorb(&state.ratios);
         merged.add_peak(state.peak_rho);
+        merged.remarks.absorb(state.remarks.clone());
+        merged.add_formerly_cleared(state.formerly_cleared);
+        merged.fingerprint = merged.fingerprint.take().or_else(|| state.fingerprint.clone());
         merged.seconds += state.seconds;
         merged.threads += state.threads;
         merged.unit_budget = merged.unit_budget.max(state.unit_budget);

@@ -6,6 +6,7 @@ use super::finished::{FinishedUnits, Shard};
 use super::folder::Folder;
 use super::work::Work;
 use crate::error::{Error, Result};
+use crate::mechanism::fingerprint::Fingerprint;
 use crate::number::lanes::SimdLevel;
 use serde_json::{Map, Value};
 use std::path::PathBuf;
@@ -35,6 +36,8 @@ pub struct Plan {
     pub threads: usize,
     pub simd: SimdLevel,
     pub save_every: Duration,
+    /// That of a hosted rule, if there is a folder.
+    pub fingerprint: Option<Fingerprint>,
 }
 
 impl Plan {
@@ -58,6 +61,7 @@ impl Plan {
             threads: 1,
             simd: SimdLevel::best(),
             save_every: Self::SAVE_EVERY,
+            fingerprint: None,
         }
     }
 
@@ -98,7 +102,8 @@ impl Plan {
             .transpose()?
             .flatten()
             .filter(|stored| !is_placeholder(stored));
-        let latest = |state| Checkpoint {
+        let latest = |state: Checkpoint| Checkpoint {
+            fingerprint: state.fingerprint.or_else(|| self.fingerprint.clone()),
             name: self.name.clone(),
             unit_budget: self.units,
             expect: self.expect,
@@ -113,7 +118,11 @@ impl Plan {
         }
         let shard = (stored.shard != self.shard)
             .then(|| format!("shard is {} there and {} here", stored.shard, self.shard));
-        match stored.difference(&self.settings()).or(shard) {
+        match stored
+            .difference(&self.settings())
+            .or(shard)
+            .or_else(|| stored.difference_of_rules(self.fingerprint.as_ref()))
+        {
             Some(difference) => Err(Error::input(format!(
                 "{} holds a campaign with other settings: {difference}. Choose another folder",
                 out.display()

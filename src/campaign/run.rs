@@ -100,7 +100,7 @@ fn collect(
         writer.state.seconds = earlier + began.elapsed().as_secs_f64();
         if !watch(&writer.state) {
             return Ok(Stop::Signal);
-        } else if plan.first && writer.state.findings > 0 {
+        } else if plan.first && (writer.state.findings > 0 || !writer.state.remarks.leads.is_empty()) {
             return Ok(Stop::First);
         } else if plan
             .time

@@ -173,7 +173,8 @@ impl Writer {
     fn count_unit(&mut self, unit: u64, outcome: UnitResult) -> Result<()> {
         match outcome {
             UnitResult::Search(found) => self.count_cases(unit, *found)?,
-            UnitResult::Ratio(walk) => {
+            UnitResult::Ratio(mut walk) => {
+                self.state.remarks.absorb(std::mem::take(&mut walk.remarks));
                 let is_whole = walk.is_whole;
                 self.state.ratios.add(*walk, unit);
                 if !is_whole {
@@ -190,6 +191,7 @@ impl Writer {
         found.oversized.iter().try_for_each(|case| self.keep_oversized(unit, case))?;
         self.state.tally.add(&found.tally);
         self.state.add_peak(found.peak_rho);
+        self.state.remarks.absorb(found.remarks);
         self.calls.extend(found.closest.map(|closest| (closest, unit)));
         self.calls.sort_by_key(|(closest, unit)| rank(closest.closeness, *unit));
         self.calls.truncate(CLOSEST);

@@ -160,7 +160,7 @@ impl Respond {
     }
 }
 
-pub fn answer_json(Answer { response, paying, irrational }: &Answer) -> serde_json::Value {
+pub fn answer_json(Answer { response, paying, irrational, remarks }: &Answer) -> serde_json::Value {
     let mut fields = match response {
         Response::Cleared(tier) => json!({"manipulable": false, "tier": tier.name()}),
         Response::Manipulable(found) => {
@@ -175,12 +175,19 @@ pub fn answer_json(Answer { response, paying, irrational }: &Answer) -> serde_js
     if !irrational.is_empty() {
         fields["irrational"] = irrational.iter().map(|near| approximate(near, 15)).collect();
     }
+    remarks.to_json().into_iter().for_each(|(name, value)| fields[name] = value);
     fields
 }
 
-pub fn answer_text(Answer { response, paying, irrational }: &Answer) -> String {
+pub fn answer_text(Answer { response, paying, irrational, remarks }: &Answer) -> String {
     let text = match response {
         Response::Cleared(tier) => format!("cleared. No real misreport pays (tier: {}).\n", tier.name()),
+        Response::Manipulable(found) if remarks.opaque.is_some() => {
+            finding::text(found, Some("Other reports may pay too.".to_owned()))
+        }
+        Response::Sampled | Response::Undecided if remarks.opaque.is_some() => {
+            "undecided. No report that was tried pays exactly, and others might.\n".to_owned()
+        }
         Response::Manipulable(found) => {
             let unlisted =
                 || "Other reports may pay too: listing them all is past the cap on the work.".to_owned();
@@ -196,7 +203,7 @@ pub fn answer_text(Answer { response, paying, irrational }: &Answer) -> String {
     };
     irrational.iter().fold(text, |text, near| {
         text + &format!("  One irrational report near {} pays.\n", approximate(near, 15))
-    })
+    }) + &crate::report::remarks::text(remarks, !matches!(response, Response::Manipulable(_)))
 }
 
 /// Turn a finding given an anchor into one for the full mechanism, or for more facilities

@@ -227,6 +227,7 @@ impl Audit {
                 (!audit.undecided.is_empty()).then(|| ("undecided".into(), texts(&audit.undecided).into())),
             );
             fields.extend(welfare.to_json());
+            fields.extend(audit.remarks.to_json());
             fields
         };
         let text = || audit_text(&call, &audit);
@@ -262,5 +263,5 @@ pub fn audit_text(call: &api::Audit, audit: &Audited) -> String {
             counted(audit.undecided.len(), "location")
         );
     }
-    text
+    text + &crate::report::remarks::text(&audit.remarks, audit.findings.is_empty())
 }

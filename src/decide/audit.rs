@@ -6,6 +6,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding, Origin};
 use crate::ladder::Tier;
+use crate::mechanism::remarks::Remarks;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::{Profile, Site};
 use crate::number::lanes::SimdLevel;
@@ -25,6 +26,7 @@ pub struct Audited {
     pub undecided: Vec<Rational>,
     /// This is what the mechanism costs when all tell the truth.
     pub welfare: Welfare,
+    pub(crate) remarks: Remarks,
 }
 
 impl Audited {
@@ -53,27 +55,28 @@ pub fn audit(
     let cap = Ask::CAP * SITES_AT_FULL_CAP as f64 / count.max(SITES_AT_FULL_CAP) as f64;
     let ask = Ask { cap, ..Ask::fine(SimdLevel::best()) };
     // The expected cost comes first, since it may be past a limit of its own.
-    let welfare = control.during("working out the expected cost and the optimum", || {
-        Welfare::by(objective, mechanism, reports)
-    })?;
+    let (welfare, remarks) = control.during("working out the expected cost and the optimum", || {
+        mechanism.remarking(|mechanism| Welfare::by(objective, mechanism, reports))
+    });
+    let mut audit = Audited { findings: Vec::new(), undecided: Vec::new(), welfare: welfare?, remarks };
     let steps = control.begin_steps(count, "locations");
     let screen = backend.audit_screen(reports);
     let settle = |(index, site): (usize, &Site)| {
         steps.take(|| {
             if screen.as_ref().is_some_and(|clears| clears(index)) {
-                return Ok(Response::Cleared(Tier::F64));
+                return Ok((Response::Cleared(Tier::F64), Remarks::default()));
             }
             let others = reports.with_count(&site.at, &site.count - Count::ONE);
             let case = Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None };
-            answer(&case, ask).map(|answer| answer.response)
+            answer(&case, ask).map(|answer| (answer.response, answer.remarks))
         })
     };
-    let mut audit = Audited { findings: Vec::new(), undecided: Vec::new(), welfare };
     // Sites are handed out singly, or one thread could be left alone with a run of slow ones.
-    for (site, response) in sites
+    for (site, (response, remarks)) in sites
         .iter()
         .zip(sites.par_iter().enumerate().with_max_len(1).map(settle).collect::<Result<Vec<_>>>()?)
     {
+        audit.remarks.absorb(remarks);
         match response {
             Response::Cleared(_) => {}
             Response::Manipulable(finding) => {

@@ -4,6 +4,7 @@ use crate::backend::{self, Ask, Settlement, Verdict};
 use crate::error::Result;
 use crate::instance::{Case, Finding, Origin};
 use crate::ladder::Tier;
+use crate::mechanism::remarks::Remarks;
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
 use crate::symbolic::PayingReports;
@@ -33,6 +34,7 @@ pub struct Answer {
     /// Each of these is very near an irrational report that pays although none around it does. A
     /// finding cannot hold such a report, so if no other pays, the response is undecided.
     pub irrational: Vec<Rational>,
+    pub(crate) remarks: Remarks,
 }
 
 /// Settles all real misreports of the case's agent. If some pay, the finding's gain is within one
@@ -50,7 +52,8 @@ pub fn respond_in_full(case: &Case) -> Result<Answer> {
 }
 
 pub fn answer(case: &Case, ask: Ask) -> Result<Answer> {
-    let Settlement { verdict, paying, irrational, .. } = backend::of(&case.mechanism).settle(case, ask)?;
+    let (settled, remarks) = case.mechanism.remarking(|mechanism| backend::of(mechanism).settle(case, ask));
+    let Settlement { verdict, paying, irrational, .. } = settled?;
     let response = match verdict {
         Verdict::Cleared(tier) => Response::Cleared(tier),
         Verdict::Pays(report) => {
@@ -60,5 +63,5 @@ pub fn answer(case: &Case, ask: Ask) -> Result<Answer> {
         Verdict::Undecided => Response::Undecided,
         Verdict::Sampled => Response::Sampled,
     };
-    Ok(Answer { response, paying, irrational })
+    Ok(Answer { response, paying, irrational, remarks })
 }

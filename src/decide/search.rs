@@ -5,6 +5,7 @@ use crate::backend::{self, Ask, Backend, Verdict};
 use crate::error::{Error, Result, within_limits};
 use crate::instance::{Case, Finding, Origin};
 use crate::ladder::Tally;
+use crate::mechanism::remarks::Remarks;
 use crate::number::Count;
 use crate::number::lanes::SimdLevel;
 use crate::strategy::{Closest, FINDINGS_PER_UNIT, Halt, Job, Lead, Strategy, Unit};
@@ -26,6 +27,7 @@ pub struct UnitFindings {
     pub oversized: Option<Case>,
     pub closest: Option<Closest>,
     pub peak_rho: Option<f64>,
+    pub remarks: Remarks,
 }
 
 /// Refuses settings that contradict each other, and names the one to blame.
@@ -71,6 +73,16 @@ pub fn check_job(job: &Job) -> Result<(), (&'static str, Error)> {
 
 /// Runs unit `index` of `job`, unless `stop` is raised first.
 pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<UnitFindings, Halt> {
+    if job.mechanism.hosted().is_none() {
+        return run_as_given(job, index, simd, stop);
+    }
+    let (found, remarks) = job.mechanism.remarking(|mechanism| {
+        run_as_given(&Job { mechanism: mechanism.clone(), ..job.clone() }, index, simd, stop)
+    });
+    Ok(UnitFindings { remarks, ..found? })
+}
+
+fn run_as_given(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<UnitFindings, Halt> {
     let (backend, mut unit) = (backend::of(&job.mechanism), Unit::new(job, index, simd, stop));
     let findings = match job.goal {
         Goal::Agents => explore(&*backend, &mut unit)?,
@@ -87,7 +99,7 @@ pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Re
     };
     let findings = findings.into_iter().map(with_origin).collect();
     let Unit { tally, oversized, closest, peak_rho, .. } = unit;
-    Ok(UnitFindings { tally, findings, oversized, closest, peak_rho })
+    Ok(UnitFindings { tally, findings, oversized, closest, peak_rho, remarks: Remarks::default() })
 }
 
 /// A finding, with the family of profiles that it came from.

@@ -55,10 +55,6 @@ impl Finding {
         case.others.check_limits()?;
         let costs = instance.costs()?;
         check_length([&costs.truthful, &costs.misreport], MAX_WRITTEN_COST_DIGITS)?;
-        if costs.profitable() {
-            let replay = |report| case.mechanism.evaluator().replay(case.situation(), report);
-            replay(&case.truth).and_then(|()| replay(report))?;
-        }
         Ok(costs.profitable().then(|| Self {
             instance,
             costs,

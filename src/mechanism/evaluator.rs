@@ -120,11 +120,6 @@ pub trait Evaluator: Send + Sync {
     /// Her exact expected cost if she says `report`.
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational>;
 
-    /// Computes that cost in a second way, where there is one, and fails if the two differ.
-    fn replay(&self, _situation: Situation, _report: &Rational) -> Result<()> {
-        Ok(())
-    }
-
     /// Her cost for a symbolic report that is nobody's location. It is asked only where her
     /// truthful cost is not 0, and never under [`Method::Sampled`].
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic>;

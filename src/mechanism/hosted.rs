@@ -2,15 +2,18 @@
 //! to a host, which may be another process.
 
 use super::evaluator::{Evaluator, Method, Situation, Traits};
-use super::{Lottery, Mechanism, lottery_of};
+use super::fingerprint::Fingerprint;
+use super::remarks::{Form, Remarks};
+use super::{Lottery, Mechanism, describe, lottery_of};
 use crate::error::{Error, Result};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::symbolic::Symbolic;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// The most agents for a rule that is handed a list of them all.
@@ -19,7 +22,11 @@ const MAX_LISTED_AGENTS: u32 = 100_000;
 /// Whatever runs the rule's code.
 pub trait Host: Send + Sync {
     /// Answers a question. Both are one line of JSON, and several threads may ask at once.
-    fn ask(&self, question: &str) -> Result<String>;
+    /// `occasion` says what the rule was run on, for the message if it has died there.
+    fn ask(&self, question: &str, occasion: &dyn Fn() -> String) -> Result<String>;
+
+    /// Gets ready for this many threads to ask, so that no question has to wait for a process to start.
+    fn prepare(&self, threads: usize) -> Result<()>;
 }
 
 /// The files that a rule was loaded from, so that a copy of them can be loaded in its place.
@@ -48,6 +55,8 @@ pub struct Hosted {
     pub files: Option<RuleFiles>,
     /// This runs it.
     pub host: Arc<dyn Host>,
+    /// What its host has remarked on so far.
+    pub remarks: Arc<Mutex<Remarks>>,
 }
 
 /// What a host is asked about a profile, which is that of the others unless a lottery is wanted.
@@ -55,14 +64,20 @@ pub struct Hosted {
 pub enum Topic {
     /// The outcomes.
     Lottery,
-    /// Her cost for a report. With `replay`, the rule must agree on the language's own fractions.
-    Cost { truth: Rational, report: Rational, replay: bool },
+    /// Her exact cost for a report.
+    Cost { truth: Rational, report: Rational },
     /// The best paying report of a fixed few, or of the others' locations alone.
     Sample { truth: Rational, joins_only: bool },
     /// All real reports, within a cap on the steps.
     Settle { truth: Rational, is_fine: bool, cap: f64 },
     /// One arrangement of a proof for so many agents.
     Prove { agents: usize, arrangement: usize, time: Option<Duration> },
+    /// Whether floats in place of this many agents' decimal reports change the lottery.
+    TryFloats { agents: usize },
+    /// The rule's fingerprint, from profiles of these numbers of agents.
+    Fingerprint { agents: RangeInclusive<usize> },
+    /// Whether a run ends in time.
+    Trial,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -77,6 +92,7 @@ pub struct Reply<T> {
     pub answer: T,
     /// The work that it took, in steps of about a nanosecond. They are counted, not timed.
     pub steps: f64,
+    pub remarks: Remarks,
 }
 
 impl Hosted {
@@ -92,13 +108,51 @@ impl Hosted {
         topic: Topic,
     ) -> Result<Reply<T>> {
         let question = serde_json::json!(Question { k, sites: profile.pairs().collect(), topic });
-        serde_json::from_str(&self.host.ask(&question.to_string())?)
-            .map_err(|cause| Error::System(format!("the answer of {} is garbled: {cause}", self.name)))
+        let occasion = || match profile.sites() {
+            [] => self.name.to_owned(),
+            _ => format!("{} near the reports {}", self.name, describe(profile)),
+        };
+        let mut reply: Reply<T> = serde_json::from_str(&self.host.ask(&question.to_string(), &occasion)?)
+            .map_err(|cause| Error::System(format!("the answer of {} is garbled: {cause}", self.name)))?;
+        self.remark(std::mem::take(&mut reply.remarks));
+        Ok(reply)
     }
 
-    fn ask_cost(&self, situation: Situation, report: &Rational, replay: bool) -> Result<Rational> {
-        let topic = Topic::Cost { truth: situation.truth.clone(), report: report.clone(), replay };
-        Ok(self.ask(situation.k, situation.others, topic)?.answer)
+    fn locked_remarks(&self) -> MutexGuard<'_, Remarks> {
+        self.remarks.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn remark(&self, remarks: Remarks) {
+        self.locked_remarks().absorb(remarks);
+    }
+
+    pub(super) fn with_fresh_remarks(&self) -> Self {
+        let form = if self.takes_counts { Form::Counts } else { Form::List };
+        Self {
+            remarks: Arc::new(Remarks { reports_as: Some(form), ..Remarks::default() }.into()),
+            ..self.clone()
+        }
+    }
+
+    pub(super) fn take_remarks(&self) -> Remarks {
+        std::mem::take(&mut self.locked_remarks())
+    }
+
+    /// Gives the fingerprint for a job with these numbers of agents, or with the usual few.
+    pub(crate) fn fingerprint(&self, k: usize, agents: Option<RangeInclusive<usize>>) -> Result<Fingerprint> {
+        let topic = Topic::Fingerprint { agents: agents.unwrap_or(k + 1..=usize::MAX) };
+        Ok(self.ask(k, &Profile::default(), topic)?.answer)
+    }
+
+    /// Starts the workers, and runs the rule once for each. A rule that never ends is then named however short the job is.
+    pub(crate) fn warm_up(&self, k: usize, threads: usize) -> Result<()> {
+        self.host.prepare(threads)?;
+        let profile = Profile::new((0..=k).map(|site| (Rational::from(site * site), Count::ONE)));
+        let trial = || self.ask::<()>(k, &profile, Topic::Trial).map(drop);
+        std::thread::scope(|scope| {
+            let trials = Vec::from_iter((0..threads).map(|_| scope.spawn(trial)));
+            trials.into_iter().try_for_each(|trial| trial.join().expect("a question does not panic"))
+        })
     }
 }
 
@@ -136,11 +190,8 @@ impl Evaluator for Hosted {
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
-        self.ask_cost(situation, report, false)
-    }
-
-    fn replay(&self, situation: Situation, report: &Rational) -> Result<()> {
-        self.ask_cost(situation, report, true).map(drop)
+        let topic = Topic::Cost { truth: situation.truth.clone(), report: report.clone() };
+        Ok(self.ask(situation.k, situation.others, topic)?.answer)
     }
 
     fn symbolic_cost(&self, _: Situation, _: &Symbolic) -> Result<Symbolic> {

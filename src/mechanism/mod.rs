@@ -9,6 +9,7 @@ mod definition;
 mod enumerated;
 pub mod evaluator;
 pub mod exact_cost;
+pub mod fingerprint;
 pub mod hosted;
 pub mod lottery;
 mod max_cost;
@@ -16,6 +17,7 @@ mod numerator;
 mod objective;
 mod optimum;
 mod published;
+pub mod remarks;
 mod reports;
 mod rule;
 mod sample;
@@ -43,6 +45,7 @@ use crate::number::{Count, Rational, exact::brief};
 use crate::symbolic::regions::Formal;
 use evaluator::{Evaluator, Method, Traits};
 use hosted::Hosted;
+use remarks::Remarks;
 use serde_json::{Map, Value};
 use std::{fmt, sync::Arc};
 
@@ -149,6 +152,13 @@ impl Mechanism {
 
     pub(crate) fn hosted(&self) -> Option<&Hosted> {
         if let Method::Hosted(hosted) = self.evaluator.method() { Some(hosted) } else { None }
+    }
+
+    /// Gives `work` this mechanism, and gives what came to light about a hosted rule meanwhile.
+    pub(crate) fn remarking<T>(&self, work: impl FnOnce(&Self) -> T) -> (T, Remarks) {
+        let Some(rule) = self.hosted() else { return (work(self), Remarks::default()) };
+        let rule = Arc::new(rule.with_fresh_remarks());
+        (work(&Self { evaluator: rule.clone(), ..self.clone() }), rule.take_remarks())
     }
 
     /// Her cost for a report, with all the locations as symbols.

@@ -13,7 +13,7 @@ use crate::number::{Count, Rational};
 use crate::symbolic::regions::{Claim, Coverage, Formal, MAX_LOCATIONS, Obstacle, cover};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// The most agents. Only the simplest rules can be proved for so many.
 pub const MAX_AGENTS: usize = MAX_LOCATIONS - 2;
@@ -52,7 +52,13 @@ impl Arrangement {
         pairs.filter(|pair| !pair.1.is_zero())
     }
 
-    fn instance(&self, mechanism: &Mechanism, locations: &[Rational]) -> Instance {
+    /// Counts its distinct locations.
+    pub fn locations(&self) -> usize {
+        self.others.len()
+    }
+
+    /// The instance with its locations at these places.
+    pub fn instance(&self, mechanism: &Mechanism, locations: &[Rational]) -> Instance {
         let (others, truth) = (Profile::new(self.others(locations)), locations[self.truth].clone());
         Case { mechanism: mechanism.clone(), others, truth, anchor: None }
             .reporting(locations[self.report].clone())
@@ -103,7 +109,7 @@ pub enum FixedAttempt {
 pub fn prove(
     mechanism: &Mechanism,
     agents: usize,
-    deadline: Option<Instant>,
+    time: Option<Duration>,
     control: Control,
 ) -> Result<FixedAttempt> {
     if !(1..=MAX_AGENTS).contains(&agents) {
@@ -113,6 +119,10 @@ pub fn prove(
     }
     mechanism.evaluator().check(mechanism.k(), Some(&agents.into()))?;
     let (all, reporter) = (Arrangement::all(agents), control.begin(None));
+    if let Some(rule) = mechanism.hosted() {
+        rule.host.prepare(rayon::current_num_threads().min(all.len()))?;
+    }
+    let deadline = time.map(|time| Instant::now() + time);
     // No arrangement after one that is refuted, or that has failed, is needed.
     let (done, last_needed) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
     let time_left = || deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
@@ -151,6 +161,9 @@ pub fn prove(
                     .get_or_insert_with(|| FixedAttempt::Undecided(obstacle, Box::new(instance(locations))));
             }
         }
+    }
+    if let Some(rule) = mechanism.hosted().filter(|_| undecided.is_none()) {
+        rule.ask::<()>(mechanism.k(), &Profile::default(), Topic::TryFloats { agents })?;
     }
     Ok(undecided.unwrap_or(FixedAttempt::Proved { arrangements: all.len(), regions: total }))
 }

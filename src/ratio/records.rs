@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::mechanism::evaluator::RatioBound;
+use crate::mechanism::remarks::Remarks;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::Rational;
@@ -91,6 +92,7 @@ pub struct Walk {
     pub profiles: u64,
     /// False if the run stopped first. Its witness holds all the same, but the unit must run again.
     pub is_whole: bool,
+    pub remarks: Remarks,
 }
 
 /// What all walks so far have found.

@@ -47,8 +47,11 @@ impl Hunt {
     /// Runs one unit, or as much of it as there is time for.
     pub fn walk(&self, unit: u64, stop: &dyn Fn() -> bool) -> Result<Walk> {
         let scale = TURNS[(unit % TURNS.len() as u64) as usize];
-        let (worst, profiles) = walk(self, unit, SCALES[scale], stop)?;
-        Ok(Walk { scale, worst, profiles, is_whole: !stop() })
+        let (walked, remarks) = self.mechanism.remarking(|mechanism| {
+            walk(&Self { mechanism: mechanism.clone(), ..self.clone() }, unit, SCALES[scale], stop)
+        });
+        let (worst, profiles) = walked?;
+        Ok(Walk { scale, worst, profiles, is_whole: !stop(), remarks })
     }
 }
 

@@ -5,6 +5,7 @@ pub mod fixed_proof;
 mod latex;
 pub mod page;
 pub mod plots;
+pub mod remarks;
 pub mod shortfall;
 pub mod subject;
 pub mod summary;

@@ -1,5 +1,6 @@
 //! What a campaign did and did not show, in words.
 
+use super::remarks;
 use super::shortfall::doubts;
 use super::subject::{mechanism, subject};
 use super::words::{amount, counted, grouped, listed, table, with_decimal};
@@ -62,10 +63,15 @@ fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
     let objective = Some(state.objective()).filter(|objective| !objective.is_default());
     let scope = on_agents(state)
         + &objective.map_or(String::new(), |objective| format!(" for the {}", objective.noun()));
+    let (claim, standing) = if state.remarks.rounded {
+        ("that was found is about", "an estimate")
+    } else {
+        ("is at least", "a lower bound")
+    };
     let mut lines = vec![
-        format!("The worst ratio of {}{scope} is at least {}.", subject(state), with_decimal(&worst.ratio)),
+        format!("The worst ratio of {}{scope} {claim} {}.", subject(state), with_decimal(&worst.ratio)),
         format!(
-            "That is a lower bound, from {} with seed {seed}; a worse one may exist.",
+            "That is {standing}, from {} with seed {seed}; a worse one may exist.",
             counted(records.profiles(), "profile")
         ),
         format!(
@@ -138,8 +144,8 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
             lines.push("A violation may hold only given one anchor, and the mechanism itself can need many more agents.".into());
         }
     } else if tally.cases == 0 {
-        lines.push("No case was settled, so nothing was shown.".into());
-    } else {
+        lines.push("No case was settled: nothing was checked, so nothing was shown.".into());
+    } else if state.remarks.leads.is_empty() {
         if cleared > 0 {
             lines.push(format!(
                 "No violation of {subject}: in each of {}, no real misreport pays.",
@@ -162,12 +168,20 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
             "{cases} sampled, not cleared: no misreport that was tried paid, and others might."
         ));
     }
+    if let Some(cases) = state.formerly_cleared {
+        lines.push(format!(
+            "Of those, an earlier release had cleared {}. It could do so wrongly for a Python rule.",
+            grouped(cases)
+        ));
+    }
     if tally.undecided > 0 {
         lines.push(format!(
             "{} undecided: neither cleared nor shown to be violated.",
             counted(tally.undecided, "case")
         ));
     }
+    lines.extend(remarks::scope(&state.remarks, state.findings == 0 && !state.is_ratio_hunt()));
+    lines.extend(remarks::caveats(&state.remarks));
     if !state.oversized.is_empty() {
         lines.push(format!(
             "The folder `oversized` holds {} that met a limit on size before becoming a finding.",

@@ -56,6 +56,9 @@ impl Verdict {
         } else if tally.violations > 0 {
             let violations = counted(tally.violations, "violation");
             (Tone::Open, "Violated", format!("{violations}, but no finding within the job's limits"))
+        } else if !state.remarks.leads.is_empty() {
+            let leads = counted(state.remarks.leads.len(), "lead");
+            (Tone::Open, "Leads", format!("{leads}: a lie pays in floats, but cannot be confirmed exactly"))
         } else if tally.cases == 0 {
             (Tone::Open, "Nothing shown", "no case was settled".to_owned())
         } else {

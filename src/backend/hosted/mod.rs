@@ -1,10 +1,15 @@
 //! The back end for a rule that a host runs. It hands over whole cases, and [`serve`] settles them
 //! on the host's side.
 
+mod guest;
+mod judge;
 mod search;
 mod serve;
+mod settle;
+mod trials;
 
-pub use serve::{Guest, serve};
+pub use guest::{Guest, Mode};
+pub use serve::serve;
 
 use super::{Ask, Backend, Precision, Settlement, Verdict};
 use crate::error::Result;
@@ -55,7 +60,7 @@ impl From<Settlement> for Settled {
 }
 
 impl From<Reply<Settled>> for Settlement {
-    fn from(Reply { answer, steps }: Reply<Settled>) -> Self {
+    fn from(Reply { answer, steps, .. }: Reply<Settled>) -> Self {
         let range = |([low, high], [low_included, high_included, exact]): PlainRange| PayingReports {
             low,
             high,

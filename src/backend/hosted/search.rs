@@ -7,6 +7,7 @@ use super::AtHost;
 use crate::error::Result;
 use crate::instance::Case;
 use crate::mechanism::hosted::Topic;
+use crate::mechanism::remarks::Remarks;
 use crate::model::Profile;
 use crate::number::exact::fraction;
 use crate::number::{Count, Rational};
@@ -17,7 +18,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use std::ops::Range;
 
 /// The revision of what [`explore`] draws.
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 
 /// A unit's work, in steps of about a nanosecond.
 const UNIT_STEPS: f64 = 1e8;
@@ -69,11 +70,16 @@ pub fn explore(backend: AtHost, unit: &mut Unit) -> Result<(), Halt> {
         };
         steps -= settled.steps + ASKING_STEPS;
         unit.tally.cases += 1;
+        let agents_searched = Some((case.agents().into(), case.agents().into()));
+        backend.rule.remark(Remarks { agents_searched, ..Remarks::default() });
         match settled.verdict {
             Verdict::Cleared(tier) => *unit.tally.cleared_by(tier) += 1,
             Verdict::Undecided => unit.tally.undecided += 1,
-            // After one case that is past the cap, the others of its size would be too.
-            Verdict::Sampled => (unit.tally.sampled, can_settle) = (unit.tally.sampled + 1, false),
+            Verdict::Sampled => {
+                unit.tally.sampled += 1;
+                // After one case that is past the cap, the others of its size would be too.
+                can_settle &= settled.steps < CASE_CAP;
+            }
             Verdict::Pays(report) => {
                 unit.tally.violations += 1;
                 unit.leads.push(Lead { is_polished: true, ..Lead::new(case, Some(report), family) });

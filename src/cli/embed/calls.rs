@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::mechanism::Objective;
 use crate::mechanism::hosted::Hosted;
 use crate::number::exact::parse_written;
-use crate::report::plots;
+use crate::report::{plots, remarks};
 use crate::strategy::agents::{MAX_AGENTS, defined_agents, parse_agents};
 use crate::witness::paying_range::paying_range;
 use serde_json::{Value, json};
@@ -37,7 +37,10 @@ pub fn call(name: &str, request: &str, rule: Option<Hosted>, control: Control) -
         "plots" => plots,
         _ => return Err(Error::input(format!("there is no function {name}"))),
     };
-    function(&request, control).map(|answer| answer.to_string())
+    // A forked child has none of the threads of rayon's global pool, so no call may use that.
+    let needs_pool = matches!(name, "load" | "plots");
+    let run = || function(&request, control);
+    if needs_pool { api::machine::pool(None)?.install(run) } else { run() }.map(|answer| answer.to_string())
 }
 
 /// The flags that name a mechanism, and some more.
@@ -69,11 +72,18 @@ fn audit(request: &Request, control: Control) -> Result<Value> {
     fields.insert("manipulable".into(), audit.manipulable().into());
     fields.insert("findings".into(), json!(audit.findings));
     fields.insert("undecided".into(), json!(audit.undecided));
+    fields.extend(audit.remarks.to_json());
     Ok(json!({"fields": fields, "text": audit_text(&call, &audit)}))
 }
 
 fn summary(campaign: &Campaign) -> Value {
-    json!({"fields": campaign.summary(), "text": campaign.to_string(), "out": campaign.folder().map(|out| out.to_string_lossy())})
+    json!({
+        "fields": campaign.summary(),
+        "text": campaign.to_string(),
+        "out": campaign.folder().map(|out| out.to_string_lossy()),
+        "scope": remarks::scope(&campaign.state.remarks, true),
+        "caveats": remarks::on_floats(&campaign.state.remarks),
+    })
 }
 
 fn search(request: &Request, control: Control) -> Result<Value> {
@@ -82,7 +92,7 @@ fn search(request: &Request, control: Control) -> Result<Value> {
     let campaign = search.run(control)?;
     // This run has verified its own findings, but a file can say anything.
     if is_resumed && !control.is_cancelled() {
-        campaign.findings()?;
+        api::machine::pool(search.threads)?.install(|| campaign.findings())?;
     }
     if let Some(failure) = campaign.alarm().or(campaign.unmet(None)).filter(|_| !control.is_cancelled()) {
         return Err(Error::Check(failure));
@@ -102,14 +112,19 @@ fn ratio(request: &Request, control: Control) -> Result<Value> {
 
 fn prove(request: &Request, control: Control) -> Result<Value> {
     let proof = prove::parse(&request.options(&keys::<prove::Flags>())?)?.run(control)?;
-    Ok(json!({"fields": proof.summary(), "text": proof.to_string(), "certificate": proof.certificate()}))
+    Ok(
+        json!({"fields": proof.summary(), "text": proof.to_string(), "certificate": proof.certificate(), "caveats": remarks::on_floats(&proof.remarks)}),
+    )
 }
 
-/// What `check` must know of a mechanism before it begins.
+/// What `check` must know of a mechanism before it begins. A rule's workers are started too.
 fn outline(request: &Request, _: Control) -> Result<Value> {
-    let options = request.options(&mechanism_and(&["agents"]))?;
+    let options = request.options(&mechanism_and(&["agents", "threads"]))?;
     let (mechanism, asked) = (options.mechanism()?, options.get("agents", parse_agents)?);
     let defined = defined_agents(&mechanism, &asked.unwrap_or(2..=MAX_AGENTS))?;
+    if let Some(rule) = mechanism.hosted() {
+        rule.host.prepare(api::machine::threads(options.threads()?)?)?;
+    }
     Ok(json!({
         "name": mechanism.to_string(),
         "for_all_agents": backend::of(&mechanism).is_provable(),
@@ -125,7 +140,11 @@ fn shrink(request: &Request, control: Control) -> Result<Value> {
 }
 
 fn verify(request: &Request, _: Control) -> Result<Value> {
-    Ok(json!(request.record()?.verify()?.err()))
+    match request.record()?.verify() {
+        // A hosted rule has no exact cost there.
+        Err(Error::Check(objection)) => Ok(json!(objection)),
+        verdict => Ok(json!(verdict?.err())),
+    }
 }
 
 fn load(request: &Request, _: Control) -> Result<Value> {

@@ -5,7 +5,7 @@ mod calls;
 mod request;
 
 pub use super::rules::Loader;
-pub use crate::backend::hosted::{Guest, serve};
+pub use crate::backend::hosted::{Guest, Mode, serve};
 pub use crate::mechanism::hosted::{Host, Hosted, RuleFiles};
 pub use crate::mechanism::lottery::check_outcomes;
 pub use crate::mechanism::lottery_of;

@@ -36,6 +36,8 @@ pub enum Obstacle {
     Inequality,
     /// The cap on the work was reached.
     Work,
+    /// The function's host cannot vouch for its runs.
+    Opaque,
     /// The time was up.
     Time,
     /// The function depends on where 0 is. [`cover`] then begins again, so it never ends with this.

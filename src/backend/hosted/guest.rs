@@ -1,0 +1,71 @@
+//! A rule in its own language, as its host's side sees it.
+
+use crate::error::{Error, Result};
+use crate::mechanism::Definition;
+use crate::number::Rational;
+use std::collections::BTreeMap;
+
+/// A way to run the rule. It has a *copy*, which runs on the engine's numbers, and the user's
+/// *untouched* function checks that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// The exact lottery, which the untouched function confirms on fractions or on floats.
+    Checked,
+    /// The same, but floats count only if the function does not run on fractions. New findings need it.
+    Confirmed,
+    /// The same as the first, but floats may break a tie the other way. It serves where no lie is at stake.
+    Listed,
+    /// The copy's lottery, on symbols too. If anything speaks against it, there is a [`Guest::doubt`].
+    Clearing,
+    /// The same, and the untouched function must always take the branches that the copy took.
+    Proving,
+    /// The untouched function on symbols. It may be wrong, and serves only to propose lies.
+    Lenient,
+    /// The untouched function on floats.
+    Rounded,
+    /// A run that fails only if it does not end in time.
+    Trial,
+}
+
+/// A rule whose [`Definition::lottery`] gives [`Error::Check`] where its mode has no lottery, and
+/// [`Error::Input`] for a fault of its own. Its [`Definition::effort`] is that of its latest run.
+/// Its clones share their counts and doubts.
+pub trait Guest: Definition + Clone {
+    /// The same rule, run in another way.
+    fn in_mode(&self, mode: Mode) -> Self;
+
+    /// Why nothing can be cleared or proved by its runs so far, with the line.
+    fn doubt(&self) -> Option<String>;
+
+    /// Gives it a doubt, unless it has one.
+    fn note_doubt(&self, cause: &str);
+
+    /// Whether a run has done something in which plain numbers could differ from it at a few points alone.
+    fn is_delicate(&self) -> bool;
+
+    /// How the floats with many digits that its runs have met were read.
+    fn readings(&self) -> Vec<String>;
+
+    /// The plain numbers in it, at which it may behave differently.
+    fn own_numbers(&self) -> Vec<Rational>;
+
+    /// Hashes of its values and its code, by name.
+    fn hashes(&self) -> Result<BTreeMap<String, String>>;
+
+    /// The work of all its runs so far, in steps of about a nanosecond.
+    fn steps(&self) -> f64;
+
+    /// After `runs` more runs its effort is endless, which ends whatever has a cap.
+    fn allow_runs(&self, runs: u64);
+
+    /// A line at which it has lately compared symbols, or else where it is defined.
+    fn busy_place(&self) -> String;
+}
+
+/// The value, or `None` if the rule had no lottery in its mode, or contradicted itself.
+pub fn if_exact<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::Check(_)) => Ok(None),
+        other => other.map(Some),
+    }
+}

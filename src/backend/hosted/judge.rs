@@ -1,0 +1,145 @@
+//! Judges single reports by the untouched function: whether one is a finding, or else a lead.
+
+use super::guest::{Guest, Mode, if_exact};
+use crate::backend::Verdict;
+use crate::backend::settle::cuts;
+use crate::error::{Error, Result};
+use crate::instance::{Case, Instance};
+use crate::mechanism::Mechanism;
+use crate::mechanism::remarks::FloatLie;
+use crate::number::Rational;
+use crate::number::exact::{fraction, to_float};
+use dashu_base::Abs;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+use std::cell::RefCell;
+
+/// A lie in floats must gain this share of the largest location.
+const LEAST_GAIN: f64 = 1e-9;
+/// It must still do so after each of this many small moves of the locations.
+const MOVES: usize = 32;
+/// Each location then moves by up to the largest over this.
+const MOVE_DIVISOR: u64 = 10_000_000;
+/// Of the reports that pay, only this many of the best are looked at more closely.
+const CANDIDATES: usize = 4;
+
+/// One question's rule in each of its modes, and the leads that it has given.
+pub struct Judge<'a, G> {
+    pub rule: &'a G,
+    pub k: usize,
+    pub leads: RefCell<Vec<FloatLie>>,
+}
+
+/// The reports that gain most, the best first.
+struct Ranking {
+    paying: Vec<Rational>,
+    /// Whether some report had no cost in the case's mode.
+    is_partial: bool,
+    /// The rule's fault, at which the trying ended.
+    fault: Option<Error>,
+}
+
+fn rank(case: &Case, reports: &[Rational]) -> Result<Ranking> {
+    let mut ranking = Ranking { paying: Vec::new(), is_partial: false, fault: None };
+    let Some(truthful) = if_exact(case.cost(&case.truth))? else {
+        return Ok(Ranking { is_partial: true, ..ranking });
+    };
+    let mut paying = Vec::new();
+    for report in reports.iter().take_while(|_| !truthful.is_zero()) {
+        match if_exact(case.cost(report)) {
+            Ok(Some(cost)) => paying.extend((cost < truthful).then_some((cost, report))),
+            Ok(None) => ranking.is_partial = true,
+            Err(error) => {
+                ranking.fault = Some(error);
+                break;
+            }
+        }
+    }
+    paying.sort_by(|a, b| a.0.cmp(&b.0));
+    ranking.paying = paying.into_iter().take(CANDIDATES).map(|(_, report)| report.clone()).collect();
+    Ok(ranking)
+}
+
+impl<G: Guest> Judge<'_, G> {
+    pub fn mechanism(&self, mode: Mode) -> Result<Mechanism> {
+        Mechanism::define(self.rule.in_mode(mode), self.k)
+    }
+
+    pub fn in_mode(&self, case: &Case, mode: Mode) -> Result<Case> {
+        Ok(Case { mechanism: self.mechanism(mode)?, ..case.clone() })
+    }
+
+    /// Whether the report pays, with costs that the untouched function confirms.
+    pub fn confirms(&self, case: &Case, report: &Rational) -> Result<bool> {
+        let costs = |mode| if_exact(self.in_mode(case, mode)?.reporting(report.clone()).costs());
+        let Some(checked) = costs(Mode::Checked)?.filter(|costs| costs.profitable()) else {
+            return Ok(false);
+        };
+        Ok(costs(Mode::Confirmed)? == Some(checked))
+    }
+
+    /// The first of these reports that it [`confirms`](Self::confirms).
+    pub fn first_confirmed(&self, case: &Case, reports: &[Rational]) -> Result<Option<Rational>> {
+        for report in reports {
+            if self.confirms(case, report)? {
+                return Ok(Some(report.clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries these reports. The case is undecided if one of them gives a lead and none a finding.
+    pub fn sample(&self, case: &Case, reports: &[Rational]) -> Result<Verdict> {
+        let ranking = rank(&self.in_mode(case, Mode::Checked)?, reports)?;
+        match (self.first_confirmed(case, &ranking.paying)?, ranking.fault) {
+            // A lie is a lie even if the rule is undefined at some other report.
+            (Some(report), Some(fault @ Error::Input(_))) => {
+                tracing::warn!("not all reports could be settled: {fault}");
+                Ok(Verdict::Pays(report))
+            }
+            (_, Some(fault)) => Err(fault),
+            (Some(report), None) => Ok(Verdict::Pays(report)),
+            (None, None) if ranking.is_partial || !ranking.paying.is_empty() => self.seek_lead(case, reports),
+            (None, None) => Ok(Verdict::Sampled),
+        }
+    }
+
+    fn seek_lead(&self, case: &Case, reports: &[Rational]) -> Result<Verdict> {
+        let case = self.in_mode(case, Mode::Rounded)?;
+        let ranking = rank(&case, reports)?;
+        for report in ranking.paying {
+            let instance = case.clone().reporting(report);
+            if pays_all_around(&instance)? {
+                let costs = instance.costs()?;
+                let costs = [&costs.truthful, &costs.misreport].map(to_float);
+                self.leads.borrow_mut().push(FloatLie::new(
+                    &case.others,
+                    &case.truth,
+                    &instance.report,
+                    costs,
+                ));
+                return Ok(Verdict::Undecided);
+            }
+        }
+        ranking.fault.map_or(Ok(Verdict::Sampled), Err)
+    }
+}
+
+/// Whether a lie in floats is more than rounding, or the luck of a hash. Ties move together.
+fn pays_all_around(Instance { case, report }: &Instance) -> Result<bool> {
+    let mut points = cuts(case);
+    points.extend((!points.contains(report)).then(|| report.clone()));
+    let scale = points.iter().map(|at| at.clone().abs()).max().unwrap_or_default();
+    let mut rng = Rng::seed_from_u64(0);
+    for turn in 0..=MOVES {
+        let mut shift =
+            || fraction(rng.random_range(-1000..=1000) * i32::from(turn > 0), 1000 * MOVE_DIVISOR);
+        let moved = Vec::from_iter(points.iter().map(|at| at + shift() * &scale));
+        let place = |at: &Rational| moved[points.iter().position(|point| point == at).unwrap_or(0)].clone();
+        let costs = case.moved(place).reporting(place(report)).costs()?;
+        if to_float(&((costs.truthful - costs.misreport) / &scale)) <= LEAST_GAIN {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,80 @@
+//! What a verdict on a hosted rule must mention, in words.
+
+use super::words::{amount, counted, with_decimal};
+use crate::mechanism::describe;
+use crate::mechanism::remarks::{FloatLie, Form, Remarks, Written};
+use crate::number::Count;
+use std::collections::BTreeMap;
+
+fn agents(count: &Written) -> String {
+    amount(&Count::try_from(count.0.numerator().clone()).unwrap_or_default())
+}
+
+/// Tells one lie in floats.
+fn lead(lie: &FloatLie) -> String {
+    let [truthful, misreport] = [lie.truthful_cost_approx, lie.misreport_cost_approx].map(|cost| cost as f32);
+    format!(
+        "With the others at {}, an agent at {} reports {}, and her cost falls from about {truthful} to {misreport}.",
+        describe(&lie.others()),
+        with_decimal(&lie.truth.0),
+        with_decimal(&lie.report.0)
+    )
+}
+
+/// What was searched, and how the rule got it. `shows_no_lie` adds the advice for finding one.
+pub fn scope(remarks: &Remarks, shows_no_lie: bool) -> Vec<String> {
+    let Some(form) = remarks.reports_as else { return Vec::new() };
+    let Some((fewest, most)) = &remarks.agents_searched else {
+        return Vec::from_iter(shows_no_lie.then(|| "The rule got the reports sorted.".to_owned()));
+    };
+    let range = if fewest == most { agents(most) } else { format!("{} to {}", agents(fewest), agents(most)) };
+    let mut lines = vec![format!("The cases had {range} agents, and the rule got the reports sorted.")];
+    if form == Form::List && shows_no_lie {
+        lines.push(
+            "Crowds were out of reach, and some lies need them. To search those, write it as \
+             rule(sites, counts, k)."
+                .to_owned(),
+        );
+    }
+    lines
+}
+
+/// The leads, and all that limits the verdict. Each is a sentence or two.
+pub fn caveats(remarks: &Remarks) -> Vec<String> {
+    let mut lines = Vec::new();
+    if let Some(first) = remarks.leads.first() {
+        lines.push(format!(
+            "It has {}: a lie pays in floats, but cannot be confirmed exactly, and so is no finding.",
+            counted(remarks.leads.len(), "lead")
+        ));
+        lines.push(lead(first));
+    }
+    lines.extend(remarks.opaque.as_ref().map(|cause| format!("The rule is opaque at {cause}.")));
+    if remarks.rounded {
+        lines.push(
+            "Beware: the rule ran in floats, so its costs and its ratio are rounded, and bound nothing."
+                .into(),
+        );
+    }
+    lines.extend(on_floats(remarks).into_values());
+    lines
+}
+
+/// How the rule's floats were read, and whether floats as reports change it. Each sentence has the name of its field.
+pub fn on_floats(remarks: &Remarks) -> BTreeMap<&'static str, String> {
+    let readings = Vec::from_iter(remarks.readings.iter().cloned()).join(", ");
+    let readings = (!readings.is_empty())
+        .then(|| format!("Floats with many digits were read as fractions: {readings}."));
+    let difference = remarks.differs_on_floats.as_ref().map(|reports| {
+        format!("Beware: the proof is for real numbers. Given {reports} as floats, the rule rounds to another lottery.")
+    });
+    [("readings", readings), ("differs_on_floats", difference)]
+        .into_iter()
+        .filter_map(|(name, text)| Some((name, text?)))
+        .collect()
+}
+
+/// All of it, as lines that follow a verdict.
+pub fn text(remarks: &Remarks, shows_no_lie: bool) -> String {
+    scope(remarks, shows_no_lie).into_iter().chain(caveats(remarks)).map(|line| line + "\n").collect()
+}
