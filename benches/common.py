@@ -78,7 +78,7 @@ class Comparison:
     required: float
 
 
-def report(comparisons: list[Comparison]) -> bool:
+def report(comparisons: list[Comparison], release: str = RELEASE) -> bool:
     """Prints them, and says whether all are fast enough."""
     rows: list[list[object]] = []
     for each in comparisons:
@@ -86,5 +86,5 @@ def report(comparisons: list[Comparison]) -> bool:
         ratio = each.before / each.now
         verdict = "" if ratio >= each.required else ", MISSED"
         rows.append([each.work, each.unit, *times, f"{ratio:.2f}", f"{each.required:.3g}{verdict}"])
-    table(f"Work | Unit | {RELEASE} | Now | Times as fast | Required", rows)
+    table(f"Work | Unit | {release} | Now | Times as fast | Required", rows)
     return all(each.before / each.now >= each.required for each in comparisons)

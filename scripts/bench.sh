@@ -12,7 +12,11 @@ for part; do
     case $part in
     speed) cargo bench --quiet --locked --bench speed ;;
     tiers) cargo bench --quiet --locked --features probe --bench tiers ;;
-    python) "$(scripts/wheel-env.sh release)/bin/python" benches/python_rules.py || status=1 ;;
+    python)
+        python=$(scripts/wheel-env.sh release)/bin/python
+        "$python" benches/python_rules.py || status=1
+        "$python" benches/python_paired.py "$(scripts/build-release.sh d9dda47 python)" || status=1
+        ;;
     builds) python3 benches/builds.py || status=1 ;;
     campaigns | findings | commands | paired | settling | rivals)
         cargo build --quiet --release --locked
