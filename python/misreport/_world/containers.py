@@ -450,7 +450,8 @@ class Dict(Table):
         if isinstance(pairs, Dict | dict):
             pairs = list(pairs.items())
         elif hasattr(pairs, "keys"):
-            pairs = [(key, pairs[key]) for key in list(pairs.keys())]
+            mapping = pairs
+            pairs = ((key, mapping[key]) for key in list(mapping.keys()))
         for key, value in chain(pairs, named.items()):
             self._store(key, value)
 

@@ -87,11 +87,17 @@ def is_own(value: Any) -> bool:
     return OWN in vars(value if isinstance(value, type) else type(value))
 
 
+_TEXT_METHODS = {"__str__", "__repr__", "__format__"}
+
+
 def fault_of_class(kind: type) -> str | None:
     """Says why a class of the user's own cannot be followed, if it cannot. Its bases have been lifted."""
     for name in sorted(_FORBIDDEN_METHODS.intersection(vars(kind))):
         if getattr(getattr(kind, name), "__module__", None) != "typing":
             return f"the class {kind.__name__} has {name}"
+    # The copy makes no text. That a method for it has run is seen only if nothing else runs the same code.
+    if any(getattr(vars(kind)[name], "__name__", "") not in _TEXT_METHODS for name in _TEXT_METHODS & {*vars(kind)}):
+        return f"the class {kind.__name__} makes its text with a function of another name"
     if type(kind).__module__ not in ("builtins", "abc", "typing"):
         return f"the engine cannot follow the kind of class that {kind.__name__} is"
     if isinstance(kind, abc.ABCMeta) and abc._get_dump(kind)[0]:  # type: ignore[attr-defined]

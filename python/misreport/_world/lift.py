@@ -63,8 +63,6 @@ from .text import Sink
 from .unknown import Annotation, Module, Unknown, name_of, unknown
 from .watch import MAX_ITEMS, Watch
 
-_TEXT_METHODS = {"__str__", "__repr__", "__format__"}
-
 #: The flag of a class that was made while the program ran.
 _HEAP_TYPE = 1 << 9
 _ATOMS = (int, bool, str, bytes, Fraction, NoneType, EllipsisType)
@@ -344,11 +342,6 @@ class World:
             return Unknown(fault or f"the engine cannot follow the bases of the class {kind.__name__}", kind)
         if is_registered(kind):
             return Unknown(f"the class {kind.__name__} is registered as a collection or a number", kind)
-        # The copy makes no text. That a method for it has run is seen only if nothing else runs the same code.
-        if any(
-            getattr(vars(kind)[name], "__name__", "") not in _TEXT_METHODS for name in _TEXT_METHODS & {*vars(kind)}
-        ):
-            return Unknown(f"the class {kind.__name__} makes its text with a function of another name", kind)
         body: dict[str, Any] = {"__module__": kind.__module__}
         if "__slots__" in vars(kind) and "__dict__" not in vars(kind):
             body["__slots__"] = [name for name, value in vars(kind).items() if type(value) is MemberDescriptorType]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from .arithmetic import NotPlain, thawed
@@ -29,7 +29,7 @@ class Text(Unknown):
     def __add__(self, *_: object) -> Text:
         return Text()
 
-    __radd__ = __mul__ = __rmul__ = __mod__ = ljust = rjust = center = strip = rstrip = __add__
+    __radd__ = __mul__ = __rmul__ = ljust = rjust = center = strip = rstrip = __add__
 
 
 def writing(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -66,7 +66,9 @@ def joined(separator: str, parts: Iterable[Any]) -> Any:
 
 def nothing(*arguments: object, **_: object) -> None:
     """Stands in for a function that only tells the user something. The untouched function does tell it."""
-    if len(arguments) > 1 and any(isinstance(each, str) and "%(" in each for each in arguments):
+    is_template = any(isinstance(each, str) and "%(" in each for each in arguments)
+    may_be_one = Text in map(type, arguments) and any(issubclass(type(each), Mapping) for each in arguments)
+    if len(arguments) > 1 and (is_template or may_be_one):
         raise refusal("a template looks something up in a value that is not plain")
     current.run.is_delicate = True
 

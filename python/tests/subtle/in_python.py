@@ -13,6 +13,7 @@ import logging
 import math
 import operator
 import statistics
+import sys
 import types
 import typing
 from collections import Counter, OrderedDict, defaultdict, namedtuple
@@ -1121,3 +1122,54 @@ def accumulate_with_empty_callable(x, k):
     f(1, 1)
     len(f)
     return pick(x, list(itertools.accumulate([1, 1], f))[-1] == 1)
+
+
+@trap
+def located_template_fills_defaultdict(x, k):
+    d = defaultdict(int)
+    line = f"left {x[0]}: %(moves)d moves" % d
+    return pick(x, len(d))
+
+
+@trap
+def located_log_fills_defaultdict(x, k):
+    d = defaultdict(int, a=1)
+    logging.warning(f"left {x[0]}: %(moves)d", d)
+    return pick(x, len(d) - 1)
+
+
+@trap
+def label_taken_by_str(x, k):
+    labels = ["a", "b"]
+
+    class Tag:
+        __str__ = labels.pop
+
+    str(Tag())
+    return pick(x, 2 - len(labels))
+
+
+@trap
+def label_taken_by_print(x, k):
+    labels = collections.deque("ab")
+
+    class Tag:
+        __repr__ = labels.popleft
+
+    print([Tag()], file=sys.stderr)
+    return pick(x, 2 - len(labels))
+
+
+@trap
+def dict_update_from_reading_keys(x, k):
+    d = {"a": 0}
+
+    class Next:
+        def keys(self):
+            return ["a", "b"]
+
+        def __getitem__(self, key):
+            return d["a"] + 1
+
+    d.update(Next())
+    return pick(x, d["b"] - 1)
