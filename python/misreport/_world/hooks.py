@@ -240,7 +240,9 @@ def matched_by_class(names: tuple[str, ...], kind: Any, subject: Any) -> None:
 def handling(caught: Any) -> Any:
     """Looks at the exception with which a handler is entered. Python 3.10 gives only its class."""
     kind, run = caught if isinstance(caught, type) else type(caught), current.run
-    if issubclass(kind, ZeroDivisionError) and run.uses_numpy:
+    if kind is ValueError and run.uses_numpy:
+        doubt("a ValueError is caught, which NumPy raises for more than its stand-ins do")
+    elif issubclass(kind, ZeroDivisionError) and run.uses_numpy:
         doubt("a ZeroDivisionError is caught, which NumPy might not have raised")
     elif not (kind in _FAITHFUL_EXCEPTIONS or is_own(kind) or kind is Refusal):
         doubt(f"a {kind.__name__} is caught, which plain numbers might not have raised")

@@ -601,3 +601,77 @@ def count_step_is_array(x, k):
     next(c)
     step[0] = 0
     return pick(x, int(next(c)[0]))
+
+
+def attempt(f):
+    try:
+        f()
+    except (ValueError, RuntimeError, ArithmeticError, LookupError):
+        return 1
+    return 0
+
+
+def fails(f):
+    """Both arms of `attempt` run in any case, so the blocks do not tell."""
+    return attempt(lambda: max([])) * attempt(f) + attempt(list)
+
+
+def find(other):
+    for n in range(8, 60):
+        for c in range(1, 100):
+            v, s = ([c / 100] * n, c * n / 100)
+            if list(itertools.accumulate(v))[-1] == s != other(v):
+                return (v, s)
+
+
+V, S = find(np.add.reduce)
+
+
+@trap
+def np_add_reduce_is_pairwise(x, k):
+    return pick(x, np.add.reduce(np.array(V)) != S)
+
+
+@trap
+def np_norm_is_pairwise(x, k):
+    return pick(x, np.linalg.norm(np.array(V), 1) != S)
+
+
+@trap
+def np_fromiter_too_short(x, k):
+    return pick(x, fails(lambda: np.fromiter(x, float, count=3)))
+
+
+@trap
+def np_lexsort_ragged_keys(x, k):
+    return pick(x, fails(lambda: np.lexsort(([0, 1, 2], x))))
+
+
+@trap
+def np_diff_negative_order(x, k):
+    return pick(x, fails(lambda: np.diff(np.array(x), k - 2)))
+
+
+@trap
+def np_sort_unknown_kind(x, k):
+    return pick(x, fails(lambda: np.sort(x, kind="timsort")))
+
+
+@trap
+def np_argsort_kind_and_stable(x, k):
+    return pick(x, fails(lambda: np.argsort(x, kind="stable", stable=True)))
+
+
+@trap
+def np_clip_both_spellings(x, k):
+    return pick(x, fails(lambda: np.clip(np.array([1.0]), 0, 2, max=3)))
+
+
+@trap
+def np_ceil_keeps_minus_zero(x, k):
+    return pick(x, str(float(np.ceil(-0.5))).count("-"))
+
+
+@trap
+def np_rint_keeps_minus_zero(x, k):
+    return pick(x, str(float(np.rint(-0.25))).count("-"))

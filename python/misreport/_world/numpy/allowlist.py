@@ -150,6 +150,10 @@ class _Binary(Function):
     def reduce(self, values: Any) -> Any:
         if array(values).size == 0:
             raise refusal("NumPy reduces no values")
+        reduce = _rounding_as(np.add.reduce, self._last) if self._function is ARITHMETIC["add"] else self._last
+        return reduce(values)
+
+    def _last(self, values: Any) -> Any:
         return self.accumulate(values)[-1]
 
     def outer(self, left: Any, right: Any) -> Any:
@@ -187,8 +191,8 @@ _UNARY = {
     "fabs": by_element(lambda value: abs(to_float(value)), None),
     "square": by_element(lambda value: value * value, np.square),
     "sign": by_element(lambda value: 1 if value > 0 else -1 if value < 0 else 0, np.sign),
-    "floor": to_whole(operations.floor, np.floor),
-    "ceil": to_whole(operations.ceiling, np.ceil),
+    "floor": _rounding_as(np.floor, to_whole(operations.floor, np.floor)),
+    "ceil": _rounding_as(np.ceil, to_whole(operations.ceiling, np.ceil)),
     "isinf": by_element(is_infinite, np.isinf, Kind.BOOLEANS),
     "isfinite": by_element(lambda value: not is_infinite(value), np.isfinite, Kind.BOOLEANS),
     "isnan": by_element(is_not_a_number, np.isnan, Kind.BOOLEANS),
@@ -247,7 +251,7 @@ FUNCTIONS: dict[str, Any] = {
     "ndindex": lambda *shape: EngineIterator(index for index in np.ndindex(*shape)),
     "ndenumerate": lambda values: _enumerated(array(values)),
     "ndim": lambda values: array(values).ndim,
-    "rint": _unary(by_element(lambda value: to_float(round(value)), None)),
+    "rint": _rounding_as(np.rint, _unary(by_element(lambda value: to_float(round(value)), None))),
     "argmin": along_axis(_index_of(min), np.argmin, Kind.INTEGERS),
     "argmax": along_axis(_index_of(max), np.argmax, Kind.INTEGERS),
     "ptp": lambda values, axis=None: subtract(largest(values, axis), least(values, axis)),
@@ -288,7 +292,7 @@ for _name, _method in METHODS.items():
 @functools.cache
 def _stand_ins() -> dict[int, Any]:
     return {
-        id(np.linalg.norm): norm,
+        id(np.linalg.norm): _rounding_as(np.linalg.norm, norm),
         **{id(getattr(np, name)): standing_for(getattr(np, name), stand_in) for name, stand_in in FUNCTIONS.items()},
     }
 

@@ -56,6 +56,8 @@ def from_iterator(values: Any, dtype: Any, count: int = -1) -> Array:
     result = new_array(list(values if count < 0 else itertools.islice(values, count)), dtype)
     if result.ndim != 1:
         raise refusal("an array is to hold something that is no number")
+    if len(result) < count:
+        raise refusal("numpy.fromiter is given too few values")
     return result
 
 

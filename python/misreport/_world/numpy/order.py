@@ -20,19 +20,29 @@ from .making import new_array
 from .sums import total
 
 
+def _is_stable(kind: str | None, stable: bool | None = None) -> bool:
+    if kind not in (None, "quicksort", "heapsort", "mergesort", "stable") or None not in (kind, stable):
+        raise refusal("the engine cannot follow this kind of sort")
+    return bool(stable) or kind in ("stable", "mergesort")
+
+
 def sort(values: Any, axis: int | None = -1, kind: str | None = None) -> Array:
+    # Equal values look alike, so any kind that NumPy knows gives the same.
+    _is_stable(kind)
     values = array(values)
     return by_line(sorted, values, axis, values._kind)
 
 
 def sort_in_place(values: Array, axis: int = -1, kind: str | None = None) -> None:
-    values[...] = sort(values, axis)
+    values[...] = sort(values, axis, kind)
 
 
 def argsort(values: Any, axis: int | None = -1, kind: str | None = None, *, stable: bool | None = None) -> Array:
+    is_stable = _is_stable(kind, stable)
+
     def order(line: list[Any]) -> list[int]:
         indices = sorted(range(len(line)), key=line.__getitem__)
-        if stable or kind in ("stable", "mergesort"):
+        if is_stable:
             return indices
         ties = itertools.groupby(indices, key=line.__getitem__)
         return [index for _, tie in ties for index in in_any_order(tie, "the order of ties in argsort")]
@@ -115,6 +125,8 @@ def argpartition(a: Any, kth: int) -> Array:
 
 def lexsort(keys: Any) -> Array:
     rows = [list(array(key)) for key in keys][::-1]
+    if len({*map(len, rows)}) != 1:
+        raise refusal("the keys of numpy.lexsort differ in length")
     return array(sorted(range(len(rows[0])), key=lambda index: [row[index] for row in rows]), Kind.INTEGERS)
 
 
@@ -128,6 +140,8 @@ least, largest = along_axis(min, np.min), along_axis(max, np.max)
 
 
 def clip(values: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    if not (a_min is a_max is None or min is max is None):
+        raise refusal("numpy.clip is given its bounds under two names")
     for bound, function in (a_min, maximum), (min, maximum), (a_max, minimum), (max, minimum):
         values = values if bound is None else function(values, bound)
     return new_array(values)[()]

@@ -62,7 +62,7 @@ def running(operation: Callable[[Any, Any], Any], native: Callable[..., Any]) ->
 
 def difference(values: Any, n: int = 1, axis: int = -1) -> Any:
     values = array(values)
-    if values._kind < Kind.FLOATS:
+    if values._kind < Kind.FLOATS or n < 0:
         return wrapped(np.diff(values._data, n, axis), values._kind)
     before = (slice(None),) * range(values.ndim)[axis]
     for _ in range(n):
