@@ -49,7 +49,9 @@ def _read_only(values: dict[Any, Any]) -> Any:
 
 
 def _read_by_class_bodies(function: FunctionType) -> dict[str, Any]:
-    bodies = [code for code in nested_code(function.__code__) if not code.co_flags & inspect.CO_OPTIMIZED]
+    # From Python 3.14 on, the annotations of a class are in a function of their own.
+    codes = nested_code(function.__code__)
+    bodies = [code for code in codes if not code.co_flags & inspect.CO_OPTIMIZED or code.co_name == "__annotate__"]
     names = [name for code in bodies for name in code.co_names if not name.startswith("__")]
     return {name: function.__globals__[name] for name in names if name in function.__globals__}
 
