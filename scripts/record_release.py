@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Stores what a released program writes and answers: record_release.py PROGRAM FOLDER
 
-tests/released.rs holds every later version to the result. FOLDER gets one file of every kind that
+tests/all/released.rs holds every later version to the result. FOLDER gets one file of every kind that
 the program writes, and `answers.jsonl`, which has each command with its JSON output.
 """
 

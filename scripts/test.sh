@@ -11,7 +11,7 @@ cd "$(dirname "$0")/.."
 for part; do
     case $part in
     rust) cargo test --locked ;;
-    slow) cargo test --locked --test gain --test search --test tilted --test verdicts -- --ignored --skip the_checker ;;
+    slow) cargo test --locked --test all -- --ignored --skip the_checker --skip report:: --skip slurm:: ;;
     python) "$(scripts/wheel-env.sh dev)/bin/pytest" --quiet ;;
     *)
         echo "error: unknown part $part" >&2

@@ -2,7 +2,7 @@
 # Runs a command beside a private one-node Slurm cluster on loopback, and then stops the cluster.
 # It installs Debian's Slurm packages if they are missing, and needs root.
 #
-#     scripts/with-slurm.sh cargo test --test slurm -- --ignored
+#     scripts/with-slurm.sh cargo test --test all -- --ignored slurm::
 set -euo pipefail
 
 if ! command -v slurmctld slurmd sbatch munged | wc -l | grep -qx 4; then

@@ -1,7 +1,6 @@
 //! The library as another crate uses it.
 
-mod common;
-use common::*;
+use crate::common::*;
 use misreport::*;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -1,7 +1,6 @@
 //! Campaigns give one answer however they are run, and survive whatever stops them.
 
-mod common;
-use common::*;
+use crate::common::*;
 use rand::{RngExt, SeedableRng};
 use std::time::Duration;
 

@@ -1,7 +1,6 @@
 //! `lottery`, `audit` and `ratio`.
 
-mod common;
-use common::*;
+use crate::common::*;
 use serde_json::{Value, json};
 
 #[test]
@@ -101,7 +100,7 @@ fn an_audit_answers_in_the_users_own_numbers() {
 fn an_audit_finds_each_record_untold() {
     let dir = Scratch::new();
     for record in
-        json_lines(include_str!("../results/records.jsonl")).iter().filter(|record| record["k"] != 4)
+        json_lines(include_str!("../../results/records.jsonl")).iter().filter(|record| record["k"] != 4)
     {
         let text = |value: &Value| value.as_str().unwrap().to_owned();
         let rows = record["others"]

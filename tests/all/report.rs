@@ -2,8 +2,7 @@
 //!
 //! Two tests are ignored by default: they need Chromium and pdflatex on the PATH.
 
-mod common;
-use common::*;
+use crate::common::*;
 use misreport::Rational;
 use serde_json::Value;
 use std::os::unix::fs::MetadataExt;
@@ -77,7 +76,7 @@ fn a_search_for_gain_leads_with_its_largest() {
 #[ignore = "needs pdflatex"]
 fn every_latex_table_compiles_and_fits_its_column_and_page() {
     let dir = Scratch::new();
-    let paper: Value = serde_json::from_str(include_str!("data/paper-k4.json")).unwrap();
+    let paper: Value = serde_json::from_str(include_str!("../data/paper-k4.json")).unwrap();
     // Scaling keeps a finding, and makes its fractions as long as one likes.
     let scaled = |digits: usize| {
         let factor: Rational = format!("{}/{}1", "7".repeat(digits), "3".repeat(digits)).parse().unwrap();
@@ -128,7 +127,7 @@ fn every_latex_table_compiles_and_fits_its_column_and_page() {
 #[test]
 fn a_false_finding_gets_no_page() {
     let dir = Scratch::new();
-    dir.write("false.json", include_str!("data/paper-k4.json").replace("1001/1000", "3/2"));
+    dir.write("false.json", include_str!("../data/paper-k4.json").replace("1001/1000", "3/2"));
     dir.run("report false.json --out page.html").ends(1).says("not profitable");
     assert!(!dir.path("page.html").exists());
 }

@@ -1,8 +1,7 @@
 //! Tables as other programs write them. `data/tables/expected.jsonl` has the agents and OPT_2 of each
 //! example. pandas wrote `sheets.xlsx` and `sheets.ods`, and xlwt `sheets.xls`.
 
-mod common;
-use common::*;
+use crate::common::*;
 use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
 
@@ -43,7 +42,7 @@ fn savings(name: &str, text: &str) -> Vec<Vec<u8>> {
 #[test]
 fn each_example_gives_its_value_or_names_the_cause_however_it_is_saved() {
     let dir = Scratch::new();
-    for example in json_lines(include_str!("data/tables/expected.jsonl")) {
+    for example in json_lines(include_str!("../data/tables/expected.jsonl")) {
         let (name, flags) = (example["file"].as_str().unwrap(), example["flags"].as_str().unwrap());
         let bytes = std::fs::read(format!("{ROOT}/tests/data/tables/{name}")).unwrap();
         let cause = CAUSES.iter().find(|(file, _)| *file == name).map(|(_, cause)| cause);

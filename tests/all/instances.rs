@@ -1,7 +1,6 @@
 //! `eval`, `verify`, `respond`, `lift` and `shrink`, and the records.
 
-mod common;
-use common::*;
+use crate::common::*;
 use serde_json::{Value, json};
 
 const PAPER: &str = "@/tests/data/paper-k4.json";
@@ -13,7 +12,7 @@ fn cubed() -> Value {
 #[test]
 fn eval_reproduces_the_reference_values_and_the_paper() {
     let dir = Scratch::new();
-    let stated = json_lines(include_str!("data/costs.jsonl"));
+    let stated = json_lines(include_str!("../data/costs.jsonl"));
     let computed = dir.run("eval @/tests/data/costs.jsonl --json").ends(0).lines();
     assert_eq!(stated.len(), computed.len());
     for (stated, computed) in stated.iter().zip(&computed) {
@@ -140,7 +139,7 @@ fn shrink_serves_any_mechanism_and_explains_itself() {
 #[test]
 fn every_record_is_valid_and_no_larger_than_the_prototypes() {
     Scratch::new().run("verify @/results/records.jsonl @/results/weights-k4/witnesses.jsonl").ends(0);
-    let records = json_lines(include_str!("../results/records.jsonl"));
+    let records = json_lines(include_str!("../../results/records.jsonl"));
     assert!(records.iter().all(|record| record.get("anchor").is_none()
         && record["command"].is_string()
         && record["seed"].is_u64()));

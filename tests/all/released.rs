@@ -1,8 +1,7 @@
 //! What a release stored must open, and what it answered must still be the answer.
 //! `scripts/record_release.py` made the files in `tests/data/COMMIT` with each release.
 
-mod common;
-use common::*;
+use crate::common::*;
 use serde_json::{Value, json};
 
 const RELEASES: [&str; 2] = ["da7d370", "d9dda47"];

@@ -1,7 +1,6 @@
 //! The main job, end to end.
 
-mod common;
-use common::*;
+use crate::common::*;
 
 #[test]
 fn the_quick_config_clears_three_and_breaks_four() {
@@ -153,7 +152,7 @@ fn all_other_weights_near_the_gap_product_are_broken() {
 }
 
 fn break_weights(sites: std::ops::RangeInclusive<u64>) {
-    let (dir, weights) = (Scratch::new(), json_lines(include_str!("data/weights.jsonl")));
+    let (dir, weights) = (Scratch::new(), json_lines(include_str!("../data/weights.jsonl")));
     let chosen =
         weights.iter().enumerate().filter(|(_, weight)| sites.contains(&weight["sites"].as_u64().unwrap()));
     for (index, weight) in chosen {

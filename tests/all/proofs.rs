@@ -1,7 +1,6 @@
 //! `prove`, and the independent checker.
 
-mod common;
-use common::*;
+use crate::common::*;
 use serde_json::{Value, json};
 
 /// A change to a valid certificate, and the status and words that the checker must answer with.

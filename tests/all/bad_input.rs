@@ -1,7 +1,6 @@
 //! Bad input gets status 2 and a message with its place and cause; odd but good input reads cleanly.
 
-mod common;
-use common::*;
+use crate::common::*;
 
 const INSTANCE: &str = r#"{"mechanism": "rav", "k": 3,
  "others": [{"at": "0", "count": "1"},

@@ -1,7 +1,6 @@
 //! `ratio` against the worst ratios that are known.
 
-mod common;
-use common::*;
+use crate::common::*;
 
 #[test]
 fn the_maximum_cost_is_measured_against_facilities_anywhere() {

@@ -1,7 +1,6 @@
 //! Tilted RAV through the command line: its searches, its proof and the independent checker.
 
-mod common;
-use common::*;
+use crate::common::*;
 use serde_json::{Value, json};
 
 /// A change to a valid certificate, and the status and words that the checker must answer with.
@@ -42,7 +41,7 @@ fn a_search_at_a_quarter_clears_every_case() {
 #[test]
 fn the_profiles_of_the_records_of_rav_are_cleared() {
     let dir = Scratch::new();
-    let records = json_lines(include_str!("../results/records.jsonl"));
+    let records = json_lines(include_str!("../../results/records.jsonl"));
     let of_rav =
         Vec::from_iter(records.iter().filter(|record| record["mechanism"] == "rav" && record["k"] == 4));
     assert!(!of_rav.is_empty());

@@ -1,7 +1,6 @@
 //! Submission to Slurm. The ignored tests need a cluster: `scripts/with-slurm.sh` starts one.
 
-mod common;
-use common::*;
+use crate::common::*;
 
 const CONFIG: &str = "seed = 4\n[[job]]\nname = \"it's five\"\nmechanism = \"glob\"\nk = 5\nstrategy = \"adversarial\"\nmax-findings = 30\n";
 
@@ -142,7 +141,7 @@ fn a_merge_names_a_job_that_never_ran() {
 #[test]
 fn a_task_needs_neither_the_login_nodes_processor_nor_its_directory() {
     let (dir, login) = (Scratch::new(), Scratch::new());
-    login.write("start.json", include_str!("data/paper-k4.json"));
+    login.write("start.json", include_str!("../data/paper-k4.json"));
     let absent = if cfg!(target_arch = "x86_64") { "neon" } else { "avx2" };
     let job = "--mechanism rav -k 4 --from start.json --units 1 --shards 1 --dry-run";
     login.run(&format!("slurm {job} --simd mmx --out run")).ends(2).says("unknown SIMD level");

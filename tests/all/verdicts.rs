@@ -1,7 +1,6 @@
 //! A verdict never overstates. The instances in `tests/data/faults` each broke the first release.
 
-mod common;
-use common::*;
+use crate::common::*;
 use serde_json::json;
 
 #[test]
@@ -43,7 +42,7 @@ fn limits_count_the_real_sets_and_come_before_the_work() {
 fn verify_checks_each_stated_field() {
     let dir = Scratch::new();
     let mut finding: serde_json::Value =
-        serde_json::from_str(include_str!("data/faults/forged.json")).unwrap();
+        serde_json::from_str(include_str!("../data/faults/forged.json")).unwrap();
     for (field, right) in [("agents", json!("17")), ("sites", json!(12)), ("id", json!(null))] {
         dir.pipe("verify -", finding.to_string()).ends(1).says(&format!("{field} is \""));
         finding[field] = right;
@@ -57,7 +56,7 @@ fn findings_with_different_costs_have_different_ids() {
     let verdicts = dir.run("verify @/tests/data/faults/same-id.jsonl --json").ends(0).lines();
     assert_ne!(verdicts[0]["id"], verdicts[1]["id"]);
     // Each id is accepted for its own finding only.
-    let mut finding = json_lines(include_str!("data/faults/same-id.jsonl")).remove(0);
+    let mut finding = json_lines(include_str!("../data/faults/same-id.jsonl")).remove(0);
     for (verdict, status) in verdicts.iter().zip([0, 1]) {
         finding["id"] = verdict["id"].clone();
         dir.pipe("verify -", finding.to_string()).ends(status);

@@ -1,5 +1,4 @@
 //! Runs the binary as a user would, in a scratch folder.
-#![allow(dead_code)]
 
 use serde_json::Value;
 use std::collections::BTreeSet;

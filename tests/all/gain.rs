@@ -1,7 +1,6 @@
 //! `--goal gain`, end to end.
 
-mod common;
-use common::*;
+use crate::common::*;
 use serde_json::Value;
 
 /// Her truthful cost over her cost when she lies, from a finding's exact costs.
@@ -87,8 +86,10 @@ fn any_mechanism_has_its_gain_raised() {
 #[test]
 fn shrink_raises_a_gain_within_its_limits() {
     let dir = Scratch::new();
-    let smallest =
-        json_lines(include_str!("../results/records.jsonl")).into_iter().find(|line| line["k"] == 8).unwrap();
+    let smallest = json_lines(include_str!("../../results/records.jsonl"))
+        .into_iter()
+        .find(|line| line["k"] == 8)
+        .unwrap();
     dir.write("small.json", smallest.to_string());
     let shrink = "shrink --goal gain --rounds 1 --threads 1 --seed 1";
     let raised = dir.json(&format!("{shrink} small.json --max-agents 1000 --max-sites 30"));

@@ -1,7 +1,6 @@
 //! What a campaign meets on a cluster's nodes: file systems without locks, and more kinds of signal.
 
-mod common;
-use common::*;
+use crate::common::*;
 
 const JOB: &str = "search --mechanism glob -k 3 --strategy random --threads 1 --save-every 20ms --out run";
 

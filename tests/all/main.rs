@@ -1,0 +1,20 @@
+//! The tests that use the library and the program from outside. They are one program, so that it is linked once.
+
+mod bad_input;
+mod campaigns;
+mod clusters;
+mod common;
+mod gain;
+mod instances;
+mod library;
+mod profiles;
+mod proofs;
+mod ratios;
+mod released;
+mod report;
+mod search;
+mod slurm;
+mod tables;
+mod theory;
+mod tilted;
+mod verdicts;
