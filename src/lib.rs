@@ -87,9 +87,9 @@ mod mechanism;
 
 mod instance;
 
-mod witness;
+mod edit;
 
-mod ladder;
+mod tiers;
 
 mod strategy;
 
@@ -102,8 +102,6 @@ mod decide;
 mod ratio;
 
 mod campaign;
-
-mod slurm;
 
 mod report;
 
@@ -123,23 +121,23 @@ pub use api::{
     Audit, Campaign, Cluster, Draw, Lift, Proof, Prove, Ratio, Report, Search, ShareSweep, Shrink,
     load_findings, load_instances, load_table, save_findings,
 };
+pub use campaign::slurm::Submitted;
 pub use campaign::{Expect, Shard, Stop};
 pub use control::{Control, Progress};
 pub use decide::{Answer, Audited, Response, respond, respond_in_full};
+pub use edit::order::{Goal, Minimise};
 pub use error::{Error, Result};
 pub use instance::{Case, Costs, Finding, Instance};
-pub use ladder::{Tally, Tier};
 pub use mechanism::{
     Definition, Lottery, Mechanism, Objective, Outcomes, Parameters, Reports, Rule, Welfare,
 };
 pub use model::{Profile, Site};
 pub use number::{Count, Integer, Rational, Scalar};
 pub use ratio::Witness;
-pub use slurm::Submitted;
 pub use strategy::Strategy;
 pub use symbolic::PayingReports;
 pub use table::{Decimal, Delimiter, Hints, Table};
-pub use witness::order::{Goal, Minimise};
+pub use tiers::{Tally, Tier};
 
 #[cfg(test)]
 mod testing;

@@ -2,13 +2,13 @@
 
 use super::machine::{Refusal, fresh_seed, refused};
 use super::{Campaign, Search};
+use crate::campaign::slurm::{SbatchOptions, Submission, Submitted, requeue};
 use crate::campaign::{self, Checkpoint, Expect, Folder, Plan, Shard, Stop, replace};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::Hosted;
 use crate::number::lanes::SimdLevel;
-use crate::slurm::{SbatchOptions, Submission, Submitted, requeue};
 use crate::strategy::agents::range_text;
 use serde_json::Value;
 use std::collections::BTreeSet;

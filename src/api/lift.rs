@@ -1,8 +1,8 @@
 //! Lifting a finding to the full mechanism, or to more facilities.
 
+use crate::edit::lift;
 use crate::error::{Error, Result};
 use crate::instance::{Finding, Instance, Origin};
-use crate::witness::lift;
 
 /// The paper's two lifting lemmas. By default it drops an instance's anchor, and adds the least
 /// number of agents there that makes the lie pay.

@@ -4,14 +4,14 @@ use super::machine::{self, DEFAULT_TIME, fresh_seed};
 use crate::backend::Shrinking;
 use crate::control::Control;
 use crate::decide::{raise_gain, shrink};
+use crate::edit::gain::{Bounds, Gain};
+use crate::edit::order::{Goal, Minimise, Order};
 use crate::error::Result;
 use crate::instance::{Finding, Instance, Origin};
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
 use crate::report::finding::headline;
 use crate::report::words::counted;
-use crate::witness::gain::{Bounds, Gain};
-use crate::witness::order::{Goal, Minimise, Order};
 use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 

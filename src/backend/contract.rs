@@ -1,9 +1,10 @@
 //! What the engine asks of a back end, and the answers that it can get.
 
 use crate::control::Control;
+use crate::edit::gain::Bounds;
+use crate::edit::order::Order;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
-use crate::ladder::Tier;
 use crate::mechanism::Mechanism;
 use crate::model::Profile;
 use crate::number::Rational;
@@ -12,8 +13,7 @@ use crate::optimise::Effort;
 use crate::prove::Attempt;
 use crate::strategy::{Halt, Unit};
 use crate::symbolic::PayingReports;
-use crate::witness::gain::Bounds;
-use crate::witness::order::Order;
+use crate::tiers::Tier;
 
 /// How near the best gain a finding's must be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,9 +3,9 @@
 use super::{Ask, Settlement, Verdict};
 use crate::error::{Error, Result};
 use crate::instance::Case;
-use crate::ladder::Tier;
 use crate::number::Rational;
 use crate::symbolic::{CostCurve, Survey, sweep};
+use crate::tiers::Tier;
 
 /// The others' locations and her true one, ascending.
 pub fn cuts(case: &Case) -> Vec<Rational> {

@@ -3,15 +3,15 @@
 use super::expect::Expect;
 use super::findings::FindingLine;
 use super::finished::{FinishedUnits, Shard};
+use crate::edit::gain::Gain;
+use crate::edit::order::Goal;
 use crate::error::{Error, Result};
-use crate::ladder::Tally;
 use crate::mechanism::Objective;
 use crate::mechanism::fingerprint::Fingerprint;
 use crate::mechanism::remarks::Remarks;
 use crate::ratio::Records;
 use crate::strategy::Job;
-use crate::witness::gain::Gain;
-use crate::witness::order::Goal;
+use crate::tiers::Tally;
 use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};

@@ -1,13 +1,13 @@
 //! The append-only file of findings.
 
 use super::atomic::sync_folder_of;
+use crate::edit::gain::Gain;
 use crate::error::{Error, Result};
 use crate::model::text::Source;
 use crate::number::{
     Count,
     exact::{MAX_WRITTEN_DIGITS, parse_count_up_to},
 };
-use crate::witness::gain::Gain;
 use serde::Deserialize;
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};

@@ -12,6 +12,7 @@ mod merge;
 mod plan;
 mod retention;
 mod run;
+pub mod slurm;
 mod store;
 mod turns;
 mod work;

@@ -6,9 +6,9 @@
 
 use super::checkpoint::{Checkpoint, LargestGain};
 use super::findings::FindingLine;
+use crate::edit::order::Goal;
 use crate::number::Count;
 use crate::strategy::FINDINGS_PER_UNIT;
-use crate::witness::order::Goal;
 use dashmap::DashSet;
 use std::sync::Arc;
 

@@ -2,11 +2,11 @@ use super::*;
 use crate::decide::UnitFindings;
 use crate::error::Error;
 use crate::instance::{Case, Finding, Origin, read_records};
-use crate::ladder::Tally;
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
 use crate::strategy::{Halt, Job, Strategy};
 use crate::testing::{number, paper_example, profile};
+use crate::tiers::Tally;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 

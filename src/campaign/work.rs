@@ -2,11 +2,11 @@
 
 use crate::backend;
 use crate::decide::{UnitFindings, run_unit};
+use crate::edit::order::Goal;
 use crate::number::lanes::SimdLevel;
 use crate::ratio::{Hunt, Walk};
 use crate::strategy::agents::range_text;
 use crate::strategy::{Halt, Job, Strategy};
-use crate::witness::order::Goal;
 use serde_json::{Map, Value};
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -6,6 +6,9 @@ use super::output::{Output, expect_all};
 use super::progress::watched;
 use super::signals;
 use crate::api;
+use crate::edit::gain::Gain;
+use crate::edit::order::{Goal, Minimise};
+use crate::edit::paying_range::paying_range;
 use crate::error::{Error, Result, quote};
 use crate::instance::{Finding, Record};
 use crate::model::limits::MAX_SITES;
@@ -13,9 +16,6 @@ use crate::number::exact::parse_count;
 use crate::report::finding;
 use crate::report::summary::gain_phrase;
 use crate::strategy::parse_sites;
-use crate::witness::gain::Gain;
-use crate::witness::order::{Goal, Minimise};
-use crate::witness::paying_range::paying_range;
 use serde::Serialize;
 
 /// Shrink a finding to the fewest agents, then sites, then digits, or raise its gain

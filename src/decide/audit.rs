@@ -5,12 +5,12 @@ use crate::backend::{self, Ask};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding, Origin};
-use crate::ladder::Tier;
 use crate::mechanism::remarks::Remarks;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::{Profile, Site};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
+use crate::tiers::Tier;
 use rayon::prelude::*;
 
 /// Up to so many locations each get the whole cap on symbolic work. More of them share as much.

@@ -2,13 +2,13 @@
 
 use super::gain_walk::{Measured, measure, steps, walk};
 use crate::backend::{self, Backend, GainClimb};
+use crate::edit::gain::{Bounds, Gain};
 use crate::error::Result;
 use crate::instance::Finding;
 use crate::mechanism::Mechanism;
 use crate::number::exact::to_float;
 use crate::optimise::Effort;
 use crate::strategy::gain_ladder::{self, MIN_K, OTHER_SITES};
-use crate::witness::gain::{Bounds, Gain};
 use rand::{Rng, RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::cmp::Reverse;

@@ -4,6 +4,10 @@
 //! exactly, since many rules are manipulable only at one.
 
 use crate::backend::{Ask, Backend, Verdict};
+use crate::edit::gain::{Bounds, Gain};
+use crate::edit::nudge::nudge;
+use crate::edit::order::{Minimise, Order};
+use crate::edit::smaller::Editor;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
 use crate::model::Grid;
@@ -12,10 +16,6 @@ use crate::number::exact::bits;
 use crate::number::lanes::SimdLevel;
 use crate::optimise::Effort;
 use crate::strategy::agents::limits_agents;
-use crate::witness::edits::Editor;
-use crate::witness::gain::{Bounds, Gain};
-use crate::witness::nudge::nudge;
-use crate::witness::order::{Minimise, Order};
 use dashu_base::BitTest;
 use rand::{Rng, RngExt};
 

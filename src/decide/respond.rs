@@ -3,11 +3,11 @@
 use crate::backend::{self, Ask, Settlement, Verdict};
 use crate::error::Result;
 use crate::instance::{Case, Finding, Origin};
-use crate::ladder::Tier;
 use crate::mechanism::remarks::Remarks;
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
 use crate::symbolic::PayingReports;
+use crate::tiers::Tier;
 
 /// Whether an agent can gain by lying.
 #[derive(Clone, Debug)]

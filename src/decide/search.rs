@@ -2,15 +2,15 @@
 
 use super::gain_search::seek_gain;
 use crate::backend::{self, Ask, Backend, Verdict};
+use crate::edit::order::{Goal, Minimise, Order};
+use crate::edit::{lift, resize, smaller::Editor};
 use crate::error::{Error, Result, within_limits};
 use crate::instance::{Case, Finding, Origin};
-use crate::ladder::Tally;
 use crate::mechanism::remarks::Remarks;
 use crate::number::Count;
 use crate::number::lanes::SimdLevel;
 use crate::strategy::{Closest, FINDINGS_PER_UNIT, Halt, Job, Lead, Strategy, Unit};
-use crate::witness::order::{Goal, Minimise, Order};
-use crate::witness::{edits::Editor, lift, resize};
+use crate::tiers::Tally;
 use std::sync::atomic::AtomicBool;
 
 /// The leading bits of an added crowd that are bisected. `shrink` is the tool for more.

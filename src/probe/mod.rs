@@ -7,10 +7,10 @@ use crate::backend::gap_product::{exact::is_violated, filter, intervals, long_fl
 use crate::campaign::{Plan, Staged, run};
 use crate::decide::{UnitFindings, run_unit};
 use crate::instance::Finding;
-use crate::ladder::{Batch, Range};
 use crate::mechanism::Mechanism;
 use crate::number::lanes::{LANES, SimdLevel};
 use crate::strategy::{Job, Strategy, random::sample};
+use crate::tiers::{Batch, Range};
 use std::hint::black_box;
 use std::time::Instant;
 

@@ -1,12 +1,12 @@
 //! A finding, explained: who lies, how, and what it brings her.
 
 use super::words::{amount, apart_from, counted, digits_apart, table, with_decimal};
+use crate::edit::paying_range::PayingRange;
 use crate::instance::{Finding, Instance};
 use crate::model::{Profile, Site};
 use crate::number::Rational;
 use crate::number::exact::approximate;
 use crate::symbolic::PayingReports;
-use crate::witness::paying_range::PayingRange;
 
 /// A longer profile is shown by its two ends.
 const MAX_ROWS: usize = 60;
@@ -135,8 +135,8 @@ impl std::fmt::Display for Finding {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::edit::paying_range::paying_range;
     use crate::testing::{number, paper_example};
-    use crate::witness::paying_range::paying_range;
 
     #[test]
     fn a_story_keeps_decimals_and_tells_close_numbers_apart() {

@@ -4,11 +4,11 @@ use super::verdicts::{Tone, Verdict};
 use super::words::{amount, counted, grouped};
 use super::{finding, latex, plots, summary};
 use crate::campaign::Checkpoint;
+use crate::edit::paying_range::{PayingRange, paying_range};
 use crate::error::Result;
 use crate::instance::{Finding, read_records};
 use crate::model::{Profile, Site, text::Source};
 use crate::number::exact::{approximate, spelled};
-use crate::witness::paying_range::{PayingRange, paying_range};
 
 /// A finding with all that is shown of it.
 pub struct Exhibit {

@@ -1,10 +1,10 @@
 //! Figures, as SVG. Only numbers and the program's own words go into them.
 
+use crate::edit::paying_range::PayingRange;
 use crate::error::{Error, Result};
 use crate::instance::{Finding, Instance};
 use crate::number::exact::{approximate, fraction, log10, to_float};
 use crate::number::{Count, Rational};
-use crate::witness::paying_range::PayingRange;
 use dashu_base::Abs;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;

@@ -7,9 +7,9 @@ use super::words::{amount, counted, grouped, listed, table, with_decimal};
 use crate::backend;
 use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
 use crate::decide::gain_alarm;
+use crate::edit::gain::Gain;
 use crate::number::exact::approximate;
 use crate::ratio::{alarm, proved_bound};
-use crate::witness::gain::Gain;
 use std::path::Path;
 
 /// ` on 5 agents`, or ` on 5 to 9 agents`, if the job is limited so.

@@ -2,12 +2,12 @@
 //! among them.
 
 use super::agents::range_text;
+use crate::edit::order::Goal;
 use crate::error::{Error, Result, quote, suggest};
 use crate::instance::{Instance, digest};
 use crate::mechanism::Mechanism;
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
-use crate::witness::order::Goal;
 use serde_json::{Map, Value};
 use std::ops::RangeInclusive;
 

@@ -2,8 +2,8 @@
 
 use super::{Closest, Halt, Lead, Unit, agents};
 use crate::instance::Case;
-use crate::ladder::{Disagreement, Kernel, Sieve};
 use crate::model::Folded;
+use crate::tiers::{Disagreement, Kernel, Sieve};
 use ordered_float::NotNan;
 use rand::Rng;
 

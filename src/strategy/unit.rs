@@ -3,11 +3,11 @@
 use super::{Job, Strategy};
 use crate::error::Error;
 use crate::instance::{Case, Costs};
-use crate::ladder::Tally;
 use crate::mechanism::Mechanism;
 use crate::model::Folded;
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
+use crate::tiers::Tally;
 use dashu_base::Abs;
 use ordered_float::NotNan;
 use rand::SeedableRng;

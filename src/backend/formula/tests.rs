@@ -1,6 +1,7 @@
 use super::families::{Ladder, moving_away};
 use super::sketch::{Role, Sketch};
 use super::*;
+use crate::edit::lift;
 use crate::instance::Finding;
 use crate::mechanism::Parameters;
 use crate::model::Profile;
@@ -8,7 +9,6 @@ use crate::number::exact::{fraction, to_float};
 use crate::number::{Count, Rational};
 use crate::strategy::{Job, Strategy};
 use crate::testing::*;
-use crate::witness::lift;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 

@@ -5,11 +5,11 @@
 //! computed coefficient ≥ 0 imply a true one ≥ 0.
 
 use crate::backend::gap_product::kernel::{Piece, Trace, Visitor, Weights, inward, outward, roundings};
-use crate::ladder::{Batch, Filter, ROUNDING, Reading};
 use crate::model::limits::MAX_K;
 use crate::model::{Folded, Side};
 use crate::number::lanes::{LANES, LaneWork, Lanes, Pack, SimdLevel};
 use crate::number::{Double, Real, power_of_two};
+use crate::tiers::{Batch, Filter, ROUNDING, Reading};
 use fearless_simd::Simd;
 
 /// The bytes of records that fit in a first-level cache beside the profiles.

@@ -20,7 +20,6 @@ use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Shrinking, Verdict
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
-use crate::ladder::{Filter, Kernel, Preview, ROUNDING};
 use crate::mechanism::{Mechanism, Volume};
 use crate::model::{Folded, Profile};
 use crate::number::lanes::SimdLevel;
@@ -29,6 +28,7 @@ use crate::optimise::Effort;
 use crate::prove::{self, Attempt};
 use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
+use crate::tiers::{Filter, Kernel, Preview, ROUNDING};
 use climb::Target;
 
 /// The time of an audit grows as the square of the locations, and as the cube where agents are close to gaining.

@@ -5,10 +5,10 @@
 
 use super::filter::{CACHE, error_inflation};
 use super::kernel::{Piece, Trace, Visitor, Weights, inward, outward};
-use crate::ladder::{Pair, Preview};
 use crate::model::Side;
 use crate::number::lanes::{LANES, LaneWork, Lanes, SimdLevel};
 use crate::number::{Number, Singles, SinglesPack};
+use crate::tiers::{Pair, Preview};
 use fearless_simd::prelude::*;
 
 /// With more facilities the products leave the range of single precision.
@@ -99,9 +99,9 @@ impl<S: Simd> Preview for InSingles<S> {
 mod tests {
     use super::*;
     use crate::backend::gap_product::{exact::is_violated, filter};
-    use crate::ladder::{Batch, Range, Reading};
     use crate::model::Folded;
     use crate::strategy::families::{FAMILIES, Request};
+    use crate::tiers::{Batch, Range, Reading};
     use rand::{RngExt, SeedableRng};
 
     /// Whether the preview clears a case, if it fits in single precision, and finds it no closer than `closest`.

@@ -6,11 +6,11 @@ use crate::backend::settle::{cuts, survey};
 use crate::backend::{Ask, Precision, Settlement, Verdict};
 use crate::error::{Error, Result};
 use crate::instance::Case;
-use crate::ladder::{Sieve, Tier};
 use crate::mechanism::Volume;
 use crate::model::{Folded, Grid, Side};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Integer, Rational};
+use crate::tiers::{Sieve, Tier};
 use std::collections::BTreeSet;
 
 /// Each stretch costs a pass over the whole profile. A search is content with any paying report

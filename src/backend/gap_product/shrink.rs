@@ -2,10 +2,10 @@
 
 use super::climb::{Climber, Shape, Target, round_and_confirm};
 use crate::backend::{Backend, Shrinking};
+use crate::edit::order::Minimise;
 use crate::error::Result;
 use crate::instance::Instance;
 use crate::optimise::Effort;
-use crate::witness::order::Minimise;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 

@@ -2,8 +2,8 @@ use super::exact::{never_negative, paying_stretches};
 use super::filter::Extent;
 use super::*;
 use crate::decide::{Response, respond};
+use crate::edit::lift;
 use crate::instance::{Case, Instance};
-use crate::ladder::{Batch, Range, Reading, Sieve};
 use crate::model::Folded;
 use crate::model::Profile;
 use crate::number::exact::fraction;
@@ -11,7 +11,7 @@ use crate::number::lanes::{LANES, Pack, SimdLevel};
 use crate::number::{Count, Integer, Rational};
 use crate::strategy::families::{FAMILIES, Request};
 use crate::testing::*;
-use crate::witness::lift;
+use crate::tiers::{Batch, Range, Reading, Sieve};
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 

@@ -14,12 +14,12 @@ pub use serve::serve;
 use super::{Ask, Backend, Precision, Settlement, Verdict};
 use crate::error::Result;
 use crate::instance::Case;
-use crate::ladder::Tier;
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::{Hosted, Reply, Topic};
 use crate::number::Rational;
 use crate::strategy::{Halt, Unit};
 use crate::symbolic::PayingReports;
+use crate::tiers::Tier;
 use serde::{Deserialize, Serialize};
 
 /// The most distinct locations in an audit. Each is settled by hundreds of runs of the rule.

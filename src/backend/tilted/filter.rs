@@ -5,10 +5,10 @@
 //! computed coefficient ≥ 0 imply a true one ≥ 0.
 
 use super::kernel::{ANY, Trace, Visitor, Weights, inward, outward, roundings};
-use crate::ladder::{Batch, Filter, ROUNDING, Reading};
 use crate::model::{Folded, Side};
 use crate::number::lanes::{LANES, LaneWork, Lanes, Pack, SimdLevel};
 use crate::number::{Double, Interval, Rational, Real, binade, power_of_two};
+use crate::tiers::{Batch, Filter, ROUNDING, Reading};
 use fearless_simd::Simd;
 
 /// The error bound is of first order, and is used only while it stays below this.

@@ -13,7 +13,6 @@ use super::{Ask, Backend, Settlement};
 use crate::control::Control;
 use crate::error::Result;
 use crate::instance::Case;
-use crate::ladder::{Filter, Kernel, ROUNDING};
 use crate::mechanism::{Mechanism, Tilted};
 use crate::model::Folded;
 use crate::number::exact::{fraction, to_float};
@@ -22,6 +21,7 @@ use crate::number::{Integer, Interval, Rational};
 use crate::prove::Attempt;
 use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
+use crate::tiers::{Filter, Kernel, ROUNDING};
 use filter::FloatTilt;
 
 /// There is a case for each pair of locations, so the time of an audit is cubic in them.

@@ -6,10 +6,10 @@ use crate::backend::settle::{cuts, survey};
 use crate::backend::{Ask, Settlement, Verdict};
 use crate::error::{Error, Result};
 use crate::instance::Case;
-use crate::ladder::{Sieve, Tier};
 use crate::model::{Folded, Grid};
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
+use crate::tiers::{Sieve, Tier};
 use std::collections::BTreeMap;
 
 /// Past the cap on symbols, at most so many of the kernel's reports are tried exactly.

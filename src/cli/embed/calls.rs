@@ -9,13 +9,13 @@ use crate::api::{self, Campaign, Draw, load_findings};
 use crate::backend;
 use crate::control::Control;
 use crate::decide::respond_in_full;
+use crate::edit::paying_range::paying_range;
 use crate::error::{Error, Result};
 use crate::mechanism::Objective;
 use crate::mechanism::hosted::Hosted;
 use crate::number::exact::parse_written;
 use crate::report::{plots, remarks};
 use crate::strategy::agents::{MAX_AGENTS, defined_agents, parse_agents};
-use crate::witness::paying_range::paying_range;
 use serde_json::{Value, json};
 
 /// Carries out the function `name`. With a `rule`, that is the mechanism.

@@ -28,7 +28,7 @@ fn lu_sun_wang_zhu_sequential_is_manipulable_at_three() {
     let anchored = Case { anchor: Some(Rational::ZERO), ..with(1) };
     assert_eq!(costs(anchored.clone(), "100001"), ["355648/500155", "38150600/53653857"]);
     assert!(with(28278).pays(&number("100001")).unwrap() && !with(28277).pays(&number("100001")).unwrap());
-    let lifted = crate::witness::lift::to_full(&anchored.reporting(number("100001")), 64).unwrap().unwrap();
+    let lifted = crate::edit::lift::to_full(&anchored.reporting(number("100001")), 64).unwrap().unwrap();
     assert_eq!(lifted.case.others, with(28278).others);
 }
 

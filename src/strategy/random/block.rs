@@ -2,11 +2,11 @@
 
 use super::column::Column;
 use super::streams::{Part, Streams};
-use crate::ladder::{Batch, Disagreement, InSingles, Pair, Range, Sieve};
 use crate::model::{Folded, Rung};
 use crate::number::lanes::LANES;
 use crate::number::{binade, power_of_two};
 use crate::strategy::Unit;
+use crate::tiers::{Batch, Disagreement, InSingles, Pair, Range, Sieve};
 use fearless_simd::prelude::*;
 use rand::RngExt;
 

@@ -8,8 +8,8 @@ mod column;
 mod streams;
 
 use super::{Halt, Sifter, agents};
-use crate::ladder::Batch;
 use crate::number::lanes::{LANES, LaneWork, Lanes};
+use crate::tiers::Batch;
 use block::Block;
 use fearless_simd::Simd;
 use std::ops::RangeInclusive;

@@ -2,10 +2,10 @@
 //! much a lie can swell those volumes.
 
 use crate::backend::gap_product::kernel::adjoint::{Sums, backward, forward, stride};
-use crate::ladder::Batch;
 use crate::model::limits::MAX_K;
 use crate::model::{Rung, Side};
 use crate::number::lanes::Lanes;
+use crate::tiers::Batch;
 
 /// The *places* are the left and then the right of every rung but the crowd's.
 pub struct Anchors<L> {

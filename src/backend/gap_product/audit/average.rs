@@ -3,11 +3,11 @@
 
 use super::anchors::Anchors;
 use crate::backend::gap_product::kernel::{Piece, Trace, Visitor, Weights, inward, outward, roundings};
-use crate::ladder::{Batch, ROUNDING};
 use crate::model::limits::MAX_K;
 use crate::model::{Folded, Rung, Side};
 use crate::number::lanes::{LANES, LaneWork, Lanes, Pack, SimdLevel};
 use crate::number::{Dual, power_of_two};
+use crate::tiers::{Batch, ROUNDING};
 use fearless_simd::Simd;
 
 /// No quantity that is compared meets more than so many times the kernel's own roundings.

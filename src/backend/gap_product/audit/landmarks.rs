@@ -1,9 +1,9 @@
 //! Chooses the distances at which the test of all anchors measures the volumes again. Between those
 //! *landmarks* it only bounds them, which loses too much where a few locations lie far out.
 
-use crate::ladder::Batch;
 use crate::model::{Folded, Rung};
 use crate::number::lanes::LANES;
+use crate::tiers::Batch;
 
 /// Halves each gap with empty rungs until it is no longer than the case's reach over `legs`.
 /// Halving a float is exact, so this is the same case.

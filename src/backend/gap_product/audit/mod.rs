@@ -6,12 +6,12 @@ mod average;
 mod landmarks;
 
 use super::filter;
-use crate::ladder::{Batch, Range, Reading};
 use crate::mechanism::Volume;
 use crate::model::{Folded, Grid, Profile, Rung};
 use crate::number::exact::bits;
 use crate::number::lanes::{LANES, SimdLevel};
 use crate::number::{Integer, Rational};
+use crate::tiers::{Batch, Range, Reading};
 use std::sync::OnceLock;
 
 /// Floats hold numbers of so many bits, and sums of many of them.

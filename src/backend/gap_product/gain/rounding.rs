@@ -2,12 +2,12 @@
 
 use super::objective::Mixture;
 use crate::backend::gap_product::climb::{Mark, Shape, Step};
+use crate::edit::gain::Bounds;
 use crate::instance::Instance;
 use crate::mechanism::Mechanism;
 use crate::number::Count;
 use crate::strategy::families::decimal;
 use crate::strategy::gain_ladder::FloatLie;
-use crate::witness::gain::Bounds;
 
 /// Each of the three roundings may cost this share of what the gain has beyond 1.
 const LOSS: f64 = 2e-4;

@@ -1,10 +1,10 @@
 //! Turning one finding into another: for the full mechanism, for more facilities, smaller, or with a
 //! larger gain.
 
-pub mod edits;
 pub mod gain;
 pub mod lift;
 pub mod nudge;
 pub mod order;
 pub mod paying_range;
 pub mod resize;
+pub mod smaller;
