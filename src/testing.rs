@@ -2,8 +2,8 @@
 
 use crate::instance::{Case, Record, read_records};
 use crate::mechanism::evaluator::Method;
-use crate::mechanism::weight::Weighted;
-use crate::mechanism::{Mechanism, Parameters, Tilted, Volume};
+use crate::mechanism::formula::Formula;
+use crate::mechanism::{GapProduct, Mechanism, Parameters, Tilted};
 use crate::model::{Profile, text::Source};
 use crate::number::exact::{fraction, parse};
 use crate::number::{Count, Number, Rational};
@@ -23,18 +23,18 @@ pub fn records(text: &str) -> Vec<Record> {
     read_records(&Source { name: "test".into(), text: text.into() }, &[]).unwrap()
 }
 
-pub fn volume_of(mechanism: &Mechanism) -> Volume {
+pub fn gap_product_of(mechanism: &Mechanism) -> GapProduct {
     let Method::GapProduct(volume) = mechanism.evaluator().method() else { panic!("{mechanism}") };
     volume.clone()
 }
 
-pub fn weighted_of(mechanism: &Mechanism) -> &Weighted {
+pub fn formula_of(mechanism: &Mechanism) -> &Formula {
     let Method::Formula(weighted) = mechanism.evaluator().method() else { panic!("{mechanism}") };
     weighted
 }
 
 /// The case with a formula for so many facilities in place of its gap product.
-pub fn weighted(case: &Case, k: usize, formula: &str) -> Case {
+pub fn with_formula(case: &Case, k: usize, formula: &str) -> Case {
     let mechanism =
         Mechanism::with_parameters(case.mechanism.name(), k, Parameters::weight(formula)).unwrap();
     Case { mechanism, ..case.clone() }
@@ -104,7 +104,7 @@ pub fn cost_by_definition(case: &Case, report: &Rational) -> Rational {
     if let Some(anchor) = &case.anchor {
         return given(all.iter().position(|at| at == anchor).unwrap());
     }
-    let share = volume_of(&case.mechanism).share();
+    let share = gap_product_of(&case.mechanism).share();
     let anchored =
         (0..all.len()).fold(Rational::ZERO, |sum, anchor| sum + given(anchor)) / Count::from(all.len());
     (Rational::ONE - &share) * expected(enumerate(&[], &all, k, &case.truth)) + share * anchored

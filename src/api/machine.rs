@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::mechanism::Mechanism;
-use crate::mechanism::fingerprint::Fingerprint;
+use crate::mechanism::hosted::fingerprint::Fingerprint;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 

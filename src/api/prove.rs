@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::Finding;
 use crate::mechanism::Mechanism;
-use crate::mechanism::remarks::Remarks;
+use crate::mechanism::hosted::remarks::Remarks;
 use crate::number::Rational;
 use crate::prove::fixed::{self, FixedAttempt};
 use crate::prove::{Attempt, NegativePoint};

@@ -1,6 +1,6 @@
 //! The back end for a rule that has no shortcut, and the search that draws whole cases one by one.
 
-use super::{Ask, Backend, Settlement, Verdict, probes, settle};
+use super::{Ask, Backend, Settlement, Verdict, sample, settle};
 use crate::error::{Result, within_limits};
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
@@ -9,7 +9,7 @@ use crate::number::exact::from_float;
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Integer, binade, power_of_two};
 use crate::strategy::families::{FAMILIES, Request, small};
-use crate::strategy::{Halt, Lead, Strategy, Unit, agents};
+use crate::strategy::{Candidate, Halt, Strategy, Unit, agents};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -78,11 +78,11 @@ pub fn affordable_sites(limit: usize, steps: impl Fn(usize) -> f64) -> usize {
 /// Draws cases for `steps`. It samples most of them, and settles a seeded share.
 pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Result<(), Halt> {
     let (mechanism, mut spent, mut spent_settling) = (&unit.job.mechanism, 0.0, 0.0);
-    let (mut smallest, mut anchored_lead) = (None::<Lead>, None);
+    let (mut smallest, mut anchored_candidate) = (None::<Candidate>, None);
     while spent < steps {
         unit.go_on()?;
         // Trying one anchor and lifting is the quickest way to a first finding.
-        let is_early = smallest.is_none() && anchored_lead.is_none();
+        let is_early = smallest.is_none() && anchored_candidate.is_none();
         let anchored = unit.job.anchored || (unit.has_anchor() && is_early && unit.rng.random());
         let drawn = draw(sampler, unit, anchored);
         let sampling = sampler.sampling_steps(drawn.sites) + DRAWING_STEPS;
@@ -110,17 +110,22 @@ pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Resul
         spent += sampling + extra;
         let is_polished =
             unit.strategy == Strategy::Hunt && cost_steps(mechanism, drawn.sites) < POLISHING_STEPS;
-        let lead =
-            |report| Lead { is_polished, ..Lead::new(drawn.case(mechanism), Some(report), drawn.family) };
+        let candidate = |report| Candidate {
+            is_polished,
+            ..Candidate::new(drawn.case(mechanism), Some(report), drawn.family)
+        };
         let ending = match verdict {
             // Agents added at the anchor can change a formula's weights, so this shows nothing of
             // the mechanism itself until it has been lifted.
             Verdict::Pays(report) if anchored && !unit.job.anchored => {
-                anchored_lead = Some(Lead { is_counted: false, ..lead(report) });
+                anchored_candidate = Some(Candidate { is_counted: false, ..candidate(report) });
                 continue;
             }
             Verdict::Pays(report) => {
-                smallest = smallest.into_iter().chain([lead(report)]).min_by_key(|lead| lead.case.agents());
+                smallest = smallest
+                    .into_iter()
+                    .chain([candidate(report)])
+                    .min_by_key(|candidate| candidate.case.agents());
                 &mut unit.tally.violations
             }
             Verdict::Cleared(tier) => unit.tally.cleared_by(tier),
@@ -130,7 +135,11 @@ pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Resul
         *ending += 1;
         unit.tally.cases += 1;
     }
-    unit.leads.extend(smallest.into_iter().chain(anchored_lead.map(|lead| Lead { is_spare: true, ..lead })));
+    unit.candidates.extend(
+        smallest
+            .into_iter()
+            .chain(anchored_candidate.map(|candidate| Candidate { is_spare: true, ..candidate })),
+    );
     Ok(())
 }
 
@@ -190,9 +199,9 @@ impl Backend for CaseByCase<'_> {
 
     fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
         if self.runs_on_symbols {
-            settle::on_symbols(case, ask, || probes::paying_report(case))
+            settle::on_symbols(case, ask, || sample::paying_report(case))
         } else {
-            Ok(sampled(probes::paying_report(case)?).into())
+            Ok(sampled(sample::paying_report(case)?).into())
         }
     }
 
@@ -218,7 +227,7 @@ impl Sampler for CaseByCase<'_> {
     }
 
     fn sampling_steps(&self, sites: usize) -> f64 {
-        probes::count(sites) * cost_steps(self.mechanism, sites)
+        sample::count(sites) * cost_steps(self.mechanism, sites)
     }
 
     fn settling_steps(&self, &Drawn { sites, .. }: &Drawn) -> Option<f64> {
@@ -227,6 +236,6 @@ impl Sampler for CaseByCase<'_> {
     }
 
     fn sample(&mut self, drawn: &Drawn, _: SimdLevel) -> Result<(Verdict, f64)> {
-        Ok((sampled(probes::paying_report(&drawn.case(self.mechanism))?), 0.0))
+        Ok((sampled(sample::paying_report(&drawn.case(self.mechanism))?), 0.0))
     }
 }

@@ -124,7 +124,7 @@ pub trait Backend: Sync {
         None
     }
 
-    /// Runs one work unit: it counts its cases, and leaves leads for the search to follow.
+    /// Runs one work unit: it counts its cases, and leaves candidates for the search to follow.
     fn explore(&self, unit: &mut Unit) -> Result<(), Halt>;
 
     /// The revision of [`Backend::explore`]. It goes up whenever a release changes what a unit draws.

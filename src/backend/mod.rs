@@ -6,7 +6,7 @@ mod contract;
 mod formula;
 pub mod gap_product;
 pub mod hosted;
-mod probes;
+mod sample;
 mod settle;
 mod tilted;
 
@@ -19,11 +19,11 @@ use case_by_case::CaseByCase;
 /// The back end for a mechanism.
 pub fn of(mechanism: &Mechanism) -> Box<dyn Backend + '_> {
     match mechanism.evaluator().method() {
-        Method::GapProduct(volume) => Box::new(gap_product::GapProduct { mechanism, volume }),
-        Method::Formula(weighted) => Box::new(formula::Formula { mechanism, weighted }),
-        Method::Tilted(rule) => Box::new(tilted::TiltedRav { mechanism, rule }),
+        Method::GapProduct(rule) => Box::new(gap_product::GapProductBackend { mechanism, rule }),
+        Method::Formula(rule) => Box::new(formula::FormulaBackend { mechanism, rule }),
+        Method::Tilted(rule) => Box::new(tilted::TiltedBackend { mechanism, rule }),
         Method::Symbolic(_) => Box::new(CaseByCase { mechanism, runs_on_symbols: true }),
-        Method::Hosted(rule) => Box::new(hosted::AtHost { mechanism, rule }),
+        Method::Hosted(rule) => Box::new(hosted::HostedBackend { mechanism, rule }),
         Method::Sampled => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
     }
 }

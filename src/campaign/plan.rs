@@ -6,7 +6,7 @@ use super::finished::{FinishedUnits, Shard};
 use super::folder::Folder;
 use super::work::Work;
 use crate::error::{Error, Result};
-use crate::mechanism::fingerprint::Fingerprint;
+use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::number::lanes::SimdLevel;
 use serde_json::{Map, Value};
 use std::path::PathBuf;

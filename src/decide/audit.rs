@@ -5,7 +5,7 @@ use crate::backend::{self, Ask};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Finding, Origin};
-use crate::mechanism::remarks::Remarks;
+use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::{Profile, Site};
 use crate::number::lanes::SimdLevel;

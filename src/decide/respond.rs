@@ -3,7 +3,7 @@
 use crate::backend::{self, Ask, Settlement, Verdict};
 use crate::error::Result;
 use crate::instance::{Case, Finding, Origin};
-use crate::mechanism::remarks::Remarks;
+use crate::mechanism::hosted::remarks::Remarks;
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
 use crate::symbolic::PayingReports;

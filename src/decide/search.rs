@@ -1,4 +1,4 @@
-//! The one search path: a back end explores, and its leads become findings here.
+//! The one search path: a back end explores, and its candidates become findings here.
 
 use super::gain_search::seek_gain;
 use crate::backend::{self, Ask, Backend, Verdict};
@@ -6,10 +6,10 @@ use crate::edit::order::{Goal, Minimise, Order};
 use crate::edit::{lift, resize, smaller::Editor};
 use crate::error::{Error, Result, within_limits};
 use crate::instance::{Case, Finding, Origin};
-use crate::mechanism::remarks::Remarks;
+use crate::mechanism::hosted::remarks::Remarks;
 use crate::number::Count;
 use crate::number::lanes::SimdLevel;
-use crate::strategy::{Closest, FINDINGS_PER_UNIT, Halt, Job, Lead, Strategy, Unit};
+use crate::strategy::{Candidate, Closest, FINDINGS_PER_UNIT, Halt, Job, Strategy, Unit};
 use crate::tiers::Tally;
 use std::sync::atomic::AtomicBool;
 
@@ -105,22 +105,23 @@ fn run_as_given(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Re
 /// A finding, with the family of profiles that it came from.
 pub(super) type Found = (Finding, &'static str);
 
-/// Has the back end draw the unit's cases, and follows the leads that it leaves.
+/// Has the back end draw the unit's cases, and follows the candidates that it leaves.
 pub(super) fn explore(backend: &dyn Backend, unit: &mut Unit) -> Result<Vec<Found>, Halt> {
     let job = unit.job;
     backend.explore(unit)?;
     let mut findings = Vec::new();
-    for lead in std::mem::take(&mut unit.leads) {
+    for candidate in std::mem::take(&mut unit.candidates) {
         unit.go_on()?;
         let fits = |case: &Case| job.max_agents.as_ref().is_none_or(|most| case.agents() <= *most);
-        let has_room = findings.len() < if lead.is_spare { 1 } else { FINDINGS_PER_UNIT };
-        let is_wanted = has_room && (fits(&lead.case) || lead.is_polished);
-        let followed = if is_wanted { within_limits(follow(backend, unit, &lead)) } else { Ok(Some(None)) };
+        let has_room = findings.len() < if candidate.is_spare { 1 } else { FINDINGS_PER_UNIT };
+        let is_wanted = has_room && (fits(&candidate.case) || candidate.is_polished);
+        let followed =
+            if is_wanted { within_limits(follow(backend, unit, &candidate)) } else { Ok(Some(None)) };
         let followed = followed.map_err(|error| match error {
-            Error::Check(reason) => Halt::Disagreement(Box::new(lead.case.clone()), reason),
+            Error::Check(reason) => Halt::Disagreement(Box::new(candidate.case.clone()), reason),
             other => other.into(),
         })?;
-        if !lead.is_counted {
+        if !candidate.is_counted {
             unit.tally.cases += 1;
             *match followed {
                 Some(Some(_)) => &mut unit.tally.violations,
@@ -129,22 +130,24 @@ pub(super) fn explore(backend: &dyn Backend, unit: &mut Unit) -> Result<Vec<Foun
             } += 1;
         }
         match followed {
-            Some(Some(finding)) if fits(&finding.instance().case) => findings.push((finding, lead.family)),
-            // Lifting may need more agents than the job has, which is no limit on size.
-            Some(None) if is_wanted && lead.is_counted && job.agents.is_none() => {
-                unit.oversized = Some(lead.case)
+            Some(Some(finding)) if fits(&finding.instance().case) => {
+                findings.push((finding, candidate.family))
             }
-            None => unit.oversized = Some(lead.case),
+            // Lifting may need more agents than the job has, which is no limit on size.
+            Some(None) if is_wanted && candidate.is_counted && job.agents.is_none() => {
+                unit.oversized = Some(candidate.case)
+            }
+            None => unit.oversized = Some(candidate.case),
             _ => {}
         }
     }
     Ok(findings)
 }
 
-/// The finding that a lead gives, for the mechanism itself unless the job asks for an anchor.
-fn follow(backend: &dyn Backend, unit: &Unit, lead: &Lead) -> Result<Option<Finding>> {
-    let (mut case, mut heavy) = (lead.case.clone(), lead.heavy.clone());
-    let report = match &lead.report {
+/// The finding that a candidate gives, for the mechanism itself unless the job asks for an anchor.
+fn follow(backend: &dyn Backend, unit: &Unit, candidate: &Candidate) -> Result<Option<Finding>> {
+    let (mut case, mut heavy) = (candidate.case.clone(), candidate.heavy.clone());
+    let report = match &candidate.report {
         Some(report) => report.clone(),
         None => match backend.settle(&case, Ask::rough(unit.simd))?.verdict {
             Verdict::Pays(report) => report,
@@ -158,7 +161,7 @@ fn follow(backend: &dyn Backend, unit: &Unit, lead: &Lead) -> Result<Option<Find
         heavy.extend(case.anchor.take());
     }
     let mut instance = case.reporting(report);
-    if !heavy.is_empty() || !lead.is_counted {
+    if !heavy.is_empty() || !candidate.is_counted {
         let Some(crowded) = lift::crowd(&instance, &heavy, CROWD_BITS)? else { return Ok(None) };
         instance = crowded;
     }
@@ -168,7 +171,7 @@ fn follow(backend: &dyn Backend, unit: &Unit, lead: &Lead) -> Result<Option<Find
     }
     // Taking agents away lowers the gain, so a search for that does it only to get under its limit.
     let is_too_large = unit.job.max_agents.as_ref().is_some_and(|most| instance.case.agents() > *most);
-    if lead.is_polished && (unit.job.goal == Goal::Agents || is_too_large) {
+    if candidate.is_polished && (unit.job.goal == Goal::Agents || is_too_large) {
         let min_agents = unit.job.agents.as_ref().map_or(0, |agents| *agents.start());
         let (order, mut checks) =
             (Order { min_agents, ..Order::new(Minimise::Agents, usize::MAX) }, 0..EDITS);

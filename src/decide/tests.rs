@@ -52,7 +52,7 @@ proptest! {
     #[test]
     fn the_paying_reports_of_any_rule_are_those_that_plain_evaluation_finds(case in small_case(&["rav", "anchored", "glob"])) {
         for (k, formula) in [(2, "g1^3"), (2, "1+z0^2"), (3, "min(g1,g2)/(1+g1)"), (3, "1/(g1*g2)")] {
-            assert_matches_a_grid(&weighted(&case, k, formula));
+            assert_matches_a_grid(&with_formula(&case, k, formula));
         }
         for (name, k) in [("optimal", 2), ("extremes", 3)] {
             assert_matches_a_grid(&Case { mechanism: Mechanism::named(name, k).unwrap(), anchor: None, ..case.clone() });
@@ -62,7 +62,7 @@ proptest! {
     #[test]
     fn the_gap_product_on_symbols_agrees_with_its_kernel(case in small_case(&["rav", "anchored", "glob"])) {
         let k = case.mechanism.k().clamp(2, 3);
-        let typed = weighted(&case, k, ["g1+0*z0", "min(g1*g2,2*g1*g2)"][k - 2]);
+        let typed = with_formula(&case, k, ["g1+0*z0", "min(g1*g2,2*g1*g2)"][k - 2]);
         prop_assert!(matches!(respond(&typed).unwrap(), Response::Cleared(_)));
     }
 }
@@ -74,7 +74,7 @@ fn the_kernel_and_a_formula_list_the_same_paying_reports() {
         let listed = respond_in_full(&record.case).unwrap().paying.unwrap();
         assert!(listed.iter().any(|range| range.contains(record.report.as_ref().unwrap())));
         let typed =
-            respond_in_full(&weighted(&record.case, 8, "g1*g2*g3*g4*g5*g6*g7")).unwrap().paying.unwrap();
+            respond_in_full(&with_formula(&record.case, 8, "g1*g2*g3*g4*g5*g6*g7")).unwrap().paying.unwrap();
         let rough = |paying: Vec<crate::PayingReports>| {
             let ends = paying.into_iter().flat_map(|range| [range.low, range.high]);
             Vec::from_iter(ends.map(|end| end.map(|end| crate::number::exact::approximate(&end, 8))))
@@ -86,7 +86,7 @@ fn the_kernel_and_a_formula_list_the_same_paying_reports() {
 #[test]
 fn a_lie_in_a_narrow_window_is_found() {
     let plain = case(Mechanism::named("glob", 2).unwrap(), "1000@0 3@-50", "2");
-    let answer = assert_matches_a_grid(&weighted(&plain, 2, "g1*(1+max(0,1-10^9*abs(g1-7/3)))"));
+    let answer = assert_matches_a_grid(&with_formula(&plain, 2, "g1*(1+max(0,1-10^9*abs(g1-7/3)))"));
     let paying = answer.paying.unwrap();
     assert!(paying.iter().any(|range| range.contains(&number("7/3"))));
     assert!(

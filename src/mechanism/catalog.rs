@@ -2,9 +2,9 @@
 
 use super::definition::{Defined, Definition};
 use super::evaluator::Evaluator;
+use super::formula::{Formula, Weight};
 use super::published::*;
-use super::weight::{Weight, Weighted};
-use super::{Mechanism, Parameters, Tilted, Volume};
+use super::{GapProduct, Mechanism, Parameters, Tilted};
 use crate::error::{Error, Result, quote, suggest};
 use crate::number::{Rational, exact::fraction};
 use std::sync::Arc;
@@ -14,8 +14,8 @@ type Build = fn(usize, &mut Parameters) -> Result<Arc<dyn Evaluator>>;
 
 /// Each mechanism's name, the parameters that it takes, and how it is made.
 const CATALOG: &[(&str, &[&str], Build)] = &[
-    ("rav", &["weight"], |k, given| weighted(Volume::Rav, k, given)),
-    ("glob", &["weight"], |k, given| weighted(Volume::Glob, k, given)),
+    ("rav", &["weight"], |k, given| with_formula(GapProduct::Rav, k, given)),
+    ("glob", &["weight"], |k, given| with_formula(GapProduct::Glob, k, given)),
     ("mix", &["share"], mix),
     ("tilted", &["tilt"], tilted),
     ("median", &[], defined::<median::Median>),
@@ -32,19 +32,21 @@ fn defined<D: Definition + Default>(_: usize, _: &mut Parameters) -> Result<Arc<
     Ok(Arc::new(Defined(D::default())))
 }
 
-fn weighted(volume: Volume, k: usize, given: &Parameters) -> Result<Arc<dyn Evaluator>> {
+fn with_formula(rule: GapProduct, k: usize, given: &Parameters) -> Result<Arc<dyn Evaluator>> {
     Ok(match &given.weight {
         Some(formula) => {
-            Arc::new(Weighted { weight: Weight::parse(formula, k)?, rav: volume == Volume::Rav })
+            Arc::new(Formula { weight: Weight::parse(formula, k)?, rav: rule == GapProduct::Rav })
         }
-        None => Arc::new(volume),
+        None => Arc::new(rule),
     })
 }
 
 fn mix(_: usize, given: &mut Parameters) -> Result<Arc<dyn Evaluator>> {
     match given.share.clone() {
         None => Err(Error::input("mix needs a share: the probability of running RAV_k")),
-        Some(share) if (Rational::ZERO..=Rational::ONE).contains(&share) => Ok(Arc::new(Volume::Mix(share))),
+        Some(share) if (Rational::ZERO..=Rational::ONE).contains(&share) => {
+            Ok(Arc::new(GapProduct::Mix(share)))
+        }
         Some(share) => Err(Error::input(format!("the share {share} is not between 0 and 1"))),
     }
 }

@@ -1,9 +1,9 @@
 //! What a mechanism says about itself, once. Nothing else in the engine asks which one it is.
 
+use super::Numerator;
+use super::formula::Formula;
 use super::hosted::Hosted;
-use super::numerator::Numerator;
-use super::weight::Weighted;
-use super::{Lottery, Reports, Tilted, Volume};
+use super::{GapProduct, Lottery, Reports, Tilted};
 use crate::error::Result;
 use crate::model::Profile;
 use crate::number::{Count, Rational};
@@ -28,8 +28,8 @@ impl Situation<'_> {
 
 /// How a mechanism's misreports can be settled. `backend::of` picks the back end by it.
 pub enum Method<'a> {
-    GapProduct(&'a Volume),
-    Formula(&'a Weighted),
+    GapProduct(&'a GapProduct),
+    Formula(&'a Formula),
     Tilted(&'a Tilted),
     /// It runs on symbols, and on nothing quicker.
     Symbolic(&'a dyn OnRegions),

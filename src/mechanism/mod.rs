@@ -4,38 +4,29 @@
 //! in a file of their own, with a line in the [`catalog`].
 
 mod catalog;
-pub mod chains;
 mod definition;
-mod enumerated;
 pub mod evaluator;
-pub mod exact_cost;
-pub mod fingerprint;
+pub mod formula;
+pub mod gap_product;
 pub mod hosted;
 pub mod lottery;
-mod max_cost;
-mod numerator;
 mod objective;
 mod optimum;
 mod published;
-pub mod remarks;
 mod reports;
 mod rule;
 mod sample;
 mod tilted;
-mod volume;
-mod volume_lottery;
-mod volume_welfare;
-pub mod weight;
 mod welfare;
 
 pub use definition::{Definition, Outcomes, lottery_of};
+pub use gap_product::GapProduct;
+pub use gap_product::numerator::Numerator;
 pub use lottery::Lottery;
-pub use numerator::Numerator;
 pub use objective::Objective;
 pub use reports::{Reports, describe};
 pub use rule::Rule;
 pub use tilted::Tilted;
-pub use volume::Volume;
 pub use welfare::Welfare;
 
 use crate::error::{Error, Result};
@@ -45,7 +36,7 @@ use crate::number::{Count, Rational, exact::brief};
 use crate::symbolic::regions::Formal;
 use evaluator::{Evaluator, Method, Traits};
 use hosted::Hosted;
-use remarks::Remarks;
+use hosted::remarks::Remarks;
 use serde_json::{Map, Value};
 use std::{fmt, sync::Arc};
 
@@ -168,9 +159,10 @@ impl Mechanism {
         truth: &Formal,
         report: &Formal,
     ) -> Result<Formal> {
-        let by_sets = |share, tilt| enumerated::cost(self.k, &share, tilt, &others.with(report), truth);
+        let by_sets =
+            |share, tilt| gap_product::enumerated::cost(self.k, &share, tilt, &others.with(report), truth);
         match self.evaluator.method() {
-            Method::GapProduct(volume) => by_sets(volume.share(), &Rational::ZERO),
+            Method::GapProduct(rule) => by_sets(rule.share(), &Rational::ZERO),
             Method::Tilted(rule) => by_sets(Rational::ONE, &rule.tilt),
             Method::Formula(rule) => rule.cost_on_symbols(self.k, &others.with(report), truth),
             Method::Symbolic(rule) => rule.formal_cost(self.k, others, truth, report),

@@ -94,8 +94,8 @@ impl<T: Real> Real for Double<T> {
 
     /// Only the leading float of the minimum, which is all that its sign needs.
     #[inline(always)]
-    fn least(&self, other: &Self) -> Self {
-        Self::new(self.high.least(&other.high))
+    fn smaller(&self, other: &Self) -> Self {
+        Self::new(self.high.smaller(&other.high))
     }
 
     #[inline(always)]

@@ -65,7 +65,7 @@ impl Field for Interval {
         }
     }
     fn smaller(&self, other: &Self) -> Self {
-        self.least(other)
+        Real::smaller(self, other)
     }
     fn may_be_negative(&self) -> bool {
         self.low < 0.0
@@ -107,7 +107,7 @@ impl<L: Lanes> Ball<L> {
 #[inline(always)]
 fn size<L: Lanes>(value: L) -> L {
     let zero = value.constant(0);
-    zero.minus(&value.least(&zero.minus(&value)))
+    zero.minus(&value.smaller(&zero.minus(&value)))
 }
 
 impl<L: Lanes> Number for Ball<L> {
@@ -167,12 +167,12 @@ impl<L: Lanes> Field for Ball<L> {
                 return *zero;
             }
         }
-        let low = self.middle.minus(&self.radius).least(&other.middle.minus(&other.radius));
-        let high = self.middle.plus(&self.radius).least(&other.middle.plus(&other.radius));
+        let low = self.middle.minus(&self.radius).smaller(&other.middle.minus(&other.radius));
+        let high = self.middle.plus(&self.radius).smaller(&other.middle.plus(&other.radius));
         // The term times 0 keeps a NaN, which a minimum would drop.
         let mut radius = high.minus(&low);
         radius.add_product(&self.radius.plus(&other.radius), &low.constant(0));
-        let middle = self.middle.least(&other.middle);
+        let middle = self.middle.smaller(&other.middle);
         Self::after_rounding(middle, radius)
     }
 

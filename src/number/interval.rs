@@ -97,7 +97,7 @@ impl Real for Interval {
         }
     }
 
-    fn least(&self, other: &Self) -> Self {
+    fn smaller(&self, other: &Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.min(other.high) }
     }
 

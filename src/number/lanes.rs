@@ -92,7 +92,7 @@ impl<S: Simd> Real for Vector<S> {
     }
     /// Levels differ on NaN, which callers must rule out.
     #[inline(always)]
-    fn least(&self, other: &Self) -> Self {
+    fn smaller(&self, other: &Self) -> Self {
         Self(self.0.min(other.0))
     }
     #[inline(always)]

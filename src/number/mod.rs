@@ -47,7 +47,7 @@ pub trait Real: Number + Copy {
     fn float(&self, value: f64) -> Self;
     fn over(&self, other: &Self) -> Self;
     /// If either is NaN, it gives one of the two.
-    fn least(&self, other: &Self) -> Self;
+    fn smaller(&self, other: &Self) -> Self;
     /// Whether it is surely at least 0, in every lane.
     fn is_never_negative(&self) -> bool;
 }
@@ -105,7 +105,7 @@ impl Real for f64 {
         self / other
     }
     #[inline(always)]
-    fn least(&self, other: &Self) -> Self {
+    fn smaller(&self, other: &Self) -> Self {
         if self < other { *self } else { *other }
     }
     #[inline(always)]

@@ -21,12 +21,12 @@ pub trait Float:
     fn is_well_in_range(self) -> bool;
 
     #[inline(always)]
-    fn lesser(self, other: Self) -> Self {
+    fn smaller(self, other: Self) -> Self {
         if self < other { self } else { other }
     }
 
     #[inline(always)]
-    fn greater(self, other: Self) -> Self {
+    fn larger(self, other: Self) -> Self {
         if self > other { self } else { other }
     }
 }

@@ -73,7 +73,7 @@ impl Real for Counting<'_> {
     fn over(&self, _: &Self) -> Self {
         *self
     }
-    fn least(&self, _: &Self) -> Self {
+    fn smaller(&self, _: &Self) -> Self {
         *self
     }
     fn is_never_negative(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::mechanism::evaluator::RatioBound;
-use crate::mechanism::remarks::Remarks;
+use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::Rational;

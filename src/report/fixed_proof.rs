@@ -3,7 +3,7 @@
 use super::words::counted;
 use crate::instance::Instance;
 use crate::mechanism::describe;
-use crate::mechanism::remarks::Remarks;
+use crate::mechanism::hosted::remarks::Remarks;
 use crate::number::exact::brief;
 use crate::prove::fixed::FixedAttempt;
 use crate::symbolic::regions::Obstacle;

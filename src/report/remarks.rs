@@ -2,7 +2,7 @@
 
 use super::words::{amount, counted, with_decimal};
 use crate::mechanism::describe;
-use crate::mechanism::remarks::{FloatLie, Form, Remarks, Written};
+use crate::mechanism::hosted::remarks::{Form, Lead, Remarks, Written};
 use crate::number::Count;
 use std::collections::BTreeMap;
 
@@ -11,7 +11,7 @@ fn agents(count: &Written) -> String {
 }
 
 /// Tells one lie in floats.
-fn lead(lie: &FloatLie) -> String {
+fn lead(lie: &Lead) -> String {
     let [truthful, misreport] = [lie.truthful_cost_approx, lie.misreport_cost_approx].map(|cost| cost as f32);
     format!(
         "With the others at {}, an agent at {} reports {}, and her cost falls from about {truthful} to {misreport}.",

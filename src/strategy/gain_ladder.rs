@@ -26,13 +26,13 @@ pub const HEAVIEST: f64 = 8.0;
 
 /// A profile in floats, with a report at the distance of one of its rungs.
 #[derive(Clone, Debug)]
-pub struct FloatLie {
+pub struct RoughLie {
     pub folded: Folded<f64>,
     pub rung: usize,
     pub side: Side,
 }
 
-impl FloatLie {
+impl RoughLie {
     /// The exact instance, with her true location at 0 and so many significant digits in each gap
     /// and each count. It is `None` if a number is not finite.
     pub fn exact(&self, mechanism: &Mechanism, gap_digits: usize, count_digits: usize) -> Option<Instance> {
@@ -56,7 +56,7 @@ impl FloatLie {
 }
 
 /// Draws a ladder with so many `rungs`, and with about `agents` in all or fewer.
-pub fn draw(rng: &mut impl Rng, k: usize, rungs: usize, agents: f64, anchored: bool) -> FloatLie {
+pub fn draw(rng: &mut impl Rng, k: usize, rungs: usize, agents: f64, anchored: bool) -> RoughLie {
     let digits = libm::log10(agents / (rungs + OTHER_SITES) as f64).max(0.0);
     let mut between = |low: f64, high: f64| low + (high - low) * rng.random::<f64>();
     let lead = (digits * between(0.05, 0.4)).min(HEAVIEST);
@@ -81,7 +81,7 @@ pub fn draw(rng: &mut impl Rng, k: usize, rungs: usize, agents: f64, anchored: b
         all.push(Rung { gap, left: count.round(), right: 0.0 });
         reached += gap;
     }
-    FloatLie {
+    RoughLie {
         folded: Folded { crowd, rungs: all, anchor: anchored.then_some(1) },
         rung: 0,
         side: Side::Left,

@@ -13,4 +13,4 @@ mod unit;
 
 pub use job::{Job, Strategy, parse_sites};
 pub use sifter::Sifter;
-pub use unit::{Closest, FINDINGS_PER_UNIT, Halt, Lead, Unit, stream_key};
+pub use unit::{Candidate, Closest, FINDINGS_PER_UNIT, Halt, Unit, stream_key};

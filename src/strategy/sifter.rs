@@ -1,6 +1,6 @@
 //! A unit whose cases go through a kernel's lanes.
 
-use super::{Closest, Halt, Lead, Unit, agents};
+use super::{Candidate, Closest, Halt, Unit, agents};
 use crate::instance::Case;
 use crate::model::Folded;
 use crate::tiers::{Disagreement, Kernel, Sieve};
@@ -53,17 +53,17 @@ impl<'s, 'a> Sifter<'s, 'a> {
         self.unit.go_on()
     }
 
-    /// Hands the unit the counts, the closest call, and the smallest violation as a spare lead.
+    /// Hands the unit the counts, the closest call, and the smallest violation as a spare candidate.
     pub fn finish(self) {
         let (mechanism, unit) = (&self.unit.job.mechanism, self.unit);
         unit.tally.add(&self.sieve.tally);
         unit.closest = self.sieve.closest.and_then(|(closeness, case)| {
             Some(Closest { closeness: NotNan::new(closeness).ok()?, mechanism: mechanism.clone(), case })
         });
-        let lead = |(folded, family)| Lead {
+        let candidate = |(folded, family)| Candidate {
             is_spare: true,
-            ..Lead::new(Case::unfolded(mechanism, &folded), None, family)
+            ..Candidate::new(Case::unfolded(mechanism, &folded), None, family)
         };
-        unit.leads.extend(self.smallest.map(lead));
+        unit.candidates.extend(self.smallest.map(candidate));
     }
 }

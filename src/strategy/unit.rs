@@ -61,7 +61,7 @@ impl Closest {
 
 /// A violation, or the promise of one, that the search is to turn into a finding.
 #[derive(Clone, Debug)]
-pub struct Lead {
+pub struct Candidate {
     /// If it has an anchor that the job did not ask for, agents are added there.
     pub case: Case,
     /// Without one, the case must be known to be violated, and its best report is sought.
@@ -71,13 +71,13 @@ pub struct Lead {
     pub family: &'static str,
     /// Whether the tally has it as a violation already. If not, it counts by how it ends.
     pub is_counted: bool,
-    /// Whether it is followed only if the leads before it gave no finding.
+    /// Whether it is followed only if the candidates before it gave no finding.
     pub is_spare: bool,
     /// Whether its finding is shrunk by a few exact edits.
     pub is_polished: bool,
 }
 
-impl Lead {
+impl Candidate {
     /// A violation that has been counted.
     pub fn new(case: Case, report: Option<Rational>, family: &'static str) -> Self {
         Self {
@@ -102,7 +102,7 @@ pub struct Unit<'a> {
     /// The unit's only source of chance.
     pub rng: Xoshiro256PlusPlus,
     pub tally: Tally,
-    pub leads: Vec<Lead>,
+    pub candidates: Vec<Candidate>,
     /// A case that met a limit before it could be settled.
     pub oversized: Option<Case>,
     pub closest: Option<Closest>,
@@ -125,7 +125,7 @@ impl<'a> Unit<'a> {
             simd,
             rng: Xoshiro256PlusPlus::from_seed(stream_key(job.seed, index)),
             tally: Tally::default(),
-            leads: Vec::new(),
+            candidates: Vec::new(),
             oversized: None,
             closest: None,
             peak_rho: None,

@@ -43,7 +43,7 @@ impl Range {
     pub fn of(case: &Folded<f64>) -> Self {
         let (mut shortest, mut reach, mut agents) = (f64::INFINITY, 0.0, case.crowd + 1.0);
         for rung in &case.rungs {
-            shortest = shortest.least(if rung.gap > 0.0 { &rung.gap } else { &f64::INFINITY });
+            shortest = shortest.smaller(if rung.gap > 0.0 { &rung.gap } else { &f64::INFINITY });
             reach += rung.gap;
             agents += rung.left + rung.right;
         }

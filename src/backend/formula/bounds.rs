@@ -1,9 +1,9 @@
 //! The approximate tiers for weight formulas: sound bounds on an agent's cost for given reports.
 
-use crate::backend::probes;
+use crate::backend::sample;
 use crate::error::Result;
 use crate::instance::Case;
-use crate::mechanism::weight::{Line, Weighted};
+use crate::mechanism::formula::{Formula, Line};
 use crate::number::exact::to_float;
 use crate::number::lanes::{LANES, LaneWork, Lanes, Pack, SimdLevel};
 use crate::number::{Ball, Interval, Number, Rational};
@@ -11,18 +11,18 @@ use fearless_simd::Simd;
 
 /// The paying report that gains most among those tried, if there is one. Each goes through floats
 /// in lanes, then intervals, and then exact fractions.
-pub fn paying_report(case: &Case, weighted: &Weighted, simd: SimdLevel) -> Result<Option<Rational>> {
-    let truthful = on_intervals(case, weighted, &case.truth);
+pub fn paying_report(case: &Case, rule: &Formula, simd: SimdLevel) -> Result<Option<Rational>> {
+    let truthful = on_intervals(case, rule, &case.truth);
     if truthful.is_zero() || (truthful.low <= 0.0 && case.cost(&case.truth)?.is_zero()) {
         return Ok(None);
     }
     let mut open: Vec<(Interval, Rational)> = Vec::new();
-    for group in probes::reports(case) {
-        let bounds = in_lanes(case, weighted, &group, simd).into_iter().zip(group);
+    for group in sample::reports(case) {
+        let bounds = in_lanes(case, rule, &group, simd).into_iter().zip(group);
         open.extend(bounds.filter(|(cost, _)| cost.low < truthful.high));
     }
     // Intervals rank what is left, since unlike the lanes they do not depend on the SIMD level.
-    open.iter_mut().for_each(|(cost, report)| *cost = on_intervals(case, weighted, report));
+    open.iter_mut().for_each(|(cost, report)| *cost = on_intervals(case, rule, report));
     open.retain(|(cost, _)| cost.low < truthful.high);
     open.sort_by(|a, b| a.0.high.total_cmp(&b.0.high));
     for (_, report) in open {
@@ -33,14 +33,14 @@ pub fn paying_report(case: &Case, weighted: &Weighted, simd: SimdLevel) -> Resul
     Ok(None)
 }
 
-fn on_intervals(case: &Case, weighted: &Weighted, report: &Rational) -> Interval {
-    let line = weighted.line(case.situation(), report).map(Interval::of);
-    line.cost(&weighted.weight, weighted.rav).unwrap_or(Interval::WHOLE)
+fn on_intervals(case: &Case, rule: &Formula, report: &Rational) -> Interval {
+    let line = rule.line(case.situation(), report).map(Interval::of);
+    line.cost(&rule.weight, rule.rav).unwrap_or(Interval::WHOLE)
 }
 
 /// Bounds for up to eight reports that lie between the same two sites, from floats in lanes.
-fn in_lanes(case: &Case, weighted: &Weighted, reports: &[Rational], simd: SimdLevel) -> Vec<Interval> {
-    let lines: Vec<_> = reports.iter().map(|report| weighted.line(case.situation(), report)).collect();
+fn in_lanes(case: &Case, rule: &Formula, reports: &[Rational], simd: SimdLevel) -> Vec<Interval> {
+    let lines: Vec<_> = reports.iter().map(|report| rule.line(case.situation(), report)).collect();
     let mut numbers: Vec<(Pack, bool)> = Vec::new();
     let layout = lines[0].map(|value| {
         numbers.push((Pack([to_float(value); LANES]), value.is_zero()));
@@ -52,7 +52,7 @@ fn in_lanes(case: &Case, weighted: &Weighted, reports: &[Rational], simd: SimdLe
             slots.next().map(|slot| (slot.0.0[lane], slot.1) = (to_float(value), slot.1 && value.is_zero()))
         });
     }
-    let (middle, radius) = simd.run(Costs { layout, numbers, weighted, lanes: reports.len() });
+    let (middle, radius) = simd.run(Costs { layout, numbers, rule, lanes: reports.len() });
     let bounds = |lane: usize| {
         Interval::point(middle.0[lane]).plus(&Interval { low: -radius.0[lane], high: radius.0[lane] })
     };
@@ -65,7 +65,7 @@ struct Costs<'a> {
     /// Indices into `numbers`, each of which says whether it is exactly 0.
     layout: Line<usize>,
     numbers: Vec<(Pack, bool)>,
-    weighted: &'a Weighted,
+    rule: &'a Formula,
     lanes: usize,
 }
 
@@ -80,7 +80,7 @@ impl LaneWork for Costs<'_> {
                 .map(|&index| Ball::rounded(zero.load(&self.numbers[index].0, first), self.numbers[index].1));
             let cost = zero.enter(
                 #[inline(always)]
-                || line.cost(&self.weighted.weight, self.weighted.rav),
+                || line.cost(&self.rule.weight, self.rule.rav),
             );
             if let Ok(cost) = cost {
                 cost.middle.store(&mut middle, first);
@@ -120,10 +120,10 @@ mod tests {
         fn every_enclosure_of_a_random_formula_holds_the_exact_cost(
             case in small_case(&["rav", "anchored", "glob"]), formula in formula(), report in location(),
         ) {
-            let (case, reports) = (weighted(&case, 3, &formula), [report]);
-            let in_lanes = |simd| in_lanes(&case, weighted_of(&case.mechanism), &reports, simd)[0];
+            let (case, reports) = (with_formula(&case, 3, &formula), [report]);
+            let in_lanes = |simd| in_lanes(&case, formula_of(&case.mechanism), &reports, simd)[0];
             let exact = case.cost(&reports[0]);
-            for bounds in SimdLevel::available().into_iter().map(in_lanes).chain([on_intervals(&case, weighted_of(&case.mechanism), &reports[0])]) {
+            for bounds in SimdLevel::available().into_iter().map(in_lanes).chain([on_intervals(&case, formula_of(&case.mechanism), &reports[0])]) {
                 match &exact {
                     Ok(exact) => {
                         prop_assert!(from_float(bounds.low).is_none_or(|low| low <= *exact), "{bounds:?}");
@@ -141,9 +141,9 @@ mod tests {
         #[test]
         fn both_tiers_enclose_the_exact_cost_tightly(case in small_case(&["rav", "anchored", "glob"]), start in location()) {
             for formula in ["g1^2*g2", "1/(1/g1+1/g2)", "min(g1,g2)*max(g1,1/3)", "abs(z0)+z2-z1+1"] {
-                let case = weighted(&case, 3, formula);
+                let case = with_formula(&case, 3, formula);
                 let reports: Vec<_> = (1..=8).map(|step| &start + fraction(step, 19)).collect();
-                let weight = weighted_of(&case.mechanism);
+                let weight = formula_of(&case.mechanism);
                 let mut tiers: Vec<_> = SimdLevel::available().into_iter().map(|simd| in_lanes(&case, weight, &reports, simd)).collect();
                 tiers.push(reports.iter().map(|report| on_intervals(&case, weight, report)).collect());
                 for (lane, report) in reports.iter().enumerate() {

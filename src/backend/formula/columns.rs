@@ -1,7 +1,7 @@
 //! A formula over many sets at once, in floats. Each operation runs down a whole column of sets, so
 //! the processor's lanes are full and the formula is interpreted once for all of them.
 
-use crate::mechanism::weight::{Expression, Operator, Weight};
+use crate::mechanism::formula::{Expression, Operator, Weight};
 use crate::number::exact::to_float;
 use crate::number::lanes::LANES;
 use crate::number::wide::Float;
@@ -133,8 +133,8 @@ impl<T: Float> Columns<T> {
                 Operator::Add => update(out, a, b, |_, a, b| a + b),
                 Operator::Subtract => update(out, a, b, |_, a, b| a - b),
                 Operator::Multiply => update(out, a, b, |_, a, b| a * b),
-                Operator::Min => update(out, a, b, |_, a, b| a.lesser(b)),
-                Operator::Max => update(out, a, b, |_, a, b| a.greater(b)),
+                Operator::Min => update(out, a, b, |_, a, b| a.smaller(b)),
+                Operator::Max => update(out, a, b, |_, a, b| a.larger(b)),
                 Operator::Divide => {
                     update(out, a, b, |_, a, b| a / b);
                     undefined |= b.iter().fold(false, |any, &divisor| any | (divisor == zero));

@@ -2,7 +2,7 @@
 //! of sketches. A weight with a bounded ratio fails one or the other somewhere.
 
 use super::sketch::{Role, Sketch};
-use crate::mechanism::weight::Weight;
+use crate::mechanism::formula::Weight;
 use crate::number::exact::to_float;
 use rand::RngExt;
 use rand::seq::IndexedRandom;

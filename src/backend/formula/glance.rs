@@ -7,9 +7,9 @@
 use super::columns::{Columns, Rows, rows_of, update};
 use super::points::Points;
 use crate::backend::case_by_case::Drawn;
-use crate::backend::probes::{Probe, probes};
-use crate::mechanism::weight::Weighted;
-use crate::mechanism::weight::multisets::Multisets;
+use crate::backend::sample::{SampledReport, groups};
+use crate::mechanism::formula::Formula;
+use crate::mechanism::formula::multisets::Multisets;
 use crate::number::wide::Float;
 
 /// A gain below this share of her cost may be rounding, and is not worth an exact test.
@@ -21,7 +21,7 @@ pub enum Glance {
     /// No sampled report seems to pay.
     Clean,
     /// This one seems to pay the most.
-    Suspect(Probe),
+    Suspect(SampledReport),
     /// A weight is negative or out of range, or the fallback rule may apply.
     Unclear,
 }
@@ -37,7 +37,7 @@ pub struct Layout {
     counts: Vec<f64>,
     anchor: Option<usize>,
     /// The first is the truth.
-    reports: Vec<Probe>,
+    reports: Vec<SampledReport>,
 }
 
 /// For each anchor, and last for all sets, a column of total weights and one of weighted costs.
@@ -73,7 +73,7 @@ impl<T: Float> Sums<T> {
 }
 
 impl Layout {
-    pub fn new(drawn: &Drawn, k: usize, weighted: &Weighted) -> Self {
+    pub fn new(drawn: &Drawn, k: usize, rule: &Formula) -> Self {
         let (mut gaps, mut counts, mut anchor, mut pending) =
             (Vec::new(), vec![drawn.folded.crowd], None, 0.0);
         for (index, rung) in drawn.folded.rungs.iter().enumerate() {
@@ -95,13 +95,13 @@ impl Layout {
                 counts.push(rung.right);
             }
         }
-        let honest = Probe { from: truth, span: (0, 0), share: (0, 1) };
+        let honest = SampledReport { from: truth, span: (0, 0), share: (0, 1) };
         let reports = [honest]
             .into_iter()
-            .chain(probes(counts.len(), truth, drawn.sites).into_iter().flatten())
+            .chain(groups(counts.len(), truth, drawn.sites).into_iter().flatten())
             .collect();
         let points = Points::new(&gaps, truth, drawn.truth.into());
-        let (rav, repeats) = (weighted.rav, if weighted.weight.shuns_coincidence { 1 } else { k });
+        let (rav, repeats) = (rule.rav, if rule.weight.shuns_coincidence { 1 } else { k });
         Self { k, rav, repeats, points, counts, anchor: anchor.map(|steps| truth - steps), reports }
     }
 
@@ -167,10 +167,17 @@ impl Layout {
     fn with_her<T: Float>(&self, columns: &mut Columns<T>, rows: usize) -> Option<Sums<T>> {
         let (zero, points, count) = (T::from(0.0), &self.points, self.counts.len());
         let column = |value: &dyn Fn(usize, f64) -> f64| -> Rows<T> {
-            let step = |probe: &Probe| {
-                points.offset(probe.span.0, probe.span.1) * probe.share.0 as f64 / f64::from(probe.share.1)
+            let step = |sampled: &SampledReport| {
+                points.offset(sampled.span.0, sampled.span.1) * sampled.share.0 as f64
+                    / f64::from(sampled.share.1)
             };
-            rows_of(self.reports.iter().cycle().take(rows).map(|probe| value(probe.from, step(probe)).into()))
+            rows_of(
+                self.reports
+                    .iter()
+                    .cycle()
+                    .take(rows)
+                    .map(|sampled| value(sampled.from, step(sampled)).into()),
+            )
         };
         // This is how far each point lies to the right of each report.
         let ahead: Vec<Rows<T>> =
@@ -198,7 +205,7 @@ impl Layout {
             for (index, &member) in members.iter().enumerate() {
                 let (before, after, ahead) = (width(index), width(index + 1), &ahead[member]);
                 update(columns.gap(index), ahead, ahead, |_, ahead, _| {
-                    before.lesser(ahead).greater(after.lesser(zero - ahead))
+                    before.smaller(ahead).larger(after.smaller(zero - ahead))
                 });
             }
             for index in 0..if columns.reads_locations { self.k } else { 0 } {
@@ -210,14 +217,14 @@ impl Layout {
                     bound(members.get(index), f64::MAX),
                 );
                 update(columns.location(index), &report, &report, |_, report, _| {
-                    report.greater(low).lesser(high)
+                    report.larger(low).smaller(high)
                 });
             }
             let (ways, nearest, formula) =
                 (self.ways::<T>(members), T::from(points.nearest(members).1), columns.run());
-            update(&mut lowest, formula, formula, |lowest, weight, _| weight.lesser(lowest));
+            update(&mut lowest, formula, formula, |lowest, weight, _| weight.smaller(lowest));
             update(&mut weights, formula, formula, |_, weight, _| weight * ways);
-            update(&mut costs, &weights, &lie, |_, weight, lie| weight * lie.lesser(nearest));
+            update(&mut costs, &weights, &lie, |_, weight, lie| weight * lie.smaller(nearest));
             run.add(0, &weights, &costs);
             for group in self.anchors(last) {
                 sums.add(group, &weights, &costs);
@@ -265,7 +272,7 @@ impl Layout {
     }
 
     #[cfg(test)]
-    pub fn reports(&self) -> &[Probe] {
+    pub fn reports(&self) -> &[SampledReport] {
         &self.reports
     }
 }

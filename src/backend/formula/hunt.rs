@@ -4,11 +4,11 @@ use super::columns::Columns;
 use super::families::{self, GEOMETRIC_LADDER, LADDER_LENGTHS, Ladder, MOVING_AWAY, ten_to_between};
 use super::sketch::{Mark, Role, Sketch};
 use crate::backend::case_by_case::{POLISHING_STEPS, cost_steps};
-use crate::mechanism::weight::Weight;
+use crate::mechanism::formula::Weight;
 use crate::number::lanes::SimdLevel;
 use crate::number::wide::Wide;
 use crate::optimise::{Effort, Ending, Hill, maximise};
-use crate::strategy::{Halt, Lead, Unit};
+use crate::strategy::{Candidate, Halt, Unit};
 use rand::RngExt;
 use std::ops::RangeInclusive;
 
@@ -21,7 +21,7 @@ const ENOUGH: f64 = 1e-4;
 const MOVING_AWAY_DRAWS: usize = 2_000;
 const LADDER_DRAWS: usize = 24;
 /// Floats can promise a lie that exact arithmetic refuses, so a few are kept in reserve.
-const LEADS: usize = 3;
+const CANDIDATES: usize = 3;
 
 /// A hunt unit's effort, in seconds, and the hops in a row that may fail before it starts afresh.
 const CLIMBING: f64 = 1.5;
@@ -63,7 +63,7 @@ impl<'h, 'a> Hunter<'h, 'a> {
         for _ in 0..MOVING_AWAY_DRAWS {
             let scale = families::scale(&mut self.unit.rng, self.weight);
             let sketch = families::moving_away(&mut self.unit.rng, self.k, scale);
-            if self.offer(sketch, MOVING_AWAY) && self.paying.len() == LEADS {
+            if self.offer(sketch, MOVING_AWAY) && self.paying.len() == CANDIDATES {
                 break;
             }
         }
@@ -206,20 +206,24 @@ impl<'h, 'a> Hunter<'h, 'a> {
         surplus
     }
 
-    /// Leaves the sketches with the fewest sites as leads, in as few digits and agents as still pay.
+    /// Leaves the sketches with the fewest sites as candidates, in as few digits and agents as still pay.
     fn finish(mut self, polish: bool) {
         let mut paying = std::mem::take(&mut self.paying);
         paying.sort_by_key(|(sketch, _)| sketch.sites());
-        let leads: Vec<Lead> =
-            paying.iter().filter_map(|(sketch, family)| self.lead(sketch, family)).take(LEADS).collect();
-        for lead in leads {
-            let is_polished =
-                polish && cost_steps(&lead.case.mechanism, lead.case.others.sites().len()) < POLISHING_STEPS;
-            self.unit.leads.push(Lead { is_spare: true, is_polished, ..lead });
+        let candidates: Vec<Candidate> = paying
+            .iter()
+            .filter_map(|(sketch, family)| self.candidate(sketch, family))
+            .take(CANDIDATES)
+            .collect();
+        for candidate in candidates {
+            let is_polished = polish
+                && cost_steps(&candidate.case.mechanism, candidate.case.others.sites().len())
+                    < POLISHING_STEPS;
+            self.unit.candidates.push(Candidate { is_spare: true, is_polished, ..candidate });
         }
     }
 
-    fn lead(&mut self, sketch: &Sketch, family: &'static str) -> Option<Lead> {
+    fn candidate(&mut self, sketch: &Sketch, family: &'static str) -> Option<Candidate> {
         let (k, wide, job) = (self.k, &mut self.wide, self.unit.job);
         let mut pays = |sketch: &Sketch| sketch.surplus(k, wide) > ENOUGH / 2.0;
         // Four digits keep a ladder's round numbers as they are.
@@ -238,6 +242,6 @@ impl<'h, 'a> Hunter<'h, 'a> {
             }
             sketch = fewer;
         }
-        sketch.lead(&job.mechanism, job.anchored, digits, family)
+        sketch.candidate(&job.mechanism, job.anchored, digits, family)
     }
 }

@@ -10,12 +10,12 @@ mod points;
 mod sketch;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, affordable_sites, cost_steps, sampled};
-use super::{Ask, Backend, Settlement, Verdict, probes, settle};
+use super::{Ask, Backend, Settlement, Verdict, sample, settle};
 use crate::error::Result;
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
+use crate::mechanism::formula::Formula;
 use crate::mechanism::lottery::binomial;
-use crate::mechanism::weight::Weighted;
 use crate::number::lanes::{LaneWork, Lanes, SimdLevel};
 use crate::number::wide::Wide;
 use crate::strategy::{Halt, Strategy, Unit};
@@ -28,38 +28,35 @@ use hunt::Hunter;
 const MAX_AUDIT_SITES: usize = 200;
 
 #[derive(Clone, Copy)]
-pub struct Formula<'a> {
+pub struct FormulaBackend<'a> {
     pub mechanism: &'a Mechanism,
-    pub weighted: &'a Weighted,
+    pub rule: &'a Formula,
 }
 
-impl Formula<'_> {
+impl FormulaBackend<'_> {
     /// The steps of a glance: each set of k − 1 others meets each report, and each set of k is filled in.
     fn glancing_steps(&self, sites: usize) -> f64 {
         let k = self.mechanism.k();
-        (binomial(sites + k - 2, k - 1) * probes::count(sites) / 2.0 + binomial(sites + k - 1, k) * 8.0)
+        (binomial(sites + k - 2, k - 1) * sample::count(sites) / 2.0 + binomial(sites + k - 1, k) * 8.0)
             * k as f64
     }
 
     /// The steps of the sample that has error bounds, which can use a product's recurrence.
     fn bounding_steps(&self, sites: usize) -> f64 {
         let k = self.mechanism.k();
-        let sums = if self.weighted.weight.has_recurrence() {
-            (sites * sites) as f64
-        } else {
-            binomial(sites + k, k)
-        };
-        probes::count(sites) * (10.0 * sums + 2_000.0 * sites as f64) * k as f64
+        let sums =
+            if self.rule.weight.has_recurrence() { (sites * sites) as f64 } else { binomial(sites + k, k) };
+        sample::count(sites) * (10.0 * sums + 2_000.0 * sites as f64) * k as f64
     }
 }
 
-impl Backend for Formula<'_> {
+impl Backend for FormulaBackend<'_> {
     fn mechanism(&self) -> &Mechanism {
         self.mechanism
     }
 
     fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
-        settle::on_symbols(case, ask, || bounds::paying_report(case, self.weighted, ask.simd))
+        settle::on_symbols(case, ask, || bounds::paying_report(case, self.rule, ask.simd))
     }
 
     fn max_audit_sites(&self) -> usize {
@@ -67,7 +64,7 @@ impl Backend for Formula<'_> {
     }
 
     fn explore(&self, unit: &mut Unit) -> Result<(), Halt> {
-        let weight = &self.weighted.weight;
+        let weight = &self.rule.weight;
         case_by_case::explore(&mut InColumns::new(*self), unit, UNIT_STEPS)?;
         match unit.strategy {
             Strategy::Adversarial => Hunter::new(unit, weight).draw_families(),
@@ -87,14 +84,14 @@ impl Backend for Formula<'_> {
 
 /// A formula with its columns, which a unit keeps from case to case.
 struct InColumns<'a> {
-    formula: Formula<'a>,
+    formula: FormulaBackend<'a>,
     floats: Columns<f64>,
     wide: Columns<Wide>,
 }
 
 impl<'a> InColumns<'a> {
-    fn new(formula: Formula<'a>) -> Self {
-        let (weight, k) = (&formula.weighted.weight, formula.mechanism.k());
+    fn new(formula: FormulaBackend<'a>) -> Self {
+        let (weight, k) = (&formula.rule.weight, formula.mechanism.k());
         Self { formula, floats: Columns::new(weight, k), wide: Columns::new(weight, k) }
     }
 }
@@ -125,20 +122,20 @@ impl Sampler for InColumns<'_> {
     fn settling_steps(&self, drawn: &Drawn) -> Option<f64> {
         // There are a few pieces for each site, and each takes as long as a few costs. An average
         // over anchors raises the degree of her cost with every site.
-        let (sites, is_averaged) = (drawn.sites, self.formula.weighted.rav && drawn.folded.anchor.is_none());
+        let (sites, is_averaged) = (drawn.sites, self.formula.rule.rav && drawn.folded.anchor.is_none());
         let degree = if is_averaged { sites } else { 1 };
         Some(15.0 * ((sites + 1) * degree) as f64 * cost_steps(self.formula.mechanism, sites))
     }
 
     fn sample(&mut self, drawn: &Drawn, simd: SimdLevel) -> Result<(Verdict, f64)> {
-        let Formula { mechanism, weighted } = self.formula;
+        let FormulaBackend { mechanism, rule } = self.formula;
         let (glancing, bounding) =
             (self.formula.glancing_steps(drawn.sites), self.formula.bounding_steps(drawn.sites));
         let (mut glance, mut extra) = (Glance::Unclear, 0.0);
         if glancing < bounding
             && mechanism.evaluator().check_searchable(mechanism.k(), drawn.sites + 1).is_ok()
         {
-            let layout = Layout::new(drawn, mechanism.k(), weighted);
+            let layout = Layout::new(drawn, mechanism.k(), rule);
             glance = simd.run(Glancing(&layout, &mut self.floats));
             if matches!(glance, Glance::Unclear) {
                 // Wide floats run one at a time, and take some forty times as long.
@@ -147,13 +144,13 @@ impl Sampler for InColumns<'_> {
         }
         let (report, steps) = match glance {
             Glance::Clean => (None, 0.0),
-            Glance::Suspect(probe) => {
+            Glance::Suspect(sampled) => {
                 let case = drawn.case(mechanism);
-                let report = probe.report(&settle::cuts(&case));
+                let report = sampled.among(&settle::cuts(&case));
                 (case.pays(&report)?.then_some(report), 2.0 * cost_steps(mechanism, drawn.sites))
             }
             Glance::Unclear => {
-                (bounds::paying_report(&drawn.case(mechanism).checked()?, weighted, simd)?, bounding)
+                (bounds::paying_report(&drawn.case(mechanism).checked()?, rule, simd)?, bounding)
             }
         };
         Ok((sampled(report), extra + steps))

@@ -14,13 +14,13 @@ use super::columns::Columns;
 use super::points::Points;
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
+use crate::mechanism::formula::multisets::Multisets;
 use crate::mechanism::lottery::binomial;
-use crate::mechanism::weight::multisets::Multisets;
 use crate::model::Profile;
 use crate::number::exact::parse;
 use crate::number::wide::Float;
 use crate::number::{Count, Rational};
-use crate::strategy::Lead;
+use crate::strategy::Candidate;
 use crate::strategy::families::decimal;
 use dashu_base::UnsignedAbs;
 
@@ -240,13 +240,13 @@ impl Sketch {
     }
 
     /// The exact profile of a sketch that was rounded to `digits`, with one agent at each heavy site.
-    pub fn lead(
+    pub fn candidate(
         &self,
         mechanism: &Mechanism,
         anchored: bool,
         digits: usize,
         family: &'static str,
-    ) -> Option<Lead> {
+    ) -> Option<Candidate> {
         let exact = |value: f64| parse(&decimal(value, digits)).ok();
         let mut at = vec![Rational::ZERO];
         for mark in &self.marks[1..] {
@@ -268,7 +268,7 @@ impl Sketch {
             truth,
             anchor,
         };
-        Some(Lead { heavy, is_counted: false, ..Lead::new(case, Some(report), family) })
+        Some(Candidate { heavy, is_counted: false, ..Candidate::new(case, Some(report), family) })
     }
 }
 

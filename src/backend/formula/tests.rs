@@ -29,18 +29,18 @@ fn the_columns_give_the_exact_costs_at_every_report_of_the_sample() {
     for (turn, formula) in (0..36).zip(FORMULAS.iter().cycle()) {
         let (mechanism, anchored) =
             (mechanism(if turn % 3 == 0 { "glob" } else { "rav" }, formula), turn % 3 == 1);
-        let (weighted, job) = (
-            weighted_of(&mechanism),
+        let (rule, job) = (
+            formula_of(&mechanism),
             Job { sites: Some(4..=6), ..Job::new(mechanism.clone(), Strategy::Random, 1) },
         );
-        let mut sampler = InColumns::new(Formula { mechanism: &mechanism, weighted });
+        let mut sampler = InColumns::new(FormulaBackend { mechanism: &mechanism, rule });
         let drawn =
             case_by_case::draw(&sampler, &mut Unit::new(&job, turn, SimdLevel::Scalar, &stop), anchored);
-        let (case, layout) = (drawn.case(&mechanism), Layout::new(&drawn, 4, weighted));
+        let (case, layout) = (drawn.case(&mechanism), Layout::new(&drawn, 4, rule));
         let reports: Vec<_> =
-            layout.reports().iter().map(|probe| probe.report(&settle::cuts(&case))).collect();
-        assert_eq!(reports[1..], probes::reports(&case).concat());
-        let agents = if weighted.rav && !anchored { to_float(&case.agents().into()) } else { 1.0 };
+            layout.reports().iter().map(|sampled| sampled.among(&settle::cuts(&case))).collect();
+        assert_eq!(reports[1..], sample::reports(&case).concat());
+        let agents = if rule.rav && !anchored { to_float(&case.agents().into()) } else { 1.0 };
         let (floats, wide) =
             (layout.costs(&mut sampler.floats).unwrap(), layout.costs(&mut sampler.wide).unwrap());
         for ((report, floats), wide) in reports.iter().zip(floats).zip(wide) {
@@ -65,7 +65,7 @@ fn scattered() -> Sketch {
 fn the_gradient_matches_differences_of_the_surplus() {
     for formula in FORMULAS {
         let (sketch, mut columns) =
-            (scattered(), Columns::new(&weighted_of(&mechanism("rav", formula)).weight, 4));
+            (scattered(), Columns::new(&formula_of(&mechanism("rav", formula)).weight, 4));
         let (_, gradient) = sketch.gradient(4, &mut columns).unwrap();
         for (point, part) in (1..sketch.marks.len()).flat_map(|point| [(point, 0), (point, 1)]) {
             let mut at = |factor: f64| {
@@ -87,9 +87,10 @@ fn the_surplus_has_the_sign_of_the_exact_gain_once_the_heavy_sites_are_crowded()
     for name in ["rav", "glob"].repeat(30) {
         let mechanism = mechanism(name, "g1*g2*g3*(g1+g3)");
         let sketch = moving_away(&mut rng, 4, 1.0).rounded(7);
-        let surplus = sketch.surplus(4, &mut Columns::<f64>::new(&weighted_of(&mechanism).weight, 4));
-        let lead = sketch.lead(&mechanism, false, 7, "test").unwrap();
-        let crowded = lift::crowd(&lead.case.reporting(lead.report.unwrap()), &lead.heavy, 1).unwrap();
+        let surplus = sketch.surplus(4, &mut Columns::<f64>::new(&formula_of(&mechanism).weight, 4));
+        let candidate = sketch.candidate(&mechanism, false, 7, "test").unwrap();
+        let crowded =
+            lift::crowd(&candidate.case.reporting(candidate.report.unwrap()), &candidate.heavy, 1).unwrap();
         assert_eq!(surplus > 0.0, crowded.is_some(), "{surplus}");
         paying += usize::from(surplus > 0.0);
     }

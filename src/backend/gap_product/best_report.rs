@@ -6,7 +6,7 @@
 //! at the near end, so the bound is exact at the truth and its error falls as the width squared.
 
 use super::exact::Stretch;
-use crate::mechanism::{Volume, exact_cost::Entry};
+use crate::mechanism::gap_product::{GapProduct, exact_cost::Entry};
 use crate::model::Grid;
 use crate::model::{Folded, Side};
 use crate::number::exact::{bits, floor_scaled, fraction};
@@ -31,7 +31,7 @@ pub struct BestReport {
 /// Finds a report whose gain is within a factor of 1 + 2^(1 − `tolerance_bits`) of the best. Once
 /// it has a report, it looks at no more than `enough_stretches`.
 pub fn search(
-    volume: &Volume,
+    rule: &GapProduct,
     k: usize,
     grid: &Grid,
     anchor: Option<usize>,
@@ -41,7 +41,7 @@ pub fn search(
 ) -> BestReport {
     let distances = Folded::of(grid).distances();
     let thirds = grid.refined(3);
-    let terms_at = |report: Integer| volume.terms(k, &thirds, anchor, &report).0;
+    let terms_at = |report: Integer| rule.terms(k, &thirds, anchor, &report).0;
     let truthful = terms_at(Integer::ZERO);
     let slack = Rational::ONE + fraction(1, Integer::ONE << tolerance_bits);
     let mut best: Option<(Rational, Rational, Curve)> = None;

@@ -35,12 +35,12 @@ struct Least<T>(T, Extent);
 impl<T: Real> Visitor<T> for Least<T> {
     #[inline(always)]
     fn piece(&mut self, side: Side, _: usize, piece: Piece<T>) {
-        self.ray(side, piece.middle.least(&piece.end));
+        self.ray(side, piece.middle.smaller(&piece.end));
     }
 
     #[inline(always)]
     fn ray(&mut self, _: Side, slope: T) {
-        self.0 = self.0.least(&slope);
+        self.0 = self.0.smaller(&slope);
     }
 
     #[inline(always)]
@@ -77,7 +77,7 @@ pub fn read<I, T: Real, const CAP: usize>(
     outward(k, (case, load, trace), &totals, &weights, &mut least);
 
     let [left, right] = totals.volume_slopes(k, &crowd, case.anchor.is_some());
-    let steeper = left.plus(&right).minus(&left.least(&right));
+    let steeper = left.plus(&right).minus(&left.smaller(&right));
     Reading {
         margin: least.0,
         cost_sum: totals.cost,

@@ -5,7 +5,7 @@ use crate::backend::Backend;
 use crate::model::{Folded, Side};
 use crate::optimise::Effort;
 use crate::strategy::families::{FAMILIES, Family, Request};
-use crate::strategy::{Halt, Lead, Sifter, Unit};
+use crate::strategy::{Candidate, Halt, Sifter, Unit};
 use rand::{Rng, RngExt};
 
 /// The effort of a unit's climbs grows with its index, from the first of these to the last. So a search
@@ -79,8 +79,8 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
             let is_counted = job.agents_in_place_of(&paying.case.agents()).is_none();
             sifter
                 .unit
-                .leads
-                .push(Lead { is_counted, ..Lead::new(paying.case, Some(paying.report), family) });
+                .candidates
+                .push(Candidate { is_counted, ..Candidate::new(paying.case, Some(paying.report), family) });
         }
     }
     sifter.drain(family)

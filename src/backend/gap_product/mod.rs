@@ -20,7 +20,7 @@ use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Shrinking, Verdict
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
-use crate::mechanism::{Mechanism, Volume};
+use crate::mechanism::{GapProduct, Mechanism};
 use crate::model::{Folded, Profile};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Integer, Interval, Rational};
@@ -72,26 +72,26 @@ impl Kernel for VolumeKernel {
 }
 
 #[derive(Clone, Copy)]
-pub struct GapProduct<'a> {
+pub struct GapProductBackend<'a> {
     pub mechanism: &'a Mechanism,
-    pub volume: &'a Volume,
+    pub rule: &'a GapProduct,
 }
 
-impl GapProduct<'_> {
+impl GapProductBackend<'_> {
     /// What the lanes and the climber work on. A mix is two mechanisms at once, so it has none.
     fn target(&self) -> Option<Target> {
-        (!matches!(self.volume, Volume::Mix(_)))
-            .then(|| Target::new(self.mechanism.k(), *self.volume == Volume::Rav))
+        (!matches!(self.rule, GapProduct::Mix(_)))
+            .then(|| Target::new(self.mechanism.k(), *self.rule == GapProduct::Rav))
     }
 }
 
-impl Backend for GapProduct<'_> {
+impl Backend for GapProductBackend<'_> {
     fn mechanism(&self) -> &Mechanism {
         self.mechanism
     }
 
     fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
-        settle::settle(self.volume, case, ask)
+        settle::settle(self.rule, case, ask)
     }
 
     fn max_audit_sites(&self) -> usize {
@@ -99,7 +99,7 @@ impl Backend for GapProduct<'_> {
     }
 
     fn audit_screen(&self, reports: &Profile) -> Option<AuditScreen<'_>> {
-        let screen = audit::Screen::new(self.mechanism.k(), self.volume, reports, SimdLevel::best())?;
+        let screen = audit::Screen::new(self.mechanism.k(), self.rule, reports, SimdLevel::best())?;
         Some(Box::new(move |site| screen.clears(site)))
     }
 
@@ -142,7 +142,7 @@ impl Backend for GapProduct<'_> {
     }
 
     fn climb_gain(&self, request: &GainClimb, effort: &mut Effort) -> Option<Instance> {
-        gain::climb(self.mechanism, self.volume, request, effort)
+        gain::climb(self.mechanism, self.rule, request, effort)
     }
 
     /// A lie can at most halve her cost, with an anchor or without (`docs/theory/gain.md`).
@@ -162,7 +162,7 @@ impl Backend for GapProduct<'_> {
 }
 
 /// The kernel is quicker than any sample, so a mix's search settles every case.
-impl Sampler for GapProduct<'_> {
+impl Sampler for GapProductBackend<'_> {
     fn backend(&self) -> &dyn Backend {
         self
     }

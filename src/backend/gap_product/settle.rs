@@ -6,7 +6,7 @@ use crate::backend::settle::{cuts, survey};
 use crate::backend::{Ask, Precision, Settlement, Verdict};
 use crate::error::{Error, Result};
 use crate::instance::Case;
-use crate::mechanism::Volume;
+use crate::mechanism::GapProduct;
 use crate::model::{Folded, Grid, Side};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Integer, Rational};
@@ -23,21 +23,21 @@ const SYMBOLIC_CAP: f64 = 3e9;
 /// With more anchors than this they would only waste those seconds.
 const MAX_SYMBOLIC_ANCHORS: usize = 200;
 
-pub fn settle(volume: &Volume, case: &Case, ask: Ask) -> Result<Settlement> {
+pub fn settle(rule: &GapProduct, case: &Case, ask: Ask) -> Result<Settlement> {
     let (k, anchor) = (case.mechanism.k(), case.anchor_index());
     let grid = Grid::new(&case.others, &case.truth, &[]);
-    volume.check_size(k, &grid, anchor.is_some())?;
-    let (tier, stretches) = screen(volume, k, &grid, anchor, ask.simd);
+    rule.check_size(k, &grid, anchor.is_some())?;
+    let (tier, stretches) = screen(rule, k, &grid, anchor, ask.simd);
     if stretches.is_empty() {
         return Ok(Verdict::Cleared(tier).into());
     }
     let enough_stretches = match ask.precision {
-        Precision::Rough => ROUGH_DIGITS / Volume::digits(k, &grid).max(1) + 1,
+        Precision::Rough => ROUGH_DIGITS / GapProduct::digits(k, &grid).max(1) + 1,
         Precision::Fine => usize::MAX,
     };
     let best =
-        best_report::search(volume, k, &grid, anchor, &stretches, ask.precision as usize, enough_stretches);
-    let averaged = anchor.is_none() && *volume != Volume::Glob;
+        best_report::search(rule, k, &grid, anchor, &stretches, ask.precision as usize, enough_stretches);
+    let averaged = anchor.is_none() && *rule != GapProduct::Glob;
     let verdict = match best.report {
         Some(coordinate) => Verdict::Pays(grid.point(&coordinate)),
         None if !best.complete => Verdict::Undecided,
@@ -74,14 +74,14 @@ pub fn settle(volume: &Volume, case: &Case, ask: Ask) -> Result<Settlement> {
 /// The slowest tier that was needed, and the stretches in which a report pays under Glob_k or given
 /// some anchor. Outside those, no average of them can pay (the paper's anchorwise reduction).
 fn screen(
-    volume: &Volume,
+    rule: &GapProduct,
     k: usize,
     grid: &Grid,
     anchor: Option<usize>,
     simd: SimdLevel,
 ) -> (Tier, Vec<Stretch>) {
     let mut folded = Folded::of(grid);
-    let (distances, share) = (folded.distances(), volume.share());
+    let (distances, share) = (folded.distances(), rule.share());
     let (mut slowest, mut paying) = (Tier::F64, BTreeSet::new());
     let mut settle = |folded: &mut Folded<Integer>, anchors: &[Option<usize>], reflected: bool| {
         let (tier, open) = Sieve::screen(&VolumeKernel(k), simd, folded, anchors);

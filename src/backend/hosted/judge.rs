@@ -6,7 +6,7 @@ use crate::backend::settle::cuts;
 use crate::error::{Error, Result};
 use crate::instance::{Case, Instance};
 use crate::mechanism::Mechanism;
-use crate::mechanism::remarks::FloatLie;
+use crate::mechanism::hosted::remarks::Lead;
 use crate::number::Rational;
 use crate::number::exact::{fraction, to_float};
 use dashu_base::Abs;
@@ -27,7 +27,7 @@ const CANDIDATES: usize = 4;
 pub struct Judge<'a, G> {
     pub rule: &'a G,
     pub k: usize,
-    pub leads: RefCell<Vec<FloatLie>>,
+    pub leads: RefCell<Vec<Lead>>,
 }
 
 /// The reports that gain most, the best first.
@@ -112,12 +112,7 @@ impl<G: Guest> Judge<'_, G> {
             if pays_all_around(&instance)? {
                 let costs = instance.costs()?;
                 let costs = [&costs.truthful, &costs.misreport].map(to_float);
-                self.leads.borrow_mut().push(FloatLie::new(
-                    &case.others,
-                    &case.truth,
-                    &instance.report,
-                    costs,
-                ));
+                self.leads.borrow_mut().push(Lead::new(&case.others, &case.truth, &instance.report, costs));
                 return Ok(Verdict::Undecided);
             }
         }

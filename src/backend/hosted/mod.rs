@@ -26,7 +26,7 @@ use serde::{Deserialize, Serialize};
 const MAX_AUDIT_SITES: usize = 500;
 
 #[derive(Clone, Copy)]
-pub struct AtHost<'a> {
+pub struct HostedBackend<'a> {
     pub mechanism: &'a Mechanism,
     pub rule: &'a Hosted,
 }
@@ -79,13 +79,13 @@ impl From<Reply<Settled>> for Settlement {
     }
 }
 
-impl AtHost<'_> {
+impl HostedBackend<'_> {
     fn ask(&self, case: &Case, topic: Topic) -> Result<Settlement> {
         self.rule.ask::<Settled>(self.mechanism.k(), &case.others, topic).map(Settlement::from)
     }
 }
 
-impl Backend for AtHost<'_> {
+impl Backend for HostedBackend<'_> {
     fn mechanism(&self) -> &Mechanism {
         self.mechanism
     }

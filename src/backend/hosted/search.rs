@@ -3,15 +3,15 @@
 
 use super::super::case_by_case;
 use super::super::{Ask, Backend, Verdict};
-use super::AtHost;
+use super::HostedBackend;
 use crate::error::Result;
 use crate::instance::Case;
 use crate::mechanism::hosted::Topic;
-use crate::mechanism::remarks::Remarks;
+use crate::mechanism::hosted::remarks::Remarks;
 use crate::model::Profile;
 use crate::number::exact::fraction;
 use crate::number::{Count, Rational};
-use crate::strategy::{Halt, Job, Lead, Unit};
+use crate::strategy::{Candidate, Halt, Job, Unit};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
@@ -55,7 +55,7 @@ const FAMILIES: [(&str, Placing); 5] = [
 
 /// Tries cases until one pays. A rule that takes counts gives a third of its units to a few agents,
 /// whose cases are settled, and the rest to crowds, whose cases are sampled.
-pub fn explore(backend: AtHost, unit: &mut Unit) -> Result<(), Halt> {
+pub fn explore(backend: HostedBackend, unit: &mut Unit) -> Result<(), Halt> {
     let turn = if backend.rule.takes_counts { unit.index % 3 } else { 0 };
     let (extra, joins_only, mut can_settle) = (extra_size(unit), turn == 1, turn == 0);
     let mut steps = if joins_only { JOINING_STEPS } else { UNIT_STEPS };
@@ -82,7 +82,8 @@ pub fn explore(backend: AtHost, unit: &mut Unit) -> Result<(), Halt> {
             }
             Verdict::Pays(report) => {
                 unit.tally.violations += 1;
-                unit.leads.push(Lead { is_polished: true, ..Lead::new(case, Some(report), family) });
+                unit.candidates
+                    .push(Candidate { is_polished: true, ..Candidate::new(case, Some(report), family) });
                 break;
             }
         }
@@ -108,7 +109,7 @@ fn number_of_agents(job: &Job, extra: usize) -> usize {
 }
 
 /// A case of a few agents. Without a wish for sites, they stand wherever they fall.
-fn few_agents(backend: AtHost, unit: &mut Unit, extra: usize) -> (&'static str, Case) {
+fn few_agents(backend: HostedBackend, unit: &mut Unit, extra: usize) -> (&'static str, Case) {
     let (job, rng) = (unit.job, &mut unit.rng);
     let others = number_of_agents(job, extra) - 1;
     let &(family, place) = FAMILIES.choose(rng).unwrap_or(&FAMILIES[0]);
@@ -133,7 +134,7 @@ fn few_agents(backend: AtHost, unit: &mut Unit, extra: usize) -> (&'static str, 
 }
 
 /// A case from the engine's own families, which have crowds.
-fn crowd(backend: AtHost, unit: &mut Unit, extra: usize) -> (&'static str, Case) {
+fn crowd(backend: HostedBackend, unit: &mut Unit, extra: usize) -> (&'static str, Case) {
     let most_sites = backend.mechanism.k() + 1 + extra;
     let has_heavy_site = unit.job.agents.is_none() && unit.rng.random_bool(HEAVY_SHARE);
     let drawn = case_by_case::draw_within(unit, has_heavy_site, |sites| sites <= most_sites);

@@ -3,11 +3,11 @@
 use super::Settled;
 use super::guest::{Guest, Mode};
 use super::judge::Judge;
-use crate::backend::{Ask, Precision, Settlement, probes};
+use crate::backend::{Ask, Precision, Settlement, sample};
 use crate::error::{Error, Result};
 use crate::instance::Case;
+use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::hosted::{Question, Reply, Topic};
-use crate::mechanism::remarks::Remarks;
 use crate::model::Profile;
 use crate::number::lanes::SimdLevel;
 use crate::prove::fixed::Arrangement;
@@ -39,7 +39,7 @@ pub fn serve(rule: &impl Guest, question: &str) -> Result<String> {
             let reports = if joins_only {
                 profile.pairs().map(|site| site.0).collect()
             } else {
-                probes::reports(&case).concat()
+                sample::reports(&case).concat()
             };
             json!(Settled::from(Settlement::from(judge.sample(&case, &reports)?)))
         }

@@ -3,7 +3,7 @@
 
 use super::guest::{Guest, Mode, if_exact};
 use super::judge::Judge;
-use crate::backend::{self, Ask, Precision, Settlement, Verdict, probes};
+use crate::backend::{self, Ask, Precision, Settlement, Verdict, sample};
 use crate::error::{Error, Result};
 use crate::instance::Case;
 use crate::mechanism::describe;
@@ -92,7 +92,7 @@ impl<G: Guest> Judge<'_, G> {
         }
         reports.extend(if_proposed(self.sweep(case, Mode::Lenient, ask))?.iter().flat_map(proposals));
         reports.extend(at_nearest_floats(&reports));
-        reports.extend(probes::reports(case).into_iter().flatten());
+        reports.extend(sample::reports(case).into_iter().flatten());
         reports.extend(self.rule.own_numbers().into_iter().take(OWN_NUMBERS_A_CASE));
         self.sample(case, &reports).map(Settlement::from)
     }

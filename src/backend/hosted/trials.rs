@@ -3,7 +3,7 @@
 use super::guest::{Guest, Mode, if_exact};
 use super::judge::Judge;
 use crate::error::{Error, Result};
-use crate::mechanism::fingerprint::Fingerprint;
+use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::mechanism::{Lottery, describe};
 use crate::model::Profile;
 use crate::number::exact::{fraction, to_float};

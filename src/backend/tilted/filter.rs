@@ -38,7 +38,7 @@ impl FloatTilt {
 #[inline(always)]
 fn unless_zero<T: Real>(value: &T) -> T {
     let one = value.constant(1);
-    value.least(&one).times(&value.float(power_of_two(800))).least(&one)
+    value.smaller(&one).times(&value.float(power_of_two(800))).smaller(&one)
 }
 
 /// The least coefficient so far. A piece's first is the last of the piece before, or 0.
@@ -48,12 +48,12 @@ impl<T: Real> Visitor<T> for Least<T> {
     /// A piece that ends at the truth only pads a lane.
     #[inline(always)]
     fn piece(&mut self, _: Side, _: usize, distance: &T, [_, a, b, c, d]: [T; 5]) {
-        self.0 = self.0.least(&a.least(&b).least(&c.least(&d)).times(&unless_zero(distance)));
+        self.0 = self.0.smaller(&a.smaller(&b).smaller(&c.smaller(&d)).times(&unless_zero(distance)));
     }
 
     #[inline(always)]
     fn ray(&mut self, _: Side, [_, slope, bend]: [T; 3]) {
-        self.0 = self.0.least(&slope.least(&bend));
+        self.0 = self.0.smaller(&slope.smaller(&bend));
     }
 }
 

@@ -55,18 +55,18 @@ impl Kernel for TiltedKernel<'_> {
     }
 }
 
-pub struct TiltedRav<'a> {
+pub struct TiltedBackend<'a> {
     pub mechanism: &'a Mechanism,
     pub rule: &'a Tilted,
 }
 
-impl TiltedRav<'_> {
+impl TiltedBackend<'_> {
     fn kernel(&self) -> TiltedKernel<'_> {
         TiltedKernel { k: self.mechanism.k(), rule: self.rule }
     }
 }
 
-impl Backend for TiltedRav<'_> {
+impl Backend for TiltedBackend<'_> {
     fn mechanism(&self) -> &Mechanism {
         self.mechanism
     }

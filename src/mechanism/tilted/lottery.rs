@@ -1,12 +1,12 @@
 //! The outcomes of Tilted RAV on one profile: listed, by site, or drawn at random.
 
 use crate::error::Result;
-use crate::mechanism::chains::Chains;
 use crate::mechanism::evaluator::ImplicitLottery;
+use crate::mechanism::gap_product::chains::Chains;
+use crate::mechanism::gap_product::lottery::{GapProductLottery, volumes_at_rates};
 use crate::mechanism::optimum::Loads;
 use crate::mechanism::sample::pick;
-use crate::mechanism::volume_lottery::{VolumeLottery, volumes_at_rates};
-use crate::mechanism::{Lottery, Volume};
+use crate::mechanism::{GapProduct, Lottery};
 use crate::model::{Grid, Profile};
 use crate::number::exact::{fraction, sum};
 use crate::number::{Integer, Rational};
@@ -16,7 +16,7 @@ pub struct TiltedLottery<'a> {
     k: usize,
     tilt: Rational,
     /// RAV_k, which proposes the sets.
-    proposals: VolumeLottery<'a>,
+    proposals: GapProductLottery<'a>,
     /// D for each site: the social cost of that site alone.
     alone: Vec<Integer>,
     /// V_(k+1) for each site.
@@ -31,8 +31,8 @@ impl<'a> TiltedLottery<'a> {
         reports: &'a Profile,
         anchor: Option<&Rational>,
     ) -> Result<Option<Self>> {
-        let proposals =
-            VolumeLottery::new(&Volume::Rav, k, reports, anchor)?.filter(|_| reports.sites().len() > 1);
+        let proposals = GapProductLottery::new(&GapProduct::Rav, k, reports, anchor)?
+            .filter(|_| reports.sites().len() > 1);
         Ok(proposals.map(|proposals| {
             let Grid { at, count, .. } = &proposals.grid;
             let (loads, chains) = (Loads::new(at, count), Chains::at(k + 1, at, count));

@@ -8,9 +8,9 @@ mod sums;
 mod welfare;
 
 use super::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
-use super::exact_cost::Entry;
-use super::max_cost::MAX_SUMMED_SITES;
-use super::{Lottery, Volume};
+use super::gap_product::exact_cost::Entry;
+use super::gap_product::max_cost::MAX_SUMMED_SITES;
+use super::{GapProduct, Lottery};
 use crate::error::{Error, Result};
 use crate::model::{Grid, Profile};
 use crate::number::exact::{brief, sign_of_sum, sum_of_fractions};
@@ -40,7 +40,7 @@ impl Tilted {
     /// The others and the `reports` on whole numbers, with her true location at 0.
     pub fn grid(&self, situation: Situation, reports: &[&Rational]) -> Result<Grid> {
         let grid = Grid::new(situation.others, situation.truth, reports);
-        Volume::Rav.check_size(situation.k + 1, &grid, situation.anchor.is_some()).map(|()| grid)
+        GapProduct::Rav.check_size(situation.k + 1, &grid, situation.anchor.is_some()).map(|()| grid)
     }
 
     /// Her cost in grid units is the mean over these anchors, each with its number of agents.
@@ -79,7 +79,7 @@ fn expected(k: usize, reports: &Profile, entries: impl Fn(&Grid) -> Vec<Entry>) 
         return Ok(Rational::ZERO);
     }
     let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
-    Volume::Rav.check_size(k + 1, &grid, false)?;
+    GapProduct::Rav.check_size(k + 1, &grid, false)?;
     Ok(mean(entries(&grid).into_iter().zip(grid.count).collect()) * grid.unit)
 }
 
@@ -99,7 +99,7 @@ impl Evaluator for Tilted {
 
     fn effort(&self, k: usize, sites: usize) -> f64 {
         // It makes about three times the passes of RAV with one more facility.
-        3.0 * Volume::Rav.effort(k + 1, sites)
+        3.0 * GapProduct::Rav.effort(k + 1, sites)
     }
 
     fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
@@ -167,7 +167,7 @@ impl Evaluator for Tilted {
 
     /// Given the anchor, no set is more than 1/(1 − θ) times as likely as under RAV_k.
     fn ratio_bound(&self, k: usize) -> Option<RatioBound> {
-        let bound = Volume::Rav.ratio_bound(k)?.bound / (Rational::ONE - &self.tilt);
+        let bound = GapProduct::Rav.ratio_bound(k)?.bound / (Rational::ONE - &self.tilt);
         Some(RatioBound { bound, source: "that follows from the paper's" })
     }
 }

@@ -4,8 +4,8 @@
 //! her cost is (D·A_k − θ·C)/(D·V_k − θk·V_(k+1)). `docs/tilted.md` explains the letters. This
 //! shares nothing with the folded kernel, so each checks the other.
 
-use crate::mechanism::chains::{Chains, join};
-use crate::mechanism::exact_cost::{self, Entry};
+use crate::mechanism::gap_product::chains::{Chains, join};
+use crate::mechanism::gap_product::exact_cost::{self, Entry};
 use crate::mechanism::optimum::Loads;
 use crate::number::Number;
 

@@ -3,9 +3,9 @@
 //! A set's harmonic cost H and its social cost are both sums over its gaps and its two tails. So
 //! chain sums over dual numbers, with one derivative for each, give Σ Δ·H·(social cost).
 
-use crate::mechanism::chains::join;
-use crate::mechanism::exact_cost::Entry;
-use crate::mechanism::max_cost::{self, Factors};
+use crate::mechanism::gap_product::chains::join;
+use crate::mechanism::gap_product::exact_cost::Entry;
+use crate::mechanism::gap_product::max_cost::{self, Factors};
 use crate::mechanism::optimum::Loads;
 use crate::model::Grid;
 use crate::number::{Dual, Integer, Number};

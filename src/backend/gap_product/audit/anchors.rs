@@ -40,7 +40,7 @@ impl<L: Lanes> Anchors<L> {
         let mut anchors = Self { k, rungs, counts, truthful: Vec::new(), shorter, reach, records };
         anchors.truthful = anchors.reporting(0, Side::Left);
         for (truthful, shorter) in anchors.truthful.iter().zip(&anchors.shorter) {
-            anchors.reach = anchors.reach.least(&truthful.volume.over(&shorter.volume));
+            anchors.reach = anchors.reach.smaller(&truthful.volume.over(&shorter.volume));
         }
         anchors
     }
@@ -80,8 +80,8 @@ impl<L: Lanes> Anchors<L> {
         for ((lying, truthful), count) in
             self.reporting(rung, side).iter().zip(&self.truthful).zip(&self.counts)
         {
-            let factor = count.least(&one).times(&lying.volume).over(&truthful.volume);
-            negated = negated.least(&zero.minus(&factor));
+            let factor = count.smaller(&one).times(&lying.volume).over(&truthful.volume);
+            negated = negated.smaller(&zero.minus(&factor));
         }
         zero.minus(&negated)
     }

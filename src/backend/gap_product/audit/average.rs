@@ -120,26 +120,26 @@ impl Test<'_> {
         let (mut least_volume, mut least_weight) = (one.float(f64::MAX), one);
         let mut smallest = least_volume;
         for (place, given) in truthful.iter().enumerate() {
-            smallest = smallest.least(&given.volume);
+            smallest = smallest.smaller(&given.volume);
             for other in [given, &shorter[place], &outermost[0][place], &outermost[1][place]] {
-                least_volume = least_volume.least(&other.volume);
+                least_volume = least_volume.smaller(&other.volume);
             }
         }
         let (mut on_cost, mut on_volume) = (counts.clone(), counts.clone());
         let (mut truthful_total, mut lying_totals) = (zero, [zero; 2]);
         for (place, (given, count)) in truthful.iter().zip(&counts).enumerate() {
             let weight = smallest.over(&given.volume);
-            least_weight = least_weight.least(&weight).least(&weight.times(&given.cost));
+            least_weight = least_weight.smaller(&weight).smaller(&weight.times(&given.cost));
             on_cost[place] = count.times(&weight);
             on_volume[place] = on_cost[place].times(&given.cost);
             truthful_total.add_product(count, &given.cost);
             // Past the last rung, her cost moves steadily towards what it is with one facility fewer.
             for (total, outermost) in lying_totals.iter_mut().zip(&outermost) {
-                total.add_product(count, &outermost[place].cost.least(&shorter[place].cost));
+                total.add_product(count, &outermost[place].cost.smaller(&shorter[place].cost));
             }
         }
         let kept = one.float(1.0 - self.slack);
-        let mut margin = lying_totals[0].least(&lying_totals[1]).times(&kept).minus(&truthful_total);
+        let mut margin = lying_totals[0].smaller(&lying_totals[1]).times(&kept).minus(&truthful_total);
 
         let costs = over_all_anchors(k, &rungs, &on_cost, [1.0, 0.0, 0.0]);
         let volumes = over_all_anchors(k, &rungs, &on_volume, [0.0, 1.0 + self.slack, 1.0 - self.slack]);
@@ -151,7 +151,7 @@ impl Test<'_> {
                 let ([middle_cost, end_cost], [middle_volume, end_volume]) = (costs[side], volumes[side]);
                 // D/(W + D) lies below its tangent at any D/W. The average at the piece's start is taken.
                 let growth =
-                    zero.minus(&starts[side][1].least(&zero)).over(&truthful_sum).least(&most_growth);
+                    zero.minus(&starts[side][1].smaller(&zero)).over(&truthful_sum).smaller(&most_growth);
                 let kept_share = one.over(&one.plus(&growth));
                 let (slope, lost_share) = (kept_share.times(&kept_share), one.minus(&kept_share));
                 let offset = lost_share.times(&lost_share).times(&truthful_sum).over(&kept);
@@ -160,13 +160,14 @@ impl Test<'_> {
                     ([middle_cost, middle_volume], offset.plus(&offset)),
                     ([end_cost, end_volume], offset),
                 ] {
-                    margin = margin.least(&cost.times(&discount).plus(&volume.times(&slope)).minus(&offset));
+                    margin =
+                        margin.smaller(&cost.times(&discount).plus(&volume.times(&slope)).minus(&offset));
                 }
                 starts[side] = [end_cost, end_volume];
             }
         }
         // A volume of 0 makes quotients that are no numbers, which `least` may or may not pass on.
-        let in_range = least_volume.least(&reach).least(&truthful_sum).minus(&one.float(LEAST_VOLUME));
-        [in_range, margin.least(&least_weight.minus(&one.float(self.least_cost)))]
+        let in_range = least_volume.smaller(&reach).smaller(&truthful_sum).minus(&one.float(LEAST_VOLUME));
+        [in_range, margin.smaller(&least_weight.minus(&one.float(self.least_cost)))]
     }
 }

@@ -6,7 +6,7 @@ mod average;
 mod landmarks;
 
 use super::filter;
-use crate::mechanism::Volume;
+use crate::mechanism::GapProduct;
 use crate::model::{Folded, Grid, Profile, Rung};
 use crate::number::exact::bits;
 use crate::number::lanes::{LANES, SimdLevel};
@@ -24,7 +24,7 @@ const ANCHORS_PER_LEG: usize = 3 * 60;
 
 pub struct Screen<'a> {
     k: usize,
-    volume: &'a Volume,
+    rule: &'a GapProduct,
     simd: SimdLevel,
     grid: Grid,
     /// For each eight sites, a bit for each that is cleared.
@@ -33,11 +33,11 @@ pub struct Screen<'a> {
 
 impl<'a> Screen<'a> {
     /// Gives nothing if the profile's numbers are too long for floats.
-    pub fn new(k: usize, volume: &'a Volume, reports: &Profile, simd: SimdLevel) -> Option<Self> {
+    pub fn new(k: usize, rule: &'a GapProduct, reports: &Profile, simd: SimdLevel) -> Option<Self> {
         let grid = Grid::new(reports, reports.sites().first().map_or(&Rational::ZERO, |site| &site.at), &[]);
         let fits = grid.at.iter().chain(&grid.count).all(|number| bits(number) <= MAX_BITS);
         let cleared = vec![OnceLock::new(); grid.at.len().div_ceil(LANES)];
-        (fits && grid.at.len() > 1).then_some(Self { k, volume, simd, grid, cleared })
+        (fits && grid.at.len() > 1).then_some(Self { k, rule, simd, grid, cleared })
     }
 
     /// Whether it is sure that no report pays for the agents at a site.
@@ -50,12 +50,12 @@ impl<'a> Screen<'a> {
         let mut cases: Vec<_> = sites.map(|site| self.folded_at(site)).collect();
         let Some((batch, least_cost)) = self.packed(&mut cases) else { return 0 };
         let mut cleared = u8::MAX >> (LANES - cases.len());
-        if *self.volume != Volume::Rav {
+        if *self.rule != GapProduct::Rav {
             let mut reading = Reading::default();
             filter::new(self.k, self.simd).floats(&batch, &mut reading);
             cleared &= reading.cleared(least_cost);
         }
-        if *self.volume != Volume::Glob {
+        if *self.rule != GapProduct::Glob {
             let mut open = cleared;
             for legs in LEGS {
                 let anchors = open.count_ones() as usize * self.grid.at.len();

@@ -10,13 +10,13 @@ use crate::model::limits::MAX_K;
 use crate::number::exact::{fraction, from_float};
 use crate::number::lanes::{LaneWork, Lanes, Pack};
 use crate::number::{Count, Dual, Number};
-use crate::testing::{Depth, seeded, small_case, volume_of};
+use crate::testing::{Depth, gap_product_of, seeded, small_case};
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 
 /// Whether the screen clears the agent of a case, on which all levels must agree.
 fn clears(case: &Case) -> bool {
-    let (reports, volume) = (case.others.with(&case.truth), volume_of(&case.mechanism));
+    let (reports, volume) = (case.others.with(&case.truth), gap_product_of(&case.mechanism));
     let site = reports.index_of(&case.truth).unwrap();
     let on = |simd| {
         Screen::new(case.mechanism.k(), &volume, &reports, simd).is_some_and(|screen| screen.clears(site))
@@ -30,7 +30,7 @@ fn clears(case: &Case) -> bool {
 /// would try the larger numbers only on a large profile.
 fn clears_in_legs(case: &Case) -> bool {
     let reports = case.others.with(&case.truth);
-    let Some(screen) = Screen::new(case.mechanism.k(), &Volume::Rav, &reports, SimdLevel::best()) else {
+    let Some(screen) = Screen::new(case.mechanism.k(), &GapProduct::Rav, &reports, SimdLevel::best()) else {
         return false;
     };
     let folded = [screen.folded_at(reports.index_of(&case.truth).unwrap())];
@@ -93,7 +93,7 @@ fn the_bound_on_the_swelling_holds_and_closes_in_as_the_legs_shorten() {
             let volume = |report, anchor| volume_through(&[&others[..], &[report]].concat(), anchor, k);
             (0..others.len()).map(|anchor| volume(report, anchor) / volume(0.0, anchor)).fold(1.0, f64::max)
         };
-        let screen = Screen::new(k, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
+        let screen = Screen::new(k, &GapProduct::Rav, &reports, SimdLevel::best()).unwrap();
         let case = screen.folded_at(reports.index_of(&Rational::ZERO).unwrap());
         let case = landmarks::with_short_gaps(&case, legs);
         let (batch, _) = screen.packed(&mut [case.clone()]).unwrap();
@@ -117,7 +117,7 @@ fn a_heavy_tail_needs_legs_and_is_cleared_by_them() {
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let pareto = |_| (from_float(rng.random::<f64>().powf(-0.5)).unwrap(), Count::ONE);
     let reports = Profile::new((0..300).map(pareto));
-    let screen = Screen::new(5, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
+    let screen = Screen::new(5, &GapProduct::Rav, &reports, SimdLevel::best()).unwrap();
     let cases = Vec::from_iter((0..LANES).map(|lane| screen.folded_at(30 * lane)));
     assert_ne!(screen.cleared_on_average(&cases, 1), u8::MAX);
     assert_eq!(screen.cleared_on_average(&cases, 32), u8::MAX);
@@ -128,7 +128,7 @@ fn ordinary_profiles_are_cleared_whole() {
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let reports = Profile::new((0..300).map(|_| (from_float(rng.random()).unwrap(), Count::ONE)));
     for k in [1, 2, 3, 5] {
-        let screen = Screen::new(k, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
+        let screen = Screen::new(k, &GapProduct::Rav, &reports, SimdLevel::best()).unwrap();
         assert!((0..300).all(|site| screen.clears(site)), "k = {k}");
     }
 }
@@ -159,7 +159,7 @@ fn the_bound_holds_on_both_sides_of_where_a_lie_begins_to_pay() {
 fn a_slack_of_the_wrong_sign_clears_a_lie_that_pays() {
     let record = records("rav").into_iter().find(|record| record.case.mechanism.k() == 4).unwrap().case;
     let reports = record.others.with(&record.truth);
-    let screen = Screen::new(4, &Volume::Rav, &reports, SimdLevel::best()).unwrap();
+    let screen = Screen::new(4, &GapProduct::Rav, &reports, SimdLevel::best()).unwrap();
     let case = screen.folded_at(reports.index_of(&record.truth).unwrap());
     let (batch, least_cost) = screen.packed(&mut [case]).unwrap();
     let test = |slack| Test { k: 4, batch: &batch, landmarks: &[], least_cost, slack };

@@ -8,7 +8,7 @@ mod rounding;
 use super::climb::Shape;
 use crate::backend::GainClimb;
 use crate::instance::Instance;
-use crate::mechanism::{Mechanism, Volume};
+use crate::mechanism::{GapProduct, Mechanism};
 use crate::number::exact::to_float;
 use crate::optimise::Effort;
 use crate::strategy::gain_ladder::MIN_K;
@@ -22,11 +22,11 @@ const HOPPING: f64 = 0.5;
 
 pub fn climb(
     mechanism: &Mechanism,
-    volume: &Volume,
+    rule: &GapProduct,
     request: &GainClimb,
     effort: &mut Effort,
 ) -> Option<Instance> {
-    let mixture = Mixture { k: mechanism.k(), share: to_float(&volume.share()) };
+    let mixture = Mixture { k: mechanism.k(), share: to_float(&rule.share()) };
     if mixture.k < MIN_K {
         return None;
     }

@@ -72,7 +72,7 @@ impl Mixture {
 mod tests {
     use super::*;
     use crate::number::exact::{fraction, to_float};
-    use crate::testing::{location, seeded, small_case, volume_of};
+    use crate::testing::{gap_product_of, location, seeded, small_case};
     use proptest::prelude::*;
 
     proptest! {
@@ -80,7 +80,7 @@ mod tests {
 
         #[test]
         fn the_recorded_gain_is_the_exact_one(case in small_case(&["rav", "anchored", "glob", "mix"]), report in location()) {
-            let mixture = Mixture { k: case.mechanism.k(), share: to_float(&volume_of(&case.mechanism).share()) };
+            let mixture = Mixture { k: case.mechanism.k(), share: to_float(&gap_product_of(&case.mechanism).share()) };
             let instance = case.reporting(report + fraction(1, 7));
             let costs = instance.costs().unwrap();
             if mixture.k > 1 && !costs.truthful.is_zero() {

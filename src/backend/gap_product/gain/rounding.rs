@@ -7,7 +7,7 @@ use crate::instance::Instance;
 use crate::mechanism::Mechanism;
 use crate::number::Count;
 use crate::strategy::families::decimal;
-use crate::strategy::gain_ladder::FloatLie;
+use crate::strategy::gain_ladder::RoughLie;
 
 /// Each of the three roundings may cost this share of what the gain has beyond 1.
 const LOSS: f64 = 2e-4;
@@ -65,7 +65,7 @@ pub fn in_few_digits(
     };
     let places = coarsest(&mut (0..=MAX_PLACES), &on_grid)?;
 
-    let lie = FloatLie { folded: shape.folded(), rung: shape.marked(Mark::Report)?, side: shape.side };
+    let lie = RoughLie { folded: shape.folded(), rung: shape.marked(Mark::Report)?, side: shape.side };
     let Instance { case, report } = lie.exact(mechanism, gap_digits, count_digits)?;
     let scale = Count::from(10u8).pow(places);
     let mut case = case.moved(|at| at * &scale);

@@ -1,14 +1,17 @@
 //! A rule that is written in another language. The engine never sees its code: it puts questions
 //! to a host, which may be another process.
 
-use super::evaluator::{Evaluator, Method, Situation, Traits};
-use super::fingerprint::Fingerprint;
-use super::remarks::{Form, Remarks};
-use super::{Lottery, Mechanism, describe, lottery_of};
+pub mod fingerprint;
+pub mod remarks;
+
 use crate::error::{Error, Result};
+use crate::mechanism::evaluator::{Evaluator, Method, Situation, Traits};
+use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::symbolic::Symbolic;
+use fingerprint::Fingerprint;
+use remarks::{Form, Remarks};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;

@@ -1,11 +1,12 @@
 //! The outcomes of a gap-product mechanism on one profile: listed, by site, or drawn at random.
 
+use super::GapProduct;
 use super::chains::Chains;
-use super::evaluator::ImplicitLottery;
-use super::lottery::{check_listable, subsets};
-use super::sample::pick;
-use super::{Lottery, Volume};
 use crate::error::{Error, Result};
+use crate::mechanism::Lottery;
+use crate::mechanism::evaluator::ImplicitLottery;
+use crate::mechanism::lottery::{check_listable, subsets};
+use crate::mechanism::sample::pick;
 use crate::model::{Grid, Profile};
 use crate::number::exact::{bits, fraction, least_common_multiple, sum};
 use crate::number::{Count, Dual, Integer, Number, Rational};
@@ -16,7 +17,7 @@ use rayon::prelude::*;
 const MAX_OPENING_DIGITS: usize = 400_000_000;
 
 /// The chain sums of one profile, from which its whole lottery follows.
-pub struct VolumeLottery<'a> {
+pub struct GapProductLottery<'a> {
     k: usize,
     reports: &'a Profile,
     pub grid: Grid,
@@ -26,10 +27,10 @@ pub struct VolumeLottery<'a> {
     seeds: Vec<Integer>,
 }
 
-impl<'a> VolumeLottery<'a> {
+impl<'a> GapProductLottery<'a> {
     /// `None` if the fallback rule applies.
     pub fn new(
-        volume: &Volume,
+        rule: &GapProduct,
         k: usize,
         reports: &'a Profile,
         anchor: Option<&Rational>,
@@ -38,12 +39,12 @@ impl<'a> VolumeLottery<'a> {
             return Ok(None);
         }
         let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
-        volume.check_size(k, &grid, anchor.is_some())?;
+        rule.check_size(k, &grid, anchor.is_some())?;
         let (chains, anchor) =
             (Chains::at(k, &grid.at, &grid.count), anchor.and_then(|anchor| reports.index_of(anchor)));
         // Glob_k is RAV_k with each agent the anchor in proportion to the volume through her.
         let total: Integer = (0..grid.at.len()).map(|site| chains.through(site) * &grid.count[site]).sum();
-        let (anchored, whole) = volume.share().into_parts();
+        let (anchored, whole) = rule.share().into_parts();
         let (uniform, by_volume) = (&anchored * total, (whole - anchored) * reports.agents());
         let seed = |site: usize| match anchor {
             Some(anchor) => u8::from(site == anchor).into(),
@@ -115,7 +116,7 @@ impl<'a> VolumeLottery<'a> {
     }
 }
 
-impl ImplicitLottery for VolumeLottery<'_> {
+impl ImplicitLottery for GapProductLottery<'_> {
     fn can_be_listed(&self) -> bool {
         let fixed = usize::from(self.anchor.is_some());
         check_listable(self.seeds.len() - fixed, self.k - fixed).is_ok()
@@ -168,8 +169,8 @@ mod tests {
 
         #[test]
         fn openings_and_draws_follow_the_listed_lottery(case in small_case(&["rav", "anchored", "glob", "mix"])) {
-            let volume = volume_of(&case.mechanism);
-            if let Some(outcomes) = VolumeLottery::new(&volume, case.mechanism.k(), &case.others, case.anchor.as_ref()).unwrap() {
+            let rule = gap_product_of(&case.mechanism);
+            if let Some(outcomes) = GapProductLottery::new(&rule, case.mechanism.k(), &case.others, case.anchor.as_ref()).unwrap() {
                 let lottery = outcomes.list().unwrap();
                 for (site, opening) in case.others.sites().iter().zip(outcomes.openings().unwrap()) {
                     prop_assert_eq!(opening, sum(lottery.outcomes().filter(|set| set.0.contains(&site.at)).map(|set| set.1.clone())));

@@ -1,7 +1,7 @@
 //! Chain sums for a product of one factor a gap, in O(k·sites²) instead of O(sitesᵏ).
 
-use super::formula::Program;
 use super::line::{Line, Through};
+use super::program::Program;
 use crate::number::{Field, NoQuotient};
 
 /// `None` if some factor is negative or divides by zero: only enumeration can tell whether that

@@ -2,7 +2,7 @@
 
 use super::chains::{Chains, join};
 use super::exact_cost::Entry;
-use super::optimum::Loads;
+use crate::mechanism::optimum::Loads;
 use crate::model::Grid;
 use crate::number::{Integer, Number, ProductSum};
 

@@ -19,7 +19,7 @@ const MAX_SITES_SAMPLED_IN_FULL: usize = 24;
 
 /// A report, by the *points* of a case: the others' locations and her true one, ascending.
 #[derive(Clone, Copy, Debug)]
-pub struct Probe {
+pub struct SampledReport {
     /// The point that it is measured from.
     pub from: usize,
     /// The two points whose distance it is measured in. If they are one, that distance is 1.
@@ -28,8 +28,8 @@ pub struct Probe {
     pub share: (i64, u32),
 }
 
-impl Probe {
-    pub fn report(self, points: &[Rational]) -> Rational {
+impl SampledReport {
+    pub fn among(self, points: &[Rational]) -> Rational {
         let (low, high) = self.span;
         let width = if low == high { Rational::ONE } else { &points[high] - &points[low] };
         width * fraction(self.share.0, self.share.1) + &points[self.from]
@@ -37,15 +37,15 @@ impl Probe {
 }
 
 /// Groups of reports for so many `points`. Those in one group lie between the same two points.
-pub fn probes(points: usize, truth: usize, sites: usize) -> Vec<Vec<Probe>> {
+pub fn groups(points: usize, truth: usize, sites: usize) -> Vec<Vec<SampledReport>> {
     let (whole_span, mut groups) = ((0, points - 1), Vec::new());
     for (sign, beyond) in [(-1, truth), (1, points - 1 - truth)] {
         let point = |steps: usize| truth.wrapping_add_signed(sign as isize * steps as isize);
         let stretch = |steps: usize| (point(steps).min(point(steps + 1)), point(steps).max(point(steps + 1)));
-        let along = |steps: usize, span, shares: &[(u32, u32)]| -> Vec<Probe> {
+        let along = |steps: usize, span, shares: &[(u32, u32)]| -> Vec<SampledReport> {
             shares
                 .iter()
-                .map(|&(part, whole)| Probe {
+                .map(|&(part, whole)| SampledReport {
                     from: point(steps),
                     span,
                     share: (sign * i64::from(part), whole),
@@ -73,9 +73,8 @@ pub fn count(sites: usize) -> f64 {
 /// The groups of reports for a case.
 pub fn reports(case: &Case) -> Vec<Vec<Rational>> {
     let points = cuts(case);
-    let groups =
-        probes(points.len(), points.partition_point(|at| *at < case.truth), case.others.sites().len());
-    groups.iter().map(|group| group.iter().map(|probe| probe.report(&points)).collect()).collect()
+    let all = groups(points.len(), points.partition_point(|at| *at < case.truth), case.others.sites().len());
+    all.iter().map(|group| group.iter().map(|report| report.among(&points)).collect()).collect()
 }
 
 /// The paying report that gains most among those tried, if there is one.

@@ -1,8 +1,8 @@
 //! Every set of k agents, grouped by the sites that they stand on, with its total weight.
 
-use super::formula::{FormulaEvaluator, Weight};
 use super::line::{Line, Trouble};
 use super::multisets::{self, Multisets};
+use super::program::{FormulaEvaluator, Weight};
 use crate::mechanism::lottery::check_number_of_sets;
 use crate::number::{Field, NoQuotient};
 

@@ -7,7 +7,7 @@ use dashu_base::Abs;
 use proptest::prelude::*;
 
 fn glob(k: usize, formula: &str, others: &str, truth: &str) -> Case {
-    weighted(
+    with_formula(
         &Case::new(Mechanism::named("glob", k).unwrap(), profile(others), number(truth)).unwrap(),
         k,
         formula,
@@ -32,7 +32,7 @@ fn formulas_have_the_usual_precedence() {
     ] {
         let weight = super::Weight::parse(formula, 2).unwrap();
         let mut evaluator =
-            super::formula::FormulaEvaluator { constants: weight.constants.clone(), stack: Vec::new() };
+            super::program::FormulaEvaluator { constants: weight.constants.clone(), stack: Vec::new() };
         assert_eq!(
             evaluator.run(&weight.whole, &["2", "5"].map(number), &[number("3")]),
             Ok(number(expected)),
@@ -94,7 +94,7 @@ proptest! {
     fn the_gap_product_as_a_formula_gives_the_built_in_costs(case in small_case(&["rav", "anchored", "glob"]), report in location()) {
         let product: String = (1..case.mechanism.k()).map(|gap| format!("*g{gap}")).collect();
         for formula in [format!("1{product}"), format!("1{product} + 0*z0")] {
-            let typed = weighted(&case, case.mechanism.k(), &formula);
+            let typed = with_formula(&case, case.mechanism.k(), &formula);
             prop_assert_eq!(typed.cost(&report).unwrap(), case.cost(&report).unwrap());
             let social_cost = |case: &Case| case.mechanism.evaluator().social_cost(case.mechanism.k(), &case.others).unwrap();
             prop_assert_eq!(social_cost(&typed), social_cost(&case));
@@ -111,8 +111,8 @@ proptest! {
             ("z2-z0+g1", false, |a, b| b + &a + a),
         ];
         for (formula, recurrence, phi) in formulas.into_iter().filter(|_| reports.sites().len() >= 3) {
-            let case = weighted(&case, 3, formula);
-            prop_assert_eq!(weighted_of(&case.mechanism).weight.has_recurrence(), recurrence);
+            let case = with_formula(&case, 3, formula);
+            prop_assert_eq!(formula_of(&case.mechanism).weight.has_recurrence(), recurrence);
             let expected = by_definition(&case, &report, |z| phi(&z[1] - &z[0], &z[2] - &z[1]));
             prop_assert_eq!(&case.cost(&report).unwrap(), &expected);
             let lottery = case.mechanism.evaluator().lottery(case.mechanism.k(), &reports, case.anchor.as_ref()).unwrap();

@@ -1,6 +1,6 @@
 //! A profile in the evaluator's number type.
 
-use super::formula::{FormulaEvaluator, Weight};
+use super::program::{FormulaEvaluator, Weight};
 use crate::error::Error;
 use crate::mechanism::Reports;
 use crate::number::{Count, Field, Scalar};

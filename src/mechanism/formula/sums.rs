@@ -1,8 +1,8 @@
 //! Sums of a formula over all sets, and an agent's expected cost from them.
 
 use super::enumerate::{MAX_SETS, Sets};
-use super::formula::Weight;
 use super::line::{Line, Through, Trouble};
+use super::program::Weight;
 use super::recurrence;
 use crate::number::Field;
 

@@ -5,18 +5,18 @@
 
 mod enumerate;
 mod exact;
-mod formula;
 mod line;
 pub mod multisets;
 mod parse;
+mod program;
 mod recurrence;
 mod rule;
 mod sums;
 
-pub use formula::Weight;
 pub use line::Line;
 pub use parse::{Expression, Operator};
-pub use rule::Weighted;
+pub use program::Weight;
+pub use rule::Formula;
 
 #[cfg(test)]
 mod tests;

@@ -4,8 +4,8 @@
 //! brought to their least common denominator, which cancels in her cost.
 
 use super::enumerate::{MAX_SETS, Sets};
-use super::formula::Weight;
 use super::line::{Line, LineSite, Through, Trouble};
+use super::program::Weight;
 use crate::error::Error;
 use crate::model::limits::MAX_COST_DIGITS;
 use crate::number::exact::{bits, least_common_multiple};

@@ -52,9 +52,9 @@ struct WrittenSite {
     count: Written,
 }
 
-/// A lie that pays in floats, against a rule that cannot be run exactly. Users know it as a *lead*.
+/// A lie that pays in floats, against a rule that cannot be run exactly.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct FloatLie {
+pub struct Lead {
     pub agents: Written,
     others: Vec<WrittenSite>,
     pub truth: Written,
@@ -63,7 +63,7 @@ pub struct FloatLie {
     pub misreport_cost_approx: f64,
 }
 
-impl FloatLie {
+impl Lead {
     /// The `costs` are the truthful one and the other.
     pub fn new(others: &Profile, truth: &Rational, report: &Rational, costs: [f64; 2]) -> Self {
         let site = |(at, count): (Rational, Count)| WrittenSite { at: Written(at), count: count.into() };
@@ -106,7 +106,7 @@ pub struct Remarks {
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub readings: BTreeSet<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub leads: Vec<FloatLie>,
+    pub leads: Vec<Lead>,
     /// Whether a lottery could be had only in floats, so that what was computed from it is not exact.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rounded: bool,
@@ -131,7 +131,7 @@ impl Remarks {
         }
         if !other.leads.is_empty() {
             self.leads.extend(other.leads);
-            self.leads.sort_by_cached_key(FloatLie::rank);
+            self.leads.sort_by_cached_key(Lead::rank);
             self.leads.dedup_by_key(|lead| lead.rank());
             self.leads.truncate(MAX_LEADS);
         }

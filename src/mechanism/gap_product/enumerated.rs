@@ -1,9 +1,9 @@
 //! RAV_k, Glob_k, their mixtures and Tilted RAV, set by set as they are defined. Only a proof for a
 //! few agents uses this, since it must run on any kind of number.
 
-use super::Reports;
-use super::lottery::subsets;
 use crate::error::Result;
+use crate::mechanism::Reports;
+use crate::mechanism::lottery::subsets;
 use crate::number::{Rational, Scalar};
 
 /// The expected cost of an agent at `truth`, if an anchor is drawn first with probability `share`.

@@ -1,8 +1,8 @@
 //! The exact rule for a mechanism with a weight formula.
 
 use super::enumerate::{MAX_SETS, Sets};
-use super::formula::Weight;
 use super::line::{Line, Trouble};
+use super::program::Weight;
 use super::{exact, multisets};
 use crate::error::{Error, Result};
 use crate::mechanism::evaluator::{Evaluator, Method, Situation, Traits};
@@ -17,7 +17,7 @@ use crate::symbolic::Symbolic;
 const MAX_FORMULA_SITES: usize = 1_000;
 
 /// RAV_k or Glob_k with a formula in place of the gap product.
-pub struct Weighted {
+pub struct Formula {
     pub weight: Weight,
     pub rav: bool,
 }
@@ -39,7 +39,7 @@ fn explain(trouble: Trouble, reports: &Profile) -> Error {
     })
 }
 
-impl Weighted {
+impl Formula {
     /// The profile with her `report`, ready for the formula.
     pub fn line<N: Scalar>(&self, situation: Situation, report: &N) -> Line<N> {
         let reports = Reports::new(situation.others, situation.anchor).with(report);
@@ -88,7 +88,7 @@ impl Weighted {
     }
 }
 
-impl Evaluator for Weighted {
+impl Evaluator for Formula {
     fn name(&self) -> &'static str {
         if self.rav { "rav" } else { "glob" }
     }

@@ -1,22 +1,30 @@
 //! The mechanisms that sample by the product of gaps: RAV_k, Glob_k, and a mix of the two.
 
-use super::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
-use super::exact_cost::{self, Entry};
-use super::max_cost::{self, Factors, MAX_SUMMED_SITES};
-use super::numerator::Numerator;
-use super::volume_lottery::VolumeLottery;
-use super::{Lottery, volume_welfare};
+pub mod chains;
+pub mod enumerated;
+pub mod exact_cost;
+pub mod lottery;
+pub mod max_cost;
+pub mod numerator;
+mod welfare;
+
 use crate::error::{Error, Result};
+use crate::mechanism::Lottery;
+use crate::mechanism::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
 use crate::model::{Grid, Profile, limits::MAX_COST_DIGITS};
 use crate::number::exact::{fraction, sign_of_sum, sum_of_fractions};
 use crate::number::{Count, Integer, Rational, Scalar};
 use crate::symbolic::Symbolic;
 use dashu_base::SquareRoot;
+use exact_cost::Entry;
+use lottery::GapProductLottery;
+use max_cost::{Factors, MAX_SUMMED_SITES};
+use numerator::Numerator;
 use std::cmp::Ordering;
 
 /// A way to sample sets by their volume, which is the product of their gaps.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Volume {
+pub enum GapProduct {
     /// A uniformly random anchor, then k − 1 more reports in proportion to the volume.
     Rav,
     /// k reports in proportion to their volume.
@@ -25,7 +33,7 @@ pub enum Volume {
     Mix(Rational),
 }
 
-impl Volume {
+impl GapProduct {
     /// The probability of running RAV_k.
     pub fn share(&self) -> Rational {
         match self {
@@ -53,7 +61,7 @@ impl Volume {
         self.average(entries, &others.count)
     }
 
-    /// The mechanism's average over entries for every anchor, in the form that [`Volume::terms`]
+    /// The mechanism's average over entries for every anchor, in the form that [`GapProduct::terms`]
     /// gives. An entry past the last count is for one agent.
     fn average(&self, entries: Vec<Entry>, counts: &[Integer]) -> (Vec<Entry>, Integer) {
         let (one, sites) = (Integer::ONE, entries.len());
@@ -129,7 +137,7 @@ impl Volume {
     }
 }
 
-impl Evaluator for Volume {
+impl Evaluator for GapProduct {
     fn name(&self) -> &'static str {
         match self {
             Self::Rav => "rav",
@@ -157,7 +165,7 @@ impl Evaluator for Volume {
     }
 
     fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
-        VolumeLottery::new(self, k, reports, anchor)?
+        GapProductLottery::new(self, k, reports, anchor)?
             .map_or_else(|| Ok(Lottery::every_site(reports)), |lottery| lottery.list())
     }
 
@@ -167,7 +175,7 @@ impl Evaluator for Volume {
         reports: &'a Profile,
         anchor: Option<&Rational>,
     ) -> Result<Option<Box<dyn ImplicitLottery + 'a>>> {
-        Ok(VolumeLottery::new(self, k, reports, anchor)?.map(|lottery| Box::new(lottery) as _))
+        Ok(GapProductLottery::new(self, k, reports, anchor)?.map(|lottery| Box::new(lottery) as _))
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
@@ -211,7 +219,7 @@ impl Evaluator for Volume {
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
-        self.expected(k, reports, |grid| volume_welfare::entries(k, grid))
+        self.expected(k, reports, |grid| welfare::entries(k, grid))
     }
 
     fn max_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
