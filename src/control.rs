@@ -1,5 +1,6 @@
 //! Watching and cancelling a long call.
 
+use crate::failure::{Failure, Result};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -57,8 +58,8 @@ impl<'a> Control<'a> {
         self.cancelled.is_some_and(|cancelled| cancelled())
     }
 
-    pub(crate) fn go_on(self) -> crate::Result<()> {
-        if self.is_cancelled() { Err(crate::Error::Cancelled) } else { Ok(()) }
+    pub(crate) fn go_on(self) -> Result<()> {
+        if self.is_cancelled() { Err(Failure::Cancelled) } else { Ok(()) }
     }
 
     fn tell(self, progress: Progress) {
@@ -97,7 +98,7 @@ pub struct Steps<'a> {
 
 impl Steps<'_> {
     /// Takes one step, unless the call has been cancelled.
-    pub fn take<T>(&self, step: impl FnOnce() -> crate::Result<T>) -> crate::Result<T> {
+    pub fn take<T>(&self, step: impl FnOnce() -> Result<T>) -> Result<T> {
         self.reporter.control.go_on()?;
         let result = step()?;
         let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;

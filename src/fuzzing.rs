@@ -4,7 +4,7 @@
 use crate::backend::Ask;
 use crate::campaign::{Checkpoint, Shard};
 use crate::decide::answer;
-use crate::error::Error;
+use crate::failure::Failure;
 use crate::instance::{Case, read_records};
 use crate::mechanism::{Mechanism, Parameters};
 use crate::model::{Profile, text::Source};
@@ -24,7 +24,7 @@ pub fn formula(bytes: &[u8]) {
     let Ok(case) = Case::new(mechanism, others, Rational::from(-1)) else { return };
     // Settling holds each piece on symbols to the exact evaluator, and fails a check if they differ.
     let answer = answer(&case, Ask { cap: 1e7, ..Ask::rough(SimdLevel::Scalar) });
-    assert!(!matches!(answer, Err(Error::Check(_))), "{answer:?}");
+    assert!(!matches!(answer, Err(Failure::Check(_))), "{answer:?}");
 }
 
 /// Reads a table of locations.

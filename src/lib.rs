@@ -66,10 +66,13 @@
 //! A long call takes a [`Control`], through which it can be watched and cancelled.
 
 #![warn(missing_docs)]
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 // Each module uses only those above it.
 
 mod error;
+
+mod failure;
 
 mod control;
 

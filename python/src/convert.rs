@@ -3,7 +3,7 @@
 
 use crate::errors;
 use dashu_base::{Abs, BitTest};
-use misreport::cli::embed::{parse_up_to, with_decimal};
+use misreport::cli::embed::{parse_number, with_decimal};
 use misreport::{Integer, Rational};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -83,7 +83,7 @@ pub fn is_typed(value: f64) -> bool {
 fn recognise(value: f64) -> Option<Rational> {
     let exact = Rational::try_from(value).ok()?;
     if is_typed(value) {
-        return parse_up_to(&format!("{value:e}"), usize::MAX).ok();
+        return parse_number(&format!("{value:e}")).ok();
     }
     let is_whole = exact.is_int() && exact.numerator().bit_len() <= f64::MANTISSA_DIGITS as usize;
     if is_whole || value.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS / 2 {
@@ -104,7 +104,7 @@ pub fn intended(py: Python<'_>, value: f64) -> PyResult<Option<Bound<'_, PyAny>>
 /// Reads a number of any length, as the program's files write it.
 #[pyfunction]
 pub fn read_number<'py>(py: Python<'py>, text: &str) -> PyResult<Bound<'py, PyAny>> {
-    to_fraction(py, &parse_up_to(text, usize::MAX).map_err(errors::to_python)?)
+    to_fraction(py, &parse_number(text).map_err(errors::to_python)?)
 }
 
 /// Writes a fraction of any length in full.

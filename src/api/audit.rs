@@ -3,7 +3,6 @@
 use super::machine;
 use crate::control::Control;
 use crate::decide::{Audited, audit};
-use crate::error::Result;
 use crate::mechanism::{Mechanism, Objective};
 use crate::model::Profile;
 
@@ -29,9 +28,9 @@ impl Audit {
     }
 
     /// Runs it.
-    pub fn run(&self, control: Control) -> Result<Audited> {
+    pub fn run(&self, control: Control) -> crate::Result<Audited> {
         self.profile.check_limits()?;
-        machine::pool(self.threads)?
-            .install(|| audit(&self.mechanism, &self.profile, self.objective, control))
+        Ok(machine::pool(self.threads)?
+            .install(|| audit(&self.mechanism, &self.profile, self.objective, control))?)
     }
 }

@@ -5,7 +5,7 @@ use crate::control::Control;
 use crate::decide::gain_alarm;
 use crate::edit::gain::Gain;
 use crate::edit::order::Goal;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
@@ -67,10 +67,11 @@ impl Campaign {
         if state.lacks_fingerprint() {
             let stored = Self::stopped(state, Some(folder.to_owned()), std::slice::from_ref(mechanism));
             let findings = campaign::pool(threads)?.install(|| stored.findings());
-            let verified =
-                findings.and_then(|_| stored.state.ratios.verify(stored.state.objective(), mechanism));
+            let verified = findings
+                .map_err(Failure::from)
+                .and_then(|_| stored.state.ratios.verify(stored.state.objective(), mechanism));
             verified.map_err(|error| match error {
-                Error::Check(cause) => Error::input(format!(
+                Failure::Check(cause) => Failure::input(format!(
                     "{place} holds a result that is not true of the rule as it is now: {cause}. Choose another folder"
                 )),
                 other => other,
@@ -87,7 +88,7 @@ impl Campaign {
 
     /// Opens the campaign in a folder, or those of all the jobs under it, as of their last
     /// checkpoints. To read the findings for a rule of your own, name it in `own`.
-    pub fn open(path: impl AsRef<Path>, own: &[Mechanism]) -> Result<Vec<Self>> {
+    pub fn open(path: impl AsRef<Path>, own: &[Mechanism]) -> crate::Result<Vec<Self>> {
         let open = |(_, folder): (_, PathBuf)| {
             Ok(Self {
                 is_running: Folder::is_in_use(&folder),
@@ -103,7 +104,7 @@ impl Campaign {
         out: impl AsRef<Path>,
         own: &[Mechanism],
         control: Control,
-    ) -> Result<Vec<Self>> {
+    ) -> crate::Result<Vec<Self>> {
         let mut jobs: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for shard in shards {
             // A task that was killed as it began leaves a folder with nothing saved in it.
@@ -118,7 +119,7 @@ impl Campaign {
             jobs_under(shard)?.into_iter().for_each(|(name, path)| jobs.entry(name).or_default().push(path));
         }
         if jobs.is_empty() {
-            return Err(Error::input("none of the folders holds a campaign"));
+            return Err(Failure::input("none of the folders holds a campaign").into());
         }
         let (reporter, count, out) = (control.begin(None), jobs.len(), out.as_ref());
         let merge = |(done, (name, shards)): (usize, (Option<PathBuf>, Vec<PathBuf>))| {
@@ -162,7 +163,7 @@ impl Campaign {
 
     /// Gives a search's findings, each verified again, with the best first: by the fewest agents, or by
     /// the largest gain if that is its goal.
-    pub fn findings(&self) -> Result<Vec<Finding>> {
+    pub fn findings(&self) -> crate::Result<Vec<Finding>> {
         let mut findings = self.records()?.par_iter().map(Record::finding).collect::<Result<Vec<_>>>()?;
         let gain = |finding: &Finding| (self.state.goal() == Goal::Gain).then(|| Gain::of(finding.costs()));
         findings.sort_by_cached_key(|finding| {

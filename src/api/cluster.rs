@@ -5,7 +5,7 @@ use super::{Campaign, Search};
 use crate::campaign::slurm::{SbatchOptions, Submission, Submitted, requeue};
 use crate::campaign::{self, Checkpoint, Expect, Folder, Plan, Shard, Stop, replace};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::Hosted;
 use crate::number::lanes::SimdLevel;
@@ -51,23 +51,24 @@ impl Cluster {
         let has_file = search.mechanism.hosted().is_some_and(|rule| rule.files.is_some());
         if search.replay.is_some() || (search.mechanism.to_json().contains_key("custom") && !has_file) {
             let cause = "a task can neither replay a unit nor run a rule of your own that no file names";
-            return Err(("", Error::input(cause)));
+            return Err(("", Failure::input(cause)));
         }
         // Which levels there are is for the nodes to say.
         search.simd.as_deref().map_or(Ok(()), SimdLevel::check_name).map_err(|error| ("simd", error))?;
         let search = Search { seed: search.seed.or(Some(seed)), ..search.clone() };
         let out = Some(self.out.join("shards").join("0").join(search.name.as_deref().unwrap_or_default()));
-        let shard = Some(Shard::new(0, self.shards).map_err(|error| ("shards", error))?);
+        let shard = Some(Shard::new(0, self.shards).map_err(|error| ("shards", error.into()))?);
         Search { out, shard, simd: None, ..search.clone() }.plan().map(|_| search)
     }
 
     /// Checks everything, and only then claims the folder and writes the tasks' files.
     fn prepare(&self) -> Result<(Submission, [PathBuf; 2], Folder)> {
-        let root = std::path::absolute(&self.out).map_err(|cause| Error::system("find", &self.out, cause))?;
+        let root =
+            std::path::absolute(&self.out).map_err(|cause| Failure::system("find", &self.out, cause))?;
         if self.searches.is_empty()
             || (self.searches.len() > 1 && self.searches.iter().any(|search| search.name.is_none()))
         {
-            return Err(Error::input("a submission needs one search, or several that each have a name"));
+            return Err(Failure::input("a submission needs one search, or several that each have a name"));
         }
         let mut submission = Submission::plan(&root, self.shards, fresh_seed())?;
         let searches =
@@ -118,18 +119,18 @@ impl Cluster {
 
     fn options(&self) -> Result<SbatchOptions> {
         Shard::new(0, self.shards)
-            .and_then(|_| SbatchOptions::sort(&self.sbatch, self.shards))
-            .map_err(|error| error.at("--sbatch"))
+            .and_then(|_| Ok(SbatchOptions::sort(&self.sbatch, self.shards)?))
+            .map_err(|error| Failure::from(error).at("--sbatch"))
     }
 
     /// Writes the batch scripts of the tasks and of the merge, and gives their paths.
-    pub fn write_scripts(&self) -> Result<[PathBuf; 2]> {
+    pub fn write_scripts(&self) -> crate::Result<[PathBuf; 2]> {
         self.options()?;
-        self.prepare().map(|(_, scripts, _)| scripts)
+        Ok(self.prepare().map(|(_, scripts, _)| scripts)?)
     }
 
     /// Writes the scripts, and submits them. The result will be in the folder `merged`.
-    pub fn submit(&self) -> Result<Submitted> {
+    pub fn submit(&self) -> crate::Result<Submitted> {
         let options = self.options()?;
         let (submission, _, _lock) = self.prepare()?;
         if !options.limits_time()
@@ -139,7 +140,7 @@ impl Cluster {
                 "with no --time or --units, each task searches until the partition's time limit, if it has one"
             );
         }
-        submission.submit(self.cpus, &options)
+        Ok(submission.submit(self.cpus, &options)?)
     }
 }
 
@@ -149,7 +150,7 @@ fn copy_rule(mechanism: &Mechanism, root: &Path) -> Result<Option<String>> {
     let copies = Path::new("rules").join(source_hash);
     for path in &files.paths {
         let original = files.folder.join(path);
-        let code = std::fs::read(&original).map_err(|cause| Error::system("read", &original, cause))?;
+        let code = std::fs::read(&original).map_err(|cause| Failure::system("read", &original, cause))?;
         replace(&root.join(&copies).join(path), &code)?;
     }
     Ok(Some(format!("{}:{}", copies.join(&files.paths[0]).display(), files.function)))

@@ -1,7 +1,7 @@
 //! Lifting a finding to the full mechanism, or to more facilities.
 
 use crate::edit::lift;
-use crate::error::{Error, Result};
+use crate::failure::Failure;
 use crate::instance::{Finding, Instance, Origin};
 
 /// The paper's two lifting lemmas. By default it drops an instance's anchor, and adds the least
@@ -17,16 +17,17 @@ pub struct Lift {
 
 impl Lift {
     /// Lifts an instance whose report pays.
-    pub fn run(&self, instance: &Instance) -> Result<Finding> {
+    pub fn run(&self, instance: &Instance) -> crate::Result<Finding> {
         if !instance.case.pays(&instance.report)? {
-            return Err(Error::input("the misreport is not profitable, so there is nothing to lift"));
+            return Err(Failure::input("the misreport is not profitable, so there is nothing to lift").into());
         }
         let mut instance = self.to_k.map_or_else(|| Ok(instance.clone()), |k| lift::to_k(instance, k))?;
         if !self.anchored {
-            let failed =
-                || Error::Check("no number of agents at the anchor that was tried makes the lie pay".into());
+            let failed = || {
+                Failure::Check("no number of agents at the anchor that was tried makes the lie pay".into())
+            };
             instance = lift::to_full(&instance, lift::LEAST)?.ok_or_else(failed)?;
         }
-        Finding::expect(instance).map(|found| found.with_origin(Origin::command("lift")))
+        Ok(Finding::expect(instance).map(|found| found.with_origin(Origin::command("lift")))?)
     }
 }

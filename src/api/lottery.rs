@@ -1,6 +1,5 @@
 //! Running a mechanism on a profile.
 
-use crate::error::Result;
 use crate::mechanism::evaluator::ImplicitLottery;
 use crate::mechanism::{Lottery, Mechanism};
 use crate::model::Profile;
@@ -20,7 +19,11 @@ pub struct Draw<'a> {
 
 impl<'a> Draw<'a> {
     /// Prepares the draw, conditional on an agent at `anchor` being picked first if that is given.
-    pub fn new(mechanism: &'a Mechanism, reports: &'a Profile, anchor: Option<&'a Rational>) -> Result<Self> {
+    pub fn new(
+        mechanism: &'a Mechanism,
+        reports: &'a Profile,
+        anchor: Option<&'a Rational>,
+    ) -> crate::Result<Self> {
         mechanism.check_reports(reports, anchor)?;
         Ok(Self {
             mechanism,
@@ -36,7 +39,7 @@ impl<'a> Draw<'a> {
     }
 
     /// Lists every set of facilities with its exact probability.
-    pub fn list(&self) -> Result<Lottery> {
+    pub fn list(&self) -> crate::Result<Lottery> {
         let list =
             |mechanism: &Mechanism| mechanism.evaluator().lottery(mechanism.k(), self.reports, self.anchor);
         let (lottery, remarks) = self.mechanism.remarking(list);
@@ -45,11 +48,11 @@ impl<'a> Draw<'a> {
                 "the lottery was computed in floats and is not exact, since the rule is opaque at {cause}"
             );
         }
-        lottery
+        Ok(lottery?)
     }
 
     /// Gives each location that can open, from left to right, with the exact probability that it does.
-    pub fn by_site(&self) -> Result<Vec<(Rational, Rational)>> {
+    pub fn by_site(&self) -> crate::Result<Vec<(Rational, Rational)>> {
         Ok(match &self.implicit {
             Some(lottery) => self.reports.pairs().map(|site| site.0).zip(lottery.openings()?).collect(),
             None => self.list()?.openings().into_iter().collect(),
@@ -57,7 +60,7 @@ impl<'a> Draw<'a> {
     }
 
     /// Gives an endless stream of sets of facilities, each with exactly its probability.
-    pub fn sample(&self, seed: u64) -> Result<impl Iterator<Item = Vec<Rational>>> {
+    pub fn sample(&self, seed: u64) -> crate::Result<impl Iterator<Item = Vec<Rational>>> {
         let draw: Sampler = match &self.implicit {
             Some(lottery) => Box::new(|rng| lottery.draw(rng)),
             None => Box::new(self.list()?.into_sampler()),

@@ -1,6 +1,6 @@
 //! The defaults that all long calls share.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use std::ops::RangeInclusive;
@@ -12,10 +12,10 @@ pub const MAX_THREADS: usize = 4096;
 pub const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
 /// A setting that is wrong, by the name of its flag, and why. The name is empty if the folder is to blame.
-pub type Refusal = (&'static str, Error);
+pub type Refusal = (&'static str, Failure);
 
 /// The same as an error of its own.
-pub fn refused((setting, error): Refusal) -> Error {
+pub fn refused((setting, error): Refusal) -> Failure {
     if setting.is_empty() { error } else { error.at(setting) }
 }
 
@@ -25,7 +25,7 @@ pub fn threads(asked: Option<usize>) -> Result<usize> {
         None => Ok(std::thread::available_parallelism().map_or(1, usize::from)),
         Some(threads @ 1..=MAX_THREADS) => Ok(threads),
         Some(threads) => {
-            Err(Error::input(format!("{threads} threads are outside the limits of 1 to {MAX_THREADS}")))
+            Err(Failure::input(format!("{threads} threads are outside the limits of 1 to {MAX_THREADS}")))
         }
     }
 }
@@ -49,7 +49,7 @@ pub fn seed(
     let stored = folder.map(crate::campaign::Folder::peek).transpose().map_err(|error| ("", error))?;
     match (given.or(stored.flatten().and_then(|stored| stored.seed())), part) {
         (None, Some(setting)) => {
-            Err((setting, Error::input("this needs a --seed, or its units would belong to no other run")))
+            Err((setting, Failure::input("this needs a --seed, or its units would belong to no other run")))
         }
         (seed, _) => Ok(seed.unwrap_or_else(fresh_seed)),
     }

@@ -19,7 +19,7 @@ mod shrink;
 pub use audit::Audit;
 pub use campaign::Campaign;
 pub use cluster::{Cluster, TaskEnd, run_task};
-pub use files::{load_findings, load_instances, load_table, read_all, save_findings};
+pub use files::{instances_of, load_findings, load_instances, load_table, read_all, save_findings};
 pub use lift::Lift;
 pub use lottery::Draw;
 pub use machine::{MAX_THREADS, fresh_seed};

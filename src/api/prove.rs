@@ -3,7 +3,7 @@
 use super::machine;
 use crate::backend;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::Finding;
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::remarks::Remarks;
@@ -54,7 +54,7 @@ impl Prove {
     }
 
     /// Runs it. It is an error if there is no method of proof for the mechanism.
-    pub fn run(&self, control: Control) -> Result<Proof> {
+    pub fn run(&self, control: Control) -> crate::Result<Proof> {
         let pool = machine::pool(self.threads)?;
         let (reach, remarks) =
             self.mechanism.remarking(|mechanism| pool.install(|| self.attempt(mechanism, control)));
@@ -68,11 +68,11 @@ impl Prove {
 
     fn attempt(&self, mechanism: &Mechanism, control: Control) -> Result<Reach> {
         match (self.agents, &self.up_to_tilt) {
-            (Some(_), Some(_)) => Err(Error::input("a proof for a number of agents takes a single tilt")),
+            (Some(_), Some(_)) => Err(Failure::input("a proof for a number of agents takes a single tilt")),
             (Some(agents), None) => fixed::prove(mechanism, agents, self.time, control)
                 .map(|attempt| Reach::Agents(agents, attempt)),
             (None, _) if self.time.is_some() => {
-                Err(Error::input("only a proof for a number of agents takes a time"))
+                Err(Failure::input("only a proof for a number of agents takes a time"))
             }
             (None, Some(tilt)) => {
                 backend::of(mechanism).prove_up_to_tilt(tilt, control).map(Reach::AllAgents)

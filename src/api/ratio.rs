@@ -4,7 +4,7 @@ use super::Campaign;
 use super::machine::{self, DEFAULT_TIME, Refusal, refused};
 use crate::campaign::{Plan, Shard};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::{Mechanism, Objective, Parameters};
 use crate::number::Rational;
 use crate::number::exact::{fraction, to_float};
@@ -94,7 +94,7 @@ impl Ratio {
         let (mechanism, least) = (&self.mechanism, self.mechanism.k() + 1);
         let asked = match &self.agents {
             Some(asked) if *asked.end() < least => {
-                return Err(Error::input(format!(
+                return Err(Failure::input(format!(
                     "a ratio hunt for {mechanism} takes at least {least} agents, since with fewer the optimum is 0"
                 )));
             }
@@ -119,7 +119,7 @@ impl Ratio {
         if sites.is_empty() || *asked.end() > MAX_RATIO_SITES {
             return Err((
                 "sites",
-                Error::input(format!("a ratio hunt for {mechanism} takes {least} to {most} sites")),
+                Failure::input(format!("a ratio hunt for {mechanism} takes {least} to {most} sites")),
             ));
         }
         let seed = machine::seed(self.seed, self.folder.as_deref(), self.shard.map(|_| "shard"))?;
@@ -139,13 +139,13 @@ impl Ratio {
     }
 
     /// Runs it, or resumes it if its folder exists. [`Campaign::worst`] has the result.
-    pub fn run(&self, control: Control) -> Result<Campaign> {
-        Campaign::run(&self.plan().map_err(refused)?, &self.mechanism, control)
+    pub fn run(&self, control: Control) -> crate::Result<Campaign> {
+        Ok(Campaign::run(&self.plan().map_err(refused)?, &self.mechanism, control)?)
     }
 
     /// Hunts `mix` at each share in place of its own mechanism, with the time shared among them and
     /// a folder for each inside its own. A profile found at one share is tried at all the others.
-    pub fn sweep_share(&self, control: Control) -> Result<ShareSweep> {
+    pub fn sweep_share(&self, control: Control) -> crate::Result<ShareSweep> {
         let folder = |step: u32| self.folder.as_ref().map(|folder| folder.join(format!("share-{step:02}")));
         let seed =
             machine::seed(self.seed, folder(0).as_deref(), self.shard.map(|_| "shard")).map_err(refused)?;
@@ -176,7 +176,7 @@ impl Ratio {
 }
 
 fn mix(k: usize, share: Rational) -> Result<Mechanism> {
-    Mechanism::with_parameters("mix", k, Parameters::share(share))
+    Mechanism::built_in("mix", k, Parameters::share(share))
 }
 
 impl ShareSweep {
@@ -199,11 +199,11 @@ impl ShareSweep {
     }
 
     /// Plots the ratio against the share, beside the proved worst ratio, as SVG.
-    pub fn plot(&self) -> Result<String> {
+    pub fn plot(&self) -> crate::Result<String> {
         let point = |(share, ratio): (Rational, Rational)| (to_float(&share), to_float(&ratio));
         let shares = (0..=PLOTTED_STEPS).map(|step| fraction(step, PLOTTED_STEPS));
         let proved = shares.filter_map(|share| Some(point((share.clone(), self.proved(&share)?))));
         let found = Vec::from_iter(self.ratios().into_iter().map(point));
-        plots::sweep(self.points.first().map_or(0, |point| point.0.k()), &found, &Vec::from_iter(proved))
+        Ok(plots::sweep(self.points.first().map_or(0, |point| point.0.k()), &found, &Vec::from_iter(proved))?)
     }
 }

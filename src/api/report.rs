@@ -3,7 +3,7 @@
 use super::Campaign;
 use crate::campaign::replace;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
@@ -37,14 +37,15 @@ impl Report {
     }
 
     /// Verifies every finding and writes the page. Gives the numbers of campaigns and of findings.
-    pub fn run(&self, control: Control) -> Result<(usize, usize)> {
+    pub fn run(&self, control: Control) -> crate::Result<(usize, usize)> {
         if self.out.extension().is_some_and(|ending| ending == "json" || ending == "jsonl")
             || self.paths.contains(&self.out)
         {
-            return Err(Error::input(format!(
+            return Err(Failure::input(format!(
                 "--out: a page would overwrite {}; name an .html file",
                 self.out.display()
-            )));
+            ))
+            .into());
         }
         let (mut campaigns, mut records) = (Vec::new(), Vec::new());
         for path in &self.paths {

@@ -6,7 +6,7 @@ use crate::campaign::{Expect, MAX_UNIT, Plan, Shard};
 use crate::control::Control;
 use crate::decide::check_job;
 use crate::edit::order::Goal;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::Instance;
 use crate::mechanism::Mechanism;
 use crate::model::limits::MAX_SITES;
@@ -131,11 +131,11 @@ impl Search {
         {
             return Err((
                 "sites",
-                Error::input(format!("they must be in order and within the limits of 1 to {MAX_SITES}")),
+                Failure::input(format!("they must be in order and within the limits of 1 to {MAX_SITES}")),
             ));
         }
         if self.replay.is_some_and(|unit| unit > MAX_UNIT) {
-            return Err(("replay", Error::input(format!("no unit is past {MAX_UNIT}"))));
+            return Err(("replay", Failure::input(format!("no unit is past {MAX_UNIT}"))));
         }
         check_job(&job)?;
         let plan = Plan {
@@ -154,7 +154,7 @@ impl Search {
             ..Plan::new(job, self.out.clone())
         };
         if plan.replay.is_some() && plan.shard != Shard::WHOLE {
-            return Err(("replay", Error::input("a unit is replayed without --shard")));
+            return Err(("replay", Failure::input("a unit is replayed without --shard")));
         }
         self.revision
             .map_or(Ok(()), |revision| plan.check_revision(revision))
@@ -163,8 +163,8 @@ impl Search {
     }
 
     /// Runs it, or resumes it if its folder exists.
-    pub fn run(&self, control: Control) -> Result<Campaign> {
-        self.run_plan(self.plan().map_err(refused)?, control)
+    pub fn run(&self, control: Control) -> crate::Result<Campaign> {
+        Ok(self.run_plan(self.plan().map_err(refused)?, control)?)
     }
 
     fn run_plan(&self, mut plan: Plan, control: Control) -> Result<Campaign> {
@@ -186,8 +186,8 @@ impl Search {
     pub fn run_all(
         searches: &[Self],
         control: Control,
-        mut each: impl FnMut(Campaign) -> Result<()>,
-    ) -> Result<()> {
+        mut each: impl FnMut(Campaign) -> crate::Result<()>,
+    ) -> crate::Result<()> {
         let plans =
             searches.iter().map(|search| search.plan().map_err(refused)).collect::<Result<Vec<_>>>()?;
         plans.iter().skip(1).try_for_each(Plan::announce)?;

@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::decide::{raise_gain, shrink};
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::order::{Goal, Minimise, Order};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::{Finding, Instance, Origin};
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
@@ -74,7 +74,7 @@ impl Shrink {
     }
 
     /// Gives the best finding that it reaches from `start`, also if it is cancelled.
-    pub fn run(&self, start: &Finding, control: Control) -> Result<Finding> {
+    pub fn run(&self, start: &Finding, control: Control) -> crate::Result<Finding> {
         let (seed, time) = (self.seed.unwrap_or_else(fresh_seed), self.time());
         let max_sites = self.max_sites.unwrap_or(start.sites().max(DEFAULT_SITES));
         if let Some(rule) = start.instance().case.mechanism.hosted() {
@@ -124,7 +124,7 @@ impl Shrink {
 
     /// Picks the smallest instance that pays for each mechanism, anchored or not. If the goal is the
     /// gain, it picks the one with the largest gain among those that are nearest to the limits.
-    pub fn smallest_of_each(&self, instances: Vec<Instance>) -> Result<Vec<Finding>> {
+    pub fn smallest_of_each(&self, instances: Vec<Instance>) -> crate::Result<Vec<Finding>> {
         let order = Order::new(self.minimise, self.max_sites.unwrap_or(MAX_SITES));
         let mut groups: Vec<(_, Vec<_>)> = Vec::new();
         for instance in instances {
@@ -136,7 +136,7 @@ impl Shrink {
         }
         let smallest = |(_, mut group): (_, Vec<Instance>)| {
             group.sort_by_cached_key(|instance| order.size(instance));
-            let mut paying = group.into_iter().map(Finding::confirm).filter_map(Result::transpose);
+            let mut paying = group.into_iter().map(Finding::if_paying).filter_map(Result::transpose);
             let bounds = self.bounds(order.max_sites);
             let rank = |found: &Finding| {
                 (bounds.overshoot(&found.instance().case), Reverse(Gain::of(found.costs())))
@@ -147,7 +147,7 @@ impl Shrink {
                 Goal::Gain => paying.min_by_key(|found| found.as_ref().ok().map(rank)),
             }
         };
-        groups.into_iter().filter_map(smallest).collect()
+        Ok(groups.into_iter().filter_map(smallest).collect::<Result<_>>()?)
     }
 
     /// Shrinks each of the findings in turn, with the time shared among them. `each` sees every
@@ -156,8 +156,8 @@ impl Shrink {
         &self,
         starts: &[Finding],
         control: Control,
-        mut each: impl FnMut(Finding) -> Result<()>,
-    ) -> Result<()> {
+        mut each: impl FnMut(Finding) -> crate::Result<()>,
+    ) -> crate::Result<()> {
         let time = self.time().map(|time| time / starts.len().max(1) as u32);
         let shrink = Self { time, seed: Some(self.seed.unwrap_or_else(fresh_seed)), ..self.clone() };
         starts.iter().try_for_each(|start| each(shrink.run(start, control)?))

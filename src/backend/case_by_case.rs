@@ -1,7 +1,7 @@
 //! The back end for a rule that has no shortcut, and the search that draws whole cases one by one.
 
 use super::{Ask, Backend, Settlement, Verdict, sample, settle};
-use crate::error::{Result, within_limits};
+use crate::failure::{Result, within_limits};
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
 use crate::model::{Folded, Profile};

@@ -3,7 +3,7 @@
 use crate::control::Control;
 use crate::edit::gain::Bounds;
 use crate::edit::order::Order;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
 use crate::mechanism::Mechanism;
 use crate::model::Profile;
@@ -162,7 +162,7 @@ pub trait Backend: Sync {
 
     /// Tries to prove the mechanism strategyproof for every number of agents.
     fn prove(&self, _control: Control) -> Result<Attempt> {
-        Err(Error::input(format!(
+        Err(Failure::input(format!(
             "for every number of agents, prove serves rav and glob with the gap product, and tilted; \
              not {}. Give a number of agents to prove that one",
             self.mechanism()
@@ -171,7 +171,7 @@ pub trait Backend: Sync {
 
     /// Tries the same at every tilt from the mechanism's own to another.
     fn prove_up_to_tilt(&self, _tilt: &Rational, _control: Control) -> Result<Attempt> {
-        Err(Error::input(format!("{} has no tilt", self.mechanism())))
+        Err(Failure::input(format!("{} has no tilt", self.mechanism())))
     }
 
     /// Whether [`Backend::prove`] is known to succeed.

@@ -1,7 +1,7 @@
 //! The fixed sample of reports that is tried where not all are settled.
 
 use super::settle::cuts;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Case;
 use crate::number::Rational;
 use crate::number::exact::fraction;
@@ -84,12 +84,12 @@ pub fn paying_report(case: &Case) -> Result<Option<Rational>> {
 
 /// The one of these reports that gains most, if any pays.
 pub fn best_of(case: &Case, reports: impl Iterator<Item = Rational>) -> Result<Option<Rational>> {
-    let mut best = (case.cost(&case.truth)?, None);
+    let mut best = (case.cost_of(&case.truth)?, None);
     for report in reports {
         if best.0.is_zero() {
             break;
         }
-        let cost = case.cost(&report)?;
+        let cost = case.cost_of(&report)?;
         if cost < best.0 {
             best = (cost, Some(report));
         }

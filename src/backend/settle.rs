@@ -1,7 +1,7 @@
 //! Settles a case on symbols, and falls back on a sample of reports past the cap.
 
 use super::{Ask, Settlement, Verdict};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::Case;
 use crate::number::Rational;
 use crate::symbolic::{CostCurve, Survey, sweep};
@@ -17,7 +17,7 @@ pub fn survey(case: &Case, truthful: Rational, may_pay: &dyn Fn(usize) -> bool, 
     let (evaluator, cuts) = (case.mechanism.evaluator(), cuts(case));
     let curve = CostCurve {
         symbolic: &|report| evaluator.symbolic_cost(case.situation(), report),
-        exact: &|report| case.cost(report),
+        exact: &|report| case.cost_of(report),
         truthful,
         work: &|| evaluator.effort(case.mechanism.k(), case.others.sites().len() + 1),
         cuts,
@@ -45,7 +45,7 @@ pub fn on_symbols(
     ask: Ask,
     sample: impl Fn() -> Result<Option<Rational>>,
 ) -> Result<Settlement> {
-    let truthful = case.cost(&case.truth)?;
+    let truthful = case.cost_of(&case.truth)?;
     if truthful.is_zero() {
         return Ok(Verdict::Cleared(Tier::Exact).into());
     }
@@ -53,7 +53,7 @@ pub fn on_symbols(
         Ok(survey) if survey.paying.is_some() => return Ok(survey.into()),
         Ok(survey) => Settlement::from(survey),
         // A lie is a lie even if the rule is undefined at some other report.
-        Err(error @ Error::Input(_)) => {
+        Err(error @ (Failure::Rule(_) | Failure::Limit(_))) => {
             let report = sample().ok().flatten().ok_or_else(|| error.clone())?;
             tracing::warn!("not all reports could be settled: {error}");
             return Ok(Verdict::Pays(report).into());
@@ -61,7 +61,7 @@ pub fn on_symbols(
         Err(error) => return Err(error),
     };
     let swept = if let Verdict::Pays(report) = settled.verdict { Some(report) } else { None };
-    let costed = swept.into_iter().chain(sample()?).map(|report| Ok((case.cost(&report)?, report)));
+    let costed = swept.into_iter().chain(sample()?).map(|report| Ok((case.cost_of(&report)?, report)));
     let best = costed.collect::<Result<Vec<_>>>()?.into_iter().min();
     Ok(Settlement { verdict: best.map_or(Verdict::Sampled, |(_, report)| Verdict::Pays(report)), ..settled })
 }

@@ -1,6 +1,6 @@
 //! Replaces a file so that a reader, or a crash, sees all of the old content or all of the new.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
@@ -25,7 +25,7 @@ pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
     };
     write().map_err(|cause| {
         fs::remove_file(&draft).ok();
-        Error::system("write", path, cause)
+        Failure::system("write", path, cause)
     })
 }
 

@@ -5,7 +5,7 @@ use super::findings::FindingLine;
 use super::finished::{FinishedUnits, Shard};
 use crate::edit::gain::Gain;
 use crate::edit::order::Goal;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Objective;
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::mechanism::hosted::remarks::Remarks;
@@ -211,15 +211,15 @@ impl Checkpoint {
 
     /// Reads the content of `checkpoint.json`, from this release or an earlier one.
     pub fn parse(text: &[u8]) -> Result<Self> {
-        let damaged = |cause: serde_json::Error| Error::input(format!("it is damaged: {cause}"));
+        let damaged = |cause: serde_json::Error| Failure::input(format!("it is damaged: {cause}"));
         if serde_json::from_slice::<Value>(text).map_err(damaged)?["format"].as_u64() > Some(FORMAT) {
-            return Err(Error::input(format!(
+            return Err(Failure::input(format!(
                 "it is from a later release; formats up to {FORMAT} can be read"
             )));
         }
         let mut state: Self = serde_json::from_slice(text).map_err(damaged)?;
         if let Some(fault) = state.fault() {
-            return Err(Error::input(format!("it is damaged: {fault}")));
+            return Err(Failure::input(format!("it is damaged: {fault}")));
         }
         // The first release did not record revisions, and had only the first.
         if state.revisions.is_empty() && !state.done.is_empty() {

@@ -1,6 +1,6 @@
 //! What a user expects of a campaign.
 
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use serde::{Deserialize, Serialize};
 
 /// The result that a search is expected to have.
@@ -18,7 +18,7 @@ impl Expect {
         match text.to_lowercase().as_str() {
             "none" => Ok(Self::None),
             "some" => Ok(Self::Some),
-            _ => Err(Error::input(format!("{} is not none or some", quote(text)))),
+            _ => Err(Failure::input(format!("{} is not none or some", quote(text)))),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::atomic::sync_folder_of;
 use crate::edit::gain::Gain;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::model::text::Source;
 use crate::number::{
     Count,
@@ -41,13 +41,13 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, FindingLine) -> Result<()>
 
     let mut reader = match File::open(path) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(0),
-        file => BufReader::new(file.map_err(|cause| Error::system("read", path, cause))?),
+        file => BufReader::new(file.map_err(|cause| Failure::system("read", path, cause))?),
     };
     let (mut length, mut bytes) = (0, Vec::new());
     for number in 1.. {
         bytes.clear();
         let read =
-            reader.read_until(b'\n', &mut bytes).map_err(|cause| Error::system("read", path, cause))?;
+            reader.read_until(b'\n', &mut bytes).map_err(|cause| Failure::system("read", path, cause))?;
         let place = || format!("{}, line {number}", path.display());
         match serde_json::from_slice::<Head>(&bytes) {
             Ok(Head { id, agents, unit, truthful_cost, misreport_cost }) => {
@@ -66,7 +66,7 @@ pub fn scan(path: &Path, mut visit: impl FnMut(usize, FindingLine) -> Result<()>
             }
             Err(_) if !bytes.ends_with(b"\n") => break,
             Err(_) if bytes.trim_ascii().is_empty() => {}
-            Err(cause) => return Err(Error::input(format!("this is not a finding: {cause}")).at(place())),
+            Err(cause) => return Err(Failure::input(format!("this is not a finding: {cause}")).at(place())),
         }
         length += read as u64;
     }
@@ -115,7 +115,7 @@ impl Appender {
             }
             Ok(Self { path: path.to_owned(), length: file.metadata()?.len(), file })
         };
-        open().map_err(|cause| Error::system("write", path, cause))
+        open().map_err(|cause| Failure::system("write", path, cause))
     }
 
     /// Returns once the line is on disk. If that fails, no part of it stays.
@@ -125,7 +125,7 @@ impl Appender {
             self.file.seek(SeekFrom::Start(self.length)).and_then(|_| self.file.write_all(text.as_bytes()));
         if let Err(cause) = written.and_then(|()| self.file.sync_data()) {
             self.file.set_len(self.length).ok();
-            return Err(Error::system("write", &self.path, cause));
+            return Err(Failure::system("write", &self.path, cause));
         }
         self.length += text.len() as u64;
         Ok(())

@@ -1,6 +1,6 @@
 //! Which units a campaign covers, and which of them are finished.
 
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, fmt};
 
@@ -22,8 +22,8 @@ impl Shard {
     pub const WHOLE: Self = Self { index: 0, of: 1 };
 
     /// Makes shard `index` of `of`, counted from 0.
-    pub fn new(index: u64, of: u64) -> Result<Self> {
-        Self::parse(&format!("{index}/{of}"))
+    pub fn new(index: u64, of: u64) -> crate::Result<Self> {
+        Ok(Self::parse(&format!("{index}/{of}"))?)
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self> {
@@ -32,7 +32,7 @@ impl Shard {
             .and_then(|(index, of)| index.trim().parse().ok().zip(of.trim().parse().ok()));
         match parts {
             Some((index, of)) if index < of && of <= MAX_SHARDS => Ok(Self { index, of }),
-            _ => Err(Error::input(format!("{} is not I/N with 0 ≤ I < N ≤ {MAX_SHARDS}", quote(text)))),
+            _ => Err(Failure::input(format!("{} is not I/N with 0 ≤ I < N ≤ {MAX_SHARDS}", quote(text)))),
         }
     }
 
@@ -49,10 +49,10 @@ impl fmt::Display for Shard {
 }
 
 impl TryFrom<String> for Shard {
-    type Error = Error;
+    type Error = crate::Error;
 
-    fn try_from(text: String) -> Result<Self> {
-        Self::parse(&text)
+    fn try_from(text: String) -> crate::Result<Self> {
+        Ok(Self::parse(&text)?)
     }
 }
 

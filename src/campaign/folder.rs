@@ -3,7 +3,7 @@
 use super::atomic::{remove_drafts, replace};
 use super::checkpoint::Checkpoint;
 use super::lock::Lock;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use serde_json::Value;
 use std::fs;
 use std::io::ErrorKind;
@@ -27,14 +27,14 @@ impl Folder {
         let text = match fs::read(&file) {
             Ok(text) => text,
             Err(cause) if cause.kind() == ErrorKind::NotADirectory => {
-                return Err(Error::input(format!("{} is not a folder", path.display())));
+                return Err(Failure::input(format!("{} is not a folder", path.display())));
             }
             Err(cause) if cause.kind() != ErrorKind::NotFound => {
-                return Err(Error::system("read", &file, cause));
+                return Err(Failure::system("read", &file, cause));
             }
             Err(_) if [FINDINGS, SUMMARY].iter().any(|name| path.join(name).exists()) && !file.exists() => {
                 let place = path.display();
-                return Err(Error::input(format!(
+                return Err(Failure::input(format!(
                     "{place} holds results but no {CHECKPOINT}; they will not be overwritten"
                 )));
             }
@@ -51,7 +51,7 @@ impl Folder {
     /// The checkpoint of a campaign that must exist.
     pub fn read(path: &Path) -> Result<Checkpoint> {
         let missing =
-            || Error::input(format!("{} is not a campaign folder: it has no {CHECKPOINT}", path.display()));
+            || Failure::input(format!("{} is not a campaign folder: it has no {CHECKPOINT}", path.display()));
         Self::peek(path)?.ok_or_else(missing)
     }
 
@@ -84,7 +84,7 @@ pub fn oversized_path(folder: &Path, unit: u64) -> PathBuf {
 
 /// The campaigns at `path`: itself, or the folders of a config's jobs, each with its name.
 pub fn jobs_under(path: &Path) -> Result<Vec<(Option<PathBuf>, PathBuf)>> {
-    let unreadable = |cause| Error::input(format!("cannot read {}: {cause}", path.display()));
+    let unreadable = |cause| Failure::input(format!("cannot read {}: {cause}", path.display()));
     let mut jobs: Vec<_> = (fs::read_dir(path).map_err(unreadable)?.flatten())
         .filter(|entry| entry.path().join(CHECKPOINT).exists())
         .map(|entry| (Some(entry.file_name().into()), entry.path()))

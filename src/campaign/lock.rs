@@ -1,7 +1,7 @@
 //! Keeps two processes from writing one folder.
 
 use super::lease::{Lease, PATIENCE};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 use std::sync::Once;
@@ -21,13 +21,13 @@ pub enum Lock {
 impl Lock {
     /// Creates the folder if need be, and locks it.
     pub fn take(folder: &Path) -> Result<Self> {
-        fs::create_dir_all(folder).map_err(|cause| Error::system("create", folder, cause))?;
+        fs::create_dir_all(folder).map_err(|cause| Failure::system("create", folder, cause))?;
         let path = folder.join(LOCK);
         // Windows cannot lock a file that is open only for appending.
         let file = File::options().create(true).truncate(false).read(true).write(true).open(&path);
-        let file = file.map_err(|cause| Error::system("create", &path, cause))?;
+        let file = file.map_err(|cause| Failure::system("create", &path, cause))?;
         let taken =
-            || Error::System(format!("{} is locked: another process is working in it", folder.display()));
+            || Failure::System(format!("{} is locked: another process is working in it", folder.display()));
         // `status` holds the lock for an instant to see whether anyone else does.
         for _ in 0..10 {
             match file.try_lock() {
@@ -41,7 +41,7 @@ impl Lock {
                         tracing::warn!("cannot lock {}: {cause}; using a lock file instead", path.display());
                     });
                     let lease = Lease::take(folder, PATIENCE)
-                        .map_err(|cause| Error::system("lock", folder, cause))?;
+                        .map_err(|cause| Failure::system("lock", folder, cause))?;
                     return lease.map(Self::Lease).ok_or_else(taken);
                 }
             }
@@ -59,7 +59,7 @@ impl Lock {
     pub fn check(&self, folder: &Path) -> Result<()> {
         match self {
             Self::Lease(lease) if !lease.is_still_held() => {
-                Err(Error::System(format!("another process has taken over {}", folder.display())))
+                Err(Failure::System(format!("another process has taken over {}", folder.display())))
             }
             _ => Ok(()),
         }

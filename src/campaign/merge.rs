@@ -6,7 +6,7 @@ use super::findings::{FindingLine, scan};
 use super::finished::Shard;
 use super::folder::{FINDINGS, Folder, oversized_path};
 use super::retention::RetentionPolicy;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::read_records;
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
@@ -26,7 +26,7 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
                 || old.difference_of_rules(merged.fingerprint.as_ref()).is_some()
                 || !merged.done.covers(&old.done) =>
         {
-            Err(Error::input(format!(
+            Err(Failure::input(format!(
                 "{} holds a campaign that this merge would overwrite; choose another --out",
                 out.display()
             )))
@@ -49,7 +49,7 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
             Ok(())
         })?;
         if ((lines.len() - before) as u64) < state.findings {
-            return Err(Error::Check(format!(
+            return Err(Failure::Check(format!(
                 "{} holds fewer than the {} findings counted",
                 path.display(),
                 state.findings
@@ -89,7 +89,7 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
 }
 
 fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
-    let (first_path, first) = states.first().ok_or_else(|| Error::input("there are no shards to merge"))?;
+    let (first_path, first) = states.first().ok_or_else(|| Failure::input("there are no shards to merge"))?;
     let fingerprinted = states.iter().find(|(_, state)| state.fingerprint.is_some());
     let mut shards: BTreeMap<u64, &Checkpoint> = BTreeMap::new();
     for (path, state) in states {
@@ -102,12 +102,12 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
         let unlike = first.difference(&state.settings).or(split).map(|difference| (first_path, difference));
         if let Some((other, difference)) = unlike.or_else(edited) {
             let other = other.display();
-            return Err(Error::input(format!("not a shard of the same job as {other}: {difference}"))
+            return Err(Failure::input(format!("not a shard of the same job as {other}: {difference}"))
                 .at(path.display()));
         }
         if state.done.modulus() != state.shard.of {
             return Err(
-                Error::input("this is the result of a merge; give its shards instead").at(path.display())
+                Failure::input("this is the result of a merge; give its shards instead").at(path.display())
             );
         }
         if Folder::is_in_use(path) {
@@ -168,9 +168,9 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
 fn verify(line: &FindingLine, job: &Checkpoint, own: &[Mechanism]) -> Result<FindingLine> {
     let mut verified = line.clone();
     for record in read_records(&Source { name: "the finding".into(), text: line.text.clone() }, own)? {
-        verified.id = record.verify()?.map_err(Error::Check)?.fresh_id();
+        verified.id = record.verify()?.map_err(Failure::Check)?.fresh_id();
         if record.case.mechanism.to_json().iter().any(|(key, value)| job.settings.get(key) != Some(value)) {
-            return Err(Error::Check(format!(
+            return Err(Failure::Check(format!(
                 "it is for {}, which this job does not search",
                 record.case.mechanism
             )));

@@ -5,7 +5,7 @@ use super::expect::Expect;
 use super::finished::{FinishedUnits, Shard};
 use super::folder::Folder;
 use super::work::Work;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::number::lanes::SimdLevel;
 use serde_json::{Map, Value};
@@ -85,7 +85,7 @@ impl Plan {
     pub fn check_revision(&self, revision: u32) -> Result<()> {
         match self.work.revision() {
             own if (self.first_revision()..=own).contains(&revision) => Ok(()),
-            own => Err(Error::input(format!(
+            own => Err(Failure::input(format!(
                 "the unit is from revision {revision} of the generator, but this program has revision {own} for \
                  this mechanism, which draws other cases; replay it with the release that ran it"
             ))),
@@ -123,7 +123,7 @@ impl Plan {
             .or(shard)
             .or_else(|| stored.difference_of_rules(self.fingerprint.as_ref()))
         {
-            Some(difference) => Err(Error::input(format!(
+            Some(difference) => Err(Failure::input(format!(
                 "{} holds a campaign with other settings: {difference}. Choose another folder",
                 out.display()
             ))),

@@ -4,7 +4,7 @@ use super::checkpoint::{Checkpoint, Round, Stop};
 use super::plan::Plan;
 use super::store::Store;
 use super::writer::{Parcel, Writer};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::strategy::Halt;
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use rayon::iter::{ParallelBridge, ParallelIterator};
@@ -58,7 +58,7 @@ pub fn run(plan: &Plan, watch: impl FnMut(&Checkpoint) -> bool) -> Result<(Check
             // A user's own rule may panic, and rayon would end the whole process for that.
             let ran =
                 std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work.run(unit, simd, &raised)));
-            let ran = ran.unwrap_or_else(|_| Err(Error::System("the work panicked".into()).into()));
+            let ran = ran.unwrap_or_else(|_| Err(Failure::System("the work panicked".into()).into()));
             let parcel = ran.map(|result| Parcel::new(unit, result, &seen));
             sender.send((unit, parcel)).ok().filter(|()| !raised.load(Ordering::Relaxed))
         });
@@ -77,7 +77,7 @@ pub fn run(plan: &Plan, watch: impl FnMut(&Checkpoint) -> bool) -> Result<(Check
     writer.state.stopped_by = match &ended {
         Ok(Stop::Units) if turn_ended.load(Ordering::SeqCst) => Stop::Waiting,
         Ok(stop) => *stop,
-        Err(Error::Check(_)) => {
+        Err(Failure::Check(_)) => {
             writer.state.note_disagreement();
             Stop::Disagreement
         }
@@ -137,7 +137,7 @@ fn receive(writer: &mut Writer, unit: u64, parcel: Result<Parcel, Halt>) -> Resu
                 || serde_json::Value::from(case.to_json()).to_string(),
                 |path| format!("in {}", path.display()),
             );
-            Err(Error::Check(format!("two tiers disagree in unit {unit}: {reason}. The case is {place}")))
+            Err(Failure::Check(format!("two tiers disagree in unit {unit}: {reason}. The case is {place}")))
         }
     }
 }
@@ -145,5 +145,5 @@ fn receive(writer: &mut Writer, unit: u64, parcel: Result<Parcel, Halt>) -> Resu
 /// A pool of so many worker threads.
 pub fn pool(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| Error::System(format!("cannot start {threads} threads: {cause}")))
+    pool.map_err(|cause| Failure::System(format!("cannot start {threads} threads: {cause}")))
 }

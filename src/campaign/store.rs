@@ -4,7 +4,7 @@ use super::atomic::replace;
 use super::checkpoint::Checkpoint;
 use super::findings::{Appender, FindingLine, lines_where, scan};
 use super::folder::{DISAGREEMENT, FINDINGS, Folder, oversized_path};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::Case;
 use std::path::{Path, PathBuf};
 
@@ -34,7 +34,7 @@ impl Store {
         })?;
         if left < state.findings {
             let (place, counted) = (path.display(), state.findings);
-            return Err(Error::input(format!(
+            return Err(Failure::input(format!(
                 "{place} holds {left} findings, but the checkpoint counted {counted}"
             )));
         }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::decide::UnitFindings;
-use crate::error::Error;
+use crate::failure::Failure;
 use crate::instance::{Case, Finding, Origin, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
@@ -28,7 +28,7 @@ fn a_planted_disagreement_stops_the_run_and_saves_the_case() {
         _ => Ok(UnitFindings::default()),
     };
     let error = run(&plan(&folder, u64::MAX, work), |_| true).unwrap_err();
-    assert!(matches!(&error, Error::Check(message) if message.contains("unit 5: planted")), "{error}");
+    assert!(matches!(&error, Failure::Check(message) if message.contains("unit 5: planted")), "{error}");
     let saved = read_records(&Source::read(&folder.path().join("disagreement.json")).unwrap(), &[]).unwrap();
     assert_eq!(saved[0].case.others, paper_example().case.others);
     let state = Folder::read(folder.path()).unwrap();

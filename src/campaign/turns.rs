@@ -2,7 +2,7 @@
 
 use super::checkpoint::{Checkpoint, Stop};
 use super::plan::Plan;
-use crate::error::Result;
+use crate::failure::Result;
 use std::time::Duration;
 
 /// A turn is a quarter of the time that its job has had, within these limits. Short turns at first

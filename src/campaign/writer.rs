@@ -7,7 +7,7 @@ use super::store::Store;
 use super::work::UnitResult;
 use crate::decide::UnitFindings;
 use crate::edit::gain::Gain;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::{Case, Finding};
 use crate::strategy::Closest;
 use dashmap::DashSet;

@@ -5,7 +5,7 @@ use super::progress::watched;
 use super::rules::Rules;
 use crate::api::Campaign;
 use crate::campaign::Expect;
-use crate::error::Result;
+use crate::failure::Result;
 use std::path::PathBuf;
 
 /// Show a running or finished campaign, as of its last checkpoint

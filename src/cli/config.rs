@@ -2,7 +2,7 @@
 
 use super::options::{Options, Setting};
 use super::output::Output;
-use crate::error::{Error, Result, quote, suggest};
+use crate::failure::{Failure, Result, quote, suggest};
 use crate::model::text::Source;
 use std::path::Path;
 use toml::Spanned;
@@ -42,7 +42,11 @@ fn built_in(name: &str) -> Result<&'static str> {
     let bare = name.strip_prefix("configs/").and_then(|file| file.strip_suffix(".toml")).unwrap_or(name);
     BUILT_IN.iter().find(|config| config.0 == bare).map(|config| config.1).ok_or_else(|| {
         let names = BUILT_IN.map(|config| config.0);
-        Error::input(format!("{} is not a file or a built-in config; {}", quote(name), suggest(bare, &names)))
+        Failure::input(format!(
+            "{} is not a file or a built-in config; {}",
+            quote(name),
+            suggest(bare, &names)
+        ))
     })
 }
 
@@ -62,7 +66,7 @@ pub fn load(path: &Path) -> Result<Source> {
 pub fn jobs(source: &Source, keys: &[String]) -> Result<Vec<Options>> {
     let place = |offset: usize| source.place(source.line_at(offset));
     let document = DeTable::parse(&source.text).map_err(|cause| {
-        Error::input(format!("malformed TOML: {}", cause.message()))
+        Failure::input(format!("malformed TOML: {}", cause.message()))
             .at(place(cause.span().map_or(0, |span| span.start)))
     })?;
     let table = |table: &DeTable, start: usize, own_keys: &[&str]| {
@@ -73,7 +77,7 @@ pub fn jobs(source: &Source, keys: &[String]) -> Result<Vec<Options>> {
         {
             let (name, here) = (key.get_ref().replace('_', "-"), place(key.span().start));
             if !known.contains(&name.as_str()) {
-                return Err(Error::input(format!(
+                return Err(Failure::input(format!(
                     "unknown key {}; {}",
                     quote(key.get_ref()),
                     suggest(&name, &known)
@@ -83,7 +87,7 @@ pub fn jobs(source: &Source, keys: &[String]) -> Result<Vec<Options>> {
             let place = format!("{here}: {name}");
             let text = text_of(value).map_err(|error| error.at(&place))?;
             if options.settings.insert(name, Setting { text, place: place.clone() }).is_some() {
-                return Err(Error::input("this key is given twice").at(place));
+                return Err(Failure::input("this key is given twice").at(place));
             }
         }
         Ok(options)
@@ -97,7 +101,7 @@ pub fn jobs(source: &Source, keys: &[String]) -> Result<Vec<Options>> {
         _ => listed.into_iter().collect(),
     };
     if tables.is_empty() {
-        return Err(Error::input("there is no [[job]] table").at(&source.name));
+        return Err(Failure::input("there is no [[job]] table").at(&source.name));
     }
     let mut jobs: Vec<Options> = Vec::new();
     for (number, job) in tables.into_iter().enumerate() {
@@ -105,7 +109,7 @@ pub fn jobs(source: &Source, keys: &[String]) -> Result<Vec<Options>> {
         let fields = job
             .get_ref()
             .as_table()
-            .ok_or_else(|| Error::input("a job must be a [[job]] table").at(place(start)))?;
+            .ok_or_else(|| Failure::input("a job must be a [[job]] table").at(place(start)))?;
         let own = table(fields, start, &["name"])?;
         let mut job = Options { place: own.place.clone(), ..defaults.clone().overridden_by(&own) };
         job.settings
@@ -125,7 +129,7 @@ fn text_of(value: &Spanned<DeValue>) -> Result<String> {
         DeValue::Float(number) => Ok(number.as_str().to_owned()),
         DeValue::Integer(number) => Ok(u128::from_str_radix(number.as_str(), number.radix())
             .map_or(number.as_str().to_owned(), |n| n.to_string())),
-        _ => Err(Error::input("the value must be a string, a number, true or false")),
+        _ => Err(Failure::input("the value must be a string, a number, true or false")),
     }
 }
 
@@ -135,13 +139,13 @@ fn check_name(name: &str, earlier: &[Options]) -> Result<()> {
         || name.len() > 200
         || name.contains(|c: char| c.is_control() || "/\\".contains(c))
     {
-        return Err(Error::input(format!("{} cannot name a folder", quote(name))));
+        return Err(Failure::input(format!("{} cannot name a folder", quote(name))));
     }
     if earlier
         .iter()
         .any(|job| job.text("name").is_some_and(|other| other.to_lowercase() == name.to_lowercase()))
     {
-        return Err(Error::input(format!("another job is already named {}", quote(name))));
+        return Err(Failure::input(format!("another job is already named {}", quote(name))));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use super::rules::Rules;
 use crate::api::{self, read_all};
 use crate::backend::Ask;
 use crate::decide::{Answer, Response, answer};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::Record;
 use crate::number::exact::approximate;
 use crate::number::lanes::SimdLevel;
@@ -64,7 +64,7 @@ impl Eval {
     pub fn run(self, out: Output) -> Result<()> {
         let evaluate = |record: &Record| {
             let instance = record.instance()?;
-            let costs = instance.costs()?;
+            let costs = instance.both_costs()?;
             let parts = instance.numerator().map_or(Vec::new(), |parts| {
                 let numerator = parts.value();
                 vec![
@@ -130,9 +130,10 @@ impl Verify {
         match invalid {
             0 if out.json => Ok(()),
             0 => out.text(&format!("{} verified exactly.\n", counted(checked, "finding"))),
-            _ => {
-                Err(Error::Check(format!("{invalid} of {} failed verification", counted(checked, "finding"))))
-            }
+            _ => Err(Failure::Check(format!(
+                "{invalid} of {} failed verification",
+                counted(checked, "finding")
+            ))),
         }
     }
 }
@@ -224,7 +225,7 @@ impl Lift {
     pub fn run(self, out: Output) -> Result<()> {
         let lift = api::Lift { to_k: self.to_k, anchored: self.anchored };
         self.files.answer(
-            |record| lift.run(&record.instance()?),
+            |record| Ok(lift.run(&record.instance()?)?),
             |_, found| out.show(|| found.to_json(), || found.to_string()),
         )
     }

@@ -18,7 +18,8 @@ mod shrink;
 mod signals;
 mod slurm;
 
-use crate::error::{Error, Result};
+use crate::Error;
+use crate::failure::{Failure, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 use output::Output;
 use std::io::IsTerminal;
@@ -115,10 +116,10 @@ fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
     start_logging(&cli);
     signals::survive_file_size_limit();
     match cli.command.run(Output { json: cli.json }) {
-        Ok(()) | Err(Error::ClosedPipe) => signals::exit_status(),
+        Ok(()) | Err(Failure::ClosedPipe) => signals::exit_status(),
         Err(error) => {
             progress::note(&format!("error: {error}"));
-            match error {
+            match error.into() {
                 Error::Check(_) => 1,
                 Error::Input(_) => 2,
                 _ => 3,

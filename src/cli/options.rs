@@ -4,7 +4,7 @@
 
 use super::rules;
 use crate::api::MAX_THREADS;
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use crate::mechanism::{Mechanism, Parameters};
 use crate::number::exact::{parse, parse_count};
 use serde::Serialize;
@@ -96,7 +96,7 @@ impl Options {
         let read = |text: &str| {
             text.to_lowercase()
                 .parse()
-                .map_err(|_| Error::input(format!("{} is not true or false", quote(text))))
+                .map_err(|_| Failure::input(format!("{} is not true or false", quote(text))))
         };
         Ok(self.get(key, read)?.unwrap_or(false))
     }
@@ -106,7 +106,7 @@ impl Options {
     }
 
     /// An error about `key`, placed where the key was set, or else where the job begins.
-    pub fn blame(&self, key: &str, error: Error) -> Error {
+    pub fn blame(&self, key: &str, error: Failure) -> Failure {
         match self.settings.get(key).map(|setting| &setting.place).or(self.place.as_ref()) {
             Some(place) => error.at(place),
             None => error,
@@ -119,7 +119,7 @@ impl Options {
             .into_iter()
             .find(|key| key != "rule" && key != "k" && self.text(key).is_some())
         {
-            Some(key) => Err(self.blame(&key, Error::input("this does not go with a rule of your own"))),
+            Some(key) => Err(self.blame(&key, Failure::input("this does not go with a rule of your own"))),
             None => Ok(()),
         }
     }
@@ -129,7 +129,7 @@ impl Options {
             return Ok(mechanism.clone());
         }
         let missing =
-            |key: &str, flag: &str| self.blame(key, Error::input(format!("no {key} is given; set {flag}")));
+            |key: &str, flag: &str| self.blame(key, Failure::input(format!("no {key} is given; set {flag}")));
         let name = self.text("rule").or(self.text("mechanism"));
         let name = name.ok_or_else(|| missing("mechanism", "--mechanism"))?;
         let k = self.whole("k", 1..=crate::model::limits::MAX_K as u64)?.ok_or_else(|| missing("k", "-k"))?
@@ -139,11 +139,11 @@ impl Options {
         if self.text("rule").is_some() {
             self.refuse_built_in()?;
             return rules::load(name)
-                .and_then(|rule| rule.mechanism(k))
+                .and_then(|rule| Ok(rule.mechanism(k)?))
                 .map_err(|error| self.blame("rule", error));
         }
-        Mechanism::with_parameters(name, k, parameters.clone()).map_err(|error| {
-            let mends = |parameters| Mechanism::with_parameters(name, k, parameters).is_ok();
+        Mechanism::built_in(name, k, parameters.clone()).map_err(|error| {
+            let mends = |parameters| Mechanism::built_in(name, k, parameters).is_ok();
             let key = if mends(Parameters { weight: None, ..parameters.clone() }) {
                 "weight"
             } else if mends(Parameters { tilt: None, ..parameters }) {
@@ -170,7 +170,7 @@ impl Options {
     }
 
     /// A call's refusal of a setting, placed where that was set.
-    pub fn refused(&self, (key, error): (&str, Error)) -> Error {
+    pub fn refused(&self, (key, error): (&str, Failure)) -> Failure {
         if key.is_empty() { error } else { self.blame(key, error) }
     }
 }
@@ -178,7 +178,7 @@ impl Options {
 pub fn whole(text: &str, limits: RangeInclusive<u64>) -> Result<u64> {
     let number = parse_count(text).ok().and_then(|number| u64::try_from(number).ok());
     number.filter(|number| limits.contains(number)).ok_or_else(|| {
-        Error::input(format!(
+        Failure::input(format!(
             "{} is not a whole number within the limits of {} to {}",
             quote(text),
             limits.start(),
@@ -195,5 +195,5 @@ pub fn duration(text: &str) -> Result<Duration> {
         tracing::warn!("in the time {}, M means months; minutes are m", quote(text));
     }
     time.filter(|time| time.as_secs() < 1 << 32)
-        .ok_or_else(|| Error::input(format!("{} is not a time such as 30s, 5m or 2h", quote(text))))
+        .ok_or_else(|| Failure::input(format!("{} is not a time such as 30s, 5m or 2h", quote(text))))
 }

@@ -1,6 +1,6 @@
 //! Standard output, for people or as JSON.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use serde_json::Value;
 use std::io::{ErrorKind, Write};
 
@@ -23,8 +23,8 @@ impl Output {
     pub fn text(self, text: &str) -> Result<()> {
         let mut out = std::io::stdout().lock();
         out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
-            ErrorKind::BrokenPipe => Error::ClosedPipe,
-            _ => Error::System(format!("cannot write the output: {cause}")),
+            ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::System(format!("cannot write the output: {cause}")),
         })
     }
 }
@@ -32,12 +32,12 @@ impl Output {
 /// For commands whose exit status is their verdict: they go on when nobody reads their output.
 pub fn even_if_unread(printed: Result<()>) -> Result<()> {
     match printed {
-        Err(Error::ClosedPipe) => Ok(()),
+        Err(Failure::ClosedPipe) => Ok(()),
         other => other,
     }
 }
 
 /// Fails with every one of `failures`, if there are any.
 pub fn expect_all(failures: Vec<String>) -> Result<()> {
-    if failures.is_empty() { Ok(()) } else { Err(Error::Check(failures.join("; "))) }
+    if failures.is_empty() { Ok(()) } else { Err(Failure::Check(failures.join("; "))) }
 }

@@ -5,7 +5,7 @@ use super::output::Output;
 use super::progress::{note, watched};
 use crate::api::{self, Draw, fresh_seed, load_table};
 use crate::decide::Audited;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::mechanism::{Lottery as Distribution, Objective};
 use crate::model::Profile;
 use crate::number::Rational;

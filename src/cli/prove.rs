@@ -5,7 +5,7 @@ use super::output::{Output, even_if_unread};
 use super::progress::watched;
 use crate::api;
 use crate::campaign::replace;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::number::exact;
 use crate::prove::fixed::MAX_AGENTS;
 use serde::Serialize;
@@ -68,7 +68,7 @@ impl Prove {
         if proof.is_proved() {
             Ok(())
         } else {
-            Err(Error::Check(format!("{} is not proved", call.mechanism)))
+            Err(Failure::Check(format!("{} is not proved", call.mechanism)))
         }
     }
 }

@@ -7,7 +7,7 @@ use super::search::{JobFlags, show};
 use super::{config, signals};
 use crate::api::{self, ShareSweep};
 use crate::campaign::{Shard, replace};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Objective;
 use crate::number::Rational;
 use crate::number::exact::{approximate, json_fields, spelled, to_float};
@@ -119,7 +119,7 @@ impl Ratio {
 
     fn sweep(&self, flags: Options, out: Output) -> Result<()> {
         if flags.text("mechanism").is_some_and(|name| !name.eq_ignore_ascii_case("mix")) {
-            return Err(Error::input("--sweep-share traces the mechanism mix"));
+            return Err(Failure::input("--sweep-share traces the mechanism mix"));
         }
         let hunt = parse(&flags.overridden_by(&Options::of(&json!({"mechanism": "mix", "share": "0"}))))?;
         let sweep = watched(|control| hunt.sweep_share(control))?;

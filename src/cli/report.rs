@@ -4,7 +4,7 @@ use super::output::Output;
 use super::progress::watched;
 use super::rules::Rules;
 use crate::api;
-use crate::error::Result;
+use crate::failure::Result;
 use std::path::PathBuf;
 
 /// Write one self-contained HTML page from campaign folders or files of findings

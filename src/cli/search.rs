@@ -7,7 +7,7 @@ use super::{config, signals};
 use crate::api::{self, Campaign, read_all};
 use crate::campaign::{Expect, MAX_UNIT, Shard};
 use crate::edit::order::Goal;
-use crate::error::{Error, Result, quote, suggest};
+use crate::failure::{Failure, Result, quote, suggest};
 use crate::instance::Instance;
 use crate::mechanism::Mechanism;
 use crate::number::exact::parse_count;
@@ -114,7 +114,7 @@ impl Search {
         if let Some(name) = &self.job {
             let names: Vec<_> = jobs.iter().filter_map(|job| job.text("name")).collect();
             if !names.contains(&name.as_str()) {
-                return Err(Error::input(format!(
+                return Err(Failure::input(format!(
                     "the config has no job {}; {}",
                     quote(name),
                     suggest(name, &names)
@@ -139,7 +139,7 @@ impl Search {
             api::Search::run_all(&searches, control, |campaign| {
                 failures.extend(campaign.unmet(None));
                 alarms.extend(campaign.alarm());
-                show(out, &campaign)
+                Ok(show(out, &campaign)?)
             })
         })?;
         // A signal excuses an expectation that is not met, but not an alarm.
@@ -198,7 +198,7 @@ fn starts(path: &str, mechanism: &Mechanism) -> Result<Vec<Instance>> {
     let mut records = read_all(&[path], std::slice::from_ref(mechanism))?;
     records.retain(|record| record.case.mechanism.to_json() == mechanism.to_json());
     if records.is_empty() {
-        return Err(Error::input(format!("{path} holds no finding for {mechanism}")));
+        return Err(Failure::input(format!("{path} holds no finding for {mechanism}")));
     }
-    records.iter().map(|record| record.instance().map_err(|error| error.at(&record.place))).collect()
+    api::instances_of(&records)
 }

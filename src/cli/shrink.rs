@@ -9,7 +9,7 @@ use crate::api;
 use crate::edit::gain::Gain;
 use crate::edit::order::{Goal, Minimise};
 use crate::edit::paying_range::paying_range;
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use crate::instance::{Finding, Record};
 use crate::model::limits::MAX_SITES;
 use crate::number::exact::parse_count;
@@ -69,7 +69,7 @@ pub fn parse(options: &Options) -> Result<api::Shrink> {
     let minimise = options.get("minimise", |text| match text {
         "agents" => Ok(Minimise::Agents),
         "sites" => Ok(Minimise::Sites),
-        _ => Err(Error::input(format!("{} is not agents or sites", quote(text)))),
+        _ => Err(Failure::input(format!("{} is not agents or sites", quote(text)))),
     })?;
     let sites = options.get("sites", parse_sites)?;
     Ok(api::Shrink {
@@ -93,7 +93,7 @@ impl Shrink {
         let shrink = parse(&Options::of(&self.flags))?;
         let starts = signals::catch_after(|| starts(&shrink, &self.files.read()?))?;
         let mut alarms = Vec::new();
-        let show = |best: Finding| {
+        let mut show = |best: Finding| {
             alarms.extend(best.alarm());
             let range =
                 (!out.json && !signals::received()).then(|| paying_range(best.instance())).transpose()?;
@@ -108,16 +108,15 @@ impl Shrink {
                 },
             )
         };
-        watched(|control| shrink.run_all(&starts, control, show))?;
+        watched(|control| shrink.run_all(&starts, control, |best| Ok(show(best)?)))?;
         expect_all(alarms)
     }
 }
 
 fn starts(shrink: &api::Shrink, records: &[Record]) -> Result<Vec<Finding>> {
-    let instances = records.iter().map(|record| record.instance().map_err(|error| error.at(&record.place)));
     let none =
-        || Error::input("there is no profitable deviation to shrink; `misreport respond` looks for one");
-    let findings = shrink.smallest_of_each(instances.collect::<Result<_>>()?);
+        || Failure::input("there is no profitable deviation to shrink; `misreport respond` looks for one");
+    let findings = shrink.smallest_of_each(api::instances_of(records)?).map_err(Failure::from);
     findings
         .and_then(|found| if found.is_empty() { Err(none()) } else { Ok(found) })
         .map_err(|error| error.at(&records[0].place))

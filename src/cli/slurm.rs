@@ -7,7 +7,7 @@ use super::{search, signals};
 use crate::api::{Cluster, TaskEnd, run_task};
 use crate::campaign::MAX_SHARDS;
 use crate::campaign::slurm::Submitted;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::number::lanes::SimdLevel;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -44,16 +44,16 @@ impl Slurm {
     pub fn run(self, out: Output) -> Result<()> {
         let flags = Options::of(&self.search.flags);
         if let Some(key) = ["shard", "replay", "threads"].into_iter().find(|key| flags.text(key).is_some()) {
-            return Err(flags.blame(key, Error::input("Slurm decides this; use --shards and --cpus")));
+            return Err(flags.blame(key, Failure::input("Slurm decides this; use --shards and --cpus")));
         }
-        let missing = || Error::input("slurm needs --out DIR, on a file system that the nodes share");
+        let missing = || Failure::input("slurm needs --out DIR, on a file system that the nodes share");
         let root = Path::new(flags.text("out").ok_or_else(missing)?);
-        let root = std::path::absolute(root).map_err(|cause| Error::system("find", root, cause))?;
+        let root = std::path::absolute(root).map_err(|cause| Failure::system("find", root, cause))?;
         let (program, first_arguments) = PROGRAM
             .get()
             .cloned()
             .map_or_else(|| std::env::current_exe().map(|program| (program, Vec::new())), Ok)
-            .map_err(|cause| Error::system("find", Path::new("misreport"), cause))?;
+            .map_err(|cause| Failure::system("find", Path::new("misreport"), cause))?;
         let searches = self.search.jobs()?.iter().map(search::parse).collect::<Result<_>>()?;
         let cluster = Cluster {
             searches,

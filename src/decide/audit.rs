@@ -3,7 +3,7 @@
 use super::respond::{Response, answer};
 use crate::backend::{self, Ask};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Case, Finding, Origin};
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::{Mechanism, Objective, Welfare};
@@ -47,7 +47,7 @@ pub fn audit(
     let (sites, limit) = (reports.sites(), backend.max_audit_sites());
     let count = sites.len();
     if count > limit {
-        return Err(Error::input(format!(
+        return Err(Failure::Limit(format!(
             "{count} distinct locations are past the limit of {limit} for an audit of {mechanism}"
         )));
     }
@@ -56,7 +56,7 @@ pub fn audit(
     let ask = Ask { cap, ..Ask::fine(SimdLevel::best()) };
     // The expected cost comes first, since it may be past a limit of its own.
     let (welfare, remarks) = control.during("working out the expected cost and the optimum", || {
-        mechanism.remarking(|mechanism| Welfare::by(objective, mechanism, reports))
+        mechanism.remarking(|mechanism| Welfare::compute(objective, mechanism, reports))
     });
     let mut audit = Audited { findings: Vec::new(), undecided: Vec::new(), welfare: welfare?, remarks };
     let steps = control.begin_steps(count, "locations");

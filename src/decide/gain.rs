@@ -3,7 +3,7 @@
 use super::gain_walk::{Measured, measure, steps, walk};
 use crate::backend::{self, Backend, GainClimb};
 use crate::edit::gain::{Bounds, Gain};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Finding;
 use crate::mechanism::Mechanism;
 use crate::number::exact::to_float;

@@ -5,7 +5,7 @@ use super::search::{CROWD_BITS, Found, explore};
 use crate::backend::{Backend, GainClimb};
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::lift;
-use crate::error::{Result, within_limits};
+use crate::failure::{Result, within_limits};
 use crate::instance::{Finding, Instance};
 use crate::number::Count;
 use crate::optimise::Effort;

@@ -8,7 +8,7 @@ use crate::edit::gain::{Bounds, Gain};
 use crate::edit::nudge::nudge;
 use crate::edit::order::{Minimise, Order};
 use crate::edit::smaller::Editor;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
 use crate::model::Grid;
 use crate::number::Count;
@@ -63,13 +63,17 @@ pub fn steps(instance: &Instance) -> usize {
 /// The value, or `None` if the mechanism refused its input: a limit, or a profile that it is not
 /// defined on. A walk only proposes, so that is merely a move that does not work.
 fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {
-    if matches!(result, Err(Error::Input(_))) { Ok(None) } else { result.map(Some) }
+    if matches!(result, Err(Failure::Input(_) | Failure::Limit(_) | Failure::Rule(_))) {
+        Ok(None)
+    } else {
+        result.map(Some)
+    }
 }
 
 /// Computes the gain exactly, and gives `None` if the lie does not pay.
 pub fn measure(instance: Instance, effort: &mut Effort) -> Result<Option<Measured>> {
     effort.spend(steps(&instance));
-    let costs = instance.case.clone().checked().and_then(|_| instance.costs());
+    let costs = instance.case.clone().checked().and_then(|_| instance.both_costs());
     let Some(costs) = unless_refused(costs)? else { return Ok(None) };
     // Reducing a long fraction takes time that is quadratic in its words.
     effort.spend(((bits(costs.truthful.numerator()) + costs.truthful.denominator().bit_len()) / 64).pow(2));
@@ -139,7 +143,7 @@ fn simplified(best: Measured, bounds: &Bounds, effort: &mut Effort) -> Result<Me
     let (outside, cost) = (bounds.overshoot(&best.instance.case), steps(&best.instance));
     let keeps_the_gain = |instance: &Instance| {
         let enough = |costs| Gain::of(&costs).excess() > best.gain.excess() * (1.0 - NOTICEABLE);
-        bounds.overshoot(&instance.case) <= outside && instance.costs().is_ok_and(enough)
+        bounds.overshoot(&instance.case) <= outside && instance.both_costs().is_ok_and(enough)
     };
     let mut go_on = || {
         effort.spend(cost / 2);

@@ -1,7 +1,7 @@
 //! Whether one agent can gain by lying.
 
 use crate::backend::{self, Ask, Settlement, Verdict};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::{Case, Finding, Origin};
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::number::Rational;
@@ -42,13 +42,13 @@ pub struct Answer {
 ///
 /// Past a cap on the work, and always for a [`Rule`](crate::Rule), a sample of reports is tried
 /// instead, and the answer is not [`Response::Cleared`].
-pub fn respond(case: &Case) -> Result<Response> {
-    answer(case, Ask::fine(SimdLevel::best())).map(|answer| answer.response)
+pub fn respond(case: &Case) -> crate::Result<Response> {
+    Ok(answer(case, Ask::fine(SimdLevel::best()))?.response)
 }
 
 /// Does what [`respond`] does, and also lists all the reports that pay.
-pub fn respond_in_full(case: &Case) -> Result<Answer> {
-    answer(case, Ask { list: true, ..Ask::fine(SimdLevel::best()) })
+pub fn respond_in_full(case: &Case) -> crate::Result<Answer> {
+    Ok(answer(case, Ask { list: true, ..Ask::fine(SimdLevel::best()) })?)
 }
 
 pub fn answer(case: &Case, ask: Ask) -> Result<Answer> {

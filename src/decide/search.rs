@@ -4,7 +4,7 @@ use super::gain_search::seek_gain;
 use crate::backend::{self, Ask, Backend, Verdict};
 use crate::edit::order::{Goal, Minimise, Order};
 use crate::edit::{lift, resize, smaller::Editor};
-use crate::error::{Error, Result, within_limits};
+use crate::failure::{Failure, Result, within_limits};
 use crate::instance::{Case, Finding, Origin};
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::number::Count;
@@ -31,9 +31,9 @@ pub struct UnitFindings {
 }
 
 /// Refuses settings that contradict each other, and names the one to blame.
-pub fn check_job(job: &Job) -> Result<(), (&'static str, Error)> {
+pub fn check_job(job: &Job) -> Result<(), (&'static str, Failure)> {
     let (mechanism, k) = (&job.mechanism, job.mechanism.k());
-    let refuse = |key, cause: String| Err((key, Error::Input(cause)));
+    let refuse = |key, cause: String| Err((key, Failure::Input(cause)));
     if job.anchored && !mechanism.traits().takes_anchor {
         return refuse("anchored", format!("{mechanism} has no anchor"));
     }
@@ -118,7 +118,7 @@ pub(super) fn explore(backend: &dyn Backend, unit: &mut Unit) -> Result<Vec<Foun
         let followed =
             if is_wanted { within_limits(follow(backend, unit, &candidate)) } else { Ok(Some(None)) };
         let followed = followed.map_err(|error| match error {
-            Error::Check(reason) => Halt::Disagreement(Box::new(candidate.case.clone()), reason),
+            Failure::Check(reason) => Halt::Disagreement(Box::new(candidate.case.clone()), reason),
             other => other.into(),
         })?;
         if !candidate.is_counted {
@@ -152,7 +152,7 @@ fn follow(backend: &dyn Backend, unit: &Unit, candidate: &Candidate) -> Result<O
         None => match backend.settle(&case, Ask::rough(unit.simd))?.verdict {
             Verdict::Pays(report) => report,
             Verdict::Cleared(_) => {
-                return Err(Error::Check("a violation was not found again on its exact profile".into()));
+                return Err(Failure::Check("a violation was not found again on its exact profile".into()));
             }
             Verdict::Undecided | Verdict::Sampled => return Ok(None),
         },

@@ -5,7 +5,7 @@ use super::gain_walk::Measured;
 use crate::backend::{self, GainClimb, Shrinking};
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::smaller::Editor;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::{Finding, Instance};
 use crate::optimise::Effort;
 use rand::{Rng, SeedableRng};

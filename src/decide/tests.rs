@@ -1,6 +1,6 @@
 use super::*;
 use crate::backend::Ask;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::{Definition, Lottery, Mechanism, Outcomes, Reports, Rule};
 use crate::model::Profile;
@@ -16,7 +16,7 @@ fn case(mechanism: Mechanism, others: &str, truth: &str) -> Case {
 
 /// Holds the list of paying reports to plain evaluation on a grid, and the finding to the best there.
 fn assert_matches_a_grid(case: &Case) -> Answer {
-    let (answer, truthful) = (respond_in_full(case).unwrap(), case.cost(&case.truth).unwrap());
+    let (answer, truthful) = (respond_in_full(case).unwrap(), case.cost_of(&case.truth).unwrap());
     let paying = answer.paying.as_ref().unwrap();
     let least = match &answer.response {
         Response::Manipulable(finding) => finding.costs().misreport.clone(),
@@ -25,7 +25,7 @@ fn assert_matches_a_grid(case: &Case) -> Answer {
     };
     let ends = paying.iter().flat_map(|range| [range.low.clone(), range.high.clone()]).flatten();
     for report in (-45..=45).map(|quarters| fraction(quarters, 4)).chain(ends) {
-        let cost = case.cost(&report).unwrap();
+        let cost = case.cost_of(&report).unwrap();
         assert_eq!(
             cost < truthful,
             paying.iter().any(|range| range.contains(&report)),
@@ -132,7 +132,7 @@ impl Definition for Planted {
         "planted"
     }
 
-    fn lottery<N: Scalar>(&self, _: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+    fn lottery<N: Scalar>(&self, _: usize, reports: &Reports<N>) -> crate::Result<Outcomes<N>> {
         let ([first, .., second_last, last], one) = (reports.sites(), N::whole(1)) else { unreachable!() };
         let (gap, span) = (last.distance(second_last), second_last.distance(first));
         let is_special = match self {
@@ -152,7 +152,7 @@ impl Definition for Planted {
 }
 
 fn planted(rule: Planted) -> Result<Answer> {
-    respond_in_full(&case(Mechanism::define(rule, 2).unwrap(), "0 5 8", "10"))
+    Ok(respond_in_full(&case(Mechanism::define(rule, 2).unwrap(), "0 5 8", "10"))?)
 }
 
 #[test]
@@ -191,7 +191,7 @@ impl Rule for Generous {
         "generous"
     }
 
-    fn lottery(&self, _: &Mechanism, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
+    fn lottery(&self, _: &Mechanism, reports: &Profile, _: Option<&Rational>) -> crate::Result<Lottery> {
         Ok(Lottery::every_site(reports))
     }
 }

@@ -1,7 +1,7 @@
 //! The paper's two lifting lemmas. Each says that a large enough number works; this finds a small
 //! one by bisection, since the lemmas' own bounds are loose.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
 use crate::model::Profile;
 use crate::number::exact::MAX_DIGITS;
@@ -50,10 +50,10 @@ pub fn to_k(instance: &Instance, k: usize) -> Result<Instance> {
     let Instance { mut case, report } = instance.clone();
     let mechanism = &instance.case.mechanism;
     if k < mechanism.k() {
-        return Err(Error::input(format!("cannot lift {mechanism} down to k = {k}")));
+        return Err(Failure::input(format!("cannot lift {mechanism} down to k = {k}")));
     }
     if k > mechanism.k() && !mechanism.traits().absorbs_distant_agent {
-        return Err(Error::input(format!(
+        return Err(Failure::input(format!(
             "a distant report adds a facility only under the gap product, not in {mechanism}"
         )));
     }
@@ -74,7 +74,7 @@ pub fn to_k(instance: &Instance, k: usize) -> Result<Instance> {
             Ok(extended(distance).pays(&report)? && extended(&(distance >> 1)).pays(&report)?)
         })?;
         let unreachable = || {
-            Error::Check(format!(
+            Failure::Check(format!(
                 "no distant report, up to {MAX_DIGITS} digits, makes the lie pay in {mechanism}"
             ))
         };
@@ -93,7 +93,7 @@ fn paying_anchor(case: Case, report: &Rational) -> Result<Case> {
             return Ok(anchored);
         }
     }
-    Err(Error::input("the misreport pays at no anchor"))
+    Err(Failure::input("the misreport pays at no anchor"))
 }
 
 /// A number that `works`: the least, to `precision` leading bits, if every larger one works too.

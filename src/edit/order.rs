@@ -1,6 +1,6 @@
 //! The one total order under which findings shrink.
 
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use crate::instance::Instance;
 use crate::number::Count;
 
@@ -19,7 +19,7 @@ impl Goal {
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let named =
             [Self::Agents, Self::Gain].into_iter().find(|goal| goal.name().eq_ignore_ascii_case(text));
-        named.ok_or_else(|| Error::input(format!("{} is not agents or gain", quote(text))))
+        named.ok_or_else(|| Failure::input(format!("{} is not agents or gain", quote(text))))
     }
 
     pub(crate) fn name(self) -> &'static str {

@@ -1,6 +1,6 @@
 //! How far around a finding's report the lie still pays.
 
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::{Case, Instance};
 use crate::number::{Count, Rational};
 use dashu_base::Abs;

@@ -1,6 +1,6 @@
 //! Cases and instances, and their exact costs.
 
-use crate::error::Result;
+use crate::failure::Result;
 use crate::mechanism::evaluator::Situation;
 use crate::mechanism::{Mechanism, Numerator};
 use crate::model::{Folded, Profile};
@@ -57,8 +57,8 @@ impl Costs {
 
 impl Case {
     /// A case for the mechanism itself, with no anchor fixed.
-    pub fn new(mechanism: Mechanism, others: Profile, truth: Rational) -> Result<Self> {
-        Self { mechanism, others, truth, anchor: None }.checked()
+    pub fn new(mechanism: Mechanism, others: Profile, truth: Rational) -> crate::Result<Self> {
+        Ok(Self { mechanism, others, truth, anchor: None }.checked()?)
     }
 
     /// The exact case that a generated profile stands for, with the true location at 0.
@@ -68,8 +68,8 @@ impl Case {
     }
 
     /// Gives the same case with costs conditional on an agent at `anchor` being picked first.
-    pub fn given_anchor(self, anchor: Rational) -> Result<Self> {
-        Self { anchor: Some(anchor), ..self }.checked()
+    pub fn given_anchor(self, anchor: Rational) -> crate::Result<Self> {
+        Ok(Self { anchor: Some(anchor), ..self }.checked()?)
     }
 
     pub(crate) fn checked(self) -> Result<Self> {
@@ -84,7 +84,11 @@ impl Case {
     }
 
     /// Her exact expected cost if she says `report`.
-    pub fn cost(&self, report: &Rational) -> Result<Rational> {
+    pub fn cost(&self, report: &Rational) -> crate::Result<Rational> {
+        Ok(self.cost_of(report)?)
+    }
+
+    pub(crate) fn cost_of(&self, report: &Rational) -> Result<Rational> {
         self.mechanism.evaluator().cost(self.situation(), report)
     }
 
@@ -134,8 +138,15 @@ impl Case {
 
 impl Instance {
     /// Both exact expected costs.
-    pub fn costs(&self) -> Result<Costs> {
-        Ok(Costs { truthful: self.case.cost(&self.case.truth)?, misreport: self.case.cost(&self.report)? })
+    pub fn costs(&self) -> crate::Result<Costs> {
+        Ok(self.both_costs()?)
+    }
+
+    pub(crate) fn both_costs(&self) -> Result<Costs> {
+        Ok(Costs {
+            truthful: self.case.cost_of(&self.case.truth)?,
+            misreport: self.case.cost_of(&self.report)?,
+        })
     }
 
     /// The numerator, for the mechanisms that have a single one.

@@ -1,7 +1,7 @@
 //! A finding: an instance that the exact evaluator has shown to be profitable.
 
 use super::{Costs, Instance};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::describe;
 use crate::model::limits::MAX_WRITTEN_COST_DIGITS;
 use crate::number::{
@@ -48,12 +48,16 @@ impl Origin {
 impl Finding {
     /// Computes both costs exactly, and makes a finding if the misreport pays. There is no other
     /// way to make one.
-    pub fn confirm(instance: Instance) -> Result<Option<Self>> {
+    pub fn confirm(instance: Instance) -> crate::Result<Option<Self>> {
+        Ok(Self::if_paying(instance)?)
+    }
+
+    pub(crate) fn if_paying(instance: Instance) -> Result<Option<Self>> {
         let Instance { case, report } = &instance;
         let (agents, locations) = (case.agents().into(), case.others.sites().iter().map(|site| &site.at));
         check_length(locations.chain([&case.truth, report, &agents]), MAX_WRITTEN_DIGITS)?;
         case.others.check_limits()?;
-        let costs = instance.costs()?;
+        let costs = instance.both_costs()?;
         check_length([&costs.truthful, &costs.misreport], MAX_WRITTEN_COST_DIGITS)?;
         Ok(costs.profitable().then(|| Self {
             instance,
@@ -66,16 +70,16 @@ impl Finding {
     /// [`Finding::confirm`], for an instance that a quicker exact test has already found profitable.
     pub(crate) fn expect(instance: Instance) -> Result<Self> {
         let unconfirmed = match instance.case.mechanism.hosted() {
-            Some(rule) => Error::Input(format!(
+            Some(rule) => Failure::Rule(format!(
                 "{} on the reports {}: a lie pays in one run and not in the next; the rule must depend on \
                  nothing but its arguments; see {}",
                 rule.name,
                 describe(&instance.case.others.with(&instance.report)),
                 rule.place
             )),
-            None => Error::Check("the exact evaluator does not confirm a profitable report".into()),
+            None => Failure::Check("the exact evaluator does not confirm a profitable report".into()),
         };
-        Self::confirm(instance)?.ok_or(unconfirmed)
+        Self::if_paying(instance)?.ok_or(unconfirmed)
     }
 
     /// Who lies, and how.
@@ -102,7 +106,8 @@ impl Finding {
         let (standard, lie) = self.in_standard_form();
         let costs = Costs { truthful: &self.costs.truthful / &lie, misreport: &self.costs.misreport / &lie };
         let mechanism = &standard.case.mechanism;
-        if mechanism.traits().moves_with_the_line || standard.costs().is_ok_and(|standard| standard == costs)
+        if mechanism.traits().moves_with_the_line
+            || standard.both_costs().is_ok_and(|standard| standard == costs)
         {
             digest(&description(&standard))
         } else {
@@ -164,7 +169,7 @@ impl Finding {
 /// A finding that could not be read back is never made.
 fn check_length<'a>(numbers: impl IntoIterator<Item = &'a Rational>, limit: usize) -> Result<()> {
     if numbers.into_iter().any(|number| written_length(number) > limit) {
-        return Err(Error::input(format!("a number of the finding is past the limit of {limit} digits")));
+        return Err(Failure::Limit(format!("a number of the finding is past the limit of {limit} digits")));
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! JSON values that remember their text and their line, so bare numbers stay exact and messages
 //! can point.
 
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use crate::model::text::Source;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -20,7 +20,7 @@ impl<'a> Node<'a> {
             let text = cause.to_string();
             let reason = text.split(" at line ").next().unwrap_or_default();
             let line = cause.line().min(source.text.trim_end().lines().count());
-            Error::input(format!("malformed JSON: {reason} (column {})", cause.column()))
+            Failure::input(format!("malformed JSON: {reason} (column {})", cause.column()))
                 .at(source.place(line))
         };
         values.map(|raw| Ok(Self { source, raw: raw.map_err(malformed)?.get() })).collect()
@@ -34,8 +34,8 @@ impl<'a> Node<'a> {
         self.source.place(self.source.line_at(self.offset()))
     }
 
-    pub fn refuse(self, cause: impl Into<String>) -> Error {
-        Error::input(cause).at(self.place())
+    pub fn refuse(self, cause: impl Into<String>) -> Failure {
+        Failure::input(cause).at(self.place())
     }
 
     pub fn is_array(self) -> bool {

@@ -3,7 +3,7 @@
 use super::finding::FORMAT;
 use super::json::{Node, Object};
 use super::{Case, Finding, Instance, Origin};
-use crate::error::{Error, Result, quote, suggest};
+use crate::failure::{Failure, Result, quote, suggest};
 use crate::mechanism::{Mechanism, Parameters};
 use crate::model::limits::{MAX_K, MAX_WRITTEN_COST_DIGITS};
 use crate::model::{Profile, text::Source};
@@ -58,18 +58,20 @@ pub struct Record {
 
 impl Record {
     pub fn instance(&self) -> Result<Instance> {
-        let missing = || Error::input("the field \"report\" is missing");
+        let missing = || Failure::input("the field \"report\" is missing");
         Ok(self.case.clone().reporting(self.report.clone().ok_or_else(missing)?))
     }
 
     /// The finding, or an error that says where the record is and why it is none.
     pub fn finding(&self) -> Result<Finding> {
-        self.verify().and_then(|verdict| verdict.map_err(Error::Check)).map_err(|error| error.at(&self.place))
+        self.verify()
+            .and_then(|verdict| verdict.map_err(Failure::Check))
+            .map_err(|error| error.at(&self.place))
     }
 
     /// The finding, if the report pays and all that the file states of it is right; otherwise the reason.
     pub fn verify(&self) -> Result<Result<Finding, String>> {
-        let Some(mut finding) = Finding::confirm(self.instance()?)? else {
+        let Some(mut finding) = Finding::if_paying(self.instance()?)? else {
             return Ok(Err("the misreport is not profitable".to_owned()));
         };
         let costs = finding.costs();
@@ -232,6 +234,6 @@ impl Reader<'_> {
 fn facilities(text: &str) -> Result<usize> {
     let k = parse_count(text).ok().and_then(|k| usize::try_from(k).ok());
     k.filter(|k| (1..=MAX_K).contains(k)).ok_or_else(|| {
-        Error::input(format!("{} is not a whole number within the limits of 1 to {MAX_K}", quote(text)))
+        Failure::input(format!("{} is not a whole number within the limits of 1 to {MAX_K}", quote(text)))
     })
 }

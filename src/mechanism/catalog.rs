@@ -5,7 +5,7 @@ use super::evaluator::Evaluator;
 use super::formula::{Formula, Weight};
 use super::published::*;
 use super::{GapProduct, Mechanism, Parameters, Tilted};
-use crate::error::{Error, Result, quote, suggest};
+use crate::failure::{Failure, Result, quote, suggest};
 use crate::number::{Rational, exact::fraction};
 use std::sync::Arc;
 
@@ -43,11 +43,11 @@ fn with_formula(rule: GapProduct, k: usize, given: &Parameters) -> Result<Arc<dy
 
 fn mix(_: usize, given: &mut Parameters) -> Result<Arc<dyn Evaluator>> {
     match given.share.clone() {
-        None => Err(Error::input("mix needs a share: the probability of running RAV_k")),
+        None => Err(Failure::input("mix needs a share: the probability of running RAV_k")),
         Some(share) if (Rational::ZERO..=Rational::ONE).contains(&share) => {
             Ok(Arc::new(GapProduct::Mix(share)))
         }
-        Some(share) => Err(Error::input(format!("the share {share} is not between 0 and 1"))),
+        Some(share) => Err(Failure::input(format!("the share {share} is not between 0 and 1"))),
     }
 }
 
@@ -62,22 +62,26 @@ fn entry(name: &str) -> Option<&'static (&'static str, &'static [&'static str], 
 
 impl Mechanism {
     /// Makes a built-in mechanism, by the name that files and flags use.
-    pub fn named(name: &str, k: usize) -> Result<Self> {
+    pub fn named(name: &str, k: usize) -> crate::Result<Self> {
         Self::with_parameters(name, k, Parameters::default())
     }
 
     /// Makes a built-in mechanism that takes parameters, such as `mix` with a share.
-    pub fn with_parameters(name: &str, k: usize, mut parameters: Parameters) -> Result<Self> {
+    pub fn with_parameters(name: &str, k: usize, parameters: Parameters) -> crate::Result<Self> {
+        Ok(Self::built_in(name, k, parameters)?)
+    }
+
+    pub(crate) fn built_in(name: &str, k: usize, mut parameters: Parameters) -> Result<Self> {
         let (_, accepted, build) = entry(name).ok_or_else(|| {
             let names: Vec<_> = CATALOG.iter().map(|entry| entry.0).collect();
-            Error::input(format!("unknown mechanism {}; {}", quote(name), suggest(name, &names)))
+            Failure::input(format!("unknown mechanism {}; {}", quote(name), suggest(name, &names)))
         })?;
         if let Some((given, _)) = parameters.given().find(|(given, _)| !accepted.contains(given)) {
             let takers: Vec<_> =
                 CATALOG.iter().filter(|entry| entry.1.contains(&given)).map(|entry| entry.0).collect();
             let (noun, verb) =
                 if takers.len() == 1 { ("mechanism", "takes") } else { ("mechanisms", "take") };
-            return Err(Error::input(format!("only the {noun} {} {verb} a {given}", takers.join(" and "))));
+            return Err(Failure::input(format!("only the {noun} {} {verb} a {given}", takers.join(" and "))));
         }
         Self::check_k(k)?;
         Self { evaluator: build(k, &mut parameters)?, k, parameters, is_built_in: true }.checked()
@@ -86,7 +90,7 @@ impl Mechanism {
     /// The same rule with another number of facilities.
     pub(crate) fn with_k(&self, k: usize) -> Result<Self> {
         if self.is_built_in {
-            Self::with_parameters(self.name(), k, self.parameters.clone())
+            Self::built_in(self.name(), k, self.parameters.clone())
         } else {
             Self { k, ..self.clone() }.checked()
         }
@@ -104,12 +108,12 @@ impl Mechanism {
         let users = own.iter().find(|mechanism| !mechanism.is_built_in && mechanism.name() == name);
         match users.filter(|_| custom || entry(name).is_none()) {
             Some(mechanism) => mechanism.with_k(k),
-            None if custom => Err(Error::input(format!(
+            None if custom => Err(Failure::input(format!(
                 "{} is a rule of somebody's own, and only a program that has the rule can read this; \
                  name one in Python with --rule FILE.py:NAME, or with rule= in a call",
                 quote(name)
             ))),
-            None => Self::with_parameters(name, k, parameters),
+            None => Self::built_in(name, k, parameters),
         }
     }
 }

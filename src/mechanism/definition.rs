@@ -4,9 +4,10 @@ use super::evaluator::{Evaluator, Method, OnRegions, Situation, Traits, linear_e
 use super::lottery::check_outcomes;
 use super::reports::describe;
 use super::{Lottery, Mechanism, Reports};
-use crate::error::{Error, Result};
+use crate::Error;
+use crate::failure::{Failure, Result};
 use crate::model::Profile;
-use crate::number::{Count, Rational, Scalar};
+use crate::number::{Count, Rational, Scalar, exact::brief};
 use crate::symbolic::Symbolic;
 use crate::symbolic::regions::Formal;
 
@@ -23,15 +24,15 @@ pub trait Definition: Send + Sync + 'static {
     fn name(&self) -> &'static str;
 
     /// Gives the distribution over sets of facilities for these reports.
-    fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>>;
+    fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> crate::Result<Outcomes<N>>;
 
     /// Refuses a k, or a number of agents where one is known, that the rule is not defined for.
-    fn check(&self, _k: usize, _agents: Option<&Count>) -> Result<()> {
+    fn check(&self, _k: usize, _agents: Option<&Count>) -> crate::Result<()> {
         Ok(())
     }
 
     /// Refuses a number of distinct locations that is too large for the rule to be searched at.
-    fn check_searchable(&self, _k: usize, _sites: usize) -> Result<()> {
+    fn check_searchable(&self, _k: usize, _sites: usize) -> crate::Result<()> {
         Ok(())
     }
 
@@ -48,7 +49,7 @@ pub trait Definition: Send + Sync + 'static {
 
     /// Gives the expected cost of an agent at `truth` who says `report`, beside the `others`. By
     /// default she pays her distance to the nearest facility.
-    fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> Result<N> {
+    fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> crate::Result<N> {
         let outcomes = self.lottery(k, &others.with(report))?;
         check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
         let cost = |(chance, facilities): (N, Vec<N>)| {
@@ -67,7 +68,7 @@ pub fn lottery_of(outcomes: Outcomes<Rational>) -> Lottery {
 
 impl Mechanism {
     /// Makes a mechanism of your own, whose misreports can all be settled.
-    pub fn define(rule: impl Definition, k: usize) -> Result<Self> {
+    pub fn define(rule: impl Definition, k: usize) -> crate::Result<Self> {
         Self::of_user(Defined(rule), k)
     }
 }
@@ -76,12 +77,25 @@ impl Mechanism {
 pub struct Defined<D>(pub D);
 
 impl<D: Definition> Defined<D> {
-    fn cost_on<N: Scalar>(&self, Situation { k, others, anchor, truth }: Situation, report: &N) -> Result<N> {
+    fn cost_on<N: Scalar>(
+        &self,
+        Situation { k, others, anchor, truth }: Situation,
+        report: &N,
+    ) -> crate::Result<N> {
         self.0.cost(k, &Reports::new(others, anchor), &truth.clone().into(), report)
     }
 
-    fn blame(&self, error: Error, reports: &Profile) -> Error {
-        error.at(format!("{} on the reports {}", self.name(), describe(reports)))
+    /// Sorts the error of a run on this many sites. It is a limit if the rule also refuses to be
+    /// searched at that size, and otherwise the rule's fault.
+    fn failure(&self, error: Error, k: usize, sites: usize) -> Failure {
+        match error {
+            Error::Input(cause) if self.0.check_searchable(k, sites).is_err() => Failure::Limit(cause),
+            error => Failure::of_rule(error),
+        }
+    }
+
+    fn blame(&self, error: Error, k: usize, sites: usize, reports: &Profile) -> Failure {
+        self.failure(error, k, sites).at(format!("{} on the reports {}", self.name(), describe(reports)))
     }
 }
 
@@ -93,7 +107,7 @@ impl<D: Definition> OnRegions for Defined<D> {
         truth: &Formal,
         report: &Formal,
     ) -> Result<Formal> {
-        self.0.cost(k, others, truth, report)
+        self.0.cost(k, others, truth, report).map_err(Failure::of_rule)
     }
 }
 
@@ -111,11 +125,11 @@ impl<D: Definition> Evaluator for Defined<D> {
     }
 
     fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {
-        self.0.check(k, agents)
+        Ok(self.0.check(k, agents)?)
     }
 
     fn check_searchable(&self, k: usize, sites: usize) -> Result<()> {
-        self.0.check_searchable(k, sites)
+        Ok(self.0.check_searchable(k, sites)?)
     }
 
     fn effort(&self, k: usize, sites: usize) -> f64 {
@@ -128,14 +142,20 @@ impl<D: Definition> Evaluator for Defined<D> {
             check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
             Ok(lottery_of(outcomes))
         };
-        run().map_err(|error| self.blame(error, reports))
+        run().map_err(|error| self.blame(error, k, reports.sites().len(), reports))
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
-        self.cost_on(situation, report).map_err(|error| self.blame(error, &situation.others.with(report)))
+        let Situation { k, others, .. } = situation;
+        self.cost_on(situation, report)
+            .map_err(|error| self.blame(error, k, others.sites().len() + 1, &others.with(report)))
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
-        self.cost_on(situation, report)
+        let Situation { k, others, truth, .. } = situation;
+        self.cost_on(situation, report).map_err(|error| {
+            let place = format!("with the others at {} and an agent at {}", describe(others), brief(truth));
+            self.failure(error, k, others.sites().len() + 1).at(place)
+        })
     }
 }

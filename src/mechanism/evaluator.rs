@@ -4,7 +4,7 @@ use super::Numerator;
 use super::formula::Formula;
 use super::hosted::Hosted;
 use super::{GapProduct, Lottery, Reports, Tilted};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::symbolic::Symbolic;

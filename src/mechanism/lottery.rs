@@ -1,6 +1,7 @@
 //! A probability distribution over sets of facilities.
 
-use crate::error::{Error, Result};
+use crate::Error;
+use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::{Rational, Scalar, exact::sum};
 use dashu_base::Abs;
@@ -90,17 +91,17 @@ fn distance(point: &Rational, facilities: &[Rational]) -> Rational {
 pub fn check_outcomes<'a, N: Scalar + 'a>(
     k: usize,
     outcomes: impl Iterator<Item = (&'a [N], &'a N)>,
-) -> Result<()> {
+) -> crate::Result<()> {
     let (zero, mut chances) = (N::whole(0), Vec::new());
     for (facilities, chance) in outcomes {
         if *chance < zero {
-            return Err(Error::input("the lottery has a negative probability"));
+            return Err(Error::Input("the lottery has a negative probability".into()));
         }
         // Comparing symbols cuts the line, so repeats are looked for only where they matter.
         let distinct =
             if facilities.len() > k { BTreeSet::from_iter(facilities).len() } else { facilities.len() };
         if !(1..=k).contains(&distinct) && *chance != zero {
-            return Err(Error::input(format!(
+            return Err(Error::Input(format!(
                 "an outcome of the lottery opens {distinct} facilities, where k is {k}"
             )));
         }
@@ -108,8 +109,8 @@ pub fn check_outcomes<'a, N: Scalar + 'a>(
     }
     match N::total(chances).cmp(&N::whole(1)) {
         Ordering::Equal => Ok(()),
-        Ordering::Less => Err(Error::input("the lottery's probabilities add up to less than 1")),
-        Ordering::Greater => Err(Error::input("the lottery's probabilities add up to more than 1")),
+        Ordering::Less => Err(Error::Input("the lottery's probabilities add up to less than 1".into())),
+        Ordering::Greater => Err(Error::Input("the lottery's probabilities add up to more than 1".into())),
     }
 }
 
@@ -126,7 +127,7 @@ pub fn check_listable(n: usize, k: usize) -> Result<()> {
 /// Refuses to go through more than `limit` sets.
 pub fn check_number_of_sets(sets: f64, limit: usize) -> Result<()> {
     if sets.round() > limit as f64 {
-        return Err(Error::input(format!(
+        return Err(Failure::Limit(format!(
             "there are {sets:.1e} sets of facilities, past the limit of {limit} that can be listed"
         )));
     }

@@ -29,7 +29,7 @@ pub use rule::Rule;
 pub use tilted::Tilted;
 pub use welfare::Welfare;
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::number::{Count, Rational, exact::brief};
@@ -98,13 +98,13 @@ impl Mechanism {
         Self { evaluator: Arc::new(evaluator), k, parameters: Parameters::default(), is_built_in: false }
     }
 
-    fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> Result<Self> {
-        Self::unchecked(evaluator, k).checked()
+    fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> crate::Result<Self> {
+        Ok(Self::unchecked(evaluator, k).checked()?)
     }
 
     fn check_k(k: usize) -> Result<()> {
         if !(1..=MAX_K).contains(&k) {
-            return Err(Error::input(format!("k = {k} is outside the limits of 1 to {MAX_K}")));
+            return Err(Failure::input(format!("k = {k} is outside the limits of 1 to {MAX_K}")));
         }
         Ok(())
     }
@@ -159,21 +159,26 @@ impl Mechanism {
         truth: &Formal,
         report: &Formal,
     ) -> Result<Formal> {
-        let by_sets =
-            |share, tilt| gap_product::enumerated::cost(self.k, &share, tilt, &others.with(report), truth);
+        let by_sets = |share, tilt| {
+            Ok(gap_product::enumerated::cost(self.k, &share, tilt, &others.with(report), truth)?)
+        };
         match self.evaluator.method() {
             Method::GapProduct(rule) => by_sets(rule.share(), &Rational::ZERO),
             Method::Tilted(rule) => by_sets(Rational::ONE, &rule.tilt),
             Method::Formula(rule) => rule.cost_on_symbols(self.k, &others.with(report), truth),
             Method::Symbolic(rule) => rule.formal_cost(self.k, others, truth, report),
             Method::Hosted(_) | Method::Sampled => {
-                Err(Error::input(format!("{self} runs on fractions alone, so it cannot be proved")))
+                Err(Failure::input(format!("{self} runs on fractions alone, so it cannot be proved")))
             }
         }
     }
 
     /// Gives the exact distribution over sets of facilities.
-    pub fn lottery(&self, reports: &Profile) -> Result<Lottery> {
+    pub fn lottery(&self, reports: &Profile) -> crate::Result<Lottery> {
+        Ok(self.lottery_on(reports)?)
+    }
+
+    pub(crate) fn lottery_on(&self, reports: &Profile) -> Result<Lottery> {
         self.check_reports(reports, None)?;
         self.evaluator.lottery(self.k, reports, None)
     }
@@ -181,7 +186,7 @@ impl Mechanism {
     /// Refuses a whole profile that the rule cannot be run on.
     pub(crate) fn check_reports(&self, reports: &Profile, anchor: Option<&Rational>) -> Result<()> {
         if reports.sites().is_empty() {
-            return Err(Error::input("the profile has no agents"));
+            return Err(Failure::input("the profile has no agents"));
         }
         self.check_profile(reports, &reports.agents(), anchor)
     }
@@ -196,8 +201,8 @@ impl Mechanism {
         self.evaluator.check(self.k, Some(agents))?;
         self.evaluator.check_sites(reports.sites().len())?;
         match anchor {
-            Some(_) if !self.traits().takes_anchor => Err(Error::input(format!("{self} has no anchor"))),
-            Some(anchor) if reports.index_of(anchor).is_none() => Err(Error::input(format!(
+            Some(_) if !self.traits().takes_anchor => Err(Failure::input(format!("{self} has no anchor"))),
+            Some(anchor) if reports.index_of(anchor).is_none() => Err(Failure::input(format!(
                 "the anchor {} is nobody's location among the others",
                 brief(anchor)
             ))),

@@ -1,6 +1,6 @@
 //! The ways to make one number of all the agents' costs.
 
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use serde::{Deserialize, Serialize};
 
 /// What a mechanism is judged by. Each is compared with the best k facilities, placed anywhere.
@@ -20,7 +20,7 @@ impl Objective {
         match text.to_lowercase().as_str() {
             "social" => Ok(Self::Social),
             "max" => Ok(Self::Max),
-            _ => Err(Error::input(format!("{} is not social or max", quote(text)))),
+            _ => Err(Failure::input(format!("{} is not social or max", quote(text)))),
         }
     }
 

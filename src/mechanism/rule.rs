@@ -4,7 +4,7 @@ use super::evaluator::{Evaluator, Method, Situation, Traits, linear_effort};
 use super::lottery::check_outcomes;
 use super::reports::describe;
 use super::{Lottery, Mechanism};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::symbolic::Symbolic;
@@ -22,11 +22,15 @@ pub trait Rule: Any + Send + Sync {
     fn name(&self) -> &'static str;
 
     /// The distribution over sets of facilities for these reports.
-    fn lottery(&self, mechanism: &Mechanism, reports: &Profile, anchor: Option<&Rational>)
-    -> Result<Lottery>;
+    fn lottery(
+        &self,
+        mechanism: &Mechanism,
+        reports: &Profile,
+        anchor: Option<&Rational>,
+    ) -> crate::Result<Lottery>;
 
     /// Refuses a k, or a number of agents where one is known, that the rule is not defined for.
-    fn check(&self, _mechanism: &Mechanism, _agents: Option<&Count>) -> Result<()> {
+    fn check(&self, _mechanism: &Mechanism, _agents: Option<&Count>) -> crate::Result<()> {
         Ok(())
     }
 
@@ -43,12 +47,12 @@ pub trait Rule: Any + Send + Sync {
         anchor: Option<&Rational>,
         truth: &Rational,
         report: &Rational,
-    ) -> Result<Rational> {
+    ) -> crate::Result<Rational> {
         Ok(checked_lottery(self, mechanism, &others.with(report), anchor)?.expected_distance(truth))
     }
 
     /// The expected sum of all agents' costs when all tell the truth.
-    fn social_cost(&self, mechanism: &Mechanism, reports: &Profile) -> Result<Rational> {
+    fn social_cost(&self, mechanism: &Mechanism, reports: &Profile) -> crate::Result<Rational> {
         Ok(checked_lottery(self, mechanism, reports, None)?.social_cost(reports))
     }
 }
@@ -58,16 +62,17 @@ fn checked_lottery(
     mechanism: &Mechanism,
     reports: &Profile,
     anchor: Option<&Rational>,
-) -> Result<Lottery> {
+) -> crate::Result<Lottery> {
     let lottery = rule.lottery(mechanism, reports, anchor)?;
-    check_outcomes(mechanism.k(), lottery.outcomes())
-        .map_err(|error| error.at(format!("{} on the reports {}", rule.name(), describe(reports))))?;
+    check_outcomes(mechanism.k(), lottery.outcomes()).map_err(|error| {
+        Failure::from(error).at(format!("{} on the reports {}", rule.name(), describe(reports)))
+    })?;
     Ok(lottery)
 }
 
 impl Mechanism {
     /// Makes a mechanism of your own, whose misreports are sampled.
-    pub fn custom(rule: &'static dyn Rule, k: usize) -> Result<Self> {
+    pub fn custom(rule: &'static dyn Rule, k: usize) -> crate::Result<Self> {
         Self::of_user(OnFractions(rule), k)
     }
 }
@@ -96,7 +101,7 @@ impl Evaluator for OnFractions {
     }
 
     fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {
-        self.0.check(&self.mechanism(k), agents)
+        Ok(self.0.check(&self.mechanism(k), agents)?)
     }
 
     fn effort(&self, _: usize, sites: usize) -> f64 {
@@ -104,18 +109,18 @@ impl Evaluator for OnFractions {
     }
 
     fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
-        checked_lottery(self.0, &self.mechanism(k), reports, anchor)
+        checked_lottery(self.0, &self.mechanism(k), reports, anchor).map_err(Failure::of_rule)
     }
 
     fn cost(&self, Situation { k, others, anchor, truth }: Situation, report: &Rational) -> Result<Rational> {
-        self.0.cost(&self.mechanism(k), others, anchor, truth, report)
+        self.0.cost(&self.mechanism(k), others, anchor, truth, report).map_err(Failure::of_rule)
     }
 
     fn symbolic_cost(&self, _: Situation, _: &Symbolic) -> Result<Symbolic> {
-        Err(Error::input(format!("{} runs on fractions alone", self.name())))
+        Err(Failure::input(format!("{} runs on fractions alone", self.name())))
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
-        self.0.social_cost(&self.mechanism(k), reports)
+        self.0.social_cost(&self.mechanism(k), reports).map_err(Failure::of_rule)
     }
 }

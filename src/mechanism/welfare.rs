@@ -2,7 +2,7 @@
 
 use super::optimum::{k_center, optimum};
 use super::{Mechanism, Objective};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::model::Profile;
 use crate::number::{Rational, exact::json_fields};
 use serde_json::{Map, Value};
@@ -21,12 +21,16 @@ pub struct Welfare {
 
 impl Welfare {
     /// Computes both exactly, for the sum of the agents' costs.
-    pub fn of(mechanism: &Mechanism, reports: &Profile) -> Result<Self> {
-        Self::by(Objective::Social, mechanism, reports)
+    pub fn of(mechanism: &Mechanism, reports: &Profile) -> crate::Result<Self> {
+        Ok(Self::compute(Objective::Social, mechanism, reports)?)
     }
 
     /// Computes both exactly, for any objective.
-    pub fn by(objective: Objective, mechanism: &Mechanism, reports: &Profile) -> Result<Self> {
+    pub fn by(objective: Objective, mechanism: &Mechanism, reports: &Profile) -> crate::Result<Self> {
+        Ok(Self::compute(objective, mechanism, reports)?)
+    }
+
+    pub(crate) fn compute(objective: Objective, mechanism: &Mechanism, reports: &Profile) -> Result<Self> {
         mechanism.check_reports(reports, None)?;
         let (evaluator, k) = (mechanism.evaluator(), mechanism.k());
         let (social_cost, optimum) = match objective {

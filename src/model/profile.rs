@@ -1,7 +1,7 @@
 //! A profile: sites with counts, so that no loop ever runs over agents.
 
 use super::limits::{MAX_DENOMINATOR_DIGITS, MAX_SITES};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::number::{Count, Rational, exact::least_common_multiple};
 use dashu_base::BitTest;
 use serde::ser::{Serialize, SerializeMap, Serializer};
@@ -73,7 +73,7 @@ impl Profile {
     pub(crate) fn check_limits(&self) -> Result<()> {
         if self.sites.len() > MAX_SITES {
             let sites = self.sites.len();
-            return Err(Error::input(format!(
+            return Err(Failure::Limit(format!(
                 "{sites} distinct locations are past the limit of {MAX_SITES}"
             )));
         }
@@ -81,7 +81,7 @@ impl Profile {
         for site in &self.sites {
             common = least_common_multiple(common, site.at.denominator());
             if common.bit_len() * 3 / 10 > MAX_DENOMINATOR_DIGITS {
-                return Err(Error::input(format!(
+                return Err(Failure::Limit(format!(
                     "the locations' common denominator is past the limit of {MAX_DENOMINATOR_DIGITS} digits"
                 )));
             }

@@ -2,7 +2,7 @@
 
 use super::formats;
 use super::limits::MAX_FILE_BYTES;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::{fs::File, io::Read, path::Path};
 
@@ -17,8 +17,8 @@ pub struct Source {
 pub fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
     let piped = path == Path::new("-");
     let name = if piped { "standard input".to_owned() } else { path.display().to_string() };
-    let unreadable = |cause| Error::input(format!("cannot read {name}: {cause}"));
-    let too_large = || Error::input(format!("{name} is past the limit of {} GiB", MAX_FILE_BYTES >> 30));
+    let unreadable = |cause| Failure::input(format!("cannot read {name}: {cause}"));
+    let too_large = || Failure::input(format!("{name} is past the limit of {} GiB", MAX_FILE_BYTES >> 30));
     let reader: Box<dyn Read> = if piped {
         Box::new(std::io::stdin())
     } else {
@@ -44,14 +44,14 @@ impl Source {
 
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
         if let Some(kind) = formats::describe(bytes) {
-            return Err(Error::input(format!(
+            return Err(Failure::input(format!(
                 "{name} is {kind}; save it as plain text, such as CSV for a table"
             )));
         }
         let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
         let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
         if damaged || text.contains('\0') {
-            return Err(Error::input(format!("{name} is not text in UTF-8, UTF-16 or Windows-1252")));
+            return Err(Failure::input(format!("{name} is not text in UTF-8, UTF-16 or Windows-1252")));
         }
         // Files joined end to end carry a mark where each began; DOS tools end one with Ctrl-Z.
         let text = text.trim_end_matches('\u{1a}').replace('\u{feff}', "");

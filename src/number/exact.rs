@@ -1,7 +1,7 @@
 //! Exact numbers: reading them as written, summing them quickly, showing them briefly.
 
 use super::Number;
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use dashu_base::{Abs, BitTest, DivRemEuclid, Gcd, UnsignedAbs};
 use std::cmp::Ordering;
 
@@ -56,7 +56,7 @@ pub fn parse_written(text: &str) -> Result<Rational> {
 
 /// Reads a number with another limit on length: exact costs are far longer than locations.
 pub fn parse_up_to(text: &str, digits: usize) -> Result<Rational> {
-    let refuse = |cause: &str| Error::input(format!("{} {cause}", quote(text)));
+    let refuse = |cause: &str| Failure::input(format!("{} {cause}", quote(text)));
     if text.len() > digits {
         return Err(refuse(&format!("is past the limit of {digits} digits")));
     }
@@ -105,10 +105,10 @@ pub fn parse_count(text: &str) -> Result<Count> {
 pub fn parse_count_up_to(text: &str, digits: usize) -> Result<Count> {
     let value = parse_up_to(text, digits)?;
     if value < Rational::ZERO {
-        return Err(Error::input(format!("the count {} is negative", quote(text))));
+        return Err(Failure::input(format!("the count {} is negative", quote(text))));
     }
     if !value.is_int() {
-        return Err(Error::input(format!("the count {} is not a whole number", quote(text))));
+        return Err(Failure::input(format!("the count {} is not a whole number", quote(text))));
     }
     Ok(value.numerator().unsigned_abs())
 }

@@ -4,7 +4,7 @@
 //! on the processor. A narrower level takes a pack in several parts.
 
 use super::{Number, Real};
-use crate::error::{Error, Result, quote, suggest};
+use crate::failure::{Failure, Result, quote, suggest};
 use fearless_simd::{Level, prelude::*};
 
 pub const LANES: usize = 8;
@@ -163,7 +163,7 @@ impl SimdLevel {
         if names.contains(&name) {
             return Ok(());
         }
-        Err(Error::input(format!("unknown SIMD level {}; {}", quote(name), suggest(name, &names))))
+        Err(Failure::input(format!("unknown SIMD level {}; {}", quote(name), suggest(name, &names))))
     }
 
     pub fn named(name: &str) -> Result<Self> {
@@ -173,7 +173,7 @@ impl SimdLevel {
         let levels = Self::available();
         levels.iter().copied().find(|level| level.name() == name).ok_or_else(|| {
             let names: Vec<_> = levels.iter().map(|level| level.name()).collect();
-            Error::input(format!("this processor has no SIMD level {name:?}; it has {}", names.join(", ")))
+            Failure::input(format!("this processor has no SIMD level {name:?}; it has {}", names.join(", ")))
         })
     }
 

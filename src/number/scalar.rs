@@ -1,7 +1,7 @@
 //! The numbers that a rule is written over.
 
 use super::{Field, Integer, Rational};
-use crate::error::{Error, Result};
+use crate::{Error, Result};
 use std::fmt::Debug;
 use std::ops::{Add, Mul, Neg, Sub};
 
@@ -32,7 +32,7 @@ pub trait Scalar:
 
     /// Divides, and fails if the divisor is 0.
     fn divided_by(&self, divisor: &Self) -> Result<Self> {
-        self.divided(divisor).map_err(|_| Error::input("the rule divides by zero"))
+        self.divided(divisor).map_err(|_| Error::Input("the rule divides by zero".into()))
     }
 
     /// Gives the distance between two locations.

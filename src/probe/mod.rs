@@ -30,7 +30,7 @@ fn seconds(mut work: impl FnMut()) -> f64 {
     (0..40).map(trial).fold(f64::MAX, f64::min)
 }
 
-fn job(name: &str, k: usize, strategy: Strategy) -> crate::Result<Job> {
+fn job(name: &str, k: usize, strategy: Strategy) -> crate::failure::Result<Job> {
     Ok(Job::new(Mechanism::named(name, k)?, strategy, 1))
 }
 
@@ -77,7 +77,7 @@ pub fn print() -> crate::Result<()> {
         }
     }
     for name in ["rav", "glob"] {
-        let floats = |k: usize| -> crate::Result<f64> {
+        let floats = |k: usize| -> crate::failure::Result<f64> {
             let batches = sample(&Job { sites: Some(SITES..=SITES), ..job(name, k, Strategy::Random)? }, 16);
             let (mut filter, mut reading) = (filter::new(k, SimdLevel::best()), Default::default());
             Ok(seconds(|| {

@@ -4,7 +4,7 @@
 //! what she loses by the lie must never be negative. `docs/fixed-agents.md` has the method.
 
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Case, Finding, Instance, Origin};
 use crate::mechanism::hosted::Topic;
 use crate::mechanism::{Mechanism, Reports};
@@ -68,7 +68,7 @@ impl Arrangement {
     pub fn cover(&self, mechanism: &Mechanism, stop: &dyn Fn() -> bool) -> Result<Coverage> {
         let exact = |locations: &[Rational]| {
             let case = self.instance(mechanism, locations).case;
-            Ok(case.cost(&locations[self.report])? - case.cost(&case.truth)?)
+            Ok(case.cost_of(&locations[self.report])? - case.cost_of(&case.truth)?)
         };
         let formal = |locations: &[Formal]| {
             let (others, truth) = (Reports::ascending(self.others(locations)), &locations[self.truth]);
@@ -113,7 +113,7 @@ pub fn prove(
     control: Control,
 ) -> Result<FixedAttempt> {
     if !(1..=MAX_AGENTS).contains(&agents) {
-        return Err(Error::input(format!(
+        return Err(Failure::input(format!(
             "{agents} agents are outside the limits of 1 to {MAX_AGENTS} for a proof"
         )));
     }

@@ -16,7 +16,7 @@ pub use cell::{Cell, Role};
 pub use negative_point::NegativePoint;
 
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Mechanism;
 use polynomial::Polynomial;
 use rayon::prelude::*;
@@ -55,7 +55,7 @@ pub enum Attempt {
 pub fn scattered_cells(mechanism: &Mechanism, size: usize, anchored: bool) -> Result<Vec<Cell>> {
     let count = Cell::count(size, anchored);
     if count > MAX_CELLS {
-        return Err(Error::input(format!("{mechanism} has {count} cells, past the limit of {MAX_CELLS}")));
+        return Err(Failure::Limit(format!("{mechanism} has {count} cells, past the limit of {MAX_CELLS}")));
     }
     let cells = Cell::all(size, anchored);
     // The stride is a prime that divides no number of cells, so each comes once.

@@ -1,6 +1,6 @@
 //! The worst profiles that a hunt has met.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::RatioBound;
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::{Mechanism, Objective, Welfare};
@@ -49,7 +49,7 @@ impl From<Witness> for Stored {
 }
 
 impl TryFrom<Stored> for Witness {
-    type Error = Error;
+    type Error = Failure;
 
     fn try_from(stored: Stored) -> Result<Self> {
         let sites = stored.sites.iter().map(|(at, count)| Ok((parse_written(at)?, parse_count(count)?)));
@@ -62,7 +62,7 @@ impl TryFrom<Stored> for Witness {
             optimum: cost(&stored.optimum)?,
         };
         Self::new(Profile::new(sites.collect::<Result<Vec<_>>>()?), welfare)
-            .ok_or_else(|| Error::input("an optimum is 0"))
+            .ok_or_else(|| Failure::input("an optimum is 0"))
     }
 }
 
@@ -73,7 +73,7 @@ impl Witness {
 
     /// `None` where the optimum is 0.
     pub(crate) fn of(objective: Objective, mechanism: &Mechanism, profile: Profile) -> Result<Option<Self>> {
-        Welfare::by(objective, mechanism, &profile).map(|welfare| Self::new(profile, welfare))
+        Welfare::compute(objective, mechanism, &profile).map(|welfare| Self::new(profile, welfare))
     }
 
     pub(crate) fn to_json(&self) -> Map<String, Value> {
@@ -129,7 +129,7 @@ impl Records {
     pub fn verify(&self, objective: Objective, mechanism: &Mechanism) -> Result<()> {
         for (stated, unit) in self.worst.iter().flatten() {
             if Witness::of(objective, mechanism, stated.profile.clone())?.as_ref() != Some(stated) {
-                return Err(Error::Check(format!("the stated ratio of unit {unit} is wrong")));
+                return Err(Failure::Check(format!("the stated ratio of unit {unit} is wrong")));
             }
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use super::placement::{Placement, whole};
 use super::records::{SCALES, Walk, Witness};
-use crate::error::{Error, Result, within_limits};
+use crate::failure::{Failure, Result, within_limits};
 use crate::mechanism::{Mechanism, Objective};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
@@ -141,7 +141,7 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
     // A rule may be meant only for a part of the line, such as the positive one. So it may fail on a moved profile.
     let failures = Cell::new(0);
     let attempt = |profile, placement: Placement| match within_limits(evaluate(profile)) {
-        Err(Error::Input(_)) if placement != Placement::default() => {
+        Err(Failure::Rule(_)) if placement != Placement::default() => {
             failures.set(failures.get() + 1);
             Ok(None)
         }

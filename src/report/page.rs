@@ -5,7 +5,7 @@ use super::words::{amount, counted, grouped};
 use super::{finding, latex, plots, summary};
 use crate::campaign::Checkpoint;
 use crate::edit::paying_range::{PayingRange, paying_range};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::{Finding, read_records};
 use crate::model::{Profile, Site, text::Source};
 use crate::number::exact::{approximate, spelled};

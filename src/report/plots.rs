@@ -1,7 +1,7 @@
 //! Figures, as SVG. Only numbers and the program's own words go into them.
 
 use crate::edit::paying_range::PayingRange;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Instance};
 use crate::number::exact::{approximate, fraction, log10, to_float};
 use crate::number::{Count, Rational};
@@ -45,7 +45,7 @@ fn figure(x: Range<f64>, y: Range<f64>, draw: impl FnOnce(&mut Chart) -> Drawn) 
             area.present()
         })
     };
-    drawn.map(|()| svg).map_err(|cause| Error::System(format!("cannot draw a figure: {cause}")))
+    drawn.map(|()| svg).map_err(|cause| Failure::System(format!("cannot draw a figure: {cause}")))
 }
 
 fn axes(
@@ -149,7 +149,7 @@ pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
     reports.sort();
     let gains = reports
         .par_iter()
-        .map(|report| Ok(Rational::ONE - case.cost(report)? / truthful))
+        .map(|report| Ok(Rational::ONE - case.cost_of(report)? / truthful))
         .collect::<Result<Vec<_>>>()?;
 
     // Numbers near 1 read better without a factor.

@@ -1,6 +1,6 @@
 //! Brings generated profiles to the number of agents that a job asks for.
 
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use crate::mechanism::Mechanism;
 use crate::model::Folded;
 use crate::number::Count;
@@ -24,8 +24,9 @@ pub fn parse_agents(text: &str) -> Result<RangeInclusive<usize>> {
     let (low, high) = text.split_once("..").unwrap_or((text, text));
     let end = |end: &str| usize::try_from(parse_count(end.trim_start_matches('=')).ok()?).ok();
     let agents = end(low).zip(end(high)).map(|(low, high)| low..=high).filter(is_within_limits);
-    agents
-        .ok_or_else(|| Error::input(format!("{} is not N or LO..HI, {}", quote(text), outside_the_limits())))
+    agents.ok_or_else(|| {
+        Failure::input(format!("{} is not N or LO..HI, {}", quote(text), outside_the_limits()))
+    })
 }
 
 /// Writes a range as [`parse_agents`] reads it.
@@ -44,7 +45,7 @@ pub fn limits_agents(mechanism: &Mechanism) -> bool {
 /// which holds k + 1 or an end of `asked`.
 pub fn defined_agents(mechanism: &Mechanism, asked: &RangeInclusive<usize>) -> Result<RangeInclusive<usize>> {
     if !is_within_limits(asked) {
-        return Err(Error::input(format!("they must be {}", outside_the_limits())));
+        return Err(Failure::input(format!("they must be {}", outside_the_limits())));
     }
     let check = |agents: usize| mechanism.evaluator().check(mechanism.k(), Some(&Count::from(agents)));
     let (low, high) = (*asked.start(), *asked.end());

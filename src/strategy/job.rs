@@ -3,7 +3,7 @@
 
 use super::agents::range_text;
 use crate::edit::order::Goal;
-use crate::error::{Error, Result, quote, suggest};
+use crate::failure::{Failure, Result, quote, suggest};
 use crate::instance::{Instance, digest};
 use crate::mechanism::Mechanism;
 use crate::model::limits::MAX_SITES;
@@ -43,7 +43,8 @@ impl Strategy {
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let found = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         let names = Self::NAMED.map(|(name, _)| name);
-        let unknown = || Error::input(format!("unknown strategy {}; {}", quote(text), suggest(text, &names)));
+        let unknown =
+            || Failure::input(format!("unknown strategy {}; {}", quote(text), suggest(text, &names)));
         found.map(|(_, strategy)| *strategy).ok_or_else(unknown)
     }
 
@@ -152,7 +153,7 @@ pub fn parse_sites(text: &str) -> Result<RangeInclusive<usize>> {
         |end: &str| end.trim_start_matches('=').trim().parse().ok().filter(|n| (1..=MAX_SITES).contains(n));
     match (end(low), end(high)) {
         (Some(low), Some(high)) if low <= high => Ok(low..=high),
-        _ => Err(Error::input(format!(
+        _ => Err(Failure::input(format!(
             "{} is not N or LO..HI, in order and within the limits of 1 to {MAX_SITES} sites",
             quote(text)
         ))),

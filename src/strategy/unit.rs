@@ -1,7 +1,7 @@
 //! One work unit: its random stream, and what its back end has met.
 
 use super::{Job, Strategy};
-use crate::error::Error;
+use crate::failure::Failure;
 use crate::instance::{Case, Costs};
 use crate::mechanism::Mechanism;
 use crate::model::Folded;
@@ -25,11 +25,11 @@ pub enum Halt {
     Stopped,
     /// Two tiers contradict each other on this case.
     Disagreement(Box<Case>, String),
-    Failed(Error),
+    Failed(Failure),
 }
 
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
+impl From<Failure> for Halt {
+    fn from(error: Failure) -> Self {
         Self::Failed(error)
     }
 }
@@ -45,14 +45,14 @@ pub struct Closest {
 
 impl Closest {
     /// The case with the better of two small lies, and its exact costs.
-    pub fn to_json(&self) -> Result<Map<String, Value>, Error> {
+    pub fn to_json(&self) -> Result<Map<String, Value>, Failure> {
         let case = Case::unfolded(&self.mechanism, &self.case);
         let distances = case.others.sites().iter().map(|site| site.at.clone().abs());
         let step = distances.filter(|distance| !distance.is_zero()).min().unwrap_or(Rational::ONE)
             / Count::from(1024u16);
-        let (right, left) = ((case.cost(&step)?, step.clone()), (case.cost(&-&step)?, -step));
+        let (right, left) = ((case.cost_of(&step)?, step.clone()), (case.cost_of(&-&step)?, -step));
         let (misreport, report) = right.min(left);
-        let costs = Costs { truthful: case.cost(&case.truth)?, misreport };
+        let costs = Costs { truthful: case.cost_of(&case.truth)?, misreport };
         let mut fields = Map::from_iter([("closeness".into(), self.closeness.into_inner().into())]);
         fields.extend(case.reporting(report).to_json().into_iter().chain(costs.to_json()));
         Ok(fields)

@@ -8,7 +8,7 @@ use super::roots::negative_ranges;
 use super::run::Run;
 use super::tracker::Tracker;
 use super::value::Symbolic;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::number::exact::brief;
 use crate::number::{Number, Rational};
 use std::rc::Rc;
@@ -153,7 +153,7 @@ impl Sweep<'_> {
         let near = || format!("with a symbol for the report, near {}", brief(&sample));
         let change = change.map_err(|error| error.at(near()))?;
         if change.value_at(&sample) != expected {
-            return Err(Error::Check(super::TWO_COSTS.to_owned()).at(near()));
+            return Err(Failure::Check(super::TWO_COSTS.to_owned()).at(near()));
         }
         let sample = Point::Fraction(sample);
         let Some((from, to)) = run.piece() else {

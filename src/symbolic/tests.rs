@@ -4,7 +4,7 @@ use super::polynomial::Polynomial;
 use super::ring::Ring;
 use super::roots::roots;
 use super::*;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::number::exact::{fraction, to_float};
 use crate::number::{Integer, Rational, Scalar};
 use crate::testing::{location, number, seeded};

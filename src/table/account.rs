@@ -1,6 +1,6 @@
 //! The account of a reading: which lines were left out, and what was guessed.
 
-use crate::error::Error;
+use crate::failure::Failure;
 
 /// A message names no more lines than these.
 const NAMED: usize = 8;
@@ -76,12 +76,12 @@ impl Account {
     }
 
     /// The error with the file and the line in front of it.
-    pub fn at(&self, line: usize, error: Error) -> Error {
+    pub fn at(&self, line: usize, error: Failure) -> Failure {
         error.at(format!("{}, {}", self.name, self.line(line)))
     }
 
     /// A refusal of that line.
-    pub fn refuse(&self, line: usize, cause: impl Into<String>) -> Error {
-        self.at(line, Error::input(cause))
+    pub fn refuse(&self, line: usize, cause: impl Into<String>) -> Failure {
+        self.at(line, Failure::input(cause))
     }
 }

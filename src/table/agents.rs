@@ -11,7 +11,7 @@ use super::numerals::{Decimal, Notation};
 use super::row::Row;
 use super::split::Delimiter;
 use super::statistics::{Entry, Rows};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::Count;
 use crate::number::exact::{parse, parse_count};
@@ -51,7 +51,7 @@ pub fn profile(
     }
     let rows = Rows { agents: Profile::new(agents), once_each: Profile::new(once_each) };
     if rows.agents.sites().is_empty() {
-        return Err(Error::input("there is no agent in it").at(&account.name));
+        return Err(Failure::input("there is no agent in it").at(&account.name));
     }
     rows.agents.check_limits().map_err(|error| error.at(&account.name))?;
     // Rows with a count of 0 are in no profile, so the limits have not yet bounded their sum.
@@ -77,7 +77,7 @@ impl Reader<'_> {
     }
 
     /// Names the column, and the flag that frees one of text from the meaning of its name.
-    fn explain(&self, error: Error, cell: &str, column: Option<usize>) -> Error {
+    fn explain(&self, error: Failure, cell: &str, column: Option<usize>) -> Failure {
         let Some(column) = column else { return error };
         let is_words = is_text(cell) && self.layout.numbers(column).next().is_none();
         let advice = match self.layout.meaning(column) {
@@ -87,7 +87,7 @@ impl Reader<'_> {
             Some(Meaning::Counts) if is_words => "; pass --count-column none if these are not counts",
             _ => "",
         };
-        Error::input(format!("{error}{advice}")).at(self.layout.column_name(column))
+        Failure::input(format!("{error}{advice}")).at(self.layout.column_name(column))
     }
 
     /// Warns of a row at either end that sums up the others. The last row is always compared. So

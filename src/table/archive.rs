@@ -1,6 +1,6 @@
 //! The size of a workbook, checked before it is opened. A few kilobytes can unpack to gigabytes.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use quick_xml::events::{BytesStart, Event};
 use std::io::{BufReader, Cursor, Read};
 use zip::ZipArchive;
@@ -17,12 +17,12 @@ pub enum Packed {
     OpenDocument,
 }
 
-pub fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("it cannot be read as a workbook: {cause}"))
+pub fn damaged(cause: impl std::fmt::Display) -> Failure {
+    Failure::input(format!("it cannot be read as a workbook: {cause}"))
 }
 
-pub fn too_many_cells() -> Error {
-    Error::input(format!(
+pub fn too_many_cells() -> Failure {
+    Failure::input(format!(
         "the workbook is past the limit of {MAX_CELLS} cells or {} MiB unpacked; save the sheet as CSV",
         MAX_UNPACKED_BYTES >> 20
     ))
@@ -64,12 +64,12 @@ fn kind(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Result<Packed> {
         None if has("Index/Document.iwa") => "a file of Apple's Numbers",
         None if has("[Content_Types].xml") || has("xl/workbook.xml") => return Ok(Packed::Excel),
         None => {
-            return Err(Error::input(
+            return Err(Failure::input(
                 "it is a ZIP archive, not a workbook; unpack it and name the table inside",
             ));
         }
     };
-    Err(Error::input(format!("it is {other}; save the table as CSV, .xlsx or .ods")))
+    Err(Failure::input(format!("it is {other}; save the table as CSV, .xlsx or .ods")))
 }
 
 /// OpenDocument writes equal rows and cells once, with a number of repeats, and the reader spells

@@ -7,7 +7,7 @@ use super::footer::{Footer, Label};
 use super::hints::Hints;
 use super::layout::Layout;
 use super::row::{Look, QuoteDoubt, Row};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::model::limits::MAX_SITES;
 use std::collections::{HashMap, VecDeque};
 
@@ -200,7 +200,7 @@ impl Walk<'_> {
         self.body.spellings.entry((location.to_owned(), count.to_owned())).or_insert((line, 0)).1 += 1;
         if self.body.spellings.len() > MAX_SPELLINGS {
             let cause = format!("there are too many different rows; the limit is {MAX_SITES} locations");
-            return Err(Error::input(cause).at(&account.name));
+            return Err(Failure::input(cause).at(&account.name));
         }
         Ok(())
     }

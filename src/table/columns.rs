@@ -10,7 +10,7 @@ use super::numerals::mixes_commas;
 use super::row::{Look, Row};
 use super::shape::{MAX_LABELS, numeric_columns};
 use super::split::Delimiter;
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use std::collections::HashSet;
 
 /// The cells that hold the agents.
@@ -78,7 +78,7 @@ impl Chooser<'_> {
         };
         let location = match asked {
             Some(_) if asked == count => {
-                return Err(Error::input("--column and --count-column name the same column"));
+                return Err(Failure::input("--column and --count-column name the same column"));
             }
             Some(column) => column,
             None if count.is_none() && self.is_list() => {
@@ -186,7 +186,7 @@ impl Chooser<'_> {
                 self.doubt_the_only_column(column);
                 Ok(column)
             }
-            ([], []) => Err(Error::input(match self.named(Meaning::Counts).first().or(count.as_ref()) {
+            ([], []) => Err(Failure::input(match self.named(Meaning::Counts).first().or(count.as_ref()) {
                 Some(&column) => format!(
                     "{} is named as counts, and no other column holds locations as plain numbers; name them with --column",
                     layout.column_name(column)
@@ -197,8 +197,8 @@ impl Chooser<'_> {
         }
     }
 
-    fn several(&self, numeric: &[usize]) -> Error {
-        Error::input(format!(
+    fn several(&self, numeric: &[usize]) -> Failure {
+        Failure::input(format!(
             "several columns hold numbers ({}); name the locations with --column, and any counts with --count-column{}",
             self.list(numeric),
             if self.layout.named < 2 { ", or pass --column all if every number is a location" } else { "" }

@@ -8,7 +8,7 @@ use super::names::is_known;
 use super::numerals::{Decimal, is_one_number};
 use super::row::{Look, Row};
 use super::split::Delimiter;
-use crate::error::{Result, quote};
+use crate::failure::{Result, quote};
 
 /// Of two that do equally well, the earlier is less likely to be part of a label or a number.
 const DELIMITERS: [Delimiter; 6] = [

@@ -8,7 +8,7 @@ use super::names::{Meaning, is_known};
 use super::row::{Look, Row};
 use super::shape::Shape;
 use super::split::{self, Delimiter};
-use crate::error::{Error, quote};
+use crate::failure::{Failure, quote};
 
 /// The layout is judged from this many rows, or from as many as hold [`SAMPLE_CELLS`].
 const SAMPLE_ROWS: usize = 1000;
@@ -122,7 +122,7 @@ impl<'a> Layout<'a> {
     }
 
     /// The refusal of a file that has no row of data.
-    pub fn without_data(&self, account: &Account) -> Error {
+    pub fn without_data(&self, account: &Account) -> Failure {
         let mut rows =
             self.grid.rows().filter(|row| row.look != Look::Decoration).take(SAMPLE_ROWS).peekable();
         let first = rows.peek().cloned();
@@ -135,7 +135,7 @@ impl<'a> Layout<'a> {
                 row.line,
                 format!("there is no number in the table; {} is text", quote(&row.cells.join(" "))),
             ),
-            None => Error::input("there is no agent in it").at(&account.name),
+            None => Failure::input("there is no agent in it").at(&account.name),
         }
     }
 

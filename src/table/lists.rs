@@ -7,7 +7,7 @@ use super::nested::{self, List};
 use super::numerals::mixes_commas;
 use super::row::Row;
 use super::shape::MAX_TITLES;
-use crate::error::{Result, quote};
+use crate::failure::{Result, quote};
 
 /// Gives `None` if the text is not a list. Titles and comments may stand above one.
 pub fn read(text: &str, account: &mut Account) -> Result<Option<List>> {

@@ -36,7 +36,7 @@ pub use hints::Hints;
 pub use numerals::Decimal;
 pub use split::Delimiter;
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::model::{Profile, text::Source};
 use crate::number::Count;
 use crate::number::exact::{brief, parse};
@@ -64,11 +64,11 @@ pub fn read(name: &str, bytes: &[u8], hints: &Hints) -> Result<Table> {
     }
     let (text, mut account) = (Source::decode(name, bytes)?.text, Account::new(name.to_owned(), "line"));
     if hints.sheet.is_some() {
-        return Err(Error::input("it is not a workbook, so --sheet has nothing to choose").at(name));
+        return Err(Failure::input("it is not a workbook, so --sheet has nothing to choose").at(name));
     }
     let opening: String = text.trim_start().chars().take(10).flat_map(char::to_lowercase).collect();
     if ["<?xml", "<!doctype", "<html", "<table"].iter().any(|tag| opening.starts_with(tag)) {
-        return Err(Error::input("it is HTML or XML; save the table as CSV, .xlsx or .ods").at(name));
+        return Err(Failure::input("it is HTML or XML; save the table as CSV, .xlsx or .ods").at(name));
     }
     if hints.delimiter.is_none()
         && let Some(list) = lists::read(&text, &mut account)?
@@ -127,7 +127,7 @@ pub fn read_list(text: &str) -> Result<Profile> {
     let sites = words.filter(|word| !word.is_empty()).map(|word| Ok((parse(word)?, Count::ONE)));
     let profile = Profile::new(sites.collect::<Result<Vec<_>>>()?);
     if profile.sites().is_empty() {
-        return Err(Error::input("there is no location in it"));
+        return Err(Failure::input("there is no location in it"));
     }
     profile.check_limits().map(|()| profile)
 }

@@ -1,6 +1,6 @@
 //! What the usual names of columns mean.
 
-use crate::error::{Error, Result, quote, suggest};
+use crate::failure::{Failure, Result, quote, suggest};
 
 const LOCATIONS: [&str; 5] = ["location", "locations", "at", "position", "positions"];
 const COUNTS: [&str; 6] = ["count", "counts", "agents", "multiplicity", "frequency", "freq"];
@@ -92,5 +92,5 @@ pub fn find(names: &[&str], count: usize, wanted: &str, flag: &str, noun: &str) 
         }
         _ => format!("several {noun}s are named {}; give {flag} a number, from 1", quote(wanted)),
     };
-    Err(Error::input(cause))
+    Err(Failure::input(cause))
 }

@@ -5,7 +5,7 @@ use super::cells::{is_number, is_text, whole_number};
 use super::literal::{Failure, Item, Value, base_name};
 use super::names::Meaning;
 use super::row::Row;
-use crate::error::quote;
+use crate::failure::quote;
 use crate::number::Count;
 use std::collections::HashMap;
 

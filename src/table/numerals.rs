@@ -1,7 +1,7 @@
 //! Numbers as spreadsheets write them: decimal commas, and marks between thousands.
 
 use super::cells::{CellKind, MINUSES, SPACERS};
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 
 /// The mark between the whole part of a number and its decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +86,7 @@ impl Notation {
             return Ok(cell.to_owned());
         }
         let unclear = |cause: &str| {
-            Error::input(format!("{} {cause}; pass --decimal point or --decimal comma", quote(cell)))
+            Failure::input(format!("{} {cause}; pass --decimal point or --decimal comma", quote(cell)))
         };
         match (respell(cell, Decimal::Point), respell(cell, Decimal::Comma), self.decimal) {
             (Some(plain), _, Some(Decimal::Point)) | (_, Some(plain), Some(Decimal::Comma)) => Ok(plain),

@@ -280,7 +280,7 @@ fn what_is_wrong_is_refused_with_its_line() {
         (&"[".repeat(100_000), "limit"),
     ];
     check_all(&cases, |(text, message)| match table(text, "") {
-        Err(Error::Input(cause)) if cause.contains(message) => None,
+        Err(Failure::Input(cause) | Failure::Limit(cause)) if cause.contains(message) => None,
         other => Some(format!("{other:?}")),
     });
 }

@@ -9,7 +9,7 @@ use super::names::{self, Meaning};
 use super::numerals::Decimal;
 use super::row::{Look, Row};
 use super::split::is_comment;
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use crate::model::formats::{OLD_OFFICE, ZIP};
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsx};
 use std::collections::BTreeMap;
@@ -45,7 +45,7 @@ impl<'a> Workbook<'a> {
                 let mut options = XlsOptions::default();
                 options.max_cells = MAX_CELLS as usize;
                 Sheets::Xls(Xls::new_with_options(file, options).map_err(|cause| {
-                    Error::input(format!(
+                    Failure::input(format!(
                         "it is a file of Microsoft Office, but no .xls workbook that can be read without a password \
                          ({cause}); save the table as CSV or .xlsx"
                     ))
@@ -85,7 +85,7 @@ impl<'a> Workbook<'a> {
         };
         let best = (0..filled.len()).rev().max_by_key(promise);
         let (sheet, rows) =
-            filled.remove(best.ok_or_else(|| Error::input("no sheet of the workbook holds a number"))?);
+            filled.remove(best.ok_or_else(|| Failure::input("no sheet of the workbook holds a number"))?);
         let mut account = account(&sheet.name);
         if !filled.is_empty() {
             let others: Vec<_> = filled.iter().take(12).map(|(sheet, _)| quote(&sheet.name)).collect();

@@ -1,7 +1,7 @@
 //! The approximate tiers for weight formulas: sound bounds on an agent's cost for given reports.
 
 use crate::backend::sample;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::formula::{Formula, Line};
 use crate::number::exact::to_float;
@@ -13,7 +13,7 @@ use fearless_simd::Simd;
 /// in lanes, then intervals, and then exact fractions.
 pub fn paying_report(case: &Case, rule: &Formula, simd: SimdLevel) -> Result<Option<Rational>> {
     let truthful = on_intervals(case, rule, &case.truth);
-    if truthful.is_zero() || (truthful.low <= 0.0 && case.cost(&case.truth)?.is_zero()) {
+    if truthful.is_zero() || (truthful.low <= 0.0 && case.cost_of(&case.truth)?.is_zero()) {
         return Ok(None);
     }
     let mut open: Vec<(Interval, Rational)> = Vec::new();
@@ -122,7 +122,7 @@ mod tests {
         ) {
             let (case, reports) = (with_formula(&case, 3, &formula), [report]);
             let in_lanes = |simd| in_lanes(&case, formula_of(&case.mechanism), &reports, simd)[0];
-            let exact = case.cost(&reports[0]);
+            let exact = case.cost_of(&reports[0]);
             for bounds in SimdLevel::available().into_iter().map(in_lanes).chain([on_intervals(&case, formula_of(&case.mechanism), &reports[0])]) {
                 match &exact {
                     Ok(exact) => {
@@ -147,7 +147,7 @@ mod tests {
                 let mut tiers: Vec<_> = SimdLevel::available().into_iter().map(|simd| in_lanes(&case, weight, &reports, simd)).collect();
                 tiers.push(reports.iter().map(|report| on_intervals(&case, weight, report)).collect());
                 for (lane, report) in reports.iter().enumerate() {
-                    let exact = case.cost(report).unwrap();
+                    let exact = case.cost_of(report).unwrap();
                     for bounds in tiers.iter().map(|tier| tier[lane]) {
                         prop_assert!(bounds.high - bounds.low < 1e-9, "{formula}: {bounds:?}");
                         prop_assert!(from_float(bounds.low).unwrap() <= exact && exact <= from_float(bounds.high).unwrap());

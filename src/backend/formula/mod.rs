@@ -11,7 +11,7 @@ mod sketch;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, affordable_sites, cost_steps, sampled};
 use super::{Ask, Backend, Settlement, Verdict, sample, settle};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
 use crate::mechanism::formula::Formula;

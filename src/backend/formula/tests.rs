@@ -44,7 +44,7 @@ fn the_columns_give_the_exact_costs_at_every_report_of_the_sample() {
         let (floats, wide) =
             (layout.costs(&mut sampler.floats).unwrap(), layout.costs(&mut sampler.wide).unwrap());
         for ((report, floats), wide) in reports.iter().zip(floats).zip(wide) {
-            let exact = to_float(&case.cost(report).unwrap()) * agents;
+            let exact = to_float(&case.cost_of(report).unwrap()) * agents;
             assert!((floats - exact).abs() <= 1e-8 * exact, "{formula} at {report}: {floats} {exact}");
             assert!((wide - exact).abs() <= 1e-8 * exact, "{formula} at {report}: {wide} {exact}");
         }
@@ -114,5 +114,5 @@ fn the_proofs_own_instance_pays() {
     let others = Profile::new(rungs.chain(rest));
     assert_eq!(others.sites().len(), 53);
     let case = Case::new(mechanism("glob", FORMULAS[0]), others, Rational::ZERO).unwrap();
-    assert!(Finding::confirm(case.reporting(fraction(1, 400))).unwrap().is_some());
+    assert!(Finding::if_paying(case.reporting(fraction(1, 400))).unwrap().is_some());
 }

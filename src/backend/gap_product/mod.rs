@@ -18,7 +18,7 @@ mod shrink;
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
 use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Shrinking, Verdict};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
 use crate::mechanism::{GapProduct, Mechanism};
 use crate::model::{Folded, Profile};
@@ -152,7 +152,7 @@ impl Backend for GapProductBackend<'_> {
 
     fn prove(&self, control: Control) -> Result<Attempt> {
         let for_a_mix =
-            || Error::input("prove serves rav and glob; a mix is strategyproof wherever both are");
+            || Failure::input("prove serves rav and glob; a mix is strategyproof wherever both are");
         prove::prove(self.mechanism, self.target().ok_or_else(for_a_mix)?.rav, control)
     }
 

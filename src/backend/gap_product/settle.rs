@@ -4,7 +4,7 @@ use super::exact::{Stretch, paying_stretches};
 use super::{VolumeKernel, best_report};
 use crate::backend::settle::{cuts, survey};
 use crate::backend::{Ask, Precision, Settlement, Verdict};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::Case;
 use crate::mechanism::GapProduct;
 use crate::model::{Folded, Grid, Side};
@@ -43,7 +43,7 @@ pub fn settle(rule: &GapProduct, case: &Case, ask: Ask) -> Result<Settlement> {
         None if !best.complete => Verdict::Undecided,
         None if averaged => return Ok(Verdict::Cleared(Tier::Exact).into()),
         None => {
-            return Err(Error::Check(
+            return Err(Failure::Check(
                 "the kernel found a violation that the exact evaluator does not confirm".into(),
             ));
         }
@@ -54,11 +54,15 @@ pub fn settle(rule: &GapProduct, case: &Case, ask: Ask) -> Result<Settlement> {
         let precision = if best.complete { Precision::Rough } else { ask.precision };
         let (open, ask) =
             (between_cuts(case, &grid, &stretches), Ask { cap: ask.cap.min(SYMBOLIC_CAP), precision, ..ask });
-        let surveyed =
-            Settlement::from(survey(case, case.cost(&case.truth)?, &|stretch| open.contains(&stretch), ask)?);
+        let surveyed = Settlement::from(survey(
+            case,
+            case.cost_of(&case.truth)?,
+            &|stretch| open.contains(&stretch),
+            ask,
+        )?);
         match surveyed.verdict {
             Verdict::Cleared(_) if matches!(settled.verdict, Verdict::Pays(_)) => {
-                return Err(Error::Check("a report pays on integers, but none does on symbols".into()));
+                return Err(Failure::Check("a report pays on integers, but none does on symbols".into()));
             }
             _ if best.complete => settled.paying = surveyed.paying,
             _ if surveyed.paying.is_some() => return Ok(surveyed),

@@ -3,7 +3,7 @@
 use super::climb::{Climber, Shape, Target, round_and_confirm};
 use crate::backend::{Backend, Shrinking};
 use crate::edit::order::Minimise;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Instance;
 use crate::optimise::Effort;
 use rand::{Rng, SeedableRng};

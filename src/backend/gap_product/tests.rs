@@ -240,7 +240,7 @@ fn best_response(case: &Case) -> Option<crate::instance::Finding> {
 #[test]
 fn the_papers_deviation_is_found_untold_at_any_scale() {
     let Instance { case, report } = paper_example();
-    let told = case.clone().reporting(report).costs().unwrap().relative_gain();
+    let told = case.clone().reporting(report).both_costs().unwrap().relative_gain();
     for scale in ["1", "1e200", "-1e-200"].map(number) {
         let others = Profile::new(case.others.pairs().map(|(at, count)| (at * &scale, count)));
         let found = best_response(&Case { others, truth: scale, ..case.clone() }).unwrap();
@@ -279,7 +279,7 @@ fn the_best_report_beats_a_dense_sample() {
         let found = best_response(&case).unwrap();
         let gain = &found.costs().truthful - &found.costs().misreport;
         for step in -60..=60 {
-            let cost = case.cost(&(&found.instance().report * fraction(step, 20))).unwrap();
+            let cost = case.cost_of(&(&found.instance().report * fraction(step, 20))).unwrap();
             assert!(&found.costs().truthful - cost <= &gain * number("1.000000001"));
         }
         seen += 1;
@@ -293,9 +293,9 @@ proptest! {
     #[test]
     fn a_cleared_agent_gains_by_no_report(case in small_case(&["rav", "anchored", "glob", "mix"])) {
         prop_assert!(best_response(&case).is_none());
-        let truthful = case.cost(&case.truth).unwrap();
+        let truthful = case.cost_of(&case.truth).unwrap();
         for quarter in -45..=45 {
-            prop_assert!(case.cost(&fraction(quarter, 4)).unwrap() >= truthful);
+            prop_assert!(case.cost_of(&fraction(quarter, 4)).unwrap() >= truthful);
         }
     }
 }

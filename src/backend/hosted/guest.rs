@@ -1,6 +1,6 @@
 //! A rule in its own language, as its host's side sees it.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Definition;
 use crate::number::Rational;
 use std::collections::BTreeMap;
@@ -50,7 +50,7 @@ pub trait Guest: Definition + Clone {
     fn own_numbers(&self) -> Vec<Rational>;
 
     /// Hashes of its values and its code, by name.
-    fn hashes(&self) -> Result<BTreeMap<String, String>>;
+    fn hashes(&self) -> crate::Result<BTreeMap<String, String>>;
 
     /// The work of all its runs so far, in steps of about a nanosecond.
     fn steps(&self) -> f64;
@@ -65,7 +65,7 @@ pub trait Guest: Definition + Clone {
 /// The value, or `None` if the rule had no lottery in its mode, or contradicted itself.
 pub fn if_exact<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(Error::Check(_)) => Ok(None),
+        Err(Failure::Check(_)) => Ok(None),
         other => other.map(Some),
     }
 }

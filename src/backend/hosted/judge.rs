@@ -3,7 +3,7 @@
 use super::guest::{Guest, Mode, if_exact};
 use crate::backend::Verdict;
 use crate::backend::settle::cuts;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::remarks::Lead;
@@ -36,17 +36,17 @@ struct Ranking {
     /// Whether some report had no cost in the case's mode.
     is_partial: bool,
     /// The rule's fault, at which the trying ended.
-    fault: Option<Error>,
+    fault: Option<Failure>,
 }
 
 fn rank(case: &Case, reports: &[Rational]) -> Result<Ranking> {
     let mut ranking = Ranking { paying: Vec::new(), is_partial: false, fault: None };
-    let Some(truthful) = if_exact(case.cost(&case.truth))? else {
+    let Some(truthful) = if_exact(case.cost_of(&case.truth))? else {
         return Ok(Ranking { is_partial: true, ..ranking });
     };
     let mut paying = Vec::new();
     for report in reports.iter().take_while(|_| !truthful.is_zero()) {
-        match if_exact(case.cost(report)) {
+        match if_exact(case.cost_of(report)) {
             Ok(Some(cost)) => paying.extend((cost < truthful).then_some((cost, report))),
             Ok(None) => ranking.is_partial = true,
             Err(error) => {
@@ -62,7 +62,7 @@ fn rank(case: &Case, reports: &[Rational]) -> Result<Ranking> {
 
 impl<G: Guest> Judge<'_, G> {
     pub fn mechanism(&self, mode: Mode) -> Result<Mechanism> {
-        Mechanism::define(self.rule.in_mode(mode), self.k)
+        Ok(Mechanism::define(self.rule.in_mode(mode), self.k)?)
     }
 
     pub fn in_mode(&self, case: &Case, mode: Mode) -> Result<Case> {
@@ -71,7 +71,7 @@ impl<G: Guest> Judge<'_, G> {
 
     /// Whether the report pays, with costs that the untouched function confirms.
     pub fn confirms(&self, case: &Case, report: &Rational) -> Result<bool> {
-        let costs = |mode| if_exact(self.in_mode(case, mode)?.reporting(report.clone()).costs());
+        let costs = |mode| if_exact(self.in_mode(case, mode)?.reporting(report.clone()).both_costs());
         let Some(checked) = costs(Mode::Checked)?.filter(|costs| costs.profitable()) else {
             return Ok(false);
         };
@@ -93,7 +93,7 @@ impl<G: Guest> Judge<'_, G> {
         let ranking = rank(&self.in_mode(case, Mode::Checked)?, reports)?;
         match (self.first_confirmed(case, &ranking.paying)?, ranking.fault) {
             // A lie is a lie even if the rule is undefined at some other report.
-            (Some(report), Some(fault @ Error::Input(_))) => {
+            (Some(report), Some(fault @ Failure::Rule(_))) => {
                 tracing::warn!("not all reports could be settled: {fault}");
                 Ok(Verdict::Pays(report))
             }
@@ -110,7 +110,7 @@ impl<G: Guest> Judge<'_, G> {
         for report in ranking.paying {
             let instance = case.clone().reporting(report);
             if pays_all_around(&instance)? {
-                let costs = instance.costs()?;
+                let costs = instance.both_costs()?;
                 let costs = [&costs.truthful, &costs.misreport].map(to_float);
                 self.leads.borrow_mut().push(Lead::new(&case.others, &case.truth, &instance.report, costs));
                 return Ok(Verdict::Undecided);
@@ -131,7 +131,7 @@ fn pays_all_around(Instance { case, report }: &Instance) -> Result<bool> {
             || fraction(rng.random_range(-1000..=1000) * i32::from(turn > 0), 1000 * MOVE_DIVISOR);
         let moved = Vec::from_iter(points.iter().map(|at| at + shift() * &scale));
         let place = |at: &Rational| moved[points.iter().position(|point| point == at).unwrap_or(0)].clone();
-        let costs = case.moved(place).reporting(place(report)).costs()?;
+        let costs = case.moved(place).reporting(place(report)).both_costs()?;
         if to_float(&((costs.truthful - costs.misreport) / &scale)) <= LEAST_GAIN {
             return Ok(false);
         }

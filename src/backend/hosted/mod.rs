@@ -12,7 +12,7 @@ pub use guest::{Guest, Mode};
 pub use serve::serve;
 
 use super::{Ask, Backend, Precision, Settlement, Verdict};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::{Hosted, Reply, Topic};

@@ -4,7 +4,7 @@
 use super::super::case_by_case;
 use super::super::{Ask, Backend, Verdict};
 use super::HostedBackend;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::hosted::Topic;
 use crate::mechanism::hosted::remarks::Remarks;

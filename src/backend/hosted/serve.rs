@@ -4,7 +4,7 @@ use super::Settled;
 use super::guest::{Guest, Mode};
 use super::judge::Judge;
 use crate::backend::{Ask, Precision, Settlement, sample};
-use crate::error::{Error, Result};
+use crate::failure::Failure;
 use crate::instance::Case;
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::hosted::{Question, Reply, Topic};
@@ -18,8 +18,8 @@ use std::time::Instant;
 const CAP_SHARE: f64 = 0.1;
 
 /// Answers one question, which is a line of JSON as the answer is.
-pub fn serve(rule: &impl Guest, question: &str) -> Result<String> {
-    let garbled = |cause| Error::System(format!("a question to {} is garbled: {cause}", rule.name()));
+pub fn serve(rule: &impl Guest, question: &str) -> crate::Result<String> {
+    let garbled = |cause| Failure::System(format!("a question to {} is garbled: {cause}", rule.name()));
     let Question { k, sites, topic } = serde_json::from_str(question).map_err(garbled)?;
     let (judge, profile) = (Judge { rule, k, leads: Default::default() }, Profile::new(sites));
     let case = |truth| Case::new(judge.mechanism(Mode::Checked)?, profile.clone(), truth);
@@ -32,7 +32,7 @@ pub fn serve(rule: &impl Guest, question: &str) -> Result<String> {
         }
         Topic::Cost { truth, report } => {
             reports_doubt = false;
-            json!(case(truth)?.cost(&report)?)
+            json!(case(truth)?.cost_of(&report)?)
         }
         Topic::Sample { truth, joins_only } => {
             let case = case(truth)?;
@@ -61,7 +61,7 @@ pub fn serve(rule: &impl Guest, question: &str) -> Result<String> {
             Value::Null
         }
         Topic::Fingerprint { agents } => json!(judge.fingerprint(agents)?),
-        Topic::Trial => judge.mechanism(Mode::Trial)?.lottery(&profile).map(|_| Value::Null)?,
+        Topic::Trial => judge.mechanism(Mode::Trial)?.lottery_on(&profile).map(|_| Value::Null)?,
     };
     let remarks = Remarks {
         opaque: rule.doubt().filter(|_| reports_doubt),

@@ -4,7 +4,7 @@
 use super::guest::{Guest, Mode, if_exact};
 use super::judge::Judge;
 use crate::backend::{self, Ask, Precision, Settlement, Verdict, sample};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::Case;
 use crate::mechanism::describe;
 use crate::number::Rational;
@@ -26,7 +26,7 @@ const INCONSISTENT: &str = "it gives one cost on fractions and another on symbol
 /// The value, or `None` if a run that only proposes has failed.
 fn if_proposed<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(Error::Input(_)) => Ok(None),
+        Err(Failure::Rule(_)) => Ok(None),
         other => if_exact(other),
     }
 }
@@ -55,30 +55,27 @@ impl<G: Guest> Judge<'_, G> {
         {
             // Where the copy sees nothing special, the untouched function may: most likely at its own numbers.
             let own_numbers = self.rule.own_numbers();
-            own_numbers.iter().take(OWN_NUMBERS_A_CASE).try_for_each(|report| case.cost(report).map(drop))?;
+            own_numbers
+                .iter()
+                .take(OWN_NUMBERS_A_CASE)
+                .try_for_each(|report| case.cost_of(report).map(drop))?;
         }
         Ok(settled)
     }
 
     /// Settles all real reports, if the copy can be trusted on all of them.
     pub fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
-        let name = self.rule.name();
-        let situation = || {
-            format!("with the others at {} and an agent at {}", describe(&case.others), brief(&case.truth))
-        };
-        let swept = if_exact(self.sweep(case, Mode::Clearing, ask)).map_err(|error| match error {
-            // A run on fractions has named its profile already.
-            Error::Input(cause) if cause.starts_with(name) => Error::Input(cause),
-            error => error.at(situation()),
-        })?;
+        let swept = if_exact(self.sweep(case, Mode::Clearing, ask))?;
         let mut reports = swept.as_ref().map(proposals).unwrap_or_default();
         match swept.filter(|_| self.rule.doubt().is_none()) {
             Some(settled) if proposal(&settled).is_none() => {
                 if matches!(settled.verdict, Verdict::Sampled) && ask.precision == Precision::Fine {
                     tracing::warn!(
-                        "{name} is undecided {}: its comparisons are past the cap on the work, as those of a \
-                         loop over the whole line would be; see {}",
-                        situation(),
+                        "{} is undecided with the others at {} and an agent at {}: its comparisons are past the \
+                         cap on the work, as those of a loop over the whole line would be; see {}",
+                        self.rule.name(),
+                        describe(&case.others),
+                        brief(&case.truth),
                         self.rule.busy_place()
                     );
                 }
@@ -104,7 +101,7 @@ impl<G: Guest> Judge<'_, G> {
             // As in a sweep, the untouched function is also compared at its own numbers.
             for locations in placements(order.locations(), &self.rule.own_numbers()) {
                 let instance = order.instance(&mechanism, &locations);
-                instance.case.cost(&instance.report)?;
+                instance.case.cost_of(&instance.report)?;
             }
         }
         Ok(coverage)

@@ -2,7 +2,7 @@
 
 use super::guest::{Guest, Mode, if_exact};
 use super::judge::Judge;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::mechanism::{Lottery, describe};
 use crate::model::Profile;
@@ -37,9 +37,9 @@ fn distance(lottery: &Lottery, from: f64) -> f64 {
 impl<G: Guest> Judge<'_, G> {
     /// The exact lottery if there is one, and else the one in floats. The flag says that it is the second.
     pub fn lottery(&self, profile: &Profile) -> Result<(Lottery, bool)> {
-        match if_exact(self.mechanism(Mode::Listed)?.lottery(profile))? {
+        match if_exact(self.mechanism(Mode::Listed)?.lottery_on(profile))? {
             Some(lottery) => Ok((lottery, false)),
-            None => Ok((self.mechanism(Mode::Rounded)?.lottery(profile)?, true)),
+            None => Ok((self.mechanism(Mode::Rounded)?.lottery_on(profile)?, true)),
         }
     }
 
@@ -60,7 +60,7 @@ impl<G: Guest> Judge<'_, G> {
             let lottery = match self.lottery(&profile) {
                 Ok((lottery, _)) => lottery,
                 // The search will say what is wrong, if it meets that too.
-                Err(Error::Input(_)) => break,
+                Err(Failure::Rule(_)) => break,
                 Err(error) => return Err(error),
             };
             let points = [(-13.7, 1.0), (31.3, 2.0), (71.9, 5.0)];
@@ -78,7 +78,7 @@ impl<G: Guest> Judge<'_, G> {
         for turn in (0..FLOAT_PROFILES).take_while(|_| self.rule.steps() < MAX_STEPS) {
             let steps = if turn % 2 == 0 { 10 } else { 100 };
             let profile = drawn(agents, agents, || fraction(rng.random_range(0..=steps), steps));
-            let (Ok(exact), Ok(rounded)) = (exact.lottery(&profile), rounded.lottery(&profile)) else {
+            let (Ok(exact), Ok(rounded)) = (exact.lottery_on(&profile), rounded.lottery_on(&profile)) else {
                 continue;
             };
             let points = profile.pairs().map(|(at, _)| to_float(&at));

@@ -11,7 +11,7 @@ mod settle;
 
 use super::{Ask, Backend, Settlement};
 use crate::control::Control;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::{Mechanism, Tilted};
 use crate::model::Folded;

@@ -4,7 +4,7 @@
 use super::{TiltedKernel, exact};
 use crate::backend::settle::{cuts, survey};
 use crate::backend::{Ask, Settlement, Verdict};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::instance::Case;
 use crate::model::{Folded, Grid};
 use crate::number::Rational;
@@ -24,12 +24,12 @@ pub fn settle(kernel: &TiltedKernel, case: &Case, ask: Ask) -> Result<Settlement
     let cuts = cuts(case);
     let by_stretch: BTreeMap<usize, &Rational> =
         reports.iter().map(|report| (cuts.partition_point(|cut| cut < report), report)).collect();
-    let truthful = case.cost(&case.truth)?;
+    let truthful = case.cost_of(&case.truth)?;
     let mut settled =
         Settlement::from(survey(case, truthful, &|stretch| by_stretch.contains_key(&stretch), ask)?);
     match settled.verdict {
         Verdict::Cleared(_) if case.anchor.is_some() => {
-            return Err(Error::Check(
+            return Err(Failure::Check(
                 "the kernel found a violation that the exact evaluator does not confirm".into(),
             ));
         }

@@ -64,7 +64,7 @@ proptest! {
         let (case, mut trace) = (unfolded(&case.mechanism, &folded), Trace::default());
         let totals = inward::<_, _, ANY>(k, &folded, &Integer::clone, &mut trace);
         let [cost, volume] = totals.truthful_cost(k, &tilt);
-        let truthful = case.cost(&case.truth).unwrap();
+        let truthful = case.cost_of(&case.truth).unwrap();
         prop_assert_eq!(&truthful * &volume, Rational::from(cost.clone()));
         let weights = Weights::new(k, &[cost, volume.clone()], &tilt, &Integer::ONE);
         let ends = Vec::from_iter([Integer::ZERO].into_iter().chain(folded.distances()).map(Rational::from));
@@ -76,7 +76,7 @@ proptest! {
                     let (rest, gap) = ends.get(rung + 1).map_or((Rational::ONE, Rational::ONE), |far| (Rational::ONE - &x, far - &ends[rung]));
                     let term = |(power, coefficient): (usize, &Integer)| x.pow(power as _) * rest.pow((4 - power) as _) * coefficient;
                     let report = (&ends[rung] + &x * gap) * Integer::from(sign);
-                    let expected = (case.cost(&report).unwrap() - &truthful) * total_weight(&case, &report) * &volume;
+                    let expected = (case.cost_of(&report).unwrap() - &truthful) * total_weight(&case, &report) * &volume;
                     prop_assert_eq!(sum(coefficients.iter().enumerate().map(term)), expected);
                 }
             }

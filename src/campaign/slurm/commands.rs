@@ -1,6 +1,6 @@
 //! Calls of Slurm's own programs.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use std::path::Path;
 use std::process::{Command, Output};
 
@@ -15,7 +15,7 @@ pub struct Queued {
 
 fn run(command: &mut Command) -> Result<Output> {
     let program = command.get_program().display().to_string();
-    command.output().map_err(|cause| Error::System(format!("cannot run {program}: {cause}")))
+    command.output().map_err(|cause| Failure::System(format!("cannot run {program}: {cause}")))
 }
 
 fn complaint(output: &Output) -> String {
@@ -46,7 +46,7 @@ pub fn submit(options: &[String], script: &Path) -> Result<Queued> {
     text.lines()
         .rev()
         .find_map(job)
-        .ok_or_else(|| Error::System(format!("sbatch failed: {}", complaint(&output))))
+        .ok_or_else(|| Failure::System(format!("sbatch failed: {}", complaint(&output))))
 }
 
 /// What Slurm says of a job that it is only asked about.
@@ -55,7 +55,7 @@ pub fn test(options: &[String], script: &Path) -> Result<String> {
     if output.status.success() {
         Ok(complaint(&output))
     } else {
-        Err(Error::System(format!("sbatch would refuse it: {}", complaint(&output))))
+        Err(Failure::System(format!("sbatch would refuse it: {}", complaint(&output))))
     }
 }
 
@@ -71,7 +71,7 @@ pub fn job_in(folder: &Path, cluster: Option<&str>) -> Result<Option<String>> {
         .args(cluster.map(|name| format!("--clusters={name}")));
     let output = run(&mut squeue)?;
     if !output.status.success() {
-        return Err(Error::System(format!("squeue failed: {}", complaint(&output))));
+        return Err(Failure::System(format!("squeue failed: {}", complaint(&output))));
     }
     let Ok(folder) = folder.canonicalize() else { return Ok(None) };
     let is_ours = |script: &Path| {
@@ -87,13 +87,14 @@ pub fn job_in(folder: &Path, cluster: Option<&str>) -> Result<Option<String>> {
 
 /// Puts the task that this process belongs to back in the queue. Slurm then sends it SIGTERM.
 pub fn requeue() -> Result<()> {
-    let variable = |name: &str| std::env::var(name).map_err(|_| Error::System(format!("{name} is not set")));
+    let variable =
+        |name: &str| std::env::var(name).map_err(|_| Failure::System(format!("{name} is not set")));
     // One task has the array's own id as its job id, which would name them all.
     let task = format!("{}_{}", variable("SLURM_ARRAY_JOB_ID")?, variable("SLURM_ARRAY_TASK_ID")?);
     let output = run(Command::new("scontrol").args(["requeue", &task]))?;
     // Slurm's SIGTERM can reach scontrol too, before it has ended.
     match output.status.code() {
-        Some(1..) => Err(Error::System(format!("scontrol failed: {}", complaint(&output)))),
+        Some(1..) => Err(Failure::System(format!("scontrol failed: {}", complaint(&output)))),
         _ => Ok(()),
     }
 }

@@ -1,6 +1,6 @@
 //! Sorts the user's options for sbatch into those for the array and those for its merge.
 
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 
 /// What becomes of an option.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +59,7 @@ impl SbatchOptions {
                 Use::Throttle => sorted.throttle = throttle(&value.unwrap_or_default(), shards)?,
                 Use::TestOnly => sorted.test_only = true,
                 Use::Refused => {
-                    return Err(Error::input(format!("--{name} would undo what the tasks rely on")));
+                    return Err(Failure::input(format!("--{name} would undo what the tasks rely on")));
                 }
             }
         }
@@ -105,7 +105,7 @@ fn throttle(array: &str, shards: u64) -> Result<Option<u64>> {
     let whole = format!("0-{}", shards - 1);
     match most.transpose() {
         Ok(most) if range.is_empty() || range == whole => Ok(most),
-        _ => Err(Error::input(format!(
+        _ => Err(Failure::input(format!(
             "--shards makes the array {whole}, not {}; --array=%N runs at most N tasks at once",
             quote(array)
         ))),

@@ -1,6 +1,6 @@
 //! The batch scripts. Whatever a user typed stays one word of the shell.
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use std::path::Path;
 
 fn word(text: &str) -> String {
@@ -8,7 +8,7 @@ fn word(text: &str) -> String {
 }
 
 pub fn text_of(path: &Path) -> Result<&str> {
-    path.to_str().ok_or_else(|| Error::input(format!("the path {} is not valid UTF-8", path.display())))
+    path.to_str().ok_or_else(|| Failure::input(format!("the path {} is not valid UTF-8", path.display())))
 }
 
 /// The lines that every script begins with. All that it needs lies in `folder`, so it does not

@@ -3,7 +3,7 @@
 use super::options::SbatchOptions;
 use super::{commands, scripts};
 use crate::campaign::{Folder, jobs_under, replace};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use serde::{Deserialize, Serialize};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -57,10 +57,10 @@ impl Submission {
         let path = root.join(RECORD);
         if let Ok(text) = fs::read(&path) {
             let stored: Record = serde_json::from_slice(&text)
-                .map_err(|cause| Error::input(format!("{} is damaged: {cause}", path.display())))?;
+                .map_err(|cause| Failure::input(format!("{} is damaged: {cause}", path.display())))?;
             if stored.format > FORMAT {
                 let cause = format!("it is from a later release; formats up to {FORMAT} can be read");
-                return Err(Error::input(cause).at(path.display()));
+                return Err(Failure::input(cause).at(path.display()));
             }
             if stored.shards == shards {
                 record = stored;
@@ -70,7 +70,7 @@ impl Submission {
                 let Record { shards, seed, .. } = stored;
                 let cause =
                     format!("it was submitted with {shards} shards and seed {seed}; choose another --out");
-                return Err(Error::input(cause).at(root.display()));
+                return Err(Failure::input(cause).at(root.display()));
             }
         }
         Ok(Self { root: root.to_owned(), record })
@@ -103,7 +103,7 @@ impl Submission {
         let running = || campaigns(&self.root).find(|path| Folder::is_in_use(path));
         match busy.or_else(|| running().map(|path| format!("{} is still running", path.display()))) {
             Some(cause) => {
-                Err(Error::System(format!("{cause}; wait for it, or scancel it")).at(self.root.display()))
+                Err(Failure::System(format!("{cause}; wait for it, or scancel it")).at(self.root.display()))
             }
             None => Ok(lock),
         }
@@ -124,7 +124,7 @@ impl Submission {
         replace(&merge, scripts::merge(program, &self.root, rules)?.as_bytes())?;
         // Slurm opens a job's log before the script runs.
         let logs = self.root.join("logs");
-        fs::create_dir_all(&logs).map_err(|cause| Error::system("create", &logs, cause))?;
+        fs::create_dir_all(&logs).map_err(|cause| Failure::system("create", &logs, cause))?;
         self.save().map(|()| [task, merge])
     }
 
@@ -169,7 +169,7 @@ impl Submission {
         })?;
         if !merged.succeeded {
             let log = root.join("logs").join("merge.log");
-            return Err(Error::Check(format!(
+            return Err(Failure::Check(format!(
                 "the merge, job {}, failed; {} says why",
                 merged.id,
                 log.display()

@@ -10,7 +10,7 @@ use crate::backend;
 use crate::control::Control;
 use crate::decide::respond_in_full;
 use crate::edit::paying_range::paying_range;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Objective;
 use crate::mechanism::hosted::Hosted;
 use crate::number::exact::parse_written;
@@ -19,9 +19,9 @@ use crate::strategy::agents::{MAX_AGENTS, defined_agents, parse_agents};
 use serde_json::{Value, json};
 
 /// Carries out the function `name`. With a `rule`, that is the mechanism.
-pub fn call(name: &str, request: &str, rule: Option<Hosted>, control: Control) -> Result<String> {
+pub fn call(name: &str, request: &str, rule: Option<Hosted>, control: Control) -> crate::Result<String> {
     let mut request: Request =
-        serde_json::from_str(request).map_err(|cause| Error::input(cause.to_string()))?;
+        serde_json::from_str(request).map_err(|cause| Failure::input(cause.to_string()))?;
     request.rule = rule;
     let function = match name {
         "respond" => respond,
@@ -35,12 +35,13 @@ pub fn call(name: &str, request: &str, rule: Option<Hosted>, control: Control) -
         "verify" => verify,
         "load" => load,
         "plots" => plots,
-        _ => return Err(Error::input(format!("there is no function {name}"))),
+        _ => return Err(Failure::input(format!("there is no function {name}")).into()),
     };
     // A forked child has none of the threads of rayon's global pool, so no call may use that.
     let needs_pool = matches!(name, "load" | "plots");
     let run = || function(&request, control);
-    if needs_pool { api::machine::pool(None)?.install(run) } else { run() }.map(|answer| answer.to_string())
+    Ok(if needs_pool { api::machine::pool(None)?.install(run) } else { run() }
+        .map(|answer| answer.to_string())?)
 }
 
 /// The flags that name a mechanism, and some more.
@@ -95,7 +96,7 @@ fn search(request: &Request, control: Control) -> Result<Value> {
         api::machine::pool(search.threads)?.install(|| campaign.findings())?;
     }
     if let Some(failure) = campaign.alarm().or(campaign.unmet(None)).filter(|_| !control.is_cancelled()) {
-        return Err(Error::Check(failure));
+        return Err(Failure::Check(failure));
     }
     let mut answer = summary(&campaign);
     answer["lines"] = campaign.lines()?.text.into();
@@ -107,7 +108,7 @@ fn ratio(request: &Request, control: Control) -> Result<Value> {
     let hunt = ratio::parse(&options)?;
     hunt.plan().map_err(|refusal| options.refused(refusal))?;
     let campaign = hunt.run(control)?;
-    campaign.alarm().map_or_else(|| Ok(summary(&campaign)), |alarm| Err(Error::Check(alarm)))
+    campaign.alarm().map_or_else(|| Ok(summary(&campaign)), |alarm| Err(Failure::Check(alarm)))
 }
 
 fn prove(request: &Request, control: Control) -> Result<Value> {
@@ -136,13 +137,13 @@ fn outline(request: &Request, _: Control) -> Result<Value> {
 fn shrink(request: &Request, control: Control) -> Result<Value> {
     let shrink = shrink::parse(&request.options(&keys::<shrink::Flags>())?)?;
     let best = shrink.run(&request.record()?.finding()?, control)?;
-    best.alarm().map_or_else(|| Ok(json!(best)), |alarm| Err(Error::Check(alarm)))
+    best.alarm().map_or_else(|| Ok(json!(best)), |alarm| Err(Failure::Check(alarm)))
 }
 
 fn verify(request: &Request, _: Control) -> Result<Value> {
     match request.record()?.verify() {
         // A hosted rule has no exact cost there.
-        Err(Error::Check(objection)) => Ok(json!(objection)),
+        Err(Failure::Check(objection)) => Ok(json!(objection)),
         verdict => Ok(json!(verdict?.err())),
     }
 }
@@ -152,8 +153,10 @@ fn load(request: &Request, _: Control) -> Result<Value> {
     if !request.path.is_dir() {
         return Ok(json!(load_findings(&request.path, &own)?));
     }
-    let findings =
-        Campaign::open(&request.path, &own)?.iter().map(Campaign::findings).collect::<Result<Vec<_>>>()?;
+    let findings = Campaign::open(&request.path, &own)?
+        .iter()
+        .map(Campaign::findings)
+        .collect::<crate::Result<Vec<_>>>()?;
     Ok(json!(findings.concat()))
 }
 

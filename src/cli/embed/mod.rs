@@ -9,12 +9,17 @@ pub use crate::backend::hosted::{Guest, Mode, serve};
 pub use crate::mechanism::hosted::{Host, Hosted, RuleFiles};
 pub use crate::mechanism::lottery::check_outcomes;
 pub use crate::mechanism::lottery_of;
-pub use crate::number::exact::{brief, parse_up_to};
+pub use crate::number::exact::brief;
 pub use crate::report::words::with_decimal;
 pub use calls::call;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+
+/// Reads a number of any length.
+pub fn parse_number(text: &str) -> crate::Result<crate::Rational> {
+    Ok(crate::number::exact::parse_up_to(text, usize::MAX)?)
+}
 
 /// Runs the `misreport` command with these arguments, and gives its exit status. `program` is what
 /// a Slurm task is to run, with its first arguments.

@@ -2,7 +2,7 @@
 //! the flags are.
 
 use super::super::options::{Options, Setting};
-use crate::error::{Error, Result, quote, suggest};
+use crate::failure::{Failure, Result, quote, suggest};
 use crate::instance::{Case, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::Hosted;
@@ -37,7 +37,7 @@ impl Request {
         for (keyword, text) in &self.keywords {
             if !known.contains(keyword) {
                 let hint = suggest(keyword, &Vec::from_iter(known.iter().map(String::as_str)));
-                return Err(Error::input(format!("unknown keyword {}; {hint}", quote(keyword))));
+                return Err(Failure::input(format!("unknown keyword {}; {hint}", quote(keyword))));
             }
             let setting = Setting { text: text.clone(), place: keyword.clone() };
             options.settings.insert(keyword.replace('_', "-"), setting);
@@ -51,7 +51,7 @@ impl Request {
 
     /// The user's own rule, for records to be read with.
     pub fn own(&self) -> Result<Vec<Mechanism>> {
-        self.rule.iter().map(|rule| rule.clone().mechanism(1)).collect()
+        self.rule.iter().map(|rule| Ok(rule.clone().mechanism(1)?)).collect()
     }
 
     pub fn profile(&self, name: &str) -> Result<Profile> {
@@ -64,13 +64,13 @@ impl Request {
 
     pub fn case(&self, options: &Options) -> Result<Case> {
         let truth: Option<Rational> = options.get("truth", parse_written)?;
-        let truth = truth.ok_or_else(|| Error::input("no truth is given"))?;
+        let truth = truth.ok_or_else(|| Failure::input("no truth is given"))?;
         let case = Case::new(options.mechanism()?, self.profile("others")?, truth)?;
-        options.get("anchor", parse_written)?.into_iter().try_fold(case, Case::given_anchor)
+        Ok(options.get("anchor", parse_written)?.into_iter().try_fold(case, Case::given_anchor)?)
     }
 
     pub fn record(&self) -> Result<Record> {
         let source = Source { name: "the finding".into(), text: self.finding.clone() };
-        read_records(&source, &self.own()?)?.pop().ok_or_else(|| Error::input("there is no finding"))
+        read_records(&source, &self.own()?)?.pop().ok_or_else(|| Failure::input("there is no finding"))
     }
 }

@@ -6,7 +6,7 @@
 use super::enumerate::{MAX_SETS, Sets};
 use super::line::{Line, LineSite, Through, Trouble};
 use super::program::Weight;
-use crate::error::Error;
+use crate::failure::Failure;
 use crate::model::limits::MAX_COST_DIGITS;
 use crate::number::exact::{bits, least_common_multiple};
 use crate::number::{Count, Integer, Number, Rational, Unreduced};
@@ -80,7 +80,7 @@ fn through(
         if bits(common.as_ibig()) * fractions * 3 / 10 > MAX_COST_DIGITS {
             let cause =
                 format!("the exact cost under this formula is past the limit of {MAX_COST_DIGITS} digits");
-            return Err(Trouble::TooLarge(Error::input(cause)));
+            return Err(Trouble::TooLarge(Failure::Limit(cause)));
         }
     }
     let mut through = vec![nothing; line.points.len()];

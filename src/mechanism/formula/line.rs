@@ -1,7 +1,7 @@
 //! A profile in the evaluator's number type.
 
 use super::program::{FormulaEvaluator, Weight};
-use crate::error::Error;
+use crate::failure::Failure;
 use crate::mechanism::Reports;
 use crate::number::{Count, Field, Scalar};
 
@@ -36,7 +36,7 @@ pub enum Trouble {
     Negative(Vec<usize>),
     DividesByZero(Vec<usize>),
     NoWeight,
-    TooLarge(Error),
+    TooLarge(Failure),
 }
 
 /// The sets through one site, each counted once for each of its members there.

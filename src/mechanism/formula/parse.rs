@@ -7,7 +7,7 @@
 //! atom    = number | z0… | g1… | "(" sum ")" | ("min" | "max" | "abs") "(" sum { "," sum } ")"
 //! ```
 
-use crate::error::{Error, Result, quote};
+use crate::failure::{Failure, Result, quote};
 use crate::number::{Rational, exact};
 use winnow::Parser;
 use winnow::ascii::{alphanumeric1, digit1, multispace0};
@@ -87,7 +87,9 @@ fn apply(operator: Operator, left: Expression, right: Expression) -> Expression 
 
 pub fn formula(text: &str, k: usize) -> Result<Expression> {
     if text.len() > MAX_LENGTH {
-        return Err(Error::input(format!("the weight formula is past the limit of {MAX_LENGTH} characters")));
+        return Err(Failure::input(format!(
+            "the weight formula is past the limit of {MAX_LENGTH} characters"
+        )));
     }
     let mut grammar = Grammar { text, rest: text, k, depth: 0 };
     let expression = grammar.sum()?;
@@ -115,10 +117,10 @@ impl<'a> Grammar<'a> {
         self.rest.trim_start()
     }
 
-    fn refuse(&self, from: &str, cause: &str) -> Error {
+    fn refuse(&self, from: &str, cause: &str) -> Failure {
         let column = self.text[..self.text.len() - from.len()].chars().count();
         let pointer = format!("\n  {}\n  {}^", self.text.replace(char::is_control, " "), " ".repeat(column));
-        Error::input(format!("in the weight formula, column {}: {cause}{pointer}", column + 1))
+        Failure::input(format!("in the weight formula, column {}: {cause}{pointer}", column + 1))
     }
 
     fn expect(&mut self, symbol: char) -> Result<()> {

@@ -1,7 +1,7 @@
 //! A weight formula, compiled to a short stack program.
 
 use super::parse::{self, Expression, Operator};
-use crate::error::Result;
+use crate::failure::Result;
 use crate::number::{Field, NoQuotient, Rational};
 
 #[derive(Clone, Debug)]

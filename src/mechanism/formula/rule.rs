@@ -4,7 +4,7 @@ use super::enumerate::{MAX_SETS, Sets};
 use super::line::{Line, Trouble};
 use super::program::Weight;
 use super::{exact, multisets};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::{Evaluator, Method, Situation, Traits};
 use crate::mechanism::lottery::{MAX_OUTCOMES, binomial, check_number_of_sets};
 use crate::mechanism::{Lottery, Reports};
@@ -22,11 +22,11 @@ pub struct Formula {
     pub rav: bool,
 }
 
-fn explain(trouble: Trouble, reports: &Profile) -> Error {
+fn explain(trouble: Trouble, reports: &Profile) -> Failure {
     let list = |sites: Vec<usize>| {
         sites.iter().map(|&site| brief(&reports.sites()[site].at)).collect::<Vec<_>>().join(", ")
     };
-    Error::input(match trouble {
+    Failure::Rule(match trouble {
         Trouble::TooLarge(error) => return error,
         Trouble::Negative(set) => format!("the weight is negative on the set {{{}}}", list(set)),
         Trouble::DividesByZero(set) => format!("the weight divides by zero on the set {{{}}}", list(set)),
@@ -51,7 +51,7 @@ impl Formula {
         let terms = Line::new(&self.weight, k, reports, truth).cost_terms(&self.weight, self.rav);
         terms
             .map(N::total)
-            .map_err(|_| Error::input("the weight is negative, divides by zero or adds up to zero"))
+            .map_err(|_| Failure::Rule("the weight is negative, divides by zero or adds up to zero".into()))
     }
 
     fn cost_terms(&self, situation: Situation, report: &Rational) -> Result<Vec<(Integer, Integer)>> {
@@ -103,7 +103,7 @@ impl Evaluator for Formula {
 
     fn check_sites(&self, sites: usize) -> Result<()> {
         if sites > MAX_FORMULA_SITES {
-            return Err(Error::input(format!(
+            return Err(Failure::Limit(format!(
                 "{sites} distinct locations are past the limit of {MAX_FORMULA_SITES} for a weight formula"
             )));
         }

@@ -1,7 +1,7 @@
 //! RAV_k, Glob_k, their mixtures and Tilted RAV, set by set as they are defined. Only a proof for a
 //! few agents uses this, since it must run on any kind of number.
 
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::Reports;
 use crate::mechanism::lottery::subsets;
 use crate::number::{Rational, Scalar};

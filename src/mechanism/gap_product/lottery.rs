@@ -2,7 +2,7 @@
 
 use super::GapProduct;
 use super::chains::Chains;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Lottery;
 use crate::mechanism::evaluator::ImplicitLottery;
 use crate::mechanism::lottery::{check_listable, subsets};
@@ -139,7 +139,7 @@ pub fn volumes_at_rates(k: usize, grid: &Grid, rates: &[Rational]) -> Result<Vec
     for rate in rates {
         common = least_common_multiple(common, rate.denominator());
         if bits(common.as_ibig()) * rates.len() * 6 / 10 > MAX_OPENING_DIGITS {
-            return Err(Error::input(format!(
+            return Err(Failure::Limit(format!(
                 "the sites' exact probabilities are past the limit of {MAX_OPENING_DIGITS} digits; use --anchor or --sample"
             )));
         }

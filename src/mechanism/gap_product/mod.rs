@@ -8,7 +8,7 @@ pub mod max_cost;
 pub mod numerator;
 mod welfare;
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Lottery;
 use crate::mechanism::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
 use crate::model::{Grid, Profile, limits::MAX_COST_DIGITS};
@@ -123,7 +123,7 @@ impl GapProduct {
         let one_fraction = anchored || *self == Self::Glob;
         let (digits, limit) = (Self::digits(k, grid), MAX_COST_DIGITS * if one_fraction { 10 } else { 1 });
         if digits > limit {
-            return Err(Error::input(format!(
+            return Err(Failure::Limit(format!(
                 "sites × k × digits is {digits}, past the limit of {limit} for exact costs"
             )));
         }
@@ -205,7 +205,7 @@ impl Evaluator for GapProduct {
         };
         let (share, mut cost) = (self.share(), Symbolic::whole(0));
         if !share.is_zero() {
-            let by_anchor = over_agents(&|entry| entry.cost.divided_by(&entry.volume))?;
+            let by_anchor = over_agents(&|entry| Ok(entry.cost.divided_by(&entry.volume)?))?;
             cost = by_anchor.divided_by(&Symbolic::total(counts.clone()))? * Symbolic::from(share.clone());
         }
         let global = over_agents(&|entry| Ok(entry.cost.clone()))?

@@ -4,7 +4,7 @@
 pub mod fingerprint;
 pub mod remarks;
 
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::{Evaluator, Method, Situation, Traits};
 use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
 use crate::model::Profile;
@@ -26,10 +26,10 @@ const MAX_LISTED_AGENTS: u32 = 100_000;
 pub trait Host: Send + Sync {
     /// Answers a question. Both are one line of JSON, and several threads may ask at once.
     /// `occasion` says what the rule was run on, for the message if it has died there.
-    fn ask(&self, question: &str, occasion: &dyn Fn() -> String) -> Result<String>;
+    fn ask(&self, question: &str, occasion: &dyn Fn() -> String) -> crate::Result<String>;
 
     /// Gets ready for this many threads to ask, so that no question has to wait for a process to start.
-    fn prepare(&self, threads: usize) -> Result<()>;
+    fn prepare(&self, threads: usize) -> crate::Result<()>;
 }
 
 /// The files that a rule was loaded from, so that a copy of them can be loaded in its place.
@@ -100,7 +100,7 @@ pub struct Reply<T> {
 
 impl Hosted {
     /// Makes the mechanism that runs this rule with `k` facilities.
-    pub fn mechanism(self, k: usize) -> Result<Mechanism> {
+    pub fn mechanism(self, k: usize) -> crate::Result<Mechanism> {
         Mechanism::of_user(self, k)
     }
 
@@ -115,8 +115,9 @@ impl Hosted {
             [] => self.name.to_owned(),
             _ => format!("{} near the reports {}", self.name, describe(profile)),
         };
-        let mut reply: Reply<T> = serde_json::from_str(&self.host.ask(&question.to_string(), &occasion)?)
-            .map_err(|cause| Error::System(format!("the answer of {} is garbled: {cause}", self.name)))?;
+        let answer = self.host.ask(&question.to_string(), &occasion).map_err(Failure::of_rule)?;
+        let mut reply: Reply<T> = serde_json::from_str(&answer)
+            .map_err(|cause| Failure::System(format!("the answer of {} is garbled: {cause}", self.name)))?;
         self.remark(std::mem::take(&mut reply.remarks));
         Ok(reply)
     }
@@ -174,7 +175,7 @@ impl Evaluator for Hosted {
 
     fn check(&self, _: usize, agents: Option<&Count>) -> Result<()> {
         if !self.takes_counts && agents.is_some_and(|agents| *agents > MAX_LISTED_AGENTS.into()) {
-            return Err(Error::input(format!(
+            return Err(Failure::Limit(format!(
                 "the agents are past the limit of {MAX_LISTED_AGENTS} for a rule that lists them; \
                  write it as {}(sites, counts, k)",
                 self.name
@@ -198,6 +199,6 @@ impl Evaluator for Hosted {
     }
 
     fn symbolic_cost(&self, _: Situation, _: &Symbolic) -> Result<Symbolic> {
-        Err(Error::input(format!("only its host runs {} on symbols", self.name)))
+        Err(Failure::input(format!("only its host runs {} on symbols", self.name)))
     }
 }

@@ -30,7 +30,7 @@ impl TryFrom<String> for Written {
     type Error = crate::Error;
 
     fn try_from(text: String) -> crate::Result<Self> {
-        parse_written(&text).map(Self)
+        Ok(parse_written(&text).map(Self)?)
     }
 }
 

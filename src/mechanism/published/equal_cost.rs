@@ -1,7 +1,7 @@
 //! Equal Cost (Fotakis and Tzamos): cover the reports greedily from the left with k intervals of
 //! the least length, and let a fair coin open them at alternate ends. Truthful.
 
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::{Scalar, exact::fraction};
 

@@ -4,7 +4,7 @@
 //! This is our unchecked reading of the linear-ratio rule of Lu, Sun, Wang and Zhu, which is
 //! published as truthful. As defined here it is manipulable; that says nothing of their rule.
 
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::{Count, Scalar};
 

@@ -1,7 +1,7 @@
 //! The inversely proportional mechanism (Escoffier et al.), for n = k + 1: one agent is left out, in
 //! inverse proportion to her distance to the nearest other. Truthful.
 
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::{Count, Scalar};
 

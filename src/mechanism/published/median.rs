@@ -1,6 +1,6 @@
 //! One facility at the left median (Black; Moulin). Truthful.
 
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::{Count, Scalar};
 

@@ -10,16 +10,16 @@ pub mod sequential;
 pub mod winner_imposing;
 
 use super::Outcomes;
-use crate::error::{Error, Result};
 use crate::number::{Count, Scalar};
+use crate::{Error, Result};
 
 fn only_k(name: &str, k: usize, needed: usize) -> Result<()> {
-    if k == needed { Ok(()) } else { Err(Error::input(format!("{name} is defined only for k = {needed}"))) }
+    if k == needed { Ok(()) } else { Err(Error::Input(format!("{name} is defined only for k = {needed}"))) }
 }
 
 fn only_one_agent_more(name: &str, k: usize, agents: Option<&Count>) -> Result<()> {
     match agents {
-        Some(agents) if *agents != Count::from(k + 1) => Err(Error::input(format!(
+        Some(agents) if *agents != Count::from(k + 1) => Err(Error::Input(format!(
             "{name} (k = {k}) is defined only for n = k + 1 = {} agents, not {agents}",
             k + 1
         ))),

@@ -1,6 +1,6 @@
 //! The lexicographically first optimal k-median among the reports. Manipulable from k = 2.
 
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::optimum::k_median;
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::Scalar;

@@ -1,7 +1,7 @@
 //! Pick the Loser (Fotakis and Tzamos), for n = k + 1: among the even-ranked agents, the one with
 //! the least (distance to the nearest other) / (a uniform draw) gets no facility. Truthful.
 
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::{Count, Scalar};
 

@@ -1,7 +1,7 @@
 //! The Proportional Mechanism of Lu, Sun, Wang and Zhu, run for k rounds: a uniform first pick, then
 //! each next in proportion to its distance from the nearest open facility. Manipulable at k = 3.
 
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::lottery::{binomial, check_listable};
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::{Count, Scalar};
@@ -20,7 +20,7 @@ impl Definition for Sequential {
     }
 
     fn check_searchable(&self, k: usize, sites: usize) -> Result<()> {
-        check_listable(sites, k.min(sites / 2))
+        Ok(check_listable(sites, k.min(sites / 2))?)
     }
 
     fn effort(&self, k: usize, sites: usize) -> f64 {

@@ -2,7 +2,7 @@
 //! is picked must use the facility at her own report. Truthful.
 
 use super::sequential::{Sequential, picks};
-use crate::error::Result;
+use crate::Result;
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::{Count, Scalar};
 

@@ -1,6 +1,6 @@
 //! The outcomes of Tilted RAV on one profile: listed, by site, or drawn at random.
 
-use crate::error::Result;
+use crate::failure::Result;
 use crate::mechanism::evaluator::ImplicitLottery;
 use crate::mechanism::gap_product::chains::Chains;
 use crate::mechanism::gap_product::lottery::{GapProductLottery, volumes_at_rates};

@@ -11,7 +11,7 @@ use super::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation
 use super::gap_product::exact_cost::Entry;
 use super::gap_product::max_cost::MAX_SUMMED_SITES;
 use super::{GapProduct, Lottery};
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::model::{Grid, Profile};
 use crate::number::exact::{brief, sign_of_sum, sum_of_fractions};
 use crate::number::{Integer, Number, Rational, Scalar};
@@ -27,7 +27,7 @@ pub struct Tilted {
 impl Tilted {
     pub fn new(tilt: Rational) -> Result<Self> {
         if !(Rational::ZERO..Rational::ONE).contains(&tilt) {
-            return Err(Error::input(format!("the tilt {} is not from 0 to below 1", brief(&tilt))));
+            return Err(Failure::input(format!("the tilt {} is not from 0 to below 1", brief(&tilt))));
         }
         Ok(Self { tilt })
     }

@@ -4,7 +4,7 @@ use super::Formal;
 use super::cone::Cone;
 use super::positivity::{Lowest, lowest};
 use super::run::RegionRun;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::number::Rational;
 use crate::number::exact::brief;
 use crate::symbolic::budget::Budget;
@@ -113,7 +113,7 @@ fn settle(claim: &Claim, run: &Rc<RegionRun>, budget: &Budget) -> Result<Coverag
     let near = || format!("with symbols for locations near {}", listed(&sample));
     let value = value.map_err(|error| error.at(near()))?;
     if value.at_sample() != expected {
-        return Err(Error::Check(crate::symbolic::TWO_COSTS.to_owned()).at(near()));
+        return Err(Failure::Check(crate::symbolic::TWO_COSTS.to_owned()).at(near()));
     }
     let numerator = value.numerator();
     run.check_origin(&numerator);
@@ -127,7 +127,7 @@ fn settle(claim: &Claim, run: &Rc<RegionRun>, budget: &Budget) -> Result<Coverag
         Lowest::NegativeAt(point) => {
             let locations = run.locations_at(&point);
             if (claim.exact)(&locations)? >= Rational::ZERO {
-                return Err(Error::Check(crate::symbolic::TWO_COSTS.to_owned()).at(near()));
+                return Err(Failure::Check(crate::symbolic::TWO_COSTS.to_owned()).at(near()));
             }
             Coverage::Refuted(locations)
         }

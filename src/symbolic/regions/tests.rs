@@ -3,7 +3,7 @@
 use super::cone::{Cone, weighted_sum};
 use super::multivariate::Multivariate;
 use super::*;
-use crate::error::Result;
+use crate::failure::Result;
 use crate::number::{Integer, Rational, Scalar};
 use crate::symbolic::budget::Budget;
 use crate::symbolic::ring::Ring;

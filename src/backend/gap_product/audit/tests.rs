@@ -209,9 +209,9 @@ proptest! {
     #[test]
     fn a_cleared_agent_gains_by_no_report(case in small_case(&["rav", "glob", "mix"])) {
         if clears(&case) || case.mechanism.name() == "rav" && clears_in_legs(&case) {
-            let truthful = case.cost(&case.truth).unwrap();
+            let truthful = case.cost_of(&case.truth).unwrap();
             for report in (-15..=15).chain([-1000, 1000]) {
-                prop_assert!(case.cost(&fraction(3 * report, 4)).unwrap() >= truthful);
+                prop_assert!(case.cost_of(&fraction(3 * report, 4)).unwrap() >= truthful);
             }
         }
     }

@@ -5,7 +5,7 @@ use super::objective::Surplus;
 use super::shape::Shape;
 use super::variables::Freedom;
 use crate::backend::{Ask, Backend, Verdict};
-use crate::error::{Result, within_limits};
+use crate::failure::{Result, within_limits};
 use crate::instance::{Case, Instance};
 use crate::model::Folded;
 use crate::number::lanes::SimdLevel;

@@ -82,7 +82,7 @@ mod tests {
         fn the_recorded_gain_is_the_exact_one(case in small_case(&["rav", "anchored", "glob", "mix"]), report in location()) {
             let mixture = Mixture { k: case.mechanism.k(), share: to_float(&gap_product_of(&case.mechanism).share()) };
             let instance = case.reporting(report + fraction(1, 7));
-            let costs = instance.costs().unwrap();
+            let costs = instance.both_costs().unwrap();
             if mixture.k > 1 && !costs.truthful.is_zero() {
                 let shape = Shape::with_report(&instance, LOG_REACH);
                 let (recorded, exact) = (1.0 + mixture.gain(&shape).at(&shape), to_float(&(costs.truthful / costs.misreport)));

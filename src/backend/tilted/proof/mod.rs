@@ -5,7 +5,7 @@ mod block;
 mod monomials;
 
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::failure::{Failure, Result};
 use crate::mechanism::Mechanism;
 use crate::number::Rational;
 use crate::prove::{self, Attempt, Cell};
@@ -50,7 +50,9 @@ impl Summary {
 fn parts(tilt: &Rational) -> Result<Tilt> {
     let parts = i64::try_from(tilt.numerator()).ok().zip(i64::try_from(tilt.denominator()).ok());
     parts.filter(|parts| parts.1 <= MAX_DENOMINATOR).ok_or_else(|| {
-        Error::input(format!("the denominator of a tilt is past the limit of {MAX_DENOMINATOR} for a proof"))
+        Failure::Limit(format!(
+            "the denominator of a tilt is past the limit of {MAX_DENOMINATOR} for a proof"
+        ))
     })
 }
 

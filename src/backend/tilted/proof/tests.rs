@@ -89,7 +89,7 @@ fn the_blocks_add_up_to_the_derivative_of_the_exact_cost() {
                 anchor: Some(anchor.into()),
             };
             let total = total_weight(&sites(moved), k, tilt, anchor) * Integer::from(k);
-            [case.cost(&report.into()).unwrap() * &total, total]
+            [case.cost_of(&report.into()).unwrap() * &total, total]
         };
         // These weights give the derivative at 0 of the polynomial through the points 0 to k.
         let weight = |step: usize| match step {
