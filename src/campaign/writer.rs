@@ -7,7 +7,7 @@ use super::store::Store;
 use super::work::UnitResult;
 use crate::decide::UnitFindings;
 use crate::edit::gain::Gain;
-use crate::failure::Result;
+use crate::failure::{Result, within_limits};
 use crate::instance::{Case, Finding};
 use crate::strategy::Closest;
 use dashmap::DashSet;
@@ -206,7 +206,7 @@ impl Writer {
                 // A profile past the limit for exact costs is left out.
                 let call =
                     closest.to_json().map(|instance| Call { closeness: closest.closeness, unit, instance });
-                self.state.add_calls(call.ok());
+                self.state.add_calls(within_limits(call)?);
             }
         }
         self.store.save(&self.state)

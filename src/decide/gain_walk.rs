@@ -8,7 +8,7 @@ use crate::edit::gain::{Bounds, Gain};
 use crate::edit::nudge::nudge;
 use crate::edit::order::{Minimise, Order};
 use crate::edit::smaller::Editor;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::instance::{Case, Instance};
 use crate::model::Grid;
 use crate::number::Count;
@@ -60,21 +60,12 @@ pub fn steps(instance: &Instance) -> usize {
         as usize
 }
 
-/// The value, or `None` if the mechanism refused its input: a limit, or a profile that it is not
-/// defined on. A walk only proposes, so that is merely a move that does not work.
-fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {
-    if matches!(result, Err(Failure::Input(_) | Failure::Limit(_) | Failure::Rule(_))) {
-        Ok(None)
-    } else {
-        result.map(Some)
-    }
-}
-
 /// Computes the gain exactly, and gives `None` if the lie does not pay.
 pub fn measure(instance: Instance, effort: &mut Effort) -> Result<Option<Measured>> {
     effort.spend(steps(&instance));
-    let costs = instance.case.clone().checked().and_then(|_| instance.both_costs());
-    let Some(costs) = unless_refused(costs)? else { return Ok(None) };
+    // The mechanism may refuse the profile before it runs. That is no fault.
+    let Ok(case) = instance.case.clone().checked() else { return Ok(None) };
+    let Some(costs) = case.mechanism.tried(instance.both_costs())? else { return Ok(None) };
     // Reducing a long fraction takes time that is quadratic in its words.
     effort.spend(((bits(costs.truthful.numerator()) + costs.truthful.denominator().bit_len()) / 64).pow(2));
     Ok(costs.profitable().then(|| Measured { gain: Gain::of(&costs), instance }))
@@ -85,7 +76,7 @@ fn with_best_report(
     Instance { case, .. }: &Instance,
     cap: f64,
 ) -> Result<Option<Instance>> {
-    let settled = unless_refused(backend.settle(case, Ask { cap, ..Ask::rough(SimdLevel::best()) }))?;
+    let settled = case.mechanism.tried(backend.settle(case, Ask { cap, ..Ask::rough(SimdLevel::best()) }))?;
     Ok(match settled.map(|settled| settled.verdict) {
         Some(Verdict::Pays(report)) => Some(case.clone().reporting(report)),
         _ => None,
@@ -143,13 +134,13 @@ fn simplified(best: Measured, bounds: &Bounds, effort: &mut Effort) -> Result<Me
     let (outside, cost) = (bounds.overshoot(&best.instance.case), steps(&best.instance));
     let keeps_the_gain = |instance: &Instance| {
         let enough = |costs| Gain::of(&costs).excess() > best.gain.excess() * (1.0 - NOTICEABLE);
-        bounds.overshoot(&instance.case) <= outside && instance.both_costs().is_ok_and(enough)
+        Ok(bounds.overshoot(&instance.case) <= outside && enough(instance.both_costs()?))
     };
     let mut go_on = || {
         effort.spend(cost / 2);
         effort.remains()
     };
     let order = Order::new(Minimise::Agents, usize::MAX);
-    let edited = Editor::edit_keeping(best.instance.clone(), order, &keeps_the_gain, &mut go_on);
+    let edited = Editor::edit_keeping(best.instance.clone(), order, &keeps_the_gain, &mut go_on)?;
     Ok(measure(edited, effort)?.unwrap_or(best))
 }

@@ -166,7 +166,7 @@ fn follow(backend: &dyn Backend, unit: &Unit, candidate: &Candidate) -> Result<O
         instance = crowded;
     }
     if let Some(agents) = unit.job.agents_in_place_of(&instance.case.agents()) {
-        let Some(resized) = resize::to_agents(&instance, agents) else { return Ok(None) };
+        let Some(resized) = resize::to_agents(&instance, agents)? else { return Ok(None) };
         instance = resized;
     }
     // Taking agents away lowers the gain, so a search for that does it only to get under its limit.
@@ -175,7 +175,7 @@ fn follow(backend: &dyn Backend, unit: &Unit, candidate: &Candidate) -> Result<O
         let min_agents = unit.job.agents.as_ref().map_or(0, |agents| *agents.start());
         let (order, mut checks) =
             (Order { min_agents, ..Order::new(Minimise::Agents, usize::MAX) }, 0..EDITS);
-        instance = Editor::edit(instance, order, &mut || checks.next().is_some());
+        instance = Editor::edit(instance, order, &mut || checks.next().is_some())?;
     }
     Finding::expect(instance).map(Some)
 }

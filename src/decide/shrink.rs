@@ -23,8 +23,8 @@ pub fn shrink(finding: &Finding, settings: Shrinking) -> Result<Finding> {
         Editor::edit(instance, settings.order, &mut || checks.next().is_some() && !(settings.stop)())
     };
     let start = finding.instance();
-    let climbed = backend::of(&start.case.mechanism).climb(start, edit(start.clone(), CHECKS), settings)?;
-    Finding::expect(edit(climbed, usize::MAX))
+    let climbed = backend::of(&start.case.mechanism).climb(start, edit(start.clone(), CHECKS)?, settings)?;
+    Finding::expect(edit(climbed, usize::MAX)?)
 }
 
 /// The finding with the largest gain that is reached within the bounds. `watch` sees the best after

@@ -1,5 +1,6 @@
 //! Brings a lie to a given number of agents, keeping its locations.
 
+use crate::failure::Result;
 use crate::instance::{Case, Instance};
 use crate::model::Profile;
 use crate::number::Count;
@@ -18,7 +19,7 @@ fn in_proportion(profile: &Profile, total: &Count) -> Option<Profile> {
 
 /// An instance with so many `agents`, the liar included, in which the same lie pays, if one of a few
 /// simple changes gives one: all counts are scaled, or one heavy site makes up the difference.
-pub fn to_agents(Instance { case, report }: &Instance, agents: usize) -> Option<Instance> {
+pub fn to_agents(Instance { case, report }: &Instance, agents: usize) -> Result<Option<Instance>> {
     let (others, total) = (&case.others, Count::from(agents - 1));
     let heaviest = others.sites().iter().max_by_key(|site| &site.count).map(|site| &site.at);
     let at_one_site = [Some(&case.truth), heaviest].into_iter().flatten().filter_map(|at| {
@@ -27,7 +28,11 @@ pub fn to_agents(Instance { case, report }: &Instance, agents: usize) -> Option<
     });
     let cases =
         at_one_site.chain(in_proportion(others, &total)).map(|others| Case { others, ..case.clone() });
-    // A change that the mechanism is not defined for is merely one that does not work.
-    let paying = cases.filter_map(|case| case.checked().ok()).find(|case| case.pays(report).unwrap_or(false));
-    paying.map(|case| case.reporting(report.clone()))
+    // The mechanism may refuse a changed profile before it runs. That is no fault.
+    for case in cases.filter_map(|case| case.checked().ok()) {
+        if case.mechanism.tried(case.pays(report))? == Some(true) {
+            return Ok(Some(case.reporting(report.clone())));
+        }
+    }
+    Ok(None)
 }

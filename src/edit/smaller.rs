@@ -1,6 +1,7 @@
 //! Shrinking by exact edits, for any mechanism: each is kept if it is smaller and the lie still pays.
 
 use super::order::{Order, Size};
+use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
 use crate::model::{Grid, Profile};
 use crate::number::exact::power_of_ten;
@@ -12,39 +13,37 @@ pub struct Editor<'a> {
     size: Size,
     order: Order,
     /// An edit is kept only if this holds for it.
-    is_acceptable: &'a dyn Fn(&Instance) -> bool,
+    is_acceptable: &'a dyn Fn(&Instance) -> Result<bool>,
     /// Asked before each exact check.
     go_on: &'a mut dyn FnMut() -> bool,
     stopped: bool,
+    /// What has stopped it, if that was not `go_on`.
+    failure: Option<Failure>,
 }
 
 impl<'a> Editor<'a> {
     /// Edits a profitable instance until nothing more helps, or `go_on` says no.
-    pub fn edit(start: Instance, order: Order, go_on: &'a mut dyn FnMut() -> bool) -> Instance {
-        Self::edit_keeping(
-            start,
-            order,
-            &|Instance { case, report }| case.pays(report).unwrap_or(false),
-            go_on,
-        )
+    pub fn edit(start: Instance, order: Order, go_on: &'a mut dyn FnMut() -> bool) -> Result<Instance> {
+        Self::edit_keeping(start, order, &|Instance { case, report }| case.pays(report), go_on)
     }
 
     /// Does what [`Editor::edit`] does, for a stricter test than that the lie pays.
     pub fn edit_keeping(
         start: Instance,
         order: Order,
-        is_acceptable: &'a dyn Fn(&Instance) -> bool,
+        is_acceptable: &'a dyn Fn(&Instance) -> Result<bool>,
         go_on: &'a mut dyn FnMut() -> bool,
-    ) -> Instance {
+    ) -> Result<Instance> {
+        let size = order.size(&start);
         let mut editor =
-            Self { size: order.size(&start), best: start, order, is_acceptable, go_on, stopped: false };
+            Self { size, best: start, order, is_acceptable, go_on, stopped: false, failure: None };
         loop {
             let before = editor.size.clone();
             editor.fewer_agents();
             editor.fewer_sites();
             editor.fewer_digits();
             if editor.stopped || !editor.size.is_clearly_below(&before) {
-                return editor.best;
+                return editor.failure.map_or(Ok(editor.best), Err);
             }
         }
     }
@@ -54,14 +53,21 @@ impl<'a> Editor<'a> {
         if self.stopped {
             return false;
         }
-        // An edit that a mechanism is not defined for is merely one that does not work.
+        // The mechanism may refuse the edited profile before it runs. That is no fault.
         let Ok(instance) = case.checked().map(|case| case.reporting(report)) else { return false };
         let size = self.order.size(&instance);
-        let better = size < self.size && (self.is_acceptable)(&instance);
-        if better {
-            (self.best, self.size) = (instance, size);
+        if size >= self.size {
+            return false;
         }
-        better
+        match instance.case.mechanism.tried((self.is_acceptable)(&instance)) {
+            Ok(Some(true)) => {
+                (self.best, self.size) = (instance, size);
+                return true;
+            }
+            Ok(_) => {}
+            Err(failure) => (self.stopped, self.failure) = (true, Some(failure)),
+        }
+        false
     }
 
     fn offer_others(&mut self, others: Profile) -> bool {

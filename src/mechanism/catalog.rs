@@ -84,7 +84,14 @@ impl Mechanism {
             return Err(Failure::input(format!("only the {noun} {} {verb} a {given}", takers.join(" and "))));
         }
         Self::check_k(k)?;
-        Self { evaluator: build(k, &mut parameters)?, k, parameters, is_built_in: true }.checked()
+        Self {
+            evaluator: build(k, &mut parameters)?,
+            k,
+            parameters,
+            is_built_in: true,
+            has_warned: Arc::default(),
+        }
+        .checked()
     }
 
     /// The same rule with another number of facilities.

@@ -29,7 +29,7 @@ pub use rule::Rule;
 pub use tilted::Tilted;
 pub use welfare::Welfare;
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, within_limits};
 use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::number::{Count, Rational, exact::brief};
@@ -38,6 +38,7 @@ use evaluator::{Evaluator, Method, Traits};
 use hosted::Hosted;
 use hosted::remarks::Remarks;
 use serde_json::{Map, Value};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fmt, sync::Arc};
 
 /// What a built-in mechanism takes beside its number of facilities.
@@ -91,11 +92,19 @@ pub struct Mechanism {
     k: usize,
     parameters: Parameters,
     is_built_in: bool,
+    /// Whether [`Mechanism::tried`] has warned of a fault. Clones share it.
+    has_warned: Arc<AtomicBool>,
 }
 
 impl Mechanism {
     fn unchecked(evaluator: impl Evaluator + 'static, k: usize) -> Self {
-        Self { evaluator: Arc::new(evaluator), k, parameters: Parameters::default(), is_built_in: false }
+        Self {
+            evaluator: Arc::new(evaluator),
+            k,
+            parameters: Parameters::default(),
+            is_built_in: false,
+            has_warned: Arc::default(),
+        }
     }
 
     fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> crate::Result<Self> {
@@ -150,6 +159,20 @@ impl Mechanism {
         let Some(rule) = self.hosted() else { return (work(self), Remarks::default()) };
         let rule = Arc::new(rule.with_fresh_remarks());
         (work(&Self { evaluator: rule.clone(), ..self.clone() }), rule.take_remarks())
+    }
+
+    /// The result of a run on a profile that a walk or an edit has made up, or `None` if there is none.
+    ///
+    /// Such a profile may be past a limit, or outside what the rule was written for. That must not
+    /// cost the user a result in hand, so the first fault of the rule is a warning.
+    pub(crate) fn tried<T>(&self, result: Result<T>) -> Result<Option<T>> {
+        let Err(Failure::Rule(fault)) = result else { return within_limits(result) };
+        if !self.has_warned.swap(true, Ordering::Relaxed) {
+            tracing::warn!(
+                "{self} fails on some of the profiles that were tried, so those are left out: {fault}"
+            );
+        }
+        Ok(None)
     }
 
     /// Her cost for a report, with all the locations as symbols.

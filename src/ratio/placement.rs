@@ -24,7 +24,10 @@ pub struct Placement {
 }
 
 impl Placement {
-    pub fn apply(self, profile: &Profile) -> Profile {
+    pub fn apply(self, profile: Profile) -> Profile {
+        if self == Self::default() {
+            return profile;
+        }
         let shift = Rational::from(self.shift.map_or(Count::ZERO, whole));
         let (shift, unit) =
             (if self.is_leftward { -shift } else { shift }, power_of_ten(-(self.decimals as isize)));

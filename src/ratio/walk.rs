@@ -140,18 +140,17 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
         |new: &Witness, old: &Witness| (&new.ratio - &old.ratio) * Count::from(NOTICEABLE) > old.ratio;
     // A rule may be meant only for a part of the line, such as the positive one. So it may fail on a moved profile.
     let failures = Cell::new(0);
-    let attempt = |profile, placement: Placement| match within_limits(evaluate(profile)) {
-        Err(Failure::Rule(_)) if placement != Placement::default() => {
-            failures.set(failures.get() + 1);
-            Ok(None)
-        }
-        reached => reached.map(Option::flatten),
+    let attempt = |profile, placement: Placement| {
+        let reached = evaluate(profile);
+        let is_moved = placement != Placement::default();
+        failures.set(failures.get() + u32::from(matches!(reached, Err(Failure::Rule(_)))));
+        if is_moved { hunt.mechanism.tried(reached) } else { within_limits(reached) }.map(Option::flatten)
     };
     while idle < PATIENCE * sites && tried < MAX_STEPS && !stop() {
         if hunt.moves_profiles() && failures.get() < MAX_FAILURES && tried % STEPS_A_PLACEMENT == 0 {
             let next = placement.varied(scale, &mut placing);
             placements += 1;
-            let reached = attempt(next.apply(&logs.profile(hunt, reach)), next)?;
+            let reached = attempt(next.apply(logs.profile(hunt, reach)), next)?;
             if let Some(witness) = reached.filter(|witness| is_noticeable(witness, &worst)) {
                 (placement, worst, idle) = (next, witness, 0);
             }
@@ -162,7 +161,7 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
             next.step(hunt, reach, &mut rng);
         }
         (tried, idle) = (tried + 1, idle + 1);
-        let profile = placement.apply(&next.profile(hunt, reach));
+        let profile = placement.apply(next.profile(hunt, reach));
         // Rounding undoes many steps, and one that meets a limit on size is merely not taken.
         let reached =
             if profile == worst.profile { Some(worst.clone()) } else { attempt(profile, placement)? };

@@ -69,3 +69,8 @@ pub fn if_exact<T>(result: Result<T>) -> Result<Option<T>> {
         other => other.map(Some),
     }
 }
+
+/// The value, or `None` if a run that only proposes has failed. No verdict rests on such a run.
+pub fn if_proposed<T>(result: Result<T>) -> Result<Option<T>> {
+    if let Err(Failure::Rule(_)) = result { Ok(None) } else { if_exact(result) }
+}

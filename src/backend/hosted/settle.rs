@@ -1,10 +1,10 @@
 //! Settles a case, or one order of a proof, on the host's side. Where the rule's copy is in doubt,
 //! it goes on to hunt lies, and clears nothing.
 
-use super::guest::{Guest, Mode, if_exact};
+use super::guest::{Guest, Mode, if_exact, if_proposed};
 use super::judge::Judge;
 use crate::backend::{self, Ask, Precision, Settlement, Verdict, sample};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::describe;
 use crate::number::Rational;
@@ -22,14 +22,6 @@ const OWN_NUMBERS_AN_ORDER: usize = 8;
 
 const UNCONFIRMED: &str = "a lie pays on real numbers only, and the function itself does not confirm it";
 const INCONSISTENT: &str = "it gives one cost on fractions and another on symbols";
-
-/// The value, or `None` if a run that only proposes has failed.
-fn if_proposed<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(Failure::Rule(_)) => Ok(None),
-        other => if_exact(other),
-    }
-}
 
 fn proposal(settled: &Settlement) -> Option<Rational> {
     if let Verdict::Pays(report) = &settled.verdict { Some(report.clone()) } else { None }

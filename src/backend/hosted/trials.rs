@@ -1,6 +1,6 @@
 //! Runs of a hosted rule on fixed rows of profiles: for its fingerprint, and to see what floats do to its ties.
 
-use super::guest::{Guest, Mode, if_exact};
+use super::guest::{Guest, Mode, if_exact, if_proposed};
 use super::judge::Judge;
 use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::fingerprint::Fingerprint;
@@ -78,7 +78,9 @@ impl<G: Guest> Judge<'_, G> {
         for turn in (0..FLOAT_PROFILES).take_while(|_| self.rule.steps() < MAX_STEPS) {
             let steps = if turn % 2 == 0 { 10 } else { 100 };
             let profile = drawn(agents, agents, || fraction(rng.random_range(0..=steps), steps));
-            let (Ok(exact), Ok(rounded)) = (exact.lottery_on(&profile), rounded.lottery_on(&profile)) else {
+            let (Some(exact), Some(rounded)) =
+                (if_proposed(exact.lottery_on(&profile))?, if_proposed(rounded.lottery_on(&profile))?)
+            else {
                 continue;
             };
             let points = profile.pairs().map(|(at, _)| to_float(&at));
