@@ -5,12 +5,13 @@ use super::machine::{self, DEFAULT_TIME, Refusal, refused};
 use crate::campaign::{Plan, Shard};
 use crate::control::Control;
 use crate::failure::{Failure, Result};
+use crate::mechanism::evaluator::Agents;
 use crate::mechanism::{Mechanism, Objective, Parameters};
 use crate::number::Rational;
 use crate::number::exact::{fraction, to_float};
 use crate::ratio::{Hunt, Witness, alarm, proved_bound};
 use crate::report::plots;
-use crate::strategy::agents::{defined_agents, limits_agents};
+use crate::strategy::agents::defined_agents;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -102,7 +103,7 @@ impl Ratio {
             None if mechanism.hosted().is_some_and(|rule| !rule.takes_counts) => {
                 least..=least + HOSTED_AGENTS
             }
-            None if limits_agents(mechanism) && !mechanism.has_fixed_agents() => least..=LISTED_AGENTS,
+            None if mechanism.traits().agents == Agents::UpToALimit => least..=LISTED_AGENTS,
             None => return Ok(None),
         };
         defined_agents(mechanism, &asked).map(Some)

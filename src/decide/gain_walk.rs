@@ -10,12 +10,12 @@ use crate::edit::order::{Minimise, Order};
 use crate::edit::smaller::Editor;
 use crate::failure::Result;
 use crate::instance::{Case, Instance};
+use crate::mechanism::evaluator::Agents;
 use crate::model::Grid;
 use crate::number::Count;
 use crate::number::exact::bits;
 use crate::number::lanes::SimdLevel;
 use crate::optimise::Effort;
-use crate::strategy::agents::limits_agents;
 use dashu_base::BitTest;
 use rand::{Rng, RngExt};
 
@@ -54,8 +54,11 @@ pub fn steps(instance: &Instance) -> usize {
     let mechanism = &instance.case.mechanism;
     let words = 1.0 + length(instance) as f64 / 64.0;
     let cost = mechanism.evaluator().effort(mechanism.k(), instance.case.others.sites().len() + 1);
-    let listed =
-        if limits_agents(mechanism) { instance.case.agents().to_f64().value().min(1e9) } else { 0.0 };
+    let listed = if mechanism.traits().agents != Agents::Any {
+        instance.case.agents().to_f64().value().min(1e9)
+    } else {
+        0.0
+    };
     ((2.0 * (cost * words + listed * NANOSECONDS_PER_AGENT)).max(MIN_NANOSECONDS) * STEPS_PER_NANOSECOND)
         as usize
 }

@@ -84,14 +84,8 @@ impl Mechanism {
             return Err(Failure::input(format!("only the {noun} {} {verb} a {given}", takers.join(" and "))));
         }
         Self::check_k(k)?;
-        Self {
-            evaluator: build(k, &mut parameters)?,
-            k,
-            parameters,
-            is_built_in: true,
-            has_warned: Arc::default(),
-        }
-        .checked()
+        let evaluator = build(k, &mut parameters)?;
+        Self { parameters, is_built_in: true, ..Self::unchecked(evaluator, k) }.checked()
     }
 
     /// The same rule with another number of facilities.

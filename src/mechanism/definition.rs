@@ -1,6 +1,6 @@
 //! A rule that is written once over [`Scalar`], so that all its misreports can be settled.
 
-use super::evaluator::{Evaluator, Method, OnRegions, Situation, Traits, linear_effort};
+use super::evaluator::{Agents, Evaluator, Method, OnRegions, Situation, Traits, linear_effort};
 use super::lottery::check_outcomes;
 use super::reports::describe;
 use super::{Lottery, Mechanism, Reports};
@@ -120,8 +120,9 @@ impl<D: Definition> Evaluator for Defined<D> {
         Method::Symbolic(self)
     }
 
-    fn traits(&self) -> Traits {
-        Traits { takes_anchor: self.0.takes_anchor(), ..Traits::default() }
+    fn traits(&self, k: usize) -> Traits {
+        let agents = Agents::stated_by(k, |agents| self.0.check(k, agents));
+        Traits { agents, takes_anchor: self.0.takes_anchor(), ..Traits::default() }
     }
 
     fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {

@@ -50,9 +50,35 @@ pub trait OnRegions {
     ) -> Result<Formal>;
 }
 
-/// Plain facts about a mechanism.
+/// The numbers of agents that a mechanism takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Agents {
+    #[default]
+    Any,
+    /// It has a limit, and is taken to slow down with each agent.
+    UpToALimit,
+    /// It is defined only for k + 1.
+    OneMoreThanK,
+}
+
+impl Agents {
+    /// Generators count in floats, which hold every whole number up to about nine times this.
+    pub const MAX: usize = if usize::BITS < 64 { usize::MAX } else { 10u64.pow(15) as usize };
+
+    /// What a public trait's `check` says of them, since that is its one way to say it.
+    pub fn stated_by(k: usize, check: impl Fn(Option<&Count>) -> crate::Result<()>) -> Self {
+        match [k + 2, Self::MAX].map(|agents| check(Some(&agents.into())).is_ok()) {
+            [false, _] => Self::OneMoreThanK,
+            [true, false] => Self::UpToALimit,
+            [true, true] => Self::Any,
+        }
+    }
+}
+
+/// What a mechanism states of itself. It is asked once, when it is made.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
+    pub agents: Agents,
     /// It begins by picking an agent, so that costs can be conditional on that pick.
     pub takes_anchor: bool,
     /// It is known that costs move along when the line is translated, scaled or reflected.
@@ -85,7 +111,7 @@ pub trait Evaluator: Send + Sync {
 
     fn method(&self) -> Method<'_>;
 
-    fn traits(&self) -> Traits;
+    fn traits(&self, k: usize) -> Traits;
 
     /// Refuses a k, or a number of agents where one is known, that it is not defined for.
     fn check(&self, _k: usize, _agents: Option<&Count>) -> Result<()> {

@@ -34,7 +34,7 @@ use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::number::{Count, Rational, exact::brief};
 use crate::symbolic::regions::Formal;
-use evaluator::{Evaluator, Method, Traits};
+use evaluator::{Agents, Evaluator, Method, Traits};
 use hosted::Hosted;
 use hosted::remarks::Remarks;
 use serde_json::{Map, Value};
@@ -92,23 +92,19 @@ pub struct Mechanism {
     k: usize,
     parameters: Parameters,
     is_built_in: bool,
+    traits: Traits,
     /// Whether [`Mechanism::tried`] has warned of a fault. Clones share it.
     has_warned: Arc<AtomicBool>,
 }
 
 impl Mechanism {
-    fn unchecked(evaluator: impl Evaluator + 'static, k: usize) -> Self {
-        Self {
-            evaluator: Arc::new(evaluator),
-            k,
-            parameters: Parameters::default(),
-            is_built_in: false,
-            has_warned: Arc::default(),
-        }
+    fn unchecked(evaluator: Arc<dyn Evaluator>, k: usize) -> Self {
+        let (parameters, traits, has_warned) = Default::default();
+        Self { evaluator, k, parameters, is_built_in: false, traits, has_warned }
     }
 
     fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> crate::Result<Self> {
-        Ok(Self::unchecked(evaluator, k).checked()?)
+        Ok(Self::unchecked(Arc::new(evaluator), k).checked()?)
     }
 
     fn check_k(k: usize) -> Result<()> {
@@ -120,7 +116,8 @@ impl Mechanism {
 
     fn checked(self) -> Result<Self> {
         Self::check_k(self.k)?;
-        self.evaluator.check(self.k, None).map(|()| self)
+        self.evaluator.check(self.k, None)?;
+        Ok(Self { traits: self.evaluator.traits(self.k), ..self })
     }
 
     /// Gives the name of the rule.
@@ -143,7 +140,7 @@ impl Mechanism {
     }
 
     pub(crate) fn traits(&self) -> Traits {
-        self.evaluator.traits()
+        self.traits
     }
 
     pub(crate) fn is_built_in(&self) -> bool {
@@ -235,7 +232,7 @@ impl Mechanism {
 
     /// Whether the rule is defined only for k + 1 agents.
     pub(crate) fn has_fixed_agents(&self) -> bool {
-        self.evaluator.check(self.k, Some(&(self.k + 2).into())).is_err()
+        self.traits.agents == Agents::OneMoreThanK
     }
 
     /// The fields that name a mechanism in a file.

@@ -1,6 +1,6 @@
 //! A rule that runs on fractions alone, so that its misreports can only be sampled.
 
-use super::evaluator::{Evaluator, Method, Situation, Traits, linear_effort};
+use super::evaluator::{Agents, Evaluator, Method, Situation, Traits, linear_effort};
 use super::lottery::check_outcomes;
 use super::reports::describe;
 use super::{Lottery, Mechanism};
@@ -83,7 +83,7 @@ struct OnFractions(&'static dyn Rule);
 
 impl OnFractions {
     fn mechanism(self, k: usize) -> Mechanism {
-        Mechanism::unchecked(self, k)
+        Mechanism::unchecked(std::sync::Arc::new(self), k)
     }
 }
 
@@ -96,8 +96,9 @@ impl Evaluator for OnFractions {
         Method::Sampled
     }
 
-    fn traits(&self) -> Traits {
-        Traits { takes_anchor: self.0.takes_anchor(), ..Traits::default() }
+    fn traits(&self, k: usize) -> Traits {
+        let agents = Agents::stated_by(k, |agents| self.0.check(&self.mechanism(k), agents));
+        Traits { agents, takes_anchor: self.0.takes_anchor(), ..Traits::default() }
     }
 
     fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {

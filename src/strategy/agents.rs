@@ -2,14 +2,14 @@
 
 use crate::failure::{Failure, Result, quote};
 use crate::mechanism::Mechanism;
+use crate::mechanism::evaluator::Agents;
 use crate::model::Folded;
 use crate::number::Count;
 use crate::number::exact::parse_count;
 use rand::{Rng, RngExt};
 use std::ops::RangeInclusive;
 
-/// Generators count in floats, which hold every whole number up to about nine times this.
-pub const MAX_AGENTS: usize = if usize::BITS < 64 { usize::MAX } else { 10u64.pow(15) as usize };
+pub const MAX_AGENTS: usize = Agents::MAX;
 
 fn outside_the_limits() -> String {
     format!("in order and within the limits of 2 to {MAX_AGENTS:e} agents")
@@ -32,11 +32,6 @@ pub fn parse_agents(text: &str) -> Result<RangeInclusive<usize>> {
 /// Writes a range as [`parse_agents`] reads it.
 pub fn range_text(range: &RangeInclusive<usize>) -> String {
     format!("{}..{}", range.start(), range.end())
-}
-
-/// Whether the mechanism refuses a very large number of agents.
-pub fn limits_agents(mechanism: &Mechanism) -> bool {
-    mechanism.evaluator().check(mechanism.k(), Some(&Count::from(MAX_AGENTS))).is_err()
 }
 
 /// The part of `asked` for which the mechanism is defined. It is an error if there is none.

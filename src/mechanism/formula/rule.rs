@@ -97,7 +97,7 @@ impl Evaluator for Formula {
         Method::Formula(self)
     }
 
-    fn traits(&self) -> Traits {
+    fn traits(&self, _: usize) -> Traits {
         Traits { takes_anchor: self.rav, feels_scale: true, ..Traits::default() }
     }
 

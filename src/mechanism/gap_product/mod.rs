@@ -150,12 +150,12 @@ impl Evaluator for GapProduct {
         Method::GapProduct(self)
     }
 
-    fn traits(&self) -> Traits {
+    fn traits(&self, _: usize) -> Traits {
         Traits {
             takes_anchor: *self == Self::Rav,
             moves_with_the_line: true,
             absorbs_distant_agent: true,
-            feels_scale: false,
+            ..Traits::default()
         }
     }
 

@@ -5,7 +5,7 @@ pub mod fingerprint;
 pub mod remarks;
 
 use crate::failure::{Failure, Result};
-use crate::mechanism::evaluator::{Evaluator, Method, Situation, Traits};
+use crate::mechanism::evaluator::{Agents, Evaluator, Method, Situation, Traits};
 use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
@@ -169,8 +169,9 @@ impl Evaluator for Hosted {
         Method::Hosted(self)
     }
 
-    fn traits(&self) -> Traits {
-        Traits { feels_scale: true, ..Traits::default() }
+    fn traits(&self, _: usize) -> Traits {
+        let agents = if self.takes_counts { Agents::Any } else { Agents::UpToALimit };
+        Traits { agents, feels_scale: true, ..Traits::default() }
     }
 
     fn check(&self, _: usize, agents: Option<&Count>) -> Result<()> {

@@ -93,7 +93,7 @@ impl Evaluator for Tilted {
     }
 
     /// A very distant agent makes D so large that the tilt fades, so she is not simply absorbed.
-    fn traits(&self) -> Traits {
+    fn traits(&self, _: usize) -> Traits {
         Traits { takes_anchor: true, moves_with_the_line: true, ..Traits::default() }
     }
 
