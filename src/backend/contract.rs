@@ -173,9 +173,4 @@ pub trait Backend: Sync {
     fn prove_up_to_tilt(&self, _tilt: &Rational, _control: Control) -> Result<Attempt> {
         Err(Failure::input(format!("{} has no tilt", self.mechanism())))
     }
-
-    /// Whether [`Backend::prove`] is known to succeed.
-    fn is_provable(&self) -> bool {
-        false
-    }
 }

@@ -87,6 +87,8 @@ pub struct Traits {
     pub feels_scale: bool,
     /// One very distant agent takes up one facility, and leaves the others as they were.
     pub absorbs_distant_agent: bool,
+    /// If the proof for every number of agents is known to succeed, roughly the seconds that it takes.
+    pub proof_seconds: Option<f64>,
 }
 
 /// A proved bound on the ratio of expected social cost to the optimum.

@@ -4,7 +4,6 @@ use super::remarks;
 use super::shortfall::doubts;
 use super::subject::{mechanism, subject};
 use super::words::{amount, counted, grouped, listed, table, with_decimal};
-use crate::backend;
 use crate::campaign::{Checkpoint, FINDINGS, Shard, Stop};
 use crate::decide::gain_alarm;
 use crate::edit::gain::Gain;
@@ -152,7 +151,7 @@ pub fn verdict(state: &Checkpoint) -> Vec<String> {
                 counted(cleared, "case")
             ));
         }
-        lines.push(match mechanism(state).filter(|mechanism| backend::of(mechanism).is_provable()) {
+        lines.push(match mechanism(state).filter(|mechanism| mechanism.traits().proof_seconds.is_some()) {
             Some(mechanism) => format!(
                 "That is evidence about these profiles, not a proof. For a proof: misreport prove --mechanism {} -k {}{}",
                 mechanism.name(),

@@ -146,3 +146,18 @@ fn the_checker_refuses_an_honest_certificate_with_a_negative_coefficient() {
     dir.write("honest.json", Ran::of(python.arg(script).spawn().unwrap()).ends(0).out);
     check(&dir, "honest.json").ends(1).says("has a negative coefficient");
 }
+
+#[test]
+fn a_clean_search_offers_the_proof_if_and_only_if_it_succeeds() {
+    let dir = Scratch::new();
+    for (k, tilt, is_proved) in
+        [(1, "9/10", true), (2, "0", true), (2, "1/100", false), (3, "1/4", true), (3, "51/100", false)]
+    {
+        let mechanism = format!("--mechanism tilted -k {k} --tilt {tilt}");
+        let search =
+            dir.run(&format!("search {mechanism} --strategy random --sites {k} --units 1 --seed 1")).ends(0);
+        assert_eq!(search.out.contains(&format!("misreport prove {mechanism}")), is_proved, "{}", search.out);
+        dir.run(&format!("prove {mechanism}")).ends(i32::from(!is_proved));
+    }
+    dir.run("prove --mechanism tilted -k 3 --tilt 0 --up-to-tilt 1/2").ends(0).says("Proved");
+}

@@ -155,10 +155,6 @@ impl Backend for GapProductBackend<'_> {
             || Failure::input("prove serves rav and glob; a mix is strategyproof wherever both are");
         prove::prove(self.mechanism, self.target().ok_or_else(for_a_mix)?.rav, control)
     }
-
-    fn is_provable(&self) -> bool {
-        self.target().is_some_and(|target| target.k <= 3)
-    }
 }
 
 /// The kernel is quicker than any sample, so a mix's search settles every case.

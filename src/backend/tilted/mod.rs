@@ -15,7 +15,7 @@ use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::{Mechanism, Tilted};
 use crate::model::Folded;
-use crate::number::exact::{fraction, to_float};
+use crate::number::exact::to_float;
 use crate::number::lanes::SimdLevel;
 use crate::number::{Integer, Interval, Rational};
 use crate::prove::Attempt;
@@ -105,10 +105,6 @@ impl Backend for TiltedBackend<'_> {
 
     fn prove_up_to_tilt(&self, tilt: &Rational, control: Control) -> Result<Attempt> {
         proof::prove(self.mechanism, &self.rule.tilt, Some(&Tilted::new(tilt.clone())?.tilt), control)
-    }
-
-    fn is_provable(&self) -> bool {
-        self.mechanism.k() == 4 && (fraction(1, 4)..=fraction(1, 3)).contains(&self.rule.tilt)
     }
 }
 

@@ -5,6 +5,7 @@ use crate::backend::{Verdict, settle::on_symbols};
 use crate::model::limits::MAX_K;
 use crate::model::{Grid, Rung, Side};
 use crate::number::Number;
+use crate::number::exact::fraction;
 use crate::number::exact::sum;
 use crate::number::lanes::LANES;
 use crate::strategy::families::Request;

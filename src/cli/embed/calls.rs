@@ -6,7 +6,6 @@ use super::super::profiles::audit_text;
 use super::super::{prove, ratio, search, shrink};
 use super::request::Request;
 use crate::api::{self, Campaign, Draw, load_findings};
-use crate::backend;
 use crate::control::Control;
 use crate::decide::respond_in_full;
 use crate::edit::paying_range::paying_range;
@@ -128,7 +127,7 @@ fn outline(request: &Request, _: Control) -> Result<Value> {
     }
     Ok(json!({
         "name": mechanism.to_string(),
-        "for_all_agents": backend::of(&mechanism).is_provable(),
+        "for_all_agents": mechanism.traits().proof_seconds.is_some(),
         "fewest_agents": defined.start(),
         "most_agents": defined.end(),
     }))

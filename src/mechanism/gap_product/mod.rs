@@ -150,11 +150,12 @@ impl Evaluator for GapProduct {
         Method::GapProduct(self)
     }
 
-    fn traits(&self, _: usize) -> Traits {
+    fn traits(&self, k: usize) -> Traits {
         Traits {
             takes_anchor: *self == Self::Rav,
             moves_with_the_line: true,
             absorbs_distant_agent: true,
+            proof_seconds: (k <= 3 && !matches!(self, Self::Mix(_))).then_some(0.0),
             ..Traits::default()
         }
     }

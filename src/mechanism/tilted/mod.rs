@@ -13,7 +13,7 @@ use super::gap_product::max_cost::MAX_SUMMED_SITES;
 use super::{GapProduct, Lottery};
 use crate::failure::{Failure, Result};
 use crate::model::{Grid, Profile};
-use crate::number::exact::{brief, sign_of_sum, sum_of_fractions};
+use crate::number::exact::{brief, fraction, sign_of_sum, sum_of_fractions};
 use crate::number::{Integer, Number, Rational, Scalar};
 use crate::symbolic::Symbolic;
 use lottery::TiltedLottery;
@@ -93,8 +93,16 @@ impl Evaluator for Tilted {
     }
 
     /// A very distant agent makes D so large that the tilt fades, so she is not simply absorbed.
-    fn traits(&self, _: usize) -> Traits {
-        Traits { takes_anchor: true, moves_with_the_line: true, ..Traits::default() }
+    fn traits(&self, k: usize) -> Traits {
+        let is_within = |low, high| (low..=high).contains(&self.tilt);
+        let proof_seconds = match k {
+            1 => Some(0.0),
+            2 => self.tilt.is_zero().then_some(0.0),
+            3 => is_within(Rational::ZERO, fraction(1, 2)).then_some(0.5),
+            4 => is_within(fraction(1, 4), fraction(1, 3)).then_some(60.0),
+            _ => None,
+        };
+        Traits { takes_anchor: true, moves_with_the_line: true, proof_seconds, ..Traits::default() }
     }
 
     fn effort(&self, k: usize, sites: usize) -> f64 {
