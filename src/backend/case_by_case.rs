@@ -217,7 +217,8 @@ impl Backend for CaseByCase<'_> {
     }
 
     fn revision(&self) -> u32 {
-        REVISION
+        // An agent whose truthful cost is 0 is work only for such a rule, so its units hold other cases.
+        REVISION + u32::from(self.mechanism.traits().may_have_own_cost)
     }
 }
 

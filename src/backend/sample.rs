@@ -86,7 +86,7 @@ pub fn paying_report(case: &Case) -> Result<Option<Rational>> {
 pub fn best_of(case: &Case, reports: impl Iterator<Item = Rational>) -> Result<Option<Rational>> {
     let mut best = (case.cost_of(&case.truth)?, None);
     for report in reports {
-        if best.0.is_zero() {
+        if case.is_least_cost(&best.0) {
             break;
         }
         let cost = case.cost_of(&report)?;

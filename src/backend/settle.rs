@@ -46,7 +46,7 @@ pub fn on_symbols(
     sample: impl Fn() -> Result<Option<Rational>>,
 ) -> Result<Settlement> {
     let truthful = case.cost_of(&case.truth)?;
-    if truthful.is_zero() {
+    if case.is_least_cost(&truthful) {
         return Ok(Verdict::Cleared(Tier::Exact).into());
     }
     let settled = match survey(case, truthful, &|_| true, ask) {

@@ -38,7 +38,7 @@ pub struct Answer {
 }
 
 /// Settles all real misreports of the case's agent. If some pay, the finding's gain is within one
-/// part in 10⁹ of the best.
+/// part in 10⁹ of the best, unless her cost can fall without end.
 ///
 /// Past a cap on the work, and always for a [`Rule`](crate::Rule), a sample of reports is tried
 /// instead, and the answer is not [`Response::Cleared`].

@@ -17,7 +17,7 @@ const SHOWN_DIGITS: isize = 4;
 pub struct Gain(NotNan<f64>);
 
 impl Gain {
-    /// This stands for a lie that costs her nothing. Files cannot hold an infinite float.
+    /// This stands for a lie that costs her nothing, or less. Files cannot hold an infinite float.
     const UNBOUNDED: f64 = f64::MAX;
 
     pub fn of(costs: &Costs) -> Self {
@@ -28,7 +28,7 @@ impl Gain {
     pub fn read(truthful: &str, misreport: &str) -> Option<Self> {
         let read = |text: &str| {
             let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-            Some(Unreduced(above.parse::<Count>().ok()?.into(), below.parse::<Count>().ok()?.into()))
+            Some(Unreduced(above.parse().ok()?, below.parse::<Count>().ok()?.into()))
         };
         Some(Self::between(&read(truthful)?, &read(misreport)?))
     }
@@ -38,7 +38,7 @@ impl Gain {
         let saved = &truthful.0 * &misreport.1 - &lying;
         let excess = if saved <= Integer::ZERO {
             0.0
-        } else if lying.is_zero() {
+        } else if lying <= Integer::ZERO {
             Self::UNBOUNDED
         } else {
             // The quotient then has at most 53 bits, so a float holds it exactly.

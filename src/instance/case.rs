@@ -5,6 +5,7 @@ use crate::mechanism::evaluator::Situation;
 use crate::mechanism::{Mechanism, Numerator};
 use crate::model::{Folded, Profile};
 use crate::number::{Count, Rational, exact::json_fields};
+use dashu_base::Abs;
 use serde_json::{Map, Value, json};
 
 /// One agent facing the others' reports, before she chooses her own.
@@ -45,13 +46,10 @@ impl Costs {
         self.misreport < self.truthful
     }
 
-    /// What she saves, as a share of her truthful cost; 0 if that cost is 0.
+    /// What she saves, as a share of the size of her truthful cost, or as it is if that cost is 0.
     pub(crate) fn relative_gain(&self) -> Rational {
-        if self.truthful.is_zero() {
-            Rational::ZERO
-        } else {
-            Rational::ONE - &self.misreport / &self.truthful
-        }
+        let saved = &self.truthful - &self.misreport;
+        if self.truthful.is_zero() { saved } else { saved / self.truthful.clone().abs() }
     }
 }
 
@@ -96,6 +94,11 @@ impl Case {
     /// quicker than comparing the two costs.
     pub(crate) fn pays(&self, report: &Rational) -> Result<bool> {
         self.mechanism.evaluator().pays(self.situation(), report)
+    }
+
+    /// Whether no report can cost her less than this.
+    pub(crate) fn is_least_cost(&self, cost: &Rational) -> bool {
+        cost.is_zero() && !self.mechanism.traits().may_have_own_cost
     }
 
     pub(crate) fn situation(&self) -> Situation<'_> {

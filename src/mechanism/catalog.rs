@@ -29,7 +29,7 @@ const CATALOG: &[(&str, &[&str], Build)] = &[
 ];
 
 fn defined<D: Definition + Default>(_: usize, _: &mut Parameters) -> Result<Arc<dyn Evaluator>> {
-    Ok(Arc::new(Defined(D::default())))
+    Ok(Arc::new(Defined::by_distance(D::default())))
 }
 
 fn with_formula(rule: GapProduct, k: usize, given: &Parameters) -> Result<Arc<dyn Evaluator>> {

@@ -49,6 +49,9 @@ pub trait Definition: Send + Sync + 'static {
 
     /// Gives the expected cost of an agent at `truth` who says `report`, beside the `others`. By
     /// default she pays her distance to the nearest facility.
+    ///
+    /// A cost may be negative. The optimum is known only for distances, so under another cost an
+    /// audit gives no ratio, and a ratio hunt is refused.
     fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> crate::Result<N> {
         let outcomes = self.lottery(k, &others.with(report))?;
         check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
@@ -69,27 +72,35 @@ pub fn lottery_of(outcomes: Outcomes<Rational>) -> Lottery {
 impl Mechanism {
     /// Makes a mechanism of your own, whose misreports can all be settled.
     pub fn define(rule: impl Definition, k: usize) -> crate::Result<Self> {
-        Self::of_user(Defined(rule), k)
+        Self::of_user(Defined { rule, may_have_own_cost: true }, k)
     }
 }
 
 /// A [`Definition`] as the engine uses it.
-pub struct Defined<D>(pub D);
+pub struct Defined<D> {
+    rule: D,
+    may_have_own_cost: bool,
+}
 
 impl<D: Definition> Defined<D> {
+    /// For a rule under which no cost is negative, and a truthful agent pays her distance.
+    pub fn by_distance(rule: D) -> Self {
+        Self { rule, may_have_own_cost: false }
+    }
+
     fn cost_on<N: Scalar>(
         &self,
         Situation { k, others, anchor, truth }: Situation,
         report: &N,
     ) -> crate::Result<N> {
-        self.0.cost(k, &Reports::new(others, anchor), &truth.clone().into(), report)
+        self.rule.cost(k, &Reports::new(others, anchor), &truth.clone().into(), report)
     }
 
     /// Sorts the error of a run on this many sites. It is a limit if the rule also refuses to be
     /// searched at that size, and otherwise the rule's fault.
     fn failure(&self, error: Error, k: usize, sites: usize) -> Failure {
         match error {
-            Error::Input(cause) if self.0.check_searchable(k, sites).is_err() => Failure::Limit(cause),
+            Error::Input(cause) if self.rule.check_searchable(k, sites).is_err() => Failure::Limit(cause),
             error => Failure::of_rule(error),
         }
     }
@@ -107,13 +118,13 @@ impl<D: Definition> OnRegions for Defined<D> {
         truth: &Formal,
         report: &Formal,
     ) -> Result<Formal> {
-        self.0.cost(k, others, truth, report).map_err(Failure::of_rule)
+        self.rule.cost(k, others, truth, report).map_err(Failure::of_rule)
     }
 }
 
 impl<D: Definition> Evaluator for Defined<D> {
     fn name(&self) -> &'static str {
-        self.0.name()
+        self.rule.name()
     }
 
     fn method(&self) -> Method<'_> {
@@ -121,25 +132,30 @@ impl<D: Definition> Evaluator for Defined<D> {
     }
 
     fn traits(&self, k: usize) -> Traits {
-        let agents = Agents::stated_by(k, |agents| self.0.check(k, agents));
-        Traits { agents, takes_anchor: self.0.takes_anchor(), ..Traits::default() }
+        let agents = Agents::stated_by(k, |agents| self.rule.check(k, agents));
+        Traits {
+            agents,
+            may_have_own_cost: self.may_have_own_cost,
+            takes_anchor: self.rule.takes_anchor(),
+            ..Traits::default()
+        }
     }
 
     fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {
-        Ok(self.0.check(k, agents)?)
+        Ok(self.rule.check(k, agents)?)
     }
 
     fn check_searchable(&self, k: usize, sites: usize) -> Result<()> {
-        Ok(self.0.check_searchable(k, sites)?)
+        Ok(self.rule.check_searchable(k, sites)?)
     }
 
     fn effort(&self, k: usize, sites: usize) -> f64 {
-        self.0.effort(k, sites)
+        self.rule.effort(k, sites)
     }
 
     fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
         let run = || {
-            let outcomes = self.0.lottery(k, &Reports::new(reports, anchor))?;
+            let outcomes = self.rule.lottery(k, &Reports::new(reports, anchor))?;
             check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
             Ok(lottery_of(outcomes))
         };

@@ -87,6 +87,8 @@ pub struct Traits {
     pub feels_scale: bool,
     /// One very distant agent takes up one facility, and leaves the others as they were.
     pub absorbs_distant_agent: bool,
+    /// Its user may have given it a cost other than the distance, which may even be negative.
+    pub may_have_own_cost: bool,
     /// If the proof for every number of agents is known to succeed, roughly the seconds that it takes.
     pub proof_seconds: Option<f64>,
 }
@@ -149,7 +151,7 @@ pub trait Evaluator: Send + Sync {
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational>;
 
     /// Her cost for a symbolic report that is nobody's location. It is asked only where her
-    /// truthful cost is not 0, and never under [`Method::Sampled`].
+    /// truthful cost can be beaten, and never under [`Method::Sampled`].
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic>;
 
     /// Whether `report` is strictly better for her than the truth, by exact arithmetic.
@@ -160,6 +162,15 @@ pub trait Evaluator: Send + Sync {
     /// The expected sum of all agents' costs when all tell the truth.
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
         Ok(self.lottery(k, reports, None)?.social_cost(reports))
+    }
+
+    /// The same, from each agent's own [`Evaluator::cost`].
+    fn sum_of_costs(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        reports.sites().iter().try_fold(Rational::ZERO, |total, site| {
+            let others = &reports.with_count(&site.at, &site.count - Count::ONE);
+            Ok(total
+                + self.cost(Situation { k, others, anchor: None, truth: &site.at }, &site.at)? * &site.count)
+        })
     }
 
     /// The expected cost of the agent who is worst off in each outcome, when all tell the truth.

@@ -19,7 +19,7 @@ mod sample;
 mod tilted;
 mod welfare;
 
-pub use definition::{Definition, Outcomes, lottery_of};
+pub use definition::{Defined, Definition, Outcomes, lottery_of};
 pub use gap_product::GapProduct;
 pub use gap_product::numerator::Numerator;
 pub use lottery::Lottery;
@@ -103,7 +103,7 @@ impl Mechanism {
         Self { evaluator, k, parameters, is_built_in: false, traits, has_warned }
     }
 
-    fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> crate::Result<Self> {
+    pub(crate) fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> crate::Result<Self> {
         Ok(Self::unchecked(Arc::new(evaluator), k).checked()?)
     }
 

@@ -98,7 +98,7 @@ impl Evaluator for OnFractions {
 
     fn traits(&self, k: usize) -> Traits {
         let agents = Agents::stated_by(k, |agents| self.0.check(&self.mechanism(k), agents));
-        Traits { agents, takes_anchor: self.0.takes_anchor(), ..Traits::default() }
+        Traits { agents, may_have_own_cost: true, takes_anchor: self.0.takes_anchor(), ..Traits::default() }
     }
 
     fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {

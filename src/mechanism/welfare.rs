@@ -2,7 +2,7 @@
 
 use super::optimum::{k_center, optimum};
 use super::{Mechanism, Objective};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::{Rational, exact::json_fields};
 use serde_json::{Map, Value};
@@ -15,8 +15,10 @@ pub struct Welfare {
     pub objective: Objective,
     /// This is the expected sum of all agents' costs, or their expected maximum under [`Objective::Max`].
     pub social_cost: Rational,
-    /// This is the least that k facilities can achieve, placed anywhere.
+    /// This is the least that k facilities can achieve, placed anywhere, if each agent pays her distance.
     pub optimum: Rational,
+    /// Whether the agents pay a cost of the rule's own, to which the optimum does not apply.
+    pub(crate) has_own_cost: bool,
 }
 
 impl Welfare {
@@ -31,18 +33,39 @@ impl Welfare {
     }
 
     pub(crate) fn compute(objective: Objective, mechanism: &Mechanism, reports: &Profile) -> Result<Self> {
+        let by_distance = Self::by_distance(objective, mechanism, reports)?;
+        match own_social_cost(mechanism, reports)? {
+            None => Ok(by_distance),
+            Some(social_cost) if objective == Objective::Social => {
+                Ok(Self { social_cost, has_own_cost: true, ..by_distance })
+            }
+            Some(_) => Err(Failure::input(format!(
+                "the maximum cost is known only for distances, and {mechanism} has a cost of its own"
+            ))),
+        }
+    }
+
+    /// Supposes that each agent pays her distance. That takes one run of the rule, not one for each site.
+    pub(crate) fn by_distance(
+        objective: Objective,
+        mechanism: &Mechanism,
+        reports: &Profile,
+    ) -> Result<Self> {
         mechanism.check_reports(reports, None)?;
         let (evaluator, k) = (mechanism.evaluator(), mechanism.k());
         let (social_cost, optimum) = match objective {
             Objective::Social => (evaluator.social_cost(k, reports)?, optimum(k, reports)),
             Objective::Max => (evaluator.max_cost(k, reports)?, k_center(k, reports)),
         };
-        Ok(Self { objective, social_cost, optimum })
+        Ok(Self { objective, social_cost, optimum, has_own_cost: false })
     }
 
-    /// Gives their ratio, which is 1 if both are 0, and `None` if only the optimum is.
+    /// Gives their ratio, which is 1 if both are 0, and `None` if only the optimum is. It is `None` too
+    /// if the agents pay a cost of the rule's own.
     pub fn ratio(&self) -> Option<Rational> {
-        if self.optimum.is_zero() {
+        if self.has_own_cost {
+            None
+        } else if self.optimum.is_zero() {
             self.social_cost.is_zero().then_some(Rational::ONE)
         } else {
             Some(&self.social_cost / &self.optimum)
@@ -53,7 +76,7 @@ impl Welfare {
         let ratio = self.ratio();
         let fields = [
             ("social_cost", Some(&self.social_cost)),
-            ("optimum", Some(&self.optimum)),
+            ("optimum", (!self.has_own_cost).then_some(&self.optimum)),
             ("ratio", ratio.as_ref()),
         ];
         fields
@@ -63,6 +86,16 @@ impl Welfare {
             .chain(self.objective.field())
             .collect()
     }
+}
+
+/// The sum of the agents' costs, if it is not that of their distances, and the rule does not state it.
+fn own_social_cost(mechanism: &Mechanism, reports: &Profile) -> Result<Option<Rational>> {
+    if !mechanism.traits().may_have_own_cost {
+        return Ok(None);
+    }
+    let (evaluator, k) = (mechanism.evaluator(), mechanism.k());
+    let (own, stated) = (evaluator.sum_of_costs(k, reports)?, evaluator.social_cost(k, reports)?);
+    Ok((own != stated && stated == evaluator.lottery(k, reports, None)?.social_cost(reports)).then_some(own))
 }
 
 #[cfg(test)]

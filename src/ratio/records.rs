@@ -60,6 +60,7 @@ impl TryFrom<Stored> for Witness {
             objective: stored.objective,
             social_cost: cost(&stored.social_cost)?,
             optimum: cost(&stored.optimum)?,
+            has_own_cost: false,
         };
         Self::new(Profile::new(sites.collect::<Result<Vec<_>>>()?), welfare)
             .ok_or_else(|| Failure::input("an optimum is 0"))
@@ -73,7 +74,7 @@ impl Witness {
 
     /// `None` where the optimum is 0.
     pub(crate) fn of(objective: Objective, mechanism: &Mechanism, profile: Profile) -> Result<Option<Self>> {
-        Welfare::compute(objective, mechanism, &profile).map(|welfare| Self::new(profile, welfare))
+        Welfare::by_distance(objective, mechanism, &profile).map(|welfare| Self::new(profile, welfare))
     }
 
     pub(crate) fn to_json(&self) -> Map<String, Value> {

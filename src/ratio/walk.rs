@@ -3,7 +3,7 @@
 use super::placement::{Placement, whole};
 use super::records::{SCALES, Walk, Witness};
 use crate::failure::{Failure, Result, within_limits};
-use crate::mechanism::{Mechanism, Objective};
+use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::strategy::agents::apportion;
@@ -51,6 +51,14 @@ impl Hunt {
             walk(&Self { mechanism: mechanism.clone(), ..self.clone() }, unit, SCALES[scale], stop)
         });
         let (worst, profiles) = walked?;
+        if let Some(worst) = worst.as_ref().filter(|_| self.mechanism.traits().may_have_own_cost)
+            && Welfare::compute(self.objective, &self.mechanism, &worst.profile)?.has_own_cost
+        {
+            let mechanism = &self.mechanism;
+            return Err(Failure::input(format!(
+                "the optimum is known only for distances, and {mechanism} has a cost of its own"
+            )));
+        }
         Ok(Walk { scale, worst, profiles, is_whole: !stop(), remarks })
     }
 }

@@ -27,6 +27,10 @@ pub fn headline(finding: &Finding) -> String {
 /// Who lies and how, and both costs.
 pub fn story(finding: &Finding) -> Vec<String> {
     let (Instance { case, report }, costs) = (finding.instance(), finding.costs());
+    let share = match costs.truthful > Rational::ZERO {
+        true => format!(", or {} of her cost", approximate(&costs.relative_gain(), 4)),
+        false => String::new(),
+    };
     vec![
         format!(
             "An agent at {} reports {} instead.",
@@ -38,11 +42,7 @@ pub fn story(finding: &Finding) -> Vec<String> {
             apart_from(&costs.truthful, &costs.misreport)
         ),
         format!("and {} if she lies:", apart_from(&costs.misreport, &costs.truthful)),
-        format!(
-            "a gain of {}, or {} of her cost.",
-            approximate(&(&costs.truthful - &costs.misreport), 4),
-            approximate(&costs.relative_gain(), 4)
-        ),
+        format!("a gain of {}{share}.", approximate(&(&costs.truthful - &costs.misreport), 4)),
     ]
 }
 

@@ -2,7 +2,7 @@
 
 use crate::edit::paying_range::PayingRange;
 use crate::failure::{Failure, Result};
-use crate::instance::{Finding, Instance};
+use crate::instance::{Costs, Finding, Instance};
 use crate::number::exact::{approximate, fraction, log10, to_float};
 use crate::number::{Count, Rational};
 use dashu_base::Abs;
@@ -149,7 +149,9 @@ pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
     reports.sort();
     let gains = reports
         .par_iter()
-        .map(|report| Ok(Rational::ONE - case.cost_of(report)? / truthful))
+        .map(|report| {
+            Ok(Costs { truthful: truthful.clone(), misreport: case.cost_of(report)? }.relative_gain())
+        })
         .collect::<Result<Vec<_>>>()?;
 
     // Numbers near 1 read better without a factor.

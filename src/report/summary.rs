@@ -90,7 +90,7 @@ fn ratio_verdict(state: &Checkpoint) -> Vec<String> {
 /// A gain with what it means for her, as in `a factor of 1.5: the lie cuts her cost by 33.3%`.
 pub fn gain_phrase(gain: Gain) -> String {
     if gain.is_unbounded() {
-        "without bound: the lie cuts her cost to 0".to_owned()
+        "without bound: the lie cuts her cost to 0 or less".to_owned()
     } else {
         format!("a factor of {gain}: the lie cuts her cost by {}", gain.saving())
     }

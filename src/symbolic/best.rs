@@ -10,10 +10,14 @@ use super::roots::negative_ranges;
 use super::value::Symbolic;
 use crate::number::exact::fraction;
 use crate::number::{Count, Integer, Rational};
+use dashu_base::Abs;
 
 /// A cost can fall all the way to a jump, or to infinity, so that no report is the best. Reports
 /// are tried this many halvings from each end of a range.
 const APPROACHES: [usize; 3] = [6, 18, 34];
+
+/// A cost that falls 2 to this power times as far as it first did is taken to fall without end.
+const ENDLESS_BITS: usize = 100;
 
 /// The report that has lowered her cost the most so far.
 pub struct Best {
@@ -46,9 +50,21 @@ impl Best {
     }
 
     /// Looks for better reports in the piece from `low` to `high`, on which her cost changes by `change`.
-    pub fn improve(&mut self, change: &Symbolic, low: &Point, high: &Point, budget: &Budget) {
-        let (numerator, denominator) = (change.numerator(), change.denominator());
+    /// Only a cost that can be negative can fall without end. No report is then the best, so the first stays.
+    pub fn improve(
+        &mut self,
+        change: &Symbolic,
+        [low, high]: [&Point; 2],
+        truthful: &Rational,
+        budget: &Budget,
+    ) {
+        let (numerator, denominator, first) = (change.numerator(), change.denominator(), self.found.clone());
+        let endless = (self.level() - truthful.clone().abs()) * (Count::ONE << ENDLESS_BITS);
         while !budget.is_spent() {
+            if self.level() < endless {
+                self.found = first;
+                return;
+            }
             let (above, below) = self.level().into_parts();
             let excess = numerator.combined(&below.into(), &denominator, &-above);
             let better = negative_ranges(&excess, low, high, budget);

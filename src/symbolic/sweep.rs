@@ -95,7 +95,7 @@ pub fn sweep(curve: &CostCurve, tolerance_bits: usize, cap: f64) -> Result<Surve
     let is_complete = !sweep.budget.is_spent();
     sweep.budget.extend(cap / 2.0);
     for (low, high, change) in &sweep.paying_pieces {
-        sweep.best.improve(change, low, high, &sweep.budget);
+        sweep.best.improve(change, [low, high], &curve.truthful, &sweep.budget);
     }
     if is_complete && sweep.budget.is_spent() {
         tracing::warn!("a paying report was found, but a better one could not be ruled out");

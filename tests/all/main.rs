@@ -7,6 +7,7 @@ mod common;
 mod gain;
 mod instances;
 mod library;
+mod own_costs;
 mod profiles;
 mod proofs;
 mod ratios;

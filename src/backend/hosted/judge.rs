@@ -5,8 +5,8 @@ use crate::backend::Verdict;
 use crate::backend::settle::cuts;
 use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
-use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::remarks::Lead;
+use crate::mechanism::{Defined, Mechanism};
 use crate::number::Rational;
 use crate::number::exact::{fraction, to_float};
 use dashu_base::Abs;
@@ -45,7 +45,7 @@ fn rank(case: &Case, reports: &[Rational]) -> Result<Ranking> {
         return Ok(Ranking { is_partial: true, ..ranking });
     };
     let mut paying = Vec::new();
-    for report in reports.iter().take_while(|_| !truthful.is_zero()) {
+    for report in reports.iter().take_while(|_| !case.is_least_cost(&truthful)) {
         match if_exact(case.cost_of(report)) {
             Ok(Some(cost)) => paying.extend((cost < truthful).then_some((cost, report))),
             Ok(None) => ranking.is_partial = true,
@@ -62,7 +62,7 @@ fn rank(case: &Case, reports: &[Rational]) -> Result<Ranking> {
 
 impl<G: Guest> Judge<'_, G> {
     pub fn mechanism(&self, mode: Mode) -> Result<Mechanism> {
-        Ok(Mechanism::define(self.rule.in_mode(mode), self.k)?)
+        Ok(Mechanism::of_user(Defined::by_distance(self.rule.in_mode(mode)), self.k)?)
     }
 
     pub fn in_mode(&self, case: &Case, mode: Mode) -> Result<Case> {

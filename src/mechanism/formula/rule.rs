@@ -10,7 +10,7 @@ use crate::mechanism::lottery::{MAX_OUTCOMES, binomial, check_number_of_sets};
 use crate::mechanism::{Lottery, Reports};
 use crate::model::Profile;
 use crate::number::exact::{brief, sign_of_sum, sum, sum_of_fractions};
-use crate::number::{Count, Integer, Rational, Scalar};
+use crate::number::{Integer, Rational, Scalar};
 use crate::symbolic::Symbolic;
 
 /// The most sites for the recurrence, whose time grows as their square.
@@ -156,10 +156,6 @@ impl Evaluator for Formula {
         if reports.sites().len() <= 2 * k || !self.weight.has_recurrence() {
             return Ok(self.lottery(k, reports, None)?.social_cost(reports));
         }
-        reports.sites().iter().try_fold(Rational::ZERO, |total, site| {
-            let others = &reports.with_count(&site.at, &site.count - Count::ONE);
-            Ok(total
-                + self.cost(Situation { k, others, anchor: None, truth: &site.at }, &site.at)? * &site.count)
-        })
+        self.sum_of_costs(k, reports)
     }
 }
