@@ -80,8 +80,6 @@ mod number;
 
 mod symbolic;
 
-mod optimise;
-
 mod model;
 
 mod table;
@@ -93,6 +91,8 @@ mod instance;
 mod edit;
 
 mod tiers;
+
+mod climb;
 
 mod strategy;
 

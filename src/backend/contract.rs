@@ -1,5 +1,6 @@
 //! What the engine asks of a back end, and the answers that it can get.
 
+use crate::climb::Effort;
 use crate::control::Control;
 use crate::edit::gain::Bounds;
 use crate::edit::order::Order;
@@ -9,7 +10,6 @@ use crate::mechanism::Mechanism;
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
-use crate::optimise::Effort;
 use crate::prove::Attempt;
 use crate::strategy::{Halt, Unit};
 use crate::symbolic::PayingReports;

@@ -2,12 +2,12 @@
 
 use super::gain_walk::{Measured, measure, steps, walk};
 use crate::backend::{self, Backend, GainClimb};
+use crate::climb::Effort;
 use crate::edit::gain::{Bounds, Gain};
 use crate::failure::Result;
 use crate::instance::Finding;
 use crate::mechanism::Mechanism;
 use crate::number::exact::to_float;
-use crate::optimise::Effort;
 use crate::strategy::gain_ladder::{self, MIN_K, OTHER_SITES};
 use rand::{Rng, RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

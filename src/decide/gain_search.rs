@@ -3,12 +3,12 @@
 use super::gain::{self, DEFAULT_SITES};
 use super::search::{CROWD_BITS, Found, explore};
 use crate::backend::{Backend, GainClimb};
+use crate::climb::Effort;
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::lift;
 use crate::failure::{Result, within_limits};
 use crate::instance::{Finding, Instance};
 use crate::number::Count;
-use crate::optimise::Effort;
 use crate::strategy::{Halt, Job, Strategy, Unit};
 use rand::Rng;
 use rand::seq::IndexedRandom;

@@ -4,6 +4,7 @@
 //! exactly, since many rules are manipulable only at one.
 
 use crate::backend::{Ask, Backend, Verdict};
+use crate::climb::Effort;
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::nudge::nudge;
 use crate::edit::order::{Minimise, Order};
@@ -15,7 +16,6 @@ use crate::model::Grid;
 use crate::number::Count;
 use crate::number::exact::bits;
 use crate::number::lanes::SimdLevel;
-use crate::optimise::Effort;
 use dashu_base::BitTest;
 use rand::{Rng, RngExt};
 

@@ -3,11 +3,11 @@
 use super::gain::{best, raise};
 use super::gain_walk::Measured;
 use crate::backend::{self, GainClimb, Shrinking};
+use crate::climb::Effort;
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::smaller::Editor;
 use crate::failure::Result;
 use crate::instance::{Finding, Instance};
-use crate::optimise::Effort;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 

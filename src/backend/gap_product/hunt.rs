@@ -2,8 +2,8 @@
 
 use super::climb::{Climber, Shape, Target, on_whole_numbers, round_and_confirm};
 use crate::backend::Backend;
+use crate::climb::Effort;
 use crate::model::{Folded, Side};
-use crate::optimise::Effort;
 use crate::strategy::families::{FAMILIES, Family, Request};
 use crate::strategy::{Candidate, Halt, Sifter, Unit};
 use rand::{Rng, RngExt};

@@ -12,11 +12,13 @@ pub mod intervals;
 pub mod kernel;
 pub mod long_floats;
 mod preview;
+mod proof;
 mod settle;
 mod shrink;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
 use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Shrinking, Verdict};
+use crate::climb::Effort;
 use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
@@ -24,8 +26,7 @@ use crate::mechanism::{GapProduct, Mechanism};
 use crate::model::{Folded, Profile};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Integer, Interval, Rational};
-use crate::optimise::Effort;
-use crate::prove::{self, Attempt};
+use crate::prove::Attempt;
 use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
 use crate::tiers::{Filter, Kernel, Preview, ROUNDING};
@@ -35,9 +36,9 @@ use climb::Target;
 const MAX_AUDIT_SITES: usize = 5_000;
 
 /// The kernel for so many facilities.
-pub struct VolumeKernel(pub usize);
+pub struct GapProductKernel(pub usize);
 
-impl Kernel for VolumeKernel {
+impl Kernel for GapProductKernel {
     fn factors(&self) -> usize {
         self.0
     }
@@ -107,7 +108,7 @@ impl Backend for GapProductBackend<'_> {
         let Some(target) = self.target() else {
             return case_by_case::explore(&mut { *self }, unit, UNIT_STEPS);
         };
-        let kernel = VolumeKernel(target.k);
+        let kernel = GapProductKernel(target.k);
         let mut sifter = Sifter::new(unit, &kernel);
         match sifter.unit.strategy {
             Strategy::Random => random::run(&mut sifter)?,
@@ -153,7 +154,7 @@ impl Backend for GapProductBackend<'_> {
     fn prove(&self, control: Control) -> Result<Attempt> {
         let for_a_mix =
             || Failure::input("prove serves rav and glob; a mix is strategyproof wherever both are");
-        prove::prove(self.mechanism, self.target().ok_or_else(for_a_mix)?.rav, control)
+        proof::prove(self.mechanism, self.target().ok_or_else(for_a_mix)?.rav, control)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Settles every real misreport of one agent, whatever the size of her numbers.
 
 use super::exact::{Stretch, paying_stretches};
-use super::{VolumeKernel, best_report};
+use super::{GapProductKernel, best_report};
 use crate::backend::settle::{cuts, survey};
 use crate::backend::{Ask, Precision, Settlement, Verdict};
 use crate::failure::{Failure, Result};
@@ -88,7 +88,7 @@ fn screen(
     let (distances, share) = (folded.distances(), rule.share());
     let (mut slowest, mut paying) = (Tier::F64, BTreeSet::new());
     let mut settle = |folded: &mut Folded<Integer>, anchors: &[Option<usize>], reflected: bool| {
-        let (tier, open) = Sieve::screen(&VolumeKernel(k), simd, folded, anchors);
+        let (tier, open) = Sieve::screen(&GapProductKernel(k), simd, folded, anchors);
         slowest = slowest.max(tier);
         for anchor in open {
             folded.anchor = anchor;

@@ -2,10 +2,10 @@
 
 use super::climb::{Climber, Shape, Target, round_and_confirm};
 use crate::backend::{Backend, Shrinking};
+use crate::climb::Effort;
 use crate::edit::order::Minimise;
 use crate::failure::Result;
 use crate::instance::Instance;
-use crate::optimise::Effort;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 

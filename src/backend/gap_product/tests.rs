@@ -97,7 +97,7 @@ fn no_tier_clears_a_violation_whose_sums_underflow_or_overflow() {
         for exponent in (-400..400).step_by(3) {
             let scaled = case.map(|gap| gap * crate::number::power_of_two(exponent), |&count| count);
             assert!(intervals::margin(5, &scaled, false).low < 0.0, "2^{exponent}");
-            let mut sieve = Sieve::new(&VolumeKernel(5), SimdLevel::best(), 0);
+            let mut sieve = Sieve::new(&GapProductKernel(5), SimdLevel::best(), 0);
             sieve.feed(scaled).and_then(|()| sieve.drain()).unwrap();
             assert_eq!(sieve.tally.violations, 1);
         }
@@ -149,7 +149,7 @@ fn only_the_error_bound_keeps_floats_from_clearing_a_violation_within_rounding_o
 
 /// A kernel with a planted fault: the functions change each margin of its floats, the first where
 /// they may stop early and the second where they do not.
-struct Faulty(VolumeKernel, [fn(f64) -> f64; 2]);
+struct Faulty(GapProductKernel, [fn(f64) -> f64; 2]);
 
 impl Kernel for Faulty {
     fn factors(&self) -> usize {
@@ -192,7 +192,7 @@ fn the_double_check_catches_planted_faults() {
     let cases = || hard_batches().filter(|batch| batch.0 == 4).flat_map(|batch| batch.1);
     let pays = |case: &Folded<f64>| !paying_stretches(4, &case.exact()).is_empty();
     let run = |case: &Folded<f64>, corrupt: [fn(f64) -> f64; 2]| {
-        let kernel = Faulty(VolumeKernel(4), corrupt);
+        let kernel = Faulty(GapProductKernel(4), corrupt);
         let mut sieve = Sieve::new(&kernel, SimdLevel::best(), 0);
         sieve.feed(case.clone()).and_then(|()| sieve.drain()).map(|()| sieve.tally)
     };
@@ -210,7 +210,7 @@ fn the_double_check_catches_planted_faults() {
 fn the_double_check_catches_a_preview_that_clears_a_violation() {
     let cases = hard_batches().filter(|batch| batch.0 == 5).flat_map(|batch| batch.1);
     let case = cases.into_iter().find(|case| super::exact::is_violated(5, &case.exact())).unwrap();
-    let (mut batch, mut sieve) = (Batch::default(), Sieve::new(&VolumeKernel(5), SimdLevel::best(), 0));
+    let (mut batch, mut sieve) = (Batch::default(), Sieve::new(&GapProductKernel(5), SimdLevel::best(), 0));
     batch.pack([(&case, case.anchor); LANES].into_iter());
     let disagreement = sieve.feed_previewed(true, || &batch, Range::of(&case)).unwrap_err();
     assert!(disagreement.reason.contains("single precision"));

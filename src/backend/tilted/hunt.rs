@@ -3,8 +3,8 @@
 
 use super::{families, objective};
 use crate::backend::gap_product::climb::{Freedom, Mark, Shape, Surplus, on_whole_numbers};
+use crate::climb::{Effort, Ending};
 use crate::model::Side;
-use crate::optimise::{Effort, Ending};
 use crate::strategy::families::{FAMILIES, Request};
 use crate::strategy::{Halt, Sifter};
 use rand::RngExt;

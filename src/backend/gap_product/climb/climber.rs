@@ -6,8 +6,8 @@
 use super::objective::{Summit, Surplus, Target};
 use super::shape::{Mark, Shape, Step};
 use super::variables::Freedom;
+use crate::climb::Effort;
 use crate::number::{binade, power_of_two};
-use crate::optimise::Effort;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::collections::BTreeMap;

@@ -11,10 +11,10 @@ use super::one_anchor::OneAnchor;
 use super::recorded::Replay;
 use super::shape::Shape;
 use super::variables::{Freedom, Variables};
+use crate::climb::{Effort, Ending, Hill, maximise, vectors};
 use crate::model::Folded;
 use crate::number::lanes::SimdLevel;
 use crate::number::tape::Recorded;
-use crate::optimise::{Effort, Ending, Hill, maximise, vectors};
 
 /// The mechanism that is climbed against. A shape's own anchor makes it RAV_k given that anchor.
 #[derive(Clone, Copy, Debug)]

@@ -5,11 +5,11 @@ use super::objective::Surplus;
 use super::shape::Shape;
 use super::variables::Freedom;
 use crate::backend::{Ask, Backend, Verdict};
+use crate::climb::Effort;
 use crate::failure::{Result, within_limits};
 use crate::instance::{Case, Instance};
 use crate::model::Folded;
 use crate::number::lanes::SimdLevel;
-use crate::optimise::Effort;
 
 /// Floats are believed from this surplus on.
 const SURE: f64 = 1e-12;

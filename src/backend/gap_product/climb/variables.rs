@@ -5,8 +5,8 @@
 
 use super::objective::{Objective, Summit};
 use super::shape::Shape;
+use crate::climb::vectors::{Padded, exponentials, zeros};
 use crate::number::lanes::SimdLevel;
-use crate::optimise::vectors::{Padded, exponentials, zeros};
 
 /// A soft wall stands at this share of the range of logarithms that floats can bear.
 const WALL: f64 = 0.7;

@@ -3,8 +3,8 @@
 use super::objective::{LOG_REACH, Mixture};
 use crate::backend::GainClimb;
 use crate::backend::gap_product::climb::{Freedom, Mark, Shape, Surplus, Target};
+use crate::climb::{Effort, Ending};
 use crate::model::Side;
-use crate::optimise::{Effort, Ending};
 use crate::strategy::families::{FAMILIES, Request};
 use crate::strategy::gain_ladder::{self, HEAVIEST, OTHER_SITES, STEEPEST};
 use rand::{RngExt, SeedableRng};

@@ -7,10 +7,10 @@ mod rounding;
 
 use super::climb::Shape;
 use crate::backend::GainClimb;
+use crate::climb::Effort;
 use crate::instance::Instance;
 use crate::mechanism::{GapProduct, Mechanism};
 use crate::number::exact::to_float;
-use crate::optimise::Effort;
 use crate::strategy::gain_ladder::MIN_K;
 use climber::Climber;
 use objective::{LOG_REACH, Mixture};

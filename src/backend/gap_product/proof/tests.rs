@@ -1,8 +1,8 @@
-use super::cell::{Point, Role, tuple_size};
 use super::*;
 use crate::instance::Case;
 use crate::model::Profile;
 use crate::number::{Count, Integer, Rational};
+use crate::prove::{Point, Role, tuple_size};
 use crate::testing::{enumerate, seeded};
 use proptest::prelude::*;
 use std::collections::BTreeMap;

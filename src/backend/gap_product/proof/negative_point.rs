@@ -1,21 +1,12 @@
 //! Looks for a point at which a block is really negative, and not merely hard to prove positive.
 
-use super::cell::{Cell, Role};
 use super::polynomial::Polynomial;
 use crate::number::{Integer, power_of_two};
+use crate::prove::{Cell, NegativePoint, Role};
 use rand::{RngExt, SeedableRng};
 
 /// Increments are powers of two below 2 to this power.
 const REACH: i32 = 24;
-
-/// Exact locations, with the truth at 0, and the block's negative value there.
-#[derive(Clone, Debug)]
-pub struct NegativePoint {
-    pub report: Integer,
-    pub anchor: Option<Integer>,
-    pub tuple: Vec<Integer>,
-    pub value: Integer,
-}
 
 /// A random walk towards a larger share of negative terms. Only an exact value is returned.
 pub fn find(cell: &Cell, block: &Polynomial) -> Option<NegativePoint> {

@@ -4,8 +4,8 @@
 //!
 //! where Δ is the gap product and c the distance from the truth, both with the anchor if there is one.
 
-use super::cell::{Cell, Role};
 use super::polynomial::{Linear, Polynomial};
+use crate::prove::{Cell, Role};
 use std::array::from_fn;
 
 pub fn block(cell: &Cell) -> Polynomial {
