@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Reproduces every figure in docs/performance.md, in about an hour. Run it on a quiet machine.
+# Reproduces every figure in docs/results/performance.md, in about an hour. Run it on a quiet machine.
 #
 #     scripts/bench.sh [speed|tiers|campaigns|findings|commands|paired|builds|settling|python|rivals]...
 set -euo pipefail

@@ -3,7 +3,7 @@
 
 Nothing in the file is trusted. From the mechanism's name and k, this lists the cells, rebuilds
 each block from the definition, compares it with the stored one, and checks its signs.
-docs/proof.md shows why that makes the mechanism strategyproof in expectation.
+docs/results/proof.md shows why that makes the mechanism strategyproof in expectation.
 
 Certificates of rav and glob need only the standard library. Those of tilted need python-flint
 and check_tilted.py, and are rebuilt on all cores.

@@ -1,6 +1,6 @@
 """The cells and blocks of Tilted RAV, for check_certificate.py. It needs python-flint.
 
-Everything is rebuilt from the definitions in docs/tilted-proof.md, with FLINT's polynomials.
+Everything is rebuilt from the definitions in docs/results/tilted-proof.md, with FLINT's polynomials.
 """
 
 import hashlib

@@ -9,7 +9,7 @@ from nbclient import NotebookClient
 
 import misreport
 
-TUTORIAL = Path(__file__).parents[2] / "docs/tutorial.ipynb"
+TUTORIAL = Path(__file__).parents[2] / "docs/guide/tutorial.ipynb"
 
 
 def test_the_stubs_match_the_native_module(tmp_path):

@@ -1,7 +1,7 @@
 //! Strategyproofness for one number of agents, on all real profiles.
 //!
 //! The others' reports, her location and her lie can be put in order in finitely many ways. In each,
-//! what she loses by the lie must never be negative. `docs/fixed-agents.md` has the method.
+//! what she loses by the lie must never be negative. `docs/guide/fixed-agents.md` has the method.
 
 use crate::control::Control;
 use crate::failure::{Failure, Result};

@@ -3,7 +3,7 @@
 //! While a rule's comparisons all come out the same way, her cost is one ratio of polynomials in
 //! her report. The [`sweep`] runs the rule at a sample report, and each comparison narrows the
 //! *piece* around the sample on which that holds. It then covers what is left on either side, and
-//! the ends themselves. `docs/settling.md` has the method.
+//! the ends themselves. `docs/internals/settling.md` has the method.
 
 mod best;
 mod budget;

@@ -1,7 +1,7 @@
 //! Tilted RAV: draw a set as RAV_k does, and keep it with probability 1 − θ·H/D.
 //!
 //! H is the harmonic social cost of the set, and D the social cost of the anchor alone. A set that
-//! is not kept is drawn again, with the same anchor. `docs/tilted.md` describes it.
+//! is not kept is drawn again, with the same anchor. `docs/results/tilted.md` describes it.
 
 mod lottery;
 mod sums;

@@ -1,5 +1,5 @@
 //! A lower bound on what a lie costs under the full RAV_k, for all reports and in time linear in the
-//! rungs. `docs/kernel.md` derives it, under "All anchors at once".
+//! rungs. `docs/internals/kernel.md` derives it, under "All anchors at once".
 
 use super::anchors::Anchors;
 use crate::backend::gap_product::kernel::{Piece, Trace, Visitor, Weights, inward, outward, roundings};

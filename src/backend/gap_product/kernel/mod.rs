@@ -1,7 +1,7 @@
 //! The incentive numerator for all real misreports of a case, in O(k·rungs) over any number type.
 //!
 //! The line is folded at the true location. One sweep runs [`inward`] and finds Z, A and U(t); one
-//! runs [`outward`] and gives the numerator on every piece. `docs/kernel.md` derives
+//! runs [`outward`] and gives the numerator on every piece. `docs/internals/kernel.md` derives
 //! the recurrences and their error bound.
 
 pub mod adjoint;

@@ -2,7 +2,7 @@
 //!
 //! B(r)·Z − A·(U(r) − U(t)) is a positive multiple of a sum of *blocks*. Inside a *cell* a block is
 //! a polynomial in non-negative variables, so it is enough that no coefficient is negative.
-//! `docs/proof.md` has the argument.
+//! `docs/results/proof.md` has the argument.
 
 mod block;
 mod negative_point;

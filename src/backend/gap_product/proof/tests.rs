@@ -112,7 +112,7 @@ fn four_facilities_are_not_proved_and_the_negative_point_is_real() {
     }
 }
 
-/// The two inequalities by which `docs/proof.md` settles half of Glob_3's cells by hand.
+/// The two inequalities by which `docs/results/proof.md` settles half of Glob_3's cells by hand.
 #[test]
 fn the_exchange_inequalities_hold_coefficient_by_coefficient() {
     // Σ sign · Δ(T)·Δ(the rest) over triples T of six points in a row, in their five gaps.

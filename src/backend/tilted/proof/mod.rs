@@ -1,5 +1,5 @@
 //! Strategyproofness of Tilted RAV for every number of agents: in no cell may a coefficient of the
-//! block be negative. `docs/tilted-proof.md` has the argument.
+//! block be negative. `docs/results/tilted-proof.md` has the argument.
 
 mod block;
 mod monomials;
