@@ -1,6 +1,7 @@
 //! Entry points for the targets in `fuzz/`. They are built only with the `fuzzing` feature, and are
 //! no part of the library's interface. Each reads some bytes, uses what it read, and must not panic.
 
+use crate::api::settings;
 use crate::backend::Ask;
 use crate::campaign::{Checkpoint, Shard};
 use crate::decide::answer;
@@ -51,7 +52,13 @@ pub fn instance(bytes: &[u8]) {
 
 /// Reads a config, as far as the plans of its jobs.
 pub fn config(bytes: &[u8]) {
-    Source::decode("fuzz", bytes).map(|source| crate::cli::read_config(&source)).ok();
+    let keys = settings::keys::<settings::search::Flags>();
+    let jobs = Source::decode("fuzz", bytes).and_then(|source| settings::config::jobs(&source, &keys));
+    for mut job in jobs.unwrap_or_default() {
+        // These two would name files.
+        job.settings.retain(|key, _| key != "from" && key != "out");
+        settings::search::checked(&job).ok();
+    }
 }
 
 /// Reads a checkpoint, shows it, and takes the first steps of resuming it.

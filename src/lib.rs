@@ -112,6 +112,9 @@ mod api;
 
 pub mod cli;
 
+#[doc(hidden)]
+pub mod embed;
+
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;

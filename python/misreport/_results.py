@@ -141,8 +141,8 @@ class Audit(_Result):
     @property
     def manipulable(self) -> bool | None:
         """True with `findings`, False if no agent gains by any real report, or None if that is undecided."""
-        verdict: bool | None = self._fields["manipulable"]
-        return verdict
+        verdict = self._fields["manipulable"]
+        return verdict if isinstance(verdict, bool) else None
 
     @property
     def findings(self) -> list[Finding]:
@@ -152,7 +152,7 @@ class Audit(_Result):
     @property
     def undecided(self) -> list[Fraction]:
         """The locations whose agents were neither cleared nor shown to gain."""
-        return [read_number(at) for at in self._fields["undecided"]]
+        return [read_number(at) for at in self._fields.get("undecided", [])]
 
     @property
     def social_cost(self) -> Fraction:

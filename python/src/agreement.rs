@@ -2,7 +2,7 @@
 
 use crate::convert::{nearest_float, rational};
 use crate::number::Number;
-use misreport::cli::embed::lottery_of;
+use misreport::embed::lottery_of;
 use misreport::{Outcomes, Rational};
 use pyo3::prelude::*;
 use std::collections::BTreeMap;

@@ -5,7 +5,7 @@ use crate::errors::{from_python, to_python};
 use crate::hosts::Host;
 use crate::worker::locked;
 use crossbeam_channel::{Receiver, RecvTimeoutError};
-use misreport::cli::embed::{self, Hosted};
+use misreport::embed::{self, Hosted};
 use misreport::{Control, Error, Progress};
 use pyo3::prelude::*;
 use std::ffi::OsString;

@@ -3,7 +3,7 @@
 
 use crate::errors;
 use dashu_base::{Abs, BitTest};
-use misreport::cli::embed::{parse_number, with_decimal};
+use misreport::embed::{parse_number, with_decimal};
 use misreport::{Integer, Rational};
 use pyo3::intern;
 use pyo3::prelude::*;

@@ -6,7 +6,7 @@ use crate::errors::from_python;
 use crate::number::{Number, Operand, operand};
 use crate::stage::{self, Value};
 use crate::term::Term;
-use misreport::cli::embed::{Guest, Mode, brief, check_outcomes};
+use misreport::embed::{Guest, Mode, brief, check_outcomes};
 use misreport::{Definition, Error, Outcomes, Rational, Reports, Result, Scalar};
 use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, intern};

@@ -4,7 +4,7 @@ use crate::errors::{from_python, to_line};
 use crate::guest::{PythonRule, name_of};
 use crate::warnings::take_warnings;
 use crate::worker::{Death, Launch, Process, Worker, locked};
-use misreport::cli::embed::{self, Hosted, RuleFiles};
+use misreport::embed::{self, Hosted, RuleFiles};
 use misreport::{Error, Result};
 use pyo3::prelude::*;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};

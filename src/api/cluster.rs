@@ -1,15 +1,15 @@
 //! Running searches on a Slurm cluster: the submission, and what each task then does.
 
 use super::machine::{Refusal, fresh_seed, refused};
+use super::settings;
 use super::{Campaign, Search};
 use crate::campaign::slurm::{SbatchOptions, Submission, Submitted, requeue};
-use crate::campaign::{self, Checkpoint, Expect, Folder, Plan, Shard, Stop, replace};
+use crate::campaign::{self, Checkpoint, Folder, Plan, Shard, Stop, replace};
 use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::Hosted;
 use crate::number::lanes::SimdLevel;
-use crate::strategy::agents::range_text;
 use serde_json::Value;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -83,7 +83,7 @@ impl Cluster {
         // Tasks read copies, so that editing a file cannot split a running array.
         let (mut config, mut arguments, mut rules) = ("format = 1\n".to_owned(), Vec::new(), BTreeSet::new());
         for (index, search) in searches.iter().enumerate() {
-            let mut settings = flags(search);
+            let mut settings = settings::search::texts(search);
             if let Some(rule) = copy_rule(&search.mechanism, &root)? {
                 rules.insert(format!("--rule={rule}"));
                 settings.retain(|setting| setting.0 != "mechanism");
@@ -154,38 +154,6 @@ fn copy_rule(mechanism: &Mechanism, root: &Path) -> Result<Option<String>> {
         replace(&root.join(&copies).join(path), &code)?;
     }
     Ok(Some(format!("{}:{}", copies.join(&files.paths[0]).display(), files.function)))
-}
-
-/// A search's settings by the names of their flags, but for those that a task decides.
-fn flags(search: &Search) -> Vec<(String, String)> {
-    let time = |time: Duration| time.as_secs_f64().to_string();
-    let switch = |is_set: bool| is_set.then(|| "true".to_owned());
-    let own = [
-        ("mechanism", Some(search.mechanism.name().to_owned())),
-        ("k", Some(search.mechanism.k().to_string())),
-        ("anchored", switch(search.anchored)),
-        ("strategy", Some(search.strategy.name().to_owned())),
-        ("goal", search.goal.unless_default().map(str::to_owned)),
-        ("sites", search.sites.as_ref().map(range_text)),
-        ("agents", search.agents.as_ref().map(range_text)),
-        ("max-agents", search.max_agents.as_ref().map(ToString::to_string)),
-        ("max-findings", Some(search.max_findings.to_string())),
-        ("seed", search.seed.map(|seed| seed.to_string())),
-        ("time", search.time.map(time)),
-        ("units", search.units.map(|units| units.to_string())),
-        ("first", switch(search.first)),
-        ("simd", search.simd.clone()),
-        ("save-every", Some(time(search.save_every))),
-        (
-            "expect",
-            search.expect.map(|expect| if expect == Expect::None { "none" } else { "some" }.to_owned()),
-        ),
-    ];
-    let given = own
-        .into_iter()
-        .filter_map(|(key, text)| Some((key, text?)))
-        .chain(search.mechanism.parameters().given());
-    given.map(|(key, text)| (key.to_owned(), text)).collect()
 }
 
 /// How a task's run ended.

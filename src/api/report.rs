@@ -31,9 +31,11 @@ pub struct Report {
 }
 
 impl Report {
+    pub(crate) const BEST: usize = 3;
+
     /// Makes a report with every setting at its default.
     pub fn new(paths: Vec<PathBuf>, out: PathBuf) -> Self {
-        Self { paths, out, figures: None, best: 3, own: Vec::new() }
+        Self { paths, out, figures: None, best: Self::BEST, own: Vec::new() }
     }
 
     /// Verifies every finding and writes the page. Gives the numbers of campaigns and of findings.

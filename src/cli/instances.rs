@@ -5,14 +5,12 @@ use super::progress::watched;
 use super::rules::Rules;
 use crate::api::{self, read_all};
 use crate::backend::Ask;
-use crate::decide::{Answer, Response, answer};
+use crate::decide::answer;
 use crate::failure::{Failure, Result};
 use crate::instance::Record;
-use crate::number::exact::approximate;
 use crate::number::lanes::SimdLevel;
-use crate::report::finding;
 use crate::report::words::{counted, with_decimal};
-use crate::tiers::Tier;
+use crate::report::{self, finding};
 use rayon::prelude::*;
 use serde_json::json;
 use std::path::PathBuf;
@@ -155,56 +153,13 @@ impl Respond {
         self.files.answer(
             |record| answer(&record.case, ask),
             |record, answer| {
-                out.show(|| answer_json(&answer), || format!("{}: {}", record.place, answer_text(&answer)))
+                out.show(
+                    || report::answer::fields(&answer),
+                    || format!("{}: {}", record.place, report::answer::text(&answer)),
+                )
             },
         )
     }
-}
-
-pub fn answer_json(Answer { response, paying, irrational, remarks }: &Answer) -> serde_json::Value {
-    let mut fields = match response {
-        Response::Cleared(tier) => json!({"manipulable": false, "tier": tier.name()}),
-        Response::Manipulable(found) => {
-            json!({"manipulable": true, "tier": Tier::Exact.name(), "finding": found})
-        }
-        Response::Sampled => json!({"manipulable": "undecided", "tier": "sampled"}),
-        Response::Undecided => json!({"manipulable": "undecided", "tier": Tier::Exact.name()}),
-    };
-    if let Some(paying) = paying.as_ref().filter(|paying| !paying.is_empty()) {
-        fields["paying"] = json!(paying);
-    }
-    if !irrational.is_empty() {
-        fields["irrational"] = irrational.iter().map(|near| approximate(near, 15)).collect();
-    }
-    remarks.to_json().into_iter().for_each(|(name, value)| fields[name] = value);
-    fields
-}
-
-pub fn answer_text(Answer { response, paying, irrational, remarks }: &Answer) -> String {
-    let text = match response {
-        Response::Cleared(tier) => format!("cleared. No real misreport pays (tier: {}).\n", tier.name()),
-        Response::Manipulable(found) if remarks.opaque.is_some() => {
-            finding::text(found, Some("Other reports may pay too.".to_owned()))
-        }
-        Response::Sampled | Response::Undecided if remarks.opaque.is_some() => {
-            "undecided. No report that was tried pays exactly, and others might.\n".to_owned()
-        }
-        Response::Manipulable(found) => {
-            let unlisted =
-                || "Other reports may pay too: listing them all is past the cap on the work.".to_owned();
-            finding::text(found, Some(paying.as_deref().map_or_else(unlisted, finding::paying_sentence)))
-        }
-        Response::Sampled => {
-            "undecided. The cap on the work was reached, and no report that was tried pays.\n".to_owned()
-        }
-        Response::Undecided if irrational.is_empty() => {
-            "undecided. No paying report was found, but not all could be ruled out.\n".to_owned()
-        }
-        Response::Undecided => "undecided. No fraction pays, so there is no finding.\n".to_owned(),
-    };
-    irrational.iter().fold(text, |text, near| {
-        text + &format!("  One irrational report near {} pays.\n", approximate(near, 15))
-    }) + &crate::report::remarks::text(remarks, !matches!(response, Response::Manipulable(_)))
 }
 
 /// Turn a finding given an anchor into one for the full mechanism, or for more facilities

@@ -2,10 +2,7 @@
 
 mod campaigns;
 mod config;
-#[doc(hidden)]
-pub mod embed;
 mod instances;
-mod options;
 mod output;
 mod profiles;
 mod progress;
@@ -16,7 +13,7 @@ mod rules;
 mod search;
 mod shrink;
 mod signals;
-mod slurm;
+pub(crate) mod slurm;
 
 use crate::Error;
 use crate::failure::{Failure, Result};
@@ -111,7 +108,7 @@ pub fn main() -> ExitCode {
     ExitCode::from(run(std::env::args_os()))
 }
 
-fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+pub(crate) fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
     let cli = Cli::parse_from(arguments);
     start_logging(&cli);
     signals::survive_file_size_limit();
@@ -125,15 +122,6 @@ fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
                 _ => 3,
             }
         }
-    }
-}
-
-/// Plans the jobs of a config, without any file that it names.
-#[cfg(feature = "fuzzing")]
-pub(crate) fn read_config(source: &crate::model::text::Source) {
-    for mut job in config::jobs(source, &options::keys::<search::JobFlags>()).unwrap_or_default() {
-        job.settings.retain(|key, _| key != "from" && key != "out");
-        search::checked(&job).ok();
     }
 }
 

@@ -1,17 +1,15 @@
 //! `lottery` and `audit`: the commands that take a profile of the user's own.
 
-use super::options::{MechanismFlags, Options};
 use super::output::Output;
 use super::progress::{note, watched};
-use crate::api::{self, Draw, fresh_seed, load_table};
-use crate::decide::Audited;
+use crate::api::settings::{self, Options};
+use crate::api::{Draw, fresh_seed, load_table};
 use crate::failure::Result;
-use crate::mechanism::{Lottery as Distribution, Objective};
+use crate::mechanism::Lottery as Distribution;
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::exact::{approximate, brief, parse, spelled};
-use crate::report::finding;
-use crate::report::words::{counted, table, with_decimal};
+use crate::report::words::table;
 use crate::table::{self, Decimal, Delimiter, Hints};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -39,7 +37,7 @@ struct Input {
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["table", "TableFlags"])]
     at: Option<String>,
     #[command(flatten)]
-    mechanism: MechanismFlags,
+    mechanism: settings::mechanism::Flags,
     #[command(flatten)]
     flags: TableFlags,
 }
@@ -193,75 +191,17 @@ fn by_site(out: Output, openings: impl IntoIterator<Item = (Rational, Rational)>
 pub struct Audit {
     #[command(flatten)]
     input: Input,
-    /// Compare the expected sum of the agents' costs, or their expected maximum [default: social]
-    #[arg(long, value_name = "social|max")]
-    objective: Option<String>,
-    /// [default: all cores allowed]
-    #[arg(long, value_name = "N")]
-    threads: Option<String>,
+    #[command(flatten)]
+    flags: settings::audit::Flags,
 }
 
 impl Audit {
     pub fn run(self, out: Output) -> Result<()> {
-        let options = Options::of(&self.input.mechanism)
-            .overridden_by(&Options::of(&json!({"objective": self.objective, "threads": self.threads})));
-        let call = api::Audit {
-            mechanism: options.mechanism()?,
-            objective: options.get("objective", Objective::parse)?.unwrap_or_default(),
-            threads: options.threads()?,
-            profile: self.input.profile()?,
-        };
-        let (mechanism, reports, sites) = (&call.mechanism, &call.profile, call.profile.sites().len());
+        let options = Options::of(&self.input.mechanism).overridden_by(&Options::of(&self.flags));
+        let call = settings::audit::parse(&options, || self.input.profile())?;
         let audit = watched(|control| call.run(control))?;
-
-        let welfare = &audit.welfare;
-        let json = || {
-            let mut fields = mechanism.to_json();
-            fields.extend([
-                ("agents".into(), reports.agents().to_string().into()),
-                ("sites".into(), sites.into()),
-            ]);
-            fields.insert("manipulable".into(), audit.manipulable().map_or("undecided".into(), Value::from));
-            fields.insert("findings".into(), json!(audit.findings));
-            fields.extend(
-                (!audit.undecided.is_empty()).then(|| ("undecided".into(), texts(&audit.undecided).into())),
-            );
-            fields.extend(welfare.to_json());
-            fields.extend(audit.remarks.to_json());
-            fields
-        };
-        let text = || audit_text(&call, &audit);
+        let (json, text) = (|| call.fields(&audit), || call.text(&audit));
         // Exact costs can have millions of digits, which take a while to reduce and to write.
         out.text(&watched(|control| control.during("writing out the result", || out.render(json, text))))
     }
-}
-
-pub fn audit_text(call: &api::Audit, audit: &Audited) -> String {
-    let (mechanism, reports, welfare) = (&call.mechanism, &call.profile, &audit.welfare);
-    let mut text = format!("{mechanism} on {}\n", table::extent(reports));
-    let expected = format!("expected {}", welfare.objective.noun());
-    for (label, value) in [
-        (&expected[..], with_decimal(&welfare.social_cost)),
-        ("optimum", with_decimal(&welfare.optimum)),
-        ("ratio", welfare.ratio().as_ref().map_or("unbounded".to_owned(), with_decimal)),
-    ] {
-        text += &format!("  {label:<width$}  {value}\n", width = expected.len());
-    }
-    text += &match (audit.findings.len(), audit.undecided.len()) {
-        (0, 0) => "No agent gains by any real misreport on this profile.\n".to_owned(),
-        (0, _) => String::new(),
-        (gaining, _) => {
-            format!("The agents at {} can gain by lying.\n", counted(gaining, "location"))
-        }
-    };
-    for found in &audit.findings {
-        text += &format!("\n  {}\n", finding::story(found).join("\n  "));
-    }
-    if !audit.undecided.is_empty() {
-        text += &format!(
-            "Undecided at {}: no paying report was found, but not all could be ruled out.\n",
-            counted(audit.undecided.len(), "location")
-        );
-    }
-    text + &crate::report::remarks::text(&audit.remarks, audit.findings.is_empty())
 }

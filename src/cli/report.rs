@@ -21,7 +21,7 @@ pub struct Report {
     #[arg(long, value_name = "DIR")]
     figures: Option<PathBuf>,
     /// How many findings to show for each mechanism
-    #[arg(long, value_name = "N", default_value_t = 3)]
+    #[arg(long, value_name = "N", default_value_t = api::Report::BEST)]
     best: usize,
     #[command(flatten)]
     rules: Rules,

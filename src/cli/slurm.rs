@@ -1,9 +1,9 @@
 //! `slurm`: submits a search as a job array of shards, with a merge that waits for it.
 
-use super::options::{Options, whole};
 use super::output::{Output, expect_all};
 use super::progress::watched;
 use super::{search, signals};
+use crate::api::settings::{self, Options, whole};
 use crate::api::{Cluster, TaskEnd, run_task};
 use crate::campaign::MAX_SHARDS;
 use crate::campaign::slurm::Submitted;
@@ -54,7 +54,7 @@ impl Slurm {
             .cloned()
             .map_or_else(|| std::env::current_exe().map(|program| (program, Vec::new())), Ok)
             .map_err(|cause| Failure::system("find", Path::new("misreport"), cause))?;
-        let searches = self.search.jobs()?.iter().map(search::parse).collect::<Result<_>>()?;
+        let searches = self.search.jobs()?.iter().map(settings::search::parse).collect::<Result<_>>()?;
         let cluster = Cluster {
             searches,
             out: root.clone(),
@@ -90,7 +90,7 @@ impl Task {
                 tracing::warn!("{error}; using the best, which gives the same results");
                 job.settings.remove("simd");
             }
-            search::checked(&job)
+            settings::search::checked(&job)
         };
         let searches = signals::catch_after(|| {
             self.search.jobs()?.into_iter().map(on_this_node).collect::<Result<Vec<_>>>()

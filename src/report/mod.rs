@@ -1,5 +1,6 @@
 //! Results as people see them: text, plots and pages.
 
+pub mod answer;
 pub mod finding;
 pub mod fixed_proof;
 mod latex;

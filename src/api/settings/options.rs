@@ -1,41 +1,15 @@
-//! Settings as text, from flags or a config, each with the place that it came from.
-//!
-//! A config key is its flag's name, so the structs of flags are the one table of options.
+//! Settings as text, each with the place that it came from.
 
-use super::rules;
-use crate::api::MAX_THREADS;
+use crate::api::machine::{MAX_THREADS, Refusal};
 use crate::failure::{Failure, Result, quote};
-use crate::mechanism::{Mechanism, Parameters};
-use crate::number::exact::{parse, parse_count};
+use crate::mechanism::Mechanism;
+use crate::number::exact::parse_count;
 use serde::Serialize;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-
-#[derive(clap::Args, Serialize, Default)]
-pub struct MechanismFlags {
-    /// rav, glob, mix, tilted, or a published mechanism: median, optimal, sequential, extremes,
-    /// equal-cost, pick-the-loser, inverse-proportional, winner-imposing
-    #[arg(long, value_name = "M")]
-    pub mechanism: Option<String>,
-    /// A mechanism written in Python, in place of --mechanism
-    #[arg(long, value_name = "FILE.py:NAME", conflicts_with = "mechanism")]
-    pub rule: Option<String>,
-    /// The number of facilities, from 1 to 20
-    #[arg(short, long, value_name = "K", allow_negative_numbers = true)]
-    pub k: Option<String>,
-    /// For mix: the probability of running RAV_k, and otherwise Glob_k
-    #[arg(long, value_name = "P", allow_hyphen_values = true)]
-    pub share: Option<String>,
-    /// For rav and glob: a formula in z0…, g1… that replaces the gap product
-    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
-    pub weight: Option<String>,
-    /// For tilted: how strongly costly sets are thinned out, from 0 to below 1 [default: 1/4]
-    #[arg(long, value_name = "θ", allow_hyphen_values = true)]
-    pub tilt: Option<String>,
-}
 
 #[derive(Clone, Debug)]
 pub struct Setting {
@@ -113,46 +87,8 @@ impl Options {
         }
     }
 
-    /// Refuses the settings that only a built-in mechanism takes.
-    pub fn refuse_built_in(&self) -> Result<()> {
-        match keys::<MechanismFlags>()
-            .into_iter()
-            .find(|key| key != "rule" && key != "k" && self.text(key).is_some())
-        {
-            Some(key) => Err(self.blame(&key, Failure::input("this does not go with a rule of your own"))),
-            None => Ok(()),
-        }
-    }
-
-    pub fn mechanism(&self) -> Result<Mechanism> {
-        if let Some(mechanism) = &self.given {
-            return Ok(mechanism.clone());
-        }
-        let missing =
-            |key: &str, flag: &str| self.blame(key, Failure::input(format!("no {key} is given; set {flag}")));
-        let name = self.text("rule").or(self.text("mechanism"));
-        let name = name.ok_or_else(|| missing("mechanism", "--mechanism"))?;
-        let k = self.whole("k", 1..=crate::model::limits::MAX_K as u64)?.ok_or_else(|| missing("k", "-k"))?
-            as usize;
-        let parameters =
-            Parameters::read(|key| self.get(key, parse), |key| Ok(self.text(key).map(str::to_owned)))?;
-        if self.text("rule").is_some() {
-            self.refuse_built_in()?;
-            return rules::load(name)
-                .and_then(|rule| Ok(rule.mechanism(k)?))
-                .map_err(|error| self.blame("rule", error));
-        }
-        Mechanism::built_in(name, k, parameters.clone()).map_err(|error| {
-            let mends = |parameters| Mechanism::built_in(name, k, parameters).is_ok();
-            let key = if mends(Parameters { weight: None, ..parameters.clone() }) {
-                "weight"
-            } else if mends(Parameters { tilt: None, ..parameters }) {
-                "tilt"
-            } else {
-                "mechanism"
-            };
-            self.blame(key, error)
-        })
+    pub fn time(&self) -> Result<Option<Duration>> {
+        self.get("time", duration)
     }
 
     pub fn threads(&self) -> Result<Option<usize>> {
@@ -170,7 +106,7 @@ impl Options {
     }
 
     /// A call's refusal of a setting, placed where that was set.
-    pub fn refused(&self, (key, error): (&str, Failure)) -> Failure {
+    pub fn refused(&self, (key, error): Refusal) -> Failure {
         if key.is_empty() { error } else { self.blame(key, error) }
     }
 }

@@ -1,7 +1,7 @@
 //! The arguments of a call from Python, as JSON. Its keywords are the flags' names, and are read as
 //! the flags are.
 
-use super::super::options::{Options, Setting};
+use crate::api::settings::{Options, Setting};
 use crate::failure::{Failure, Result, quote, suggest};
 use crate::instance::{Case, Record, read_records};
 use crate::mechanism::Mechanism;

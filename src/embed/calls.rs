@@ -1,19 +1,15 @@
 //! Each function of the Python package, from JSON to JSON.
 
-use super::super::instances::{answer_json, answer_text};
-use super::super::options::{MechanismFlags, keys};
-use super::super::profiles::audit_text;
-use super::super::{prove, ratio, search, shrink};
 use super::request::Request;
+use crate::api::settings::{self, keys};
 use crate::api::{self, Campaign, Draw, load_findings};
 use crate::control::Control;
 use crate::decide::respond_in_full;
 use crate::edit::paying_range::paying_range;
 use crate::failure::{Failure, Result};
-use crate::mechanism::Objective;
 use crate::mechanism::hosted::Hosted;
 use crate::number::exact::parse_written;
-use crate::report::{plots, remarks};
+use crate::report::{self, plots, remarks};
 use crate::strategy::agents::{MAX_AGENTS, defined_agents, parse_agents};
 use serde_json::{Value, json};
 
@@ -45,12 +41,12 @@ pub fn call(name: &str, request: &str, rule: Option<Hosted>, control: Control) -
 
 /// The flags that name a mechanism, and some more.
 fn mechanism_and(more: &[&str]) -> Vec<String> {
-    keys::<MechanismFlags>().into_iter().chain(more.iter().map(ToString::to_string)).collect()
+    keys::<settings::mechanism::Flags>().into_iter().chain(more.iter().map(ToString::to_string)).collect()
 }
 
 fn respond(request: &Request, _: Control) -> Result<Value> {
     let answer = respond_in_full(&request.case(&request.options(&mechanism_and(&["truth", "anchor"]))?)?)?;
-    Ok(json!({"fields": answer_json(&answer), "text": answer_text(&answer)}))
+    Ok(json!({"fields": report::answer::fields(&answer), "text": report::answer::text(&answer)}))
 }
 
 fn lottery(request: &Request, _: Control) -> Result<Value> {
@@ -61,19 +57,11 @@ fn lottery(request: &Request, _: Control) -> Result<Value> {
 }
 
 fn audit(request: &Request, control: Control) -> Result<Value> {
-    let options = request.options(&mechanism_and(&["objective", "threads"]))?;
-    let call = api::Audit {
-        objective: options.get("objective", Objective::parse)?.unwrap_or_default(),
-        threads: options.threads()?,
-        ..api::Audit::new(options.mechanism()?, request.profile("profile")?)
-    };
+    let options = request
+        .options(&[keys::<settings::mechanism::Flags>(), keys::<settings::audit::Flags>()].concat())?;
+    let call = settings::audit::parse(&options, || request.profile("profile"))?;
     let audit = call.run(control)?;
-    let mut fields = audit.welfare.to_json();
-    fields.insert("manipulable".into(), audit.manipulable().into());
-    fields.insert("findings".into(), json!(audit.findings));
-    fields.insert("undecided".into(), json!(audit.undecided));
-    fields.extend(audit.remarks.to_json());
-    Ok(json!({"fields": fields, "text": audit_text(&call, &audit)}))
+    Ok(json!({"fields": call.fields(&audit), "text": call.text(&audit)}))
 }
 
 fn summary(campaign: &Campaign) -> Value {
@@ -87,7 +75,7 @@ fn summary(campaign: &Campaign) -> Value {
 }
 
 fn search(request: &Request, control: Control) -> Result<Value> {
-    let search = search::checked(&request.options(&keys::<search::JobFlags>())?)?;
+    let search = settings::search::checked(&request.options(&keys::<settings::search::Flags>())?)?;
     let is_resumed = search.out.as_ref().is_some_and(|out| Campaign::open(out, &[]).is_ok());
     let campaign = search.run(control)?;
     // This run has verified its own findings, but a file can say anything.
@@ -103,15 +91,13 @@ fn search(request: &Request, control: Control) -> Result<Value> {
 }
 
 fn ratio(request: &Request, control: Control) -> Result<Value> {
-    let options = request.options(&keys::<ratio::Flags>())?;
-    let hunt = ratio::parse(&options)?;
-    hunt.plan().map_err(|refusal| options.refused(refusal))?;
-    let campaign = hunt.run(control)?;
+    let campaign =
+        settings::ratio::checked(&request.options(&keys::<settings::ratio::Flags>())?)?.run(control)?;
     campaign.alarm().map_or_else(|| Ok(summary(&campaign)), |alarm| Err(Failure::Check(alarm)))
 }
 
 fn prove(request: &Request, control: Control) -> Result<Value> {
-    let proof = prove::parse(&request.options(&keys::<prove::Flags>())?)?.run(control)?;
+    let proof = settings::prove::parse(&request.options(&keys::<settings::prove::Flags>())?)?.run(control)?;
     Ok(
         json!({"fields": proof.summary(), "text": proof.to_string(), "certificate": proof.certificate(), "caveats": remarks::on_floats(&proof.remarks)}),
     )
@@ -134,7 +120,7 @@ fn outline(request: &Request, _: Control) -> Result<Value> {
 }
 
 fn shrink(request: &Request, control: Control) -> Result<Value> {
-    let shrink = shrink::parse(&request.options(&keys::<shrink::Flags>())?)?;
+    let shrink = settings::shrink::parse(&request.options(&keys::<settings::shrink::Flags>())?)?;
     let best = shrink.run(&request.record()?.finding()?, control)?;
     best.alarm().map_or_else(|| Ok(json!(best)), |alarm| Err(Failure::Check(alarm)))
 }

@@ -4,7 +4,7 @@
 mod calls;
 mod request;
 
-pub use super::rules::Loader;
+pub use crate::api::settings::mechanism::Loader;
 pub use crate::backend::hosted::{Guest, Mode, serve};
 pub use crate::mechanism::hosted::{Host, Hosted, RuleFiles};
 pub use crate::mechanism::lottery::check_outcomes;
@@ -24,7 +24,7 @@ pub fn parse_number(text: &str) -> crate::Result<crate::Rational> {
 /// Runs the `misreport` command with these arguments, and gives its exit status. `program` is what
 /// a Slurm task is to run, with its first arguments.
 pub fn run_command(arguments: Vec<OsString>, program: (PathBuf, Vec<String>), loader: Loader) -> u8 {
-    super::rules::LOADER.get_or_init(|| loader);
-    super::slurm::PROGRAM.get_or_init(|| program);
-    super::run(arguments)
+    crate::api::settings::mechanism::LOADER.get_or_init(|| loader);
+    crate::cli::slurm::PROGRAM.get_or_init(|| program);
+    crate::cli::run(arguments)
 }

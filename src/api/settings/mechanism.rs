@@ -1,0 +1,90 @@
+//! The settings that name a mechanism. Only the command that the Python package installs can load a
+//! rule that is written in Python, and it loads none but those that the user names.
+
+use super::options::{Options, keys};
+use crate::failure::{Failure, Result};
+use crate::mechanism::hosted::Hosted;
+use crate::mechanism::{Mechanism, Parameters};
+use crate::number::exact::parse;
+use serde::Serialize;
+use std::sync::OnceLock;
+
+#[derive(clap::Args, Serialize, Default)]
+#[group(skip)]
+pub struct Flags {
+    /// rav, glob, mix, tilted, or a published mechanism: median, optimal, sequential, extremes,
+    /// equal-cost, pick-the-loser, inverse-proportional, winner-imposing
+    #[arg(long, value_name = "M")]
+    pub mechanism: Option<String>,
+    /// A mechanism written in Python, in place of --mechanism
+    #[arg(long, value_name = "FILE.py:NAME", conflicts_with = "mechanism")]
+    pub rule: Option<String>,
+    /// The number of facilities, from 1 to 20
+    #[arg(short, long, value_name = "K", allow_negative_numbers = true)]
+    pub k: Option<String>,
+    /// For mix: the probability of running RAV_k, and otherwise Glob_k
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    pub share: Option<String>,
+    /// For rav and glob: a formula in z0…, g1… that replaces the gap product
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub weight: Option<String>,
+    /// For tilted: how strongly costly sets are thinned out, from 0 to below 1 [default: 1/4]
+    #[arg(long, value_name = "θ", allow_hyphen_values = true)]
+    pub tilt: Option<String>,
+}
+
+/// Loads the rule that `FILE.py:NAME` names.
+pub type Loader = fn(&str) -> crate::Result<Hosted>;
+
+pub static LOADER: OnceLock<Loader> = OnceLock::new();
+
+pub fn load_rule(name: &str) -> Result<Hosted> {
+    let missing = || {
+        Failure::input(
+            "this program has no Python; `pip install .` in the checkout gives a misreport command that has",
+        )
+    };
+    Ok(LOADER.get().ok_or_else(missing)?(name)?)
+}
+
+impl Options {
+    /// Refuses the settings that only a built-in mechanism takes.
+    pub fn refuse_built_in(&self) -> Result<()> {
+        match keys::<Flags>().into_iter().find(|key| key != "rule" && key != "k" && self.text(key).is_some())
+        {
+            Some(key) => Err(self.blame(&key, Failure::input("this does not go with a rule of your own"))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn mechanism(&self) -> Result<Mechanism> {
+        if let Some(mechanism) = &self.given {
+            return Ok(mechanism.clone());
+        }
+        let missing =
+            |key: &str, flag: &str| self.blame(key, Failure::input(format!("no {key} is given; set {flag}")));
+        let name = self.text("rule").or(self.text("mechanism"));
+        let name = name.ok_or_else(|| missing("mechanism", "--mechanism"))?;
+        let k = self.whole("k", 1..=crate::model::limits::MAX_K as u64)?.ok_or_else(|| missing("k", "-k"))?
+            as usize;
+        let parameters =
+            Parameters::read(|key| self.get(key, parse), |key| Ok(self.text(key).map(str::to_owned)))?;
+        if self.text("rule").is_some() {
+            self.refuse_built_in()?;
+            return load_rule(name)
+                .and_then(|rule| Ok(rule.mechanism(k)?))
+                .map_err(|error| self.blame("rule", error));
+        }
+        Mechanism::built_in(name, k, parameters.clone()).map_err(|error| {
+            let mends = |parameters| Mechanism::built_in(name, k, parameters).is_ok();
+            let key = if mends(Parameters { weight: None, ..parameters.clone() }) {
+                "weight"
+            } else if mends(Parameters { tilt: None, ..parameters }) {
+                "tilt"
+            } else {
+                "mechanism"
+            };
+            self.blame(key, error)
+        })
+    }
+}
