@@ -43,7 +43,7 @@ pub struct Control<'a> {
 
 impl<'a> Control<'a> {
     /// Makes the call stop soon after `cancelled` returns true. It is asked often, from any thread.
-    /// A search, a ratio hunt and a shrink then return the work done so far; other calls fail with
+    /// A search, a ratio hunt, a shrink and a check then return the work done so far; other calls fail with
     /// [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn cancelled_by(self, cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
         Self { cancelled: Some(cancelled), ..self }

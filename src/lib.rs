@@ -54,6 +54,7 @@
 //!
 //! | Command | Call |
 //! |---|---|
+//! | `check` | [`Check`] |
 //! | `search` | [`Search`], which gives a [`Campaign`] |
 //! | `status`, `merge` | [`Campaign::open`], [`Campaign::merge`] |
 //! | `eval`, `verify` | [`load_instances`] with [`Instance::costs`], and [`load_findings`] |
@@ -124,8 +125,8 @@ pub mod fuzzing;
 pub mod probe;
 
 pub use api::{
-    Audit, Campaign, Cluster, Draw, Lift, Proof, Prove, Ratio, Report, Search, ShareSweep, Shrink,
-    load_findings, load_instances, load_table, save_findings,
+    Audit, Campaign, Check, Checked, Cluster, Draw, Lift, Proof, Prove, Ratio, Report, Search, ShareSweep,
+    Shrink, load_findings, load_instances, load_table, save_findings,
 };
 pub use campaign::slurm::Submitted;
 pub use campaign::{Expect, Shard, Stop};

@@ -16,13 +16,12 @@ from ._progress import Meter
 from ._rule import Rule, default_timeout
 
 T = TypeVar("T")
-Hosting = tuple[Rule, Host]
 
 _TICK = 0.05
 #: After Ctrl-C, a call has so many seconds to hand back its work.
 _GRACE = 1.5
 #: These run a Python rule in worker processes. The others run it here, unless it is opaque.
-_IN_WORKERS = {"search", "ratio", "prove", "audit", "shrink"}
+_IN_WORKERS = {"search", "ratio", "prove", "audit", "shrink", "check"}
 #: A short call allows a run of the rule half of its time, but no less than this.
 _LEAST_TIMEOUT = 1.0
 
@@ -38,7 +37,7 @@ def interrupted() -> Any:
     return _interrupted
 
 
-def keep(interrupt: KeyboardInterrupt, result: object) -> None:
+def _keep(interrupt: KeyboardInterrupt, result: object) -> None:
     """Keeps the work of a call that was interrupted."""
     global _interrupted
     _interrupted = vars(interrupt)["result"] = result
@@ -46,7 +45,7 @@ def keep(interrupt: KeyboardInterrupt, result: object) -> None:
         vars(interrupt)["__notes__"] = ["misreport.interrupted() has the work so far."]
 
 
-def timeout_for(timeout: object, time: object) -> float:
+def _timeout_for(timeout: object, time: object) -> float:
     """Gives the seconds for one run of a rule, so that an endless loop is named before `time` is up."""
     if timeout is not None:
         if not (isinstance(timeout, numbers.Real) and float(timeout) > 0):
@@ -56,7 +55,7 @@ def timeout_for(timeout: object, time: object) -> float:
 
 
 @contextlib.contextmanager
-def hosting(mechanism: object, timeout: float | None, uses_workers: bool) -> Iterator[Hosting | None]:
+def _hosting(mechanism: object, timeout: float | None, uses_workers: bool) -> Iterator[tuple[Rule, Host] | None]:
     """Gives the host of a function, and ends its workers afterwards. A built-in mechanism needs none."""
     if not callable(mechanism):
         yield None
@@ -79,8 +78,7 @@ def call(
 ) -> T:
     """Calls the engine's function `name`, and gives what `read` makes of its answer.
 
-    The mechanism is a name, a function, or None if the request names it. Several calls share a function's
-    workers if they are given its `hosting` as a keyword.
+    The mechanism is a name, a function, or None if the request names it.
     """
     keywords = dict(keywords)
     meter, timeout = Meter(keywords.pop("progress", None)), keywords.pop("timeout", None)
@@ -90,12 +88,11 @@ def call(
         keywords["mechanism"] = mechanism
     elif not callable(mechanism) and (mechanism is not None or "k" in keywords):
         raise InputError(f"a mechanism is a built-in name or a function, not {mechanism!r}")
-    shared = keywords.pop("hosting", None)
-    timeout = timeout_for(timeout, keywords.get("time")) if callable(mechanism) else None
+    timeout = _timeout_for(timeout, keywords.get("time")) if callable(mechanism) else None
     request["keywords"] = keyword_texts(keywords)
 
     take_warnings()
-    with contextlib.nullcontext(shared) if shared else hosting(mechanism, timeout, name in _IN_WORKERS) as hosted:
+    with _hosting(mechanism, timeout, name in _IN_WORKERS) as hosted:
         rule, host = hosted or (None, None)
         running = Call(name, json.dumps(request), host)
         try:
@@ -103,10 +100,10 @@ def call(
                 meter.update(*(running.progress() or (None, name)))
         except KeyboardInterrupt as interrupt:
             running.cancel()
-            keep(interrupt, None)
+            _keep(interrupt, None)
             with contextlib.suppress(Exception, KeyboardInterrupt):
-                if name in ("search", "ratio", "shrink") and (answer := running.wait(_GRACE)):
-                    keep(interrupt, read(json.loads(answer)))
+                if name in ("search", "ratio", "shrink", "check") and (answer := running.wait(_GRACE)):
+                    _keep(interrupt, read(json.loads(answer)))
             raise
         except InputError as error:
             raise error from (rule.cause if rule else None)

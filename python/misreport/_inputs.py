@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from ._engine import write_number
 from ._errors import InputError, MisreportWarning
@@ -22,6 +22,11 @@ Profile: TypeAlias = Iterable[Real] | Mapping[Any, int]
 Mechanism: TypeAlias = str | Callable[..., Any]
 #: One number of agents, or the fewest and the most.
 Agents: TypeAlias = int | tuple[int, int] | range | str
+#: Seconds, or text such as "5m".
+Time: TypeAlias = float | str | timedelta
+Path: TypeAlias = str | os.PathLike[str]
+#: No value has this type, so a type checker refuses a keyword that is not named. The engine does so at run time.
+Unknown: TypeAlias = NoReturn
 
 
 def number_text(value: object, name: str) -> str:
@@ -60,6 +65,12 @@ def _vet_series(series: Any, name: str) -> None:
     if may_be_counts and is_grouped and (series > 0).all():
         message = f"{name} is read as locations, but may be a column of counts; {advice}, or its .to_numpy() if not"
         warnings.warn(message, MisreportWarning, stacklevel=4)
+
+
+def keywords_of(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Gives the settings among a function's `locals()`, with any that it does not name."""
+    others = ("mechanism", "profile", "others", "finding", "rule", "unknown")
+    return {name: value for name, value in arguments.items() if name not in others} | dict(arguments["unknown"])
 
 
 def keyword_texts(keywords: Mapping[str, Any]) -> dict[str, str]:

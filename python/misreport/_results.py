@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ._calling import call
 from ._engine import read_number, show_number
 from ._finding import Finding, finding_of, images_of, sites_of, sites_text
 
@@ -54,7 +55,8 @@ class Lead:
         )
 
 
-def _lead_of(record: dict[str, Any]) -> Lead:
+def lead_of(record: dict[str, Any]) -> Lead:
+    """Reads a lead that the engine has written."""
     return Lead(
         others=sites_of(record["others"]),
         truth=read_number(record["truth"]),
@@ -84,7 +86,7 @@ class _Result:
     @property
     def leads(self) -> list[Lead]:
         """The lies that pay in floats, where the rule cannot be run exactly. The smallest comes first."""
-        return [*map(_lead_of, self._fields.get("leads", []))]
+        return [*map(lead_of, self._fields.get("leads", []))]
 
     @property
     def opaque(self) -> str | None:
@@ -200,12 +202,24 @@ class Search(_Campaign):
     `undecided`, `violations`, `seed` and `stopped_by`.
     """
 
+    def __init__(self, answer: dict[str, Any], mechanism: object) -> None:
+        super().__init__(answer, mechanism)
+        self._put_the_best_first()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An earlier release pickled the findings in the order in which they were found.
+        vars(self).update(state)
+        self._put_the_best_first()
+
+    def _put_the_best_first(self) -> None:
+        keywords = {"goal": self._fields.get("goal"), "progress": False}
+        order = call("order", None, keywords, list, findings=[finding._record for finding in self._findings])
+        self._findings = [self._findings[index] for index in order]
+
     @property
     def findings(self) -> list[Finding]:
         """The findings, with the best for the search's goal first."""
-        if self._fields.get("goal") == "gain":
-            return sorted(self._findings, key=lambda finding: finding.misreport_cost / finding.truthful_cost)
-        return sorted(self._findings, key=lambda finding: (finding.agents, len(finding.others)))
+        return [*self._findings]
 
     @property
     def sampled(self) -> int:
@@ -216,9 +230,6 @@ class Search(_Campaign):
     def fewest_agents(self) -> int | None:
         """The fewest agents of any finding."""
         return min((finding.agents for finding in self._findings), default=None)
-
-    def _best(self) -> Finding | None:
-        return next(iter(self.findings), None)
 
     def __repr__(self) -> str:
         return self._text + (f"\n{self._best()}" if self._findings else "")

@@ -8,8 +8,6 @@ import misreport
 
 
 @pytest.fixture
-def unhurried_check(monkeypatch):
-    """`check` with ample time on any machine, of which the stages that never end early get a moment."""
-    monkeypatch.setattr(misreport._check, "_RATIO", 0.0005)
-    monkeypatch.setattr(misreport._check, "_SHRINKING", 0.0005)
-    return functools.partial(misreport.check, time=600)
+def unhurried_check():
+    """`check` with ample time on any machine, and no hunt for the ratio, which never ends early."""
+    return functools.partial(misreport.check, time=600, ratio_time=0)

@@ -9,7 +9,6 @@ import sys
 import sysconfig
 import threading
 import time
-import types
 from pathlib import Path
 
 import pytest
@@ -139,17 +138,17 @@ class SlowImport:
         return exec, (f"import os, time; time.sleep(1); open(f'{self.folder}/{{os.getpid()}}', 'w').close()",)
 
 
-def test_check_starts_its_workers_once_and_before_its_clock(tmp_path, monkeypatch, unhurried_check):
-    started_by_then, monotonic = [], time.monotonic
-
-    def clock():
-        started_by_then.append(len(os.listdir(tmp_path)))
-        return monotonic()
-
-    monkeypatch.setattr(misreport._check, "clock", types.SimpleNamespace(monotonic=clock))
+def test_check_starts_its_workers_once_and_before_its_clock(tmp_path):
     library = SlowImport(tmp_path)
-    assert unhurried_check(lambda x, k, _=library: rules.mean(x, k), 1, threads=2).manipulable is True
-    assert set(started_by_then) == {2}
+    # The time is up at once, so only a start before the clock leaves a trace of both workers.
+    misreport.check(lambda x, k, _=library: rules.mean(x, k), 1, time=1e-9, threads=2, timeout=60)
+    assert len(os.listdir(tmp_path)) == 2
+
+
+def test_the_check_command_takes_a_rule_and_holds_it_to_an_expectation(folder):
+    check = ["check", "--rule", "rule.py:leaning", "-k", "1", "--time", "10m", "--ratio-time", "0"]
+    assert summary(*check, "--expect", "some")["finding"]["agents"] == "2"
+    assert "met a finding" in run(*check, "--expect", "none", status=1).stderr
 
 
 def test_a_forked_child_can_load_and_plot(folder):

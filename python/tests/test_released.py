@@ -93,6 +93,7 @@ def test_a_pickle_opens_anywhere_and_runs_only_on_the_python_that_wrote_it(file)
     for result in results.values():
         assert result._repr_html_().startswith("<pre>")
         assert getattr(result, "leads", []) == []
+    assert "Proved truthful on all real profiles of 2" in repr(results["check"])
     finding = pickle.loads(pickle.dumps(results["finding"]))
     assert misreport.verify(finding, rule=RULES["hedged"])
     if file == OWN_PICKLE:

@@ -9,7 +9,7 @@ use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
-use crate::number::exact::approximate;
+use crate::number::{Count, exact::approximate};
 use crate::ratio::{Witness, alarm};
 use crate::report::words::{amount, counted, grouped};
 use crate::report::{shortfall, summary};
@@ -165,9 +165,8 @@ impl Campaign {
     /// the largest gain if that is its goal.
     pub fn findings(&self) -> crate::Result<Vec<Finding>> {
         let mut findings = self.records()?.par_iter().map(Record::finding).collect::<Result<Vec<_>>>()?;
-        let gain = |finding: &Finding| (self.state.goal() == Goal::Gain).then(|| Gain::of(finding.costs()));
-        findings.sort_by_cached_key(|finding| {
-            (Reverse(gain(finding)), finding.agents(), finding.sites(), finding.id())
+        findings.sort_by_cached_key(|found| {
+            rank(self.state.goal(), || Gain::of(found.costs()), found.agents(), found.sites(), found.id())
         });
         Ok(findings)
     }
@@ -207,6 +206,17 @@ impl fmt::Display for Campaign {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&summary::text(&self.state, self.folder(), self.is_running))
     }
+}
+
+/// The order of a search's findings, with the best for its goal first.
+pub fn rank(
+    goal: Goal,
+    gain: impl FnOnce() -> Gain,
+    agents: Count,
+    sites: usize,
+    id: String,
+) -> (Reverse<Option<Gain>>, Count, usize, String) {
+    (Reverse((goal == Goal::Gain).then(gain)), agents, sites, id)
 }
 
 /// The share of this run that is done, by the budget that is nearest its end.

@@ -5,6 +5,8 @@
 
 mod audit;
 mod campaign;
+mod check;
+mod checked;
 mod cluster;
 mod files;
 mod lift;
@@ -19,7 +21,9 @@ mod shrink;
 mod sweep;
 
 pub use audit::Audit;
-pub use campaign::Campaign;
+pub use campaign::{Campaign, rank};
+pub use check::Check;
+pub use checked::Checked;
 pub use cluster::{Cluster, TaskEnd, run_task};
 pub use files::{instances_of, load_findings, load_instances, load_table, read_all, save_findings};
 pub use lift::Lift;

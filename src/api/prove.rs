@@ -38,7 +38,7 @@ pub struct Proof {
     mechanism: Mechanism,
     up_to_tilt: Option<Rational>,
     reach: Reach,
-    pub(crate) remarks: Remarks,
+    pub(super) remarks: Remarks,
 }
 
 #[derive(Clone, Debug)]
@@ -55,9 +55,13 @@ impl Prove {
 
     /// Runs it. It is an error if there is no method of proof for the mechanism.
     pub fn run(&self, control: Control) -> crate::Result<Proof> {
+        Ok(self.attempt(control)?)
+    }
+
+    pub(super) fn attempt(&self, control: Control) -> Result<Proof> {
         let pool = machine::pool(self.threads)?;
         let (reach, remarks) =
-            self.mechanism.remarking(|mechanism| pool.install(|| self.attempt(mechanism, control)));
+            self.mechanism.remarking(|mechanism| pool.install(|| self.reach(mechanism, control)));
         Ok(Proof {
             mechanism: self.mechanism.clone(),
             up_to_tilt: self.up_to_tilt.clone(),
@@ -66,7 +70,7 @@ impl Prove {
         })
     }
 
-    fn attempt(&self, mechanism: &Mechanism, control: Control) -> Result<Reach> {
+    fn reach(&self, mechanism: &Mechanism, control: Control) -> Result<Reach> {
         match (self.agents, &self.up_to_tilt) {
             (Some(_), Some(_)) => Err(Failure::input("a proof for a number of agents takes a single tilt")),
             (Some(agents), None) => fixed::prove(mechanism, agents, self.time, control)
@@ -100,6 +104,12 @@ impl Proof {
     /// Gives the lie that refutes the claim, if one was met.
     pub fn finding(&self) -> Option<&Finding> {
         if let Reach::Agents(_, FixedAttempt::Refuted(finding)) = &self.reach { Some(finding) } else { None }
+    }
+
+    /// For a proof that stayed undecided, its number of agents and the reason.
+    pub(super) fn why_undecided(&self) -> Option<(usize, String)> {
+        let Reach::Agents(agents, FixedAttempt::Undecided(obstacle, near)) = &self.reach else { return None };
+        Some((*agents, fixed_proof::reason(*obstacle, near, &self.remarks)))
     }
 
     /// Gives the fields that `misreport prove --json` prints.

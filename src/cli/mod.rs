@@ -1,6 +1,7 @@
 //! The command line: it parses flags and configs into the typed calls, and prints their results.
 
 mod campaigns;
+mod check;
 mod config;
 mod instances;
 mod output;
@@ -49,6 +50,7 @@ Exit status: 0 done, 1 a check failed, 2 bad input, 3 the system failed, 130 or 
 
 #[derive(Subcommand)]
 enum Command {
+    Check(check::Check),
     Search(Box<search::Search>),
     Status(campaigns::Status),
     Merge(campaigns::Merge),
@@ -78,6 +80,7 @@ enum Command {
 impl Command {
     fn run(self, out: Output) -> Result<()> {
         match self {
+            Self::Check(command) => command.run(out),
             Self::Search(command) => command.run(out),
             Self::Status(command) => command.run(out),
             Self::Merge(command) => command.run(out),

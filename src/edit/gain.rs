@@ -67,7 +67,7 @@ impl Gain {
 }
 
 /// A number that is not negative, cut to so many significant digits.
-fn rounded_down(value: &Rational, digits: isize) -> Rational {
+pub fn rounded_down(value: &Rational, digits: isize) -> Rational {
     if *value <= Rational::ZERO {
         return Rational::ZERO;
     }

@@ -2,15 +2,15 @@
 
 use super::request::Request;
 use crate::api::settings::{self, keys};
-use crate::api::{self, Campaign, Draw, load_findings};
+use crate::api::{self, Campaign, Draw, Proof, load_findings, rank};
 use crate::control::Control;
 use crate::decide::respond_in_full;
 use crate::edit::paying_range::paying_range;
+use crate::edit::{gain::Gain, order::Goal};
 use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::Hosted;
 use crate::number::exact::parse_written;
-use crate::report::{self, plots, remarks};
-use crate::strategy::agents::{MAX_AGENTS, defined_agents, parse_agents};
+use crate::report::{self, plots};
 use serde_json::{Value, json};
 
 /// Carries out the function `name`. With a `rule`, that is the mechanism.
@@ -25,8 +25,9 @@ pub fn call(name: &str, request: &str, rule: Option<Hosted>, control: Control) -
         "search" => search,
         "ratio" => ratio,
         "prove" => prove,
-        "outline" => outline,
+        "check" => check,
         "shrink" => shrink,
+        "order" => order,
         "verify" => verify,
         "load" => load,
         "plots" => plots,
@@ -64,14 +65,15 @@ fn audit(request: &Request, control: Control) -> Result<Value> {
     Ok(json!({"fields": call.fields(&audit), "text": call.text(&audit)}))
 }
 
-fn summary(campaign: &Campaign) -> Value {
-    json!({
-        "fields": campaign.summary(),
-        "text": campaign.to_string(),
-        "out": campaign.folder().map(|out| out.to_string_lossy()),
-        "scope": remarks::scope(&campaign.state.remarks, true),
-        "caveats": remarks::on_floats(&campaign.state.remarks),
-    })
+fn of_campaign(campaign: &Campaign) -> Result<Value> {
+    let out = campaign.folder().map(|out| out.to_string_lossy());
+    Ok(
+        json!({"fields": campaign.summary(), "text": campaign.to_string(), "out": out, "lines": campaign.lines()?.text}),
+    )
+}
+
+fn of_proof(proof: &Proof) -> Value {
+    json!({"fields": proof.summary(), "text": proof.to_string(), "certificate": proof.certificate()})
 }
 
 fn search(request: &Request, control: Control) -> Result<Value> {
@@ -85,38 +87,48 @@ fn search(request: &Request, control: Control) -> Result<Value> {
     if let Some(failure) = campaign.alarm().or(campaign.unmet(None)).filter(|_| !control.is_cancelled()) {
         return Err(Failure::Check(failure));
     }
-    let mut answer = summary(&campaign);
-    answer["lines"] = campaign.lines()?.text.into();
-    Ok(answer)
+    of_campaign(&campaign)
 }
 
 fn ratio(request: &Request, control: Control) -> Result<Value> {
     let campaign =
         settings::ratio::checked(&request.options(&keys::<settings::ratio::Flags>())?)?.run(control)?;
-    campaign.alarm().map_or_else(|| Ok(summary(&campaign)), |alarm| Err(Failure::Check(alarm)))
+    campaign.alarm().map_or_else(|| of_campaign(&campaign), |alarm| Err(Failure::Check(alarm)))
 }
 
 fn prove(request: &Request, control: Control) -> Result<Value> {
-    let proof = settings::prove::parse(&request.options(&keys::<settings::prove::Flags>())?)?.run(control)?;
-    Ok(
-        json!({"fields": proof.summary(), "text": proof.to_string(), "certificate": proof.certificate(), "caveats": remarks::on_floats(&proof.remarks)}),
-    )
+    Ok(of_proof(&settings::prove::parse(&request.options(&keys::<settings::prove::Flags>())?)?.run(control)?))
 }
 
-/// What `check` must know of a mechanism before it begins. A rule's workers are started too.
-fn outline(request: &Request, _: Control) -> Result<Value> {
-    let options = request.options(&mechanism_and(&["agents", "threads"]))?;
-    let (mechanism, asked) = (options.mechanism()?, options.get("agents", parse_agents)?);
-    let defined = defined_agents(&mechanism, &asked.unwrap_or(2..=MAX_AGENTS))?;
-    if let Some(rule) = mechanism.hosted() {
-        rule.host.prepare(api::machine::threads(options.threads()?)?)?;
+fn check(request: &Request, control: Control) -> Result<Value> {
+    let (check, expect) = settings::check::parse(&request.options(&keys::<settings::check::Flags>())?)?;
+    let checked = check.run(control)?;
+    if let Some(failure) = expect.filter(|_| !control.is_cancelled()).and_then(|expect| checked.unmet(expect))
+    {
+        return Err(Failure::Check(failure));
     }
     Ok(json!({
-        "name": mechanism.to_string(),
-        "for_all_agents": mechanism.traits().proof_seconds.is_some(),
-        "fewest_agents": defined.start(),
-        "most_agents": defined.end(),
+        "name": checked.mechanism.to_string(),
+        "fields": checked.summary(),
+        "text": checked.to_string(),
+        "undecided": checked.undecided.as_ref().map(of_proof),
+        "search": checked.search.as_ref().map(of_campaign).transpose()?,
+        "hunt": checked.hunt.as_ref().map(of_campaign).transpose()?,
     }))
+}
+
+/// The indices of some findings, with the best for a goal first. It needs no rule, and verifies nothing.
+fn order(request: &Request, _: Control) -> Result<Value> {
+    let goal = request.options(&["goal"])?.get("goal", Goal::parse)?.unwrap_or_default();
+    let mut indices = Vec::from_iter(0..request.findings.len());
+    indices.sort_by_cached_key(|&index| {
+        let (found, text) =
+            (&request.findings[index], |key| request.findings[index][key].as_str().unwrap_or_default());
+        let gain = || Gain::read(text("truthful_cost"), text("misreport_cost")).unwrap_or_default();
+        let sites = found["others"].as_array().map_or(0, Vec::len);
+        rank(goal, gain, text("agents").parse().unwrap_or_default(), sites, text("id").to_owned())
+    });
+    Ok(json!(indices))
 }
 
 fn shrink(request: &Request, control: Control) -> Result<Value> {

@@ -23,6 +23,8 @@ pub struct Request {
     profile: Vec<(String, String)>,
     /// A finding, as its line in a file.
     finding: String,
+    /// Several, as the engine wrote them.
+    pub findings: Vec<serde_json::Value>,
     pub path: PathBuf,
     #[serde(skip)]
     pub rule: Option<Hosted>,

@@ -9,7 +9,7 @@ use crate::prove::fixed::FixedAttempt;
 use crate::symbolic::regions::Obstacle;
 use serde_json::{Map, Value};
 
-fn reason(obstacle: Obstacle, Instance { case, report }: &Instance, remarks: &Remarks) -> String {
+pub fn reason(obstacle: Obstacle, Instance { case, report }: &Instance, remarks: &Remarks) -> String {
     if let Some(cause) = &remarks.opaque {
         return format!("the rule is opaque at {cause}");
     }

@@ -2,13 +2,7 @@
 
 use super::words::{amount, counted, with_decimal};
 use crate::mechanism::describe;
-use crate::mechanism::hosted::remarks::{Form, Lead, Remarks, Written};
-use crate::number::Count;
-use std::collections::BTreeMap;
-
-fn agents(count: &Written) -> String {
-    amount(&Count::try_from(count.0.numerator().clone()).unwrap_or_default())
-}
+use crate::mechanism::hosted::remarks::{Form, Lead, Remarks};
 
 /// Tells one lie in floats.
 fn lead(lie: &Lead) -> String {
@@ -27,7 +21,8 @@ pub fn scope(remarks: &Remarks, shows_no_lie: bool) -> Vec<String> {
     let Some((fewest, most)) = &remarks.agents_searched else {
         return Vec::from_iter(shows_no_lie.then(|| "The rule got the reports sorted.".to_owned()));
     };
-    let range = if fewest == most { agents(most) } else { format!("{} to {}", agents(fewest), agents(most)) };
+    let [fewest, most] = [fewest, most].map(|agents| amount(&agents.count()));
+    let range = if fewest == most { most } else { format!("{fewest} to {most}") };
     let mut lines = vec![format!("The cases had {range} agents, and the rule got the reports sorted.")];
     if form == Form::List && shows_no_lie {
         lines.push(
@@ -56,22 +51,15 @@ pub fn caveats(remarks: &Remarks) -> Vec<String> {
                 .into(),
         );
     }
-    lines.extend(on_floats(remarks).into_values());
-    lines
-}
-
-/// How the rule's floats were read, and whether floats as reports change it. Each sentence has the name of its field.
-pub fn on_floats(remarks: &Remarks) -> BTreeMap<&'static str, String> {
     let readings = Vec::from_iter(remarks.readings.iter().cloned()).join(", ");
-    let readings = (!readings.is_empty())
-        .then(|| format!("Floats with many digits were read as fractions: {readings}."));
-    let difference = remarks.differs_on_floats.as_ref().map(|reports| {
+    lines.extend(
+        (!readings.is_empty())
+            .then(|| format!("Floats with many digits were read as fractions: {readings}.")),
+    );
+    lines.extend(remarks.differs_on_floats.as_ref().map(|reports| {
         format!("Beware: the proof is for real numbers. Given {reports} as floats, the rule rounds to another lottery.")
-    });
-    [("readings", readings), ("differs_on_floats", difference)]
-        .into_iter()
-        .filter_map(|(name, text)| Some((name, text?)))
-        .collect()
+    }));
+    lines
 }
 
 /// All of it, as lines that follow a verdict.

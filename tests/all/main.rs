@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod campaigns;
+mod check;
 mod clusters;
 mod common;
 mod gain;

@@ -4,6 +4,7 @@
 //! of those names and their help, and with the `parse` that turns them into the call.
 
 pub mod audit;
+pub mod check;
 pub mod config;
 pub mod mechanism;
 mod options;

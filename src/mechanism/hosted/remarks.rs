@@ -26,6 +26,12 @@ pub enum Form {
 #[serde(try_from = "String", into = "String")]
 pub struct Written(pub Rational);
 
+impl Written {
+    pub fn count(&self) -> Count {
+        Count::try_from(self.0.numerator().clone()).unwrap_or_default()
+    }
+}
+
 impl TryFrom<String> for Written {
     type Error = crate::Error;
 
@@ -78,9 +84,7 @@ impl Lead {
     }
 
     pub fn others(&self) -> Profile {
-        let count =
-            |site: &WrittenSite| Count::try_from(site.count.0.numerator().clone()).unwrap_or_default();
-        Profile::new(self.others.iter().map(|site| (site.at.0.clone(), count(site))))
+        Profile::new(self.others.iter().map(|site| (site.at.0.clone(), site.count.count())))
     }
 
     /// Small ones that read easily come first.
