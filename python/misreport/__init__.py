@@ -13,8 +13,9 @@ just its facilities. It must depend on nothing but the values of its arguments.
 A finding is exact, "cleared" is sound, and anything else is called undecided, sampled or a lead.
 Numbers go in as int, Fraction, Decimal, str or float, and come out as Fraction. Times are seconds.
 
-Every call with a mechanism also takes `weight`, `share` or `tilt` for a built-in one, `timeout` for
-the seconds that one run of a function may take, and `progress` to show or hide its progress.
+Keywords are the flags of the command line. Every call with a mechanism takes `weight`, `share` or
+`tilt` for a built-in one, `timeout` for the seconds that one run of a function may take, and
+`progress` to show or hide its progress.
 """
 
 from ._calling import interrupted

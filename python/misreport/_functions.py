@@ -11,32 +11,71 @@ from ._calling import call
 from ._engine import read_number
 from ._errors import CheckError, InputError
 from ._finding import Finding, finding_of, rule_of
-from ._inputs import Agents, Mechanism, Profile, Real, number_text, profile_pairs
+from ._inputs import Agents, Mechanism, Path, Profile, Real, Time, Unknown, keywords_of, number_text, profile_pairs
 from ._results import Audit, Lead, Proof, Ratio, Response, Search
 
 
-def respond(mechanism: Mechanism, k: int, others: Profile, truth: Real, **keywords: Any) -> Response:
+def respond(
+    mechanism: Mechanism,
+    k: int,
+    others: Profile,
+    truth: Real,
+    *,
+    anchor: Real | None = None,
+    weight: str | None = None,
+    share: Real | None = None,
+    tilt: Real | None = None,
+    timeout: float | None = None,
+    progress: bool | None = None,
+    **unknown: Unknown,
+) -> Response:
     """Settles all real reports of an agent at `truth`, beside the `others`.
 
     >>> respond(lambda x, k: [sum(x) / len(x)], k=1, others=[0, 7], truth=10).finding.report
     Fraction(23, 1)
     """
-    keywords.update(k=k, truth=number_text(truth, "truth"))
+    keywords = keywords_of(locals()) | {"truth": number_text(truth, "truth")}
     profile = profile_pairs(others, "others")
     return call("respond", mechanism, keywords, lambda answer: Response(answer, mechanism), profile=profile)
 
 
-def lottery(mechanism: Mechanism, k: int, profile: Profile, **keywords: Any) -> dict[tuple[Fraction, ...], Fraction]:
+def lottery(
+    mechanism: Mechanism,
+    k: int,
+    profile: Profile,
+    *,
+    anchor: Real | None = None,
+    weight: str | None = None,
+    share: Real | None = None,
+    tilt: Real | None = None,
+    timeout: float | None = None,
+    progress: bool | None = None,
+    **unknown: Unknown,
+) -> dict[tuple[Fraction, ...], Fraction]:
     """Gives each set of facilities, in ascending order, with its exact probability.
 
     >>> lottery("median", k=1, profile=[0, 0.1, 7])
     {(Fraction(1, 10),): Fraction(1, 1)}
     """
-    outcomes = call("lottery", mechanism, {**keywords, "k": k}, list, profile=profile_pairs(profile, "profile"))
+    keywords = keywords_of(locals())
+    outcomes = call("lottery", mechanism, keywords, list, profile=profile_pairs(profile, "profile"))
     return {tuple(map(read_number, facilities)): read_number(chance) for facilities, chance in outcomes}
 
 
-def audit(mechanism: Mechanism, k: int, profile: Profile, *, objective: str | None = None, **keywords: Any) -> Audit:
+def audit(
+    mechanism: Mechanism,
+    k: int,
+    profile: Profile,
+    *,
+    objective: str | None = None,
+    threads: int | None = None,
+    weight: str | None = None,
+    share: Real | None = None,
+    tilt: Real | None = None,
+    timeout: float | None = None,
+    progress: bool | None = None,
+    **unknown: Unknown,
+) -> Audit:
     """Settles every agent's every report on a profile, and compares its cost with the optimum.
 
     The `objective` is "social", the sum of the agents' costs, or "max".
@@ -44,7 +83,7 @@ def audit(mechanism: Mechanism, k: int, profile: Profile, *, objective: str | No
     >>> audit("rav", k=3, profile=[0, 1, 4, 7]).manipulable
     False
     """
-    keywords.update(k=k, objective=objective)
+    keywords = keywords_of(locals())
     pairs = profile_pairs(profile, "profile")
     return call("audit", mechanism, keywords, lambda answer: Audit(answer, mechanism), profile=pairs)
 
@@ -53,23 +92,42 @@ def search(
     mechanism: Mechanism,
     k: int,
     *,
-    time: float | str | None = None,
+    time: Time | None = None,
     first: bool = False,
     seed: int | None = None,
     agents: Agents | None = None,
-    out: str | os.PathLike[str] | None = None,
-    **keywords: Any,
+    out: Path | None = None,
+    strategy: str | None = None,
+    goal: str | None = None,
+    anchored: bool = False,
+    sites: Agents | None = None,
+    max_agents: Real | None = None,
+    max_findings: int | None = None,
+    from_: Path | None = None,
+    units: int | None = None,
+    threads: int | None = None,
+    simd: str | None = None,
+    shard: tuple[int, int] | str | None = None,
+    replay: int | None = None,
+    revision: int | None = None,
+    save_every: Time | None = None,
+    expect: str | None = None,
+    weight: str | None = None,
+    share: Real | None = None,
+    tilt: Real | None = None,
+    timeout: float | None = None,
+    progress: bool | None = None,
+    **unknown: Unknown,
 ) -> Search:
     """Searches for lies on every core, for `time` seconds or until the `first` finding or lead.
 
     Without a budget it runs for 10 s. With `out` it keeps a campaign folder, and resumes one that
-    exists. The other keywords are the flags of `misreport search`, such as `strategy`, `sites`,
-    `goal`, `max_agents`, `units` and `threads`.
+    exists. The other keywords are the flags of `misreport search`.
 
     >>> len(search("optimal", k=2, first=True).findings) > 0
     True
     """
-    keywords.update(k=k, time=time, first=first, seed=seed, agents=agents, out=out)
+    keywords = keywords_of(locals())
     return call("search", mechanism, keywords, lambda answer: Search(answer, mechanism))
 
 
@@ -77,31 +135,53 @@ def ratio(
     mechanism: Mechanism,
     k: int,
     *,
-    time: float | str | None = None,
+    time: Time | None = None,
     agents: Agents | None = None,
     objective: str | None = None,
-    **keywords: Any,
+    sites: Agents | None = None,
+    units: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    folder: Path | None = None,
+    shard: tuple[int, int] | str | None = None,
+    weight: str | None = None,
+    share: Real | None = None,
+    tilt: Real | None = None,
+    timeout: float | None = None,
+    progress: bool | None = None,
+    **unknown: Unknown,
 ) -> Ratio:
     """Hunts the profile with the worst expected cost over the optimum, which gives a lower bound.
 
-    Without a budget it runs for 10 s. The other keywords are the flags of `misreport ratio`, such
-    as `sites`, `seed`, `units`, `threads` and `folder`.
+    Without a budget it runs for 10 s. The other keywords are the flags of `misreport ratio`.
     """
-    keywords.update(k=k, time=time, agents=agents, objective=objective)
+    keywords = keywords_of(locals())
     return call("ratio", mechanism, keywords, lambda answer: Ratio(answer, mechanism))
 
 
 def prove(
-    mechanism: Mechanism, k: int, agents: int | None = None, *, time: float | str | None = None, **keywords: Any
+    mechanism: Mechanism,
+    k: int,
+    agents: int | None = None,
+    *,
+    time: Time | None = None,
+    up_to_tilt: Real | None = None,
+    threads: int | None = None,
+    weight: str | None = None,
+    share: Real | None = None,
+    tilt: Real | None = None,
+    timeout: float | None = None,
+    progress: bool | None = None,
+    **unknown: Unknown,
 ) -> Proof:
-    """Proves a mechanism truthful on all real profiles of so many `agents`, or finds a lie, or says why not.
+    """Proves a mechanism truthful on all real profiles with this many `agents`, or finds a lie, or says why not.
 
     Only rav, glob and tilted can be proved without `agents`, for every number of them.
 
     >>> prove("equal-cost", k=2, agents=3).proved
     True
     """
-    keywords.update(k=k, agents=agents, time=time)
+    keywords = keywords_of(locals())
     return call("prove", mechanism, keywords, lambda answer: Proof(answer, mechanism))
 
 
@@ -113,12 +193,29 @@ def _line_of(finding: Finding) -> str:
     return finding.to_json()
 
 
-def shrink(finding: Finding, *, rule: Callable[..., Any] | None = None, **keywords: Any) -> Finding:
+def shrink(
+    finding: Finding,
+    *,
+    rule: Callable[..., Any] | None = None,
+    goal: str | None = None,
+    time: Time | None = None,
+    rounds: int | None = None,
+    max_agents: Real | None = None,
+    max_sites: int | None = None,
+    sites: Agents | None = None,
+    minimise: str | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    timeout: float | None = None,
+    progress: bool | None = None,
+    **unknown: Unknown,
+) -> Finding:
     """Gives a finding with fewer agents, then sites, then digits; or with `goal="gain"`, a larger gain.
 
     A finding knows its own Python rule, unless that could not be pickled with it. The other keywords
-    are the flags of `misreport shrink`, such as `time`, `rounds`, `seed` and `max_sites`.
+    are the flags of `misreport shrink`.
     """
+    keywords = keywords_of(locals())
     line, rule = _line_of(finding), rule or rule_of(finding)
     return call("shrink", rule, keywords, lambda record: finding_of(record, rule), finding=line)
 
@@ -129,7 +226,7 @@ def verify(finding: Finding, *, rule: Callable[..., Any] | None = None) -> bool:
     return call("verify", rule or rule_of(finding), {}, lambda objection: objection is None, finding=line)
 
 
-def load(path: str | os.PathLike[str], *, rule: Callable[..., Any] | None = None) -> list[Finding]:
+def load(path: Path, *, rule: Callable[..., Any] | None = None) -> list[Finding]:
     """Reads the findings in a file or a campaign folder, and verifies each.
 
     Those of a Python mechanism need its function as `rule`: no file ever makes code run.

@@ -3,6 +3,7 @@
 import dataclasses
 import doctest
 import functools
+import inspect
 import json
 import math
 import pickle
@@ -279,3 +280,33 @@ def test_the_examples_in_docstrings(module):
 def test_the_goal_gain_serves_a_function():
     best = misreport.search(rules.optimal, 2, goal="gain", agents=3, units=3, seed=1).findings[0]
     assert best.truthful_cost > 1.4 * best.misreport_cost
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [
+        (misreport.respond, ("rav", 3, [0], 1)),
+        (misreport.lottery, ("rav", 3, [0])),
+        (misreport.audit, ("rav", 3, [0])),
+        (misreport.search, ("rav", 3)),
+        (misreport.ratio, ("rav", 3)),
+        (misreport.prove, ("rav", 3)),
+        (misreport.check, ("rav", 3)),
+        (misreport.shrink, (misreport.respond(rules.mean, 1, [0], 1).finding,)),
+    ],
+)
+def test_a_function_names_every_keyword_that_the_engine_takes(function, arguments):
+    with pytest.raises(misreport.InputError, match="unknown keyword") as refusal:
+        function(*arguments, **{"z" * 30: 1})
+    taken = set(str(refusal.value).split("the choices are ")[1].split(", "))
+    named = {name.rstrip("_") for name in inspect.signature(function).parameters}
+    assert taken == named - {"others", "profile", "finding", "rule", "timeout", "progress", "unknown"}
+
+
+def test_a_fault_on_a_profile_that_shrinking_made_up_is_a_warning():
+    def rule(x, k):
+        return [(x[0] + x[1] + x[2]) / 3]
+
+    finding = misreport.respond(rule, 1, [0, 0], 3).finding
+    with pytest.warns(misreport.MisreportWarning, match="fails on some of the profiles.*IndexError"):
+        assert misreport.shrink(finding, rounds=1).agents == 3
