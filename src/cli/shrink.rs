@@ -6,9 +6,9 @@ use super::progress::watched;
 use super::signals;
 use crate::api;
 use crate::api::settings::{self, Options};
+use crate::decide::paying;
 use crate::edit::gain::Gain;
 use crate::edit::order::Goal;
-use crate::edit::paying_range::paying_range;
 use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record};
 use crate::report::finding;
@@ -35,9 +35,8 @@ impl Shrink {
         let mut alarms = Vec::new();
         let mut show = |best: Finding| {
             alarms.extend(best.alarm());
-            let range =
-                (!out.json && !signals::received()).then(|| paying_range(best.instance())).transpose()?;
-            let range = range.map(|range| finding::range_sentence(best.instance(), &range));
+            let range = (!out.json && !signals::received()).then(|| paying(best.instance())).transpose()?;
+            let range = range.as_ref().map(finding::range_sentence);
             out.show(
                 || best.to_json(),
                 || {

@@ -4,12 +4,14 @@ mod audit;
 mod gain;
 mod gain_search;
 mod gain_walk;
+mod paying;
 mod respond;
 mod search;
 mod shrink;
 
 pub use audit::{Audited, audit};
 pub use gain::alarm as gain_alarm;
+pub use paying::{Paying, paying};
 pub use respond::{Answer, Response, answer, respond, respond_in_full};
 pub use search::{UnitFindings, check_job, run_unit};
 pub use shrink::{raise_gain, shrink};

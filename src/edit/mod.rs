@@ -5,6 +5,5 @@ pub mod gain;
 pub mod lift;
 pub mod nudge;
 pub mod order;
-pub mod paying_range;
 pub mod resize;
 pub mod smaller;

@@ -4,8 +4,8 @@ use super::request::Request;
 use crate::api::settings::{self, keys};
 use crate::api::{self, Campaign, Draw, Proof, load_findings, rank};
 use crate::control::Control;
+use crate::decide::paying;
 use crate::decide::respond_in_full;
-use crate::edit::paying_range::paying_range;
 use crate::edit::{gain::Gain, order::Goal};
 use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::Hosted;
@@ -159,6 +159,6 @@ fn load(request: &Request, _: Control) -> Result<Value> {
 
 fn plots(request: &Request, _: Control) -> Result<Value> {
     let finding = request.record()?.finding()?;
-    let range = paying_range(finding.instance())?;
+    let range = paying(finding.instance())?;
     Ok(json!([plots::profile(finding.instance())?, plots::gain(&finding, &range)?]))
 }

@@ -1,7 +1,7 @@
 //! A finding, explained: who lies, how, and what it brings her.
 
 use super::words::{amount, apart_from, counted, digits_apart, table, with_decimal};
-use crate::edit::paying_range::PayingRange;
+use crate::decide::Paying;
 use crate::instance::{Finding, Instance};
 use crate::model::{Profile, Site};
 use crate::number::Rational;
@@ -46,27 +46,24 @@ pub fn story(finding: &Finding) -> Vec<String> {
     ]
 }
 
-/// The range of paying reports around a lie, from its low end to its high end.
-pub fn range_sentence(instance: &Instance, range: &PayingRange) -> String {
-    let truth = &instance.case.truth;
-    let rightward = instance.report > *truth;
-    let about = |end: &Rational| {
-        let others = [truth, &range.near].into_iter().chain(&range.far);
-        // The ends were probed to about four digits of their distance from the report.
-        let digits = others.map(|other| digits_apart(end, other) + 1).fold(4, usize::max);
-        format!("about {}", approximate(end, digits))
+/// The reports that pay, as a sentence that says if they were only sampled.
+pub fn range_sentence(Paying { ranges, is_sampled }: &Paying) -> String {
+    let ([PayingReports { low, high, .. }], true) = (&ranges[..], is_sampled) else {
+        return paying_sentence(ranges);
     };
-    let near = match (range.near == *truth, rightward) {
-        (true, true) => "just above the truth".to_owned(),
-        (true, false) => "just below the truth".to_owned(),
-        (false, _) => about(&range.near),
+    let about = |end: &Option<Rational>, other: &Option<Rational>, endless: &str| match end {
+        // An end is known to about four digits of its distance from the lie.
+        Some(end) => format!(
+            "about {}",
+            approximate(end, other.as_ref().map_or(4, |other| digits_apart(end, other) + 1).max(4))
+        ),
+        None => format!("far {endless} every site"),
     };
-    let endless = if rightward { "far above every site" } else { "far below every site" };
-    let far = range.far.as_ref().map_or(endless.to_owned(), about);
-    let across = range.near != *truth && (range.near > *truth) != rightward;
-    let exception = if across { ", leaving out the truth" } else { "" };
-    let (low, high) = if rightward { (near, far) } else { (far, near) };
-    format!("Around this lie, the range of reports that pay runs from {low} to {high}{exception}.")
+    format!(
+        "Not all reports could be settled, so these were only sampled: around this lie, those from {} to {} pay.",
+        about(low, high, "below"),
+        about(high, low, "above")
+    )
 }
 
 /// All the reports that pay, as a sentence.
@@ -135,7 +132,6 @@ impl std::fmt::Display for Finding {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::edit::paying_range::paying_range;
     use crate::testing::{number, paper_example};
 
     #[test]
@@ -150,20 +146,5 @@ mod tests {
             shifted("3000001/3"),
             "An agent at 3000004/3 ≈ 1000001.3333 reports 3000004003/3000 ≈ 1000001.3343 instead."
         );
-    }
-
-    #[test]
-    fn a_range_runs_from_low_to_high_whichever_way_she_lies() {
-        let Instance { case, report } = paper_example();
-        for instance in [case.moved(|at| -at).reporting(-&report), case.reporting(report)] {
-            let range = paying_range(&instance).unwrap();
-            let range =
-                PayingRange { near: (&instance.case.truth + &instance.report) / number("2"), ..range };
-            let sentence = range_sentence(&instance, &range);
-            let words = sentence.trim_end_matches('.').split(' ');
-            let ends: Vec<f64> = words.filter_map(|word| word.parse().ok()).collect();
-            assert_eq!(ends.len(), 2, "{sentence}");
-            assert!(ends[0] < ends[1], "{sentence}");
-        }
     }
 }

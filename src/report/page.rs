@@ -4,7 +4,7 @@ use super::verdicts::{Tone, Verdict};
 use super::words::{amount, counted, grouped};
 use super::{finding, latex, plots, summary};
 use crate::campaign::Checkpoint;
-use crate::edit::paying_range::{PayingRange, paying_range};
+use crate::decide::{Paying, paying};
 use crate::failure::Result;
 use crate::instance::{Finding, read_records};
 use crate::model::{Profile, Site, text::Source};
@@ -13,14 +13,14 @@ use crate::number::exact::{approximate, spelled};
 /// A finding with all that is shown of it.
 pub struct Exhibit {
     finding: Finding,
-    range: PayingRange,
+    range: Paying,
     /// (file name, content): the profile, the gain, and the LaTeX table.
     pub files: [(String, String); 3],
 }
 
 impl Exhibit {
     pub fn new(finding: Finding) -> Result<Self> {
-        let (range, id) = (paying_range(finding.instance())?, finding.id());
+        let (range, id) = (paying(finding.instance())?, finding.id());
         let files = [
             (format!("{id}-profile.svg"), plots::profile(finding.instance())?),
             (format!("{id}-gain.svg"), plots::gain(&finding, &range)?),
@@ -150,7 +150,7 @@ fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Ex
          <details><summary>As JSON, id {}</summary><pre>{}</pre></details></section>\n",
         escape(&finding::headline(found)),
         escape(&finding::story(found).join(" ")),
-        escape(&finding::range_sentence(found.instance(), range)),
+        escape(&finding::range_sentence(range)),
         figure(profile, "The profile, on a broken axis."),
         figure(gain, "Her gain against her report. Each point is exact; the dot is this lie."),
         sites(&found.instance().case.others),

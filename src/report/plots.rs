@@ -1,10 +1,11 @@
 //! Figures, as SVG. Only numbers and the program's own words go into them.
 
-use crate::edit::paying_range::PayingRange;
+use crate::decide::Paying;
 use crate::failure::{Failure, Result};
 use crate::instance::{Costs, Finding, Instance};
 use crate::number::exact::{approximate, fraction, log10, to_float};
 use crate::number::{Count, Rational};
+use crate::symbolic::PayingReports;
 use dashu_base::Abs;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -21,6 +22,8 @@ const GREY: RGBColor = RGBColor(85, 92, 100);
 
 /// Reports at which the gain is computed.
 const SAMPLES: i32 = 60;
+/// Another range that pays is plotted too if it lies within this many widths of the lie's own.
+const NEAR_WIDTHS: u8 = 8;
 
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -130,11 +133,26 @@ pub fn profile(Instance { case, report }: &Instance) -> Result<String> {
     })
 }
 
-/// The gain against the report, around the range that pays. Every point is an exact value.
-pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
+/// The reports to plot: the range that holds the lie, with any others that are near enough to show beside it.
+fn window(Instance { case, report }: &Instance, paying: &Paying) -> (Rational, Rational) {
+    let reach = (report - &case.truth).abs() * Count::from(3u8);
+    let ends = |range: &PayingReports| {
+        let low =
+            range.low.clone().unwrap_or_else(|| range.high.as_ref().unwrap_or(report).min(report) - &reach);
+        (low, range.high.clone().unwrap_or_else(|| range.low.as_ref().unwrap_or(report).max(report) + &reach))
+    };
+    let own = paying.ranges.iter().find(|range| range.contains(report));
+    let (low, high) = own.map_or_else(|| (report.clone(), report.clone()), ends);
+    let margin = (&high - &low) * Count::from(NEAR_WIDTHS);
+    let (from, to) = (&low - &margin, &high + margin);
+    let near = paying.ranges.iter().map(ends).filter(|range| range.0 >= from && range.1 <= to);
+    near.fold((low, high), |all, range| (all.0.min(range.0), all.1.max(range.1)))
+}
+
+/// The gain against the report, around the ranges that pay. Every point is an exact value.
+pub fn gain(finding: &Finding, paying: &Paying) -> Result<String> {
     let (Instance { case, report }, truthful) = (finding.instance(), &finding.costs().truthful);
-    let far = range.far.clone().unwrap_or_else(|| report + (report - &range.near) * Count::from(3u8));
-    let (low, high) = ((&range.near).min(&far), (&range.near).max(&far));
+    let (low, high) = &window(finding.instance(), paying);
     let width = if low == high { (report - &case.truth).abs() } else { high - low };
     // A window that is narrow for its distance from the truth is labelled from the report.
     let (origin, name) = if &width * Count::from(100u8) < (report - &case.truth).abs() {
@@ -146,6 +164,10 @@ pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
         (-SAMPLES / 6..=SAMPLES * 5 / 6).map(|step| low + &width * fraction(3 * step, 2 * SAMPLES)).collect();
     reports.push(report.clone());
     reports.extend((low..=high).contains(&&case.truth).then(|| case.truth.clone()));
+    // A gap between two ranges may be narrower than a step.
+    let middle =
+        |pair: &[PayingReports]| Some((pair[0].high.as_ref()? + pair[1].low.as_ref()?) * fraction(1, 2));
+    reports.extend(paying.ranges.windows(2).filter_map(middle).filter(|at| (low..=high).contains(&at)));
     reports.sort();
     let gains = reports
         .par_iter()
@@ -170,13 +192,15 @@ pub fn gain(finding: &Finding, range: &PayingRange) -> Result<String> {
     figure(from..to, -1.2 * peak..1.5 * peak, |chart| {
         let captions = (format!("report − {name}{}", times(x_unit)), format!("gain / cost{}", times(y_unit)));
         axes(chart, (&captions.0, &captions.1), 6, [&plain, &plain])?;
-        let open = |end: &Rational, edge: f64| if range.far.is_none() && *end == far { edge } else { x(end) };
-        let (start, end) = (open(low, from), open(high, to));
-        chart.draw_series([Rectangle::new(
-            [(start, -1.2 * peak), (end, 1.5 * peak)],
-            PAYS.mix(0.12).filled(),
-        )])?;
-        label(chart, "the lie pays", ((start + end) / 2.0, 1.35 * peak), 0, HPos::Center, PAYS)?;
+        let place =
+            |end: &Option<Rational>, edge: f64| end.as_ref().map_or(edge, |end| x(end).clamp(from, to));
+        for range in &paying.ranges {
+            let corners = [(place(&range.low, from), -1.2 * peak), (place(&range.high, to), 1.5 * peak)];
+            let is_in_view = corners[0].0 < to && corners[1].0 > from;
+            chart.draw_series(is_in_view.then(|| Rectangle::new(corners, PAYS.mix(0.12).filled())))?;
+        }
+        let caption = if paying.is_sampled { "the lie pays (sampled)" } else { "the lie pays" };
+        label(chart, caption, ((x(low) + x(high)) / 2.0, 1.35 * peak), 0, HPos::Center, PAYS)?;
         chart.draw_series(LineSeries::new([(from, 0.0), (to, 0.0)], GREY))?;
         // Losses are cut off where they leave the figure.
         let floor = -1.2 * peak;

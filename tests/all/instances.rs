@@ -130,7 +130,7 @@ fn shrink_serves_any_mechanism_and_explains_itself() {
         float(&small["agents"]) <= 5.0 && small["sites"] == 2 && small["others"].to_string().len() < 50,
         "{small}"
     );
-    dir.pipe("shrink -", cubed().to_string()).ends(0).says("An agent at").says("range of reports that pay");
+    dir.pipe("shrink -", cubed().to_string()).ends(0).says("An agent at").says("All the reports that pay");
     let mut honest = cubed();
     honest["report"] = 0.into();
     dir.pipe("shrink -", honest.to_string()).ends(2).says("no profitable deviation");

@@ -65,8 +65,9 @@ fn a_truthful_cost_of_zero_does_not_clear_an_agent() {
         let dir = Scratch::new();
         save_findings(dir.path("found.jsonl"), &[*finding]).unwrap();
         let mut report = Report::new(vec![dir.path("found.jsonl")], dir.path("page.html"));
-        report.own = vec![mechanism];
+        report.own = vec![mechanism.clone()];
         assert_eq!(report.run(Control::default()).unwrap(), (0, 1));
+        assert_eq!(dir.read("page.html").contains("only sampled"), mechanism.name() == "sampled-obnoxious");
     }
 }
 

@@ -161,3 +161,17 @@ fn a_browser_shows_the_page_without_sideways_scrolling() {
         .says("measured 360 true 6 true;")
         .says("measured 1280 true 6 true;");
 }
+
+#[test]
+fn the_page_shows_each_range_that_pays_as_respond_does() {
+    let dir = Scratch::new();
+    let answer = dir.json("respond @/tests/data/faults/notch.json");
+    assert_eq!(answer["paying"].as_array().unwrap().len(), 2);
+    dir.write("notch.jsonl", answer["finding"].to_string());
+    dir.run("report notch.jsonl --out page.html --figures figures").ends(0);
+    let told = dir.run("respond notch.jsonl").ends(0).out;
+    let sentence = told.lines().find(|line| line.contains("All the reports that pay")).unwrap();
+    assert!(dir.read("page.html").contains(sentence.trim()));
+    let plot = dir.read(&format!("figures/{}-gain.svg", answer["finding"]["id"].as_str().unwrap()));
+    assert_eq!(plot.matches("opacity=\"0.12\"").count(), 2);
+}

@@ -1,9 +1,15 @@
-//! How far around a finding's report the lie still pays.
+//! Which reports pay for the liar of a finding.
 
+use crate::backend::{self, Ask};
 use crate::failure::Result;
 use crate::instance::{Case, Instance};
+use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
+use crate::symbolic::PayingReports;
 use dashu_base::Abs;
+
+/// A page may show many findings, so each gets this share of the cap that `respond` has.
+const CAP_SHARE: f64 = 0.1;
 
 /// Halvings spent on each end, after its distance from the report is known to a factor of 16.
 const HALVINGS: usize = 14;
@@ -11,18 +17,31 @@ const HALVINGS: usize = 14;
 /// A report this many halvings nearer or farther than the numbers at hand stands for the limit.
 const EXTREME: usize = 40;
 
-/// The ends are probed exactly. Reports between them are only sampled, and others may pay too.
+/// The reports that pay, in ascending order.
 #[derive(Clone, Debug)]
-pub struct PayingRange {
-    /// The end on the truth's side of the report. It is the truth itself if the range stops there,
-    /// and beyond the truth if small lies pay in both directions.
-    pub near: Rational,
-    /// The other end, or `None` if reports far beyond every site pay.
-    pub far: Option<Rational>,
+pub struct Paying {
+    pub ranges: Vec<PayingReports>,
+    /// If set, not all reports could be settled, and there is only the range around the lie. Its ends
+    /// are exact to a few digits, the reports between them are sampled, and others may pay too.
+    pub is_sampled: bool,
 }
 
-/// The instance must be profitable.
-pub fn paying_range(Instance { case, report }: &Instance) -> Result<PayingRange> {
+/// Settles all the liar's reports, or else samples those around her lie. The lie must pay.
+pub fn paying(instance: &Instance) -> Result<Paying> {
+    let Instance { case, report } = instance;
+    let ask = Ask { list: true, cap: CAP_SHARE * Ask::CAP, ..Ask::rough(SimdLevel::best()) };
+    let settled = case.mechanism.tried(backend::of(&case.mechanism).settle(case, ask))?;
+    // Irrational ends are rounded inward, which could leave out the lie itself.
+    match settled
+        .and_then(|settled| settled.paying)
+        .filter(|all| all.iter().any(|range| range.contains(report)))
+    {
+        Some(ranges) => Ok(Paying { ranges, is_sampled: false }),
+        None => Ok(Paying { ranges: vec![sampled_range(instance)?], is_sampled: true }),
+    }
+}
+
+fn sampled_range(Instance { case, report }: &Instance) -> Result<PayingReports> {
     let (truth, lie) = (&case.truth, report - &case.truth);
     let slight = &lie / (Count::ONE << EXTREME);
     let near = if !case.pays(&(truth + &slight))? || !case.pays(&(truth + &lie / Count::from(2u8)))? {
@@ -32,7 +51,9 @@ pub fn paying_range(Instance { case, report }: &Instance) -> Result<PayingRange>
     } else {
         truth.clone()
     };
-    Ok(PayingRange { near, far: far_end(case, report)? })
+    let (near, far) = (Some(near), far_end(case, report)?);
+    let (low, high) = if report > truth { (near, far) } else { (far, near) };
+    Ok(PayingReports { low, high, low_included: false, high_included: false, exact: false })
 }
 
 /// The last paying report on the way outward from one that pays.
@@ -73,10 +94,13 @@ mod tests {
     #[test]
     fn reports_pay_just_inside_each_end_and_not_just_outside() {
         let records = records(include_str!("../../results/records.jsonl"));
+        let Instance { case, report } = paper_example();
+        let mirrored = case.moved(|at| -at).reporting(-report);
         let small = records.iter().filter(|record| record.case.mechanism.k() == 8);
-        for instance in small.map(|record| record.instance().unwrap()).chain([paper_example()]) {
-            let (range, Instance { case, report }) = (paying_range(&instance).unwrap(), &instance);
-            for end in [range.near, range.far.unwrap()] {
+        for instance in small.map(|record| record.instance().unwrap()).chain([paper_example(), mirrored]) {
+            let (range, Instance { case, report }) = (sampled_range(&instance).unwrap(), &instance);
+            assert!(range.contains(report));
+            for end in [range.low.unwrap(), range.high.unwrap()] {
                 let pays = |share: &str| case.pays(&(report + (&end - report) * number(share))).unwrap();
                 assert!(pays("0.99") && !pays("1.01"));
             }
