@@ -70,5 +70,5 @@ pub fn checkpoint(bytes: &[u8]) {
         assert!(state.done.below(unit) <= Shard::WHOLE.below(unit));
         assert!(state.done.below(unit) <= state.shard.below(unit));
     }
-    state.tally.add(&state.tally.clone());
+    state.record.absorb(&state.record.clone());
 }

@@ -9,9 +9,8 @@ use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
-use crate::number::{Count, exact::approximate};
+use crate::number::Count;
 use crate::ratio::{Witness, alarm};
-use crate::report::words::{amount, counted, grouped};
 use crate::report::{shortfall, summary};
 use crate::tiers::Tally;
 use rayon::prelude::*;
@@ -53,7 +52,7 @@ impl Campaign {
         }
         let (state, lines) = campaign::run(plan, |state| {
             reporter.update(|elapsed| {
-                (share_done(plan, &start, state, elapsed), standing(mechanism, &start, state, elapsed))
+                (share_done(plan, &start, state, elapsed), summary::standing(&start, state, elapsed))
             });
             !control.is_cancelled()
         })?;
@@ -69,7 +68,7 @@ impl Campaign {
             let findings = campaign::pool(threads)?.install(|| stored.findings());
             let verified = findings
                 .map_err(Failure::from)
-                .and_then(|_| stored.state.ratios.verify(stored.state.objective(), mechanism));
+                .and_then(|_| stored.state.record.verify(|| Ok(mechanism.clone())));
             verified.map_err(|error| match error {
                 Failure::Check(cause) => Failure::input(format!(
                     "{place} holds a result that is not true of the rule as it is now: {cause}. Choose another folder"
@@ -148,7 +147,7 @@ impl Campaign {
 
     /// Gives the counts of how a search's cases ended.
     pub fn tally(&self) -> Tally {
-        self.state.tally
+        self.state.record.tally()
     }
 
     /// The lines of its findings, none of them verified.
@@ -173,7 +172,7 @@ impl Campaign {
 
     /// Gives the worst profile of a ratio hunt.
     pub fn worst(&self) -> Option<&Witness> {
-        self.state.ratios.overall()
+        self.state.record.ratios()?.overall()
     }
 
     /// Says why the result is an alarm, if a ratio or a gain is above a proved bound.
@@ -228,22 +227,4 @@ fn share_done(plan: &Plan, start: &Checkpoint, state: &Checkpoint, elapsed: Dura
         (state.done.count() - start.done.count()) as f64 / to_do.max(1) as f64
     });
     by_time.into_iter().chain(by_units).reduce(f64::max)
-}
-
-/// Where a run stands, in a few words.
-fn standing(mechanism: &Mechanism, start: &Checkpoint, state: &Checkpoint, elapsed: Duration) -> String {
-    if state.is_ratio_hunt() {
-        let worst = state.ratios.overall().map_or("1".to_owned(), |witness| approximate(&witness.ratio, 6));
-        return format!("{mechanism}: worst ratio so far {worst}");
-    }
-    if let Some(best) = state.best_at_gain() {
-        return format!("{}, best gain {}", counted(state.findings, "finding"), best.gain);
-    }
-    let rate = (state.tally.cases - start.tally.cases) as f64 / elapsed.as_secs_f64();
-    let best = match (state.fewest_agents.as_deref().map(str::parse), state.peak_rho) {
-        (Some(Ok(agents)), _) => format!(", best {} agents", amount(&agents)),
-        (_, Some(rho)) => format!(", best ρ {rho:.4}"),
-        _ => String::new(),
-    };
-    format!("{} cases/s, {}{best}", grouped(rate as u64), counted(state.findings, "finding"))
 }

@@ -1,7 +1,7 @@
 //! What a check has shown, and what it has not.
 
 use super::{Campaign, Proof};
-use crate::campaign::Expect;
+use crate::campaign::{Expect, present};
 use crate::edit::gain::rounded_down;
 use crate::instance::Finding;
 use crate::mechanism::hosted::remarks::Remarks;
@@ -106,8 +106,7 @@ impl Checked {
             "search": self.search.as_ref().map(Campaign::summary),
             "hunt": self.hunt.as_ref().map(Campaign::summary),
         });
-        let own = own.as_object().cloned().into_iter().flatten().filter(|(_, value)| !value.is_null());
-        self.mechanism.to_json().into_iter().chain(own).chain(self.remarks.to_json()).collect()
+        self.mechanism.to_json().into_iter().chain(present(own)).chain(self.remarks.to_json()).collect()
     }
 
     /// `2, 3 and 4 agents`, if any number is proved.
@@ -159,7 +158,7 @@ impl Checked {
         let (hunt, worst) =
             self.hunt.as_ref().and_then(|hunt| hunt.worst().map(|worst| (&hunt.state, worst)))?;
         let claim = if hunt.remarks.rounded { "that was found is, in floats, about" } else { "is at least" };
-        let grows = hunt.ratios.grows() == Some(true);
+        let grows = hunt.record.ratios()?.grows() == Some(true);
         Some(format!(
             "The worst ratio to the optimum {claim} {}, with agents at {}.{}",
             approximate(&rounded_down(&worst.ratio, 5), 5),

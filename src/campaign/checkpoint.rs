@@ -3,28 +3,19 @@
 use super::expect::Expect;
 use super::findings::FindingLine;
 use super::finished::{FinishedUnits, Shard};
+use super::record::{Record, present};
 use crate::edit::gain::Gain;
 use crate::edit::order::Goal;
 use crate::failure::{Failure, Result};
-use crate::mechanism::Objective;
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::mechanism::hosted::remarks::Remarks;
-use crate::ratio::Records;
 use crate::strategy::Job;
-use crate::tiers::Tally;
-use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The version of the campaign folder's format, in the checkpoint's and summary's `format` field.
 pub const FORMAT: u64 = 1;
-
-/// How many closest calls a campaign keeps.
-pub const CLOSEST: usize = 5;
-
-/// How many oversized cases a campaign keeps. Each can fill megabytes.
-pub const MAX_OVERSIZED: usize = 20;
 
 /// No count is higher, so that sums of a few cannot overflow. A billion cases a second take 36 years.
 const MAX_COUNT: u64 = 1 << 60;
@@ -55,15 +46,6 @@ pub enum Stop {
     Disagreement,
     /// It is the result of a merge.
     Merge,
-}
-
-/// A closest call: a cleared case in which a very small lie came near to paying.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Call {
-    pub closeness: NotNan<f64>,
-    pub unit: u64,
-    /// An instance with its exact costs.
-    pub instance: Map<String, Value>,
 }
 
 /// The kept finding whose lie gains most.
@@ -102,11 +84,6 @@ pub struct Round {
     pub began: f64,
 }
 
-/// Orders closest calls, best first, with ties broken so that the order of arrival does not matter.
-pub fn rank(closeness: NotNan<f64>, unit: u64) -> impl Ord {
-    (-closeness, unit)
-}
-
 /// The content of `checkpoint.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -118,7 +95,9 @@ pub struct Checkpoint {
     /// The same units, by the revision of the generator that ran them.
     #[serde(default)]
     pub revisions: BTreeMap<u32, FinishedUnits>,
-    pub tally: Tally,
+    /// What the finished units have shown, in the terms of their kind of work.
+    #[serde(flatten, skip_deserializing)]
+    pub record: Record,
     /// Lines of `findings.jsonl` when this was saved. The file may be ahead, but never behind.
     pub findings: u64,
     /// The ids of those that were written out of turn, because the run stopped.
@@ -127,14 +106,6 @@ pub struct Checkpoint {
     pub fewest_agents: Option<String>,
     #[serde(default)]
     pub largest_gain: Option<LargestGain>,
-    /// The units that have a case in the folder `oversized`.
-    #[serde(default)]
-    pub oversized: BTreeSet<u64>,
-    pub closest: Vec<Call>,
-    pub peak_rho: Option<f64>,
-    /// What a hunt for the worst ratio has found.
-    #[serde(default)]
-    pub ratios: Records,
     /// Wall time over all runs, and over all shards once merged.
     pub seconds: f64,
     /// The latest round of runs that share one budget of time.
@@ -168,28 +139,21 @@ pub struct Checkpoint {
     /// What a hosted rule holds and does. Only a rule with the same can resume the folder.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fingerprint: Option<Fingerprint>,
-    /// The sampled cases that a release without fingerprints had counted as cleared.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub formerly_cleared: Option<u64>,
 }
 
 impl Checkpoint {
     pub fn new(settings: Map<String, Value>, shard: Shard) -> Self {
         Self {
             format: FORMAT,
+            record: Record::new(&settings),
             settings,
             shard,
             done: FinishedUnits::new(shard),
             revisions: BTreeMap::new(),
-            tally: Tally::default(),
             findings: 0,
             provisional: BTreeSet::new(),
             fewest_agents: None,
             largest_gain: None,
-            oversized: BTreeSet::new(),
-            closest: Vec::new(),
-            peak_rho: None,
-            ratios: Records::default(),
             seconds: 0.0,
             round: None,
             stopped_by: Stop::Running,
@@ -205,7 +169,6 @@ impl Checkpoint {
             expect: None,
             remarks: Remarks::default(),
             fingerprint: None,
-            formerly_cleared: None,
         }
     }
 
@@ -218,6 +181,7 @@ impl Checkpoint {
             )));
         }
         let mut state: Self = serde_json::from_slice(text).map_err(damaged)?;
+        state.record = Record::read(&state.settings, text).map_err(damaged)?;
         if let Some(fault) = state.fault() {
             return Err(Failure::input(format!("it is damaged: {fault}")));
         }
@@ -229,11 +193,10 @@ impl Checkpoint {
             state.note_disagreement();
         }
         // The release that stored no fingerprint could also clear a case of a Python rule wrongly.
-        if state.lacks_fingerprint() && state.tally.cleared() > 0 {
-            let cleared = state.tally.cleared();
-            let tally = Tally { cleared_f64: 0, cleared_interval: 0, cleared_exact: 0, ..state.tally };
-            state.tally = Tally { sampled: tally.sampled + cleared, ..tally };
-            state.add_formerly_cleared(Some(cleared));
+        if state.lacks_fingerprint()
+            && let Record::Search(record) = &mut state.record
+        {
+            record.distrust_cleared();
         }
         Ok(state)
     }
@@ -243,10 +206,6 @@ impl Checkpoint {
         self.settings.contains_key("source_hash") && self.fingerprint.is_none()
     }
 
-    pub fn add_formerly_cleared(&mut self, cases: Option<u64>) {
-        self.formerly_cleared = self.formerly_cleared.into_iter().chain(cases).reduce(u64::saturating_add);
-    }
-
     /// How a rule with this fingerprint differs from the campaign's, if it does.
     pub fn difference_of_rules(&self, other: Option<&Fingerprint>) -> Option<String> {
         self.fingerprint.as_ref()?.difference(other?).map(str::to_owned)
@@ -254,7 +213,7 @@ impl Checkpoint {
 
     /// What is wrong with it, if no run could have saved it.
     fn fault(&self) -> Option<&'static str> {
-        let Self { done, shard, tally, seconds, .. } = self;
+        let (Self { done, shard, seconds, .. }, tally) = (self, self.record.tally());
         let endings = [
             tally.cleared_f64,
             tally.cleared_interval,
@@ -287,11 +246,6 @@ impl Checkpoint {
         self.settings.get("seed")?.as_u64()
     }
 
-    /// Whether it is a hunt for the worst ratio, and not a search.
-    pub fn is_ratio_hunt(&self) -> bool {
-        self.settings.get("command").is_some_and(|command| command == "ratio")
-    }
-
     /// What a search seeks.
     pub fn goal(&self) -> Goal {
         self.settings.get("goal").and_then(|name| Goal::parse(name.as_str()?).ok()).unwrap_or_default()
@@ -302,19 +256,8 @@ impl Checkpoint {
         self.largest_gain.as_ref().filter(|_| self.goal() == Goal::Gain)
     }
 
-    /// What a hunt for the worst ratio measures.
-    pub fn objective(&self) -> Objective {
-        self.settings.get("objective").and_then(|name| Objective::deserialize(name).ok()).unwrap_or_default()
-    }
-
     pub fn max_findings(&self) -> u64 {
         self.settings.get("max_findings").and_then(Value::as_u64).unwrap_or(Job::MAX_FINDINGS)
-    }
-
-    pub fn add_calls(&mut self, calls: impl IntoIterator<Item = Call>) {
-        self.closest.extend(calls);
-        self.closest.sort_by_key(|call| rank(call.closeness, call.unit));
-        self.closest.truncate(CLOSEST);
     }
 
     /// The seconds spent in the round of this name.
@@ -344,10 +287,6 @@ impl Checkpoint {
         }
     }
 
-    pub fn add_peak(&mut self, rho: Option<f64>) {
-        self.peak_rho = self.peak_rho.into_iter().chain(rho).filter(|rho| rho.is_finite()).reduce(f64::max);
-    }
-
     /// After a merge: how many units are missing below the budget, or below the last finished one
     /// where there was no budget, and the first few of them.
     pub fn missing_units(&self) -> (u64, Vec<u64>) {
@@ -364,26 +303,21 @@ impl Checkpoint {
         fields.extend(self.name.clone().map(|name| ("name".into(), name.into())));
         fields.extend(self.settings.clone());
         fields.extend((self.shard != Shard::WHOLE).then(|| ("shard".into(), json!(self.shard))));
-        let is_search = !self.is_ratio_hunt();
-        fields.extend(if is_search {
-            json!(self.tally).as_object().cloned().unwrap_or_default()
-        } else {
-            self.ratios.to_json()
-        });
-        fields.extend(self.remarks.to_json());
-        let (missing, listed) = self.missing_units();
-        let unless_empty = |numbers: &[u64]| (!numbers.is_empty()).then(|| numbers.to_vec());
         let best = self.best_at_gain();
-        let rest = json!({
-            "findings": is_search.then_some(self.findings),
+        let findings = json!({
+            "findings": self.findings,
             "fewest_agents": self.fewest_agents,
             "largest_gain_approx": best.filter(|best| !best.gain.is_unbounded()).map(|best| 1.0 + best.gain.excess()),
             "largest_gain_unbounded": best.map(|best| best.gain.is_unbounded()),
             "largest_gain_id": best.map(|best| &best.id),
             "largest_gain_agents": best.map(|best| &best.agents),
-            "oversized": unless_empty(&Vec::from_iter(self.oversized.iter().copied())),
-            "formerly_cleared": self.formerly_cleared,
-            "peak_rho": self.peak_rho,
+        });
+        let [counts, details] = self.record.fields(findings);
+        fields.extend(counts);
+        fields.extend(self.remarks.to_json());
+        let (missing, listed) = self.missing_units();
+        let unless_empty = |numbers: &[u64]| (!numbers.is_empty()).then(|| numbers.to_vec());
+        let rest = json!({
             "units": self.done.count(),
             "revisions": self.units_by_revision(),
             "missing_shards": unless_empty(&self.missing_shards),
@@ -397,10 +331,8 @@ impl Checkpoint {
             "simd": self.simd,
             "threads": self.threads,
             "version": self.version,
-            "closest": is_search.then(|| Vec::from_iter(self.closest.iter().map(|call| &call.instance))),
         });
-        fields.extend(rest.as_object().cloned().into_iter().flatten().filter(|(_, value)| !value.is_null()));
-        fields
+        fields.into_iter().chain(present(rest)).chain(details).collect()
     }
 
     /// How `other`'s settings differ from these, if they do.

@@ -1,10 +1,11 @@
 //! Joins the shards of one job into the campaign that a single run would have made.
 
 use super::atomic::replace;
-use super::checkpoint::{Checkpoint, MAX_OVERSIZED, Stop};
+use super::checkpoint::{Checkpoint, Stop};
 use super::findings::{FindingLine, scan};
 use super::finished::Shard;
 use super::folder::{FINDINGS, Folder, oversized_path};
+use super::record::{MAX_OVERSIZED, Record};
 use super::retention::RetentionPolicy;
 use crate::failure::{Failure, Result};
 use crate::instance::read_records;
@@ -35,10 +36,10 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
     };
     check_out(&merged)?;
 
-    for (path, state) in states.iter().filter(|(_, state)| state.is_ratio_hunt()) {
-        let mechanism = Mechanism::from_json(&state.settings, own);
-        mechanism
-            .and_then(|mechanism| state.ratios.verify(state.objective(), &mechanism))
+    for (path, state) in &states {
+        state
+            .record
+            .verify(|| Mechanism::from_json(&state.settings, own))
             .map_err(|error| error.at(path.display()))?;
     }
     let mut lines = Vec::new();
@@ -73,19 +74,29 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
         folder.save(&Checkpoint { stopped_by: Stop::Merge, shard: Shard::WHOLE, ..empty })?;
     }
     replace(&out.join(FINDINGS), text.as_bytes())?;
-    let oversized: BTreeMap<_, _> = states
-        .iter()
-        .flat_map(|(shard, state)| state.oversized.iter().map(move |&unit| (unit, shard)))
-        .collect();
-    for (unit, shard) in oversized.into_iter().take(MAX_OVERSIZED) {
-        // A shard that is running, or was killed, may have replaced it by an earlier unit's.
-        if let Ok(case) = std::fs::read(oversized_path(shard, unit)) {
-            replace(&oversized_path(out, unit), &case)?;
-            merged.oversized.insert(unit);
-        }
+    if let Record::Search(record) = &mut merged.record {
+        record.oversized = copy_oversized(&states, out)?;
     }
     folder.save(&merged)?;
     Ok(merged)
+}
+
+/// Copies the oversized cases of the earliest units into `out`, and gives those units.
+fn copy_oversized(states: &[(&PathBuf, Checkpoint)], out: &Path) -> Result<BTreeSet<u64>> {
+    let (mut shards, mut copied) = (BTreeMap::new(), BTreeSet::new());
+    for (shard, state) in states {
+        if let Record::Search(record) = &state.record {
+            shards.extend(record.oversized.iter().map(|&unit| (unit, shard)));
+        }
+    }
+    for (unit, shard) in shards.into_iter().take(MAX_OVERSIZED) {
+        // A shard that is running, or was killed, may have replaced it by an earlier unit's.
+        if let Ok(case) = std::fs::read(oversized_path(shard, unit)) {
+            replace(&oversized_path(out, unit), &case)?;
+            copied.insert(unit);
+        }
+    }
+    Ok(copied)
 }
 
 fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
@@ -125,12 +136,8 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
     for state in shards.values() {
         merged.done.absorb(&state.done);
         state.revisions.iter().for_each(|(&revision, done)| merged.done_by(revision).absorb(done));
-        merged.tally.add(&state.tally);
-        merged.add_calls(state.closest.iter().cloned());
-        merged.ratios.absorb(&state.ratios);
-        merged.add_peak(state.peak_rho);
+        merged.record.absorb(&state.record);
         merged.remarks.absorb(state.remarks.clone());
-        merged.add_formerly_cleared(state.formerly_cleared);
         merged.fingerprint = merged.fingerprint.take().or_else(|| state.fingerprint.clone());
         merged.seconds += state.seconds;
         merged.threads += state.threads;

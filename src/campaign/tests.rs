@@ -78,8 +78,8 @@ fn findings_that_wait_for_a_slow_unit_are_saved_at_a_stop_and_judged_later() {
     };
     let stopped =
         run(&plan(&folder, 3, slow_but_for_unit_one), |_| !last_began.load(Ordering::SeqCst)).unwrap().0;
-    assert_eq!((stopped.tally.violations, stopped.findings, units_kept()), (1, 1, vec![1]));
+    assert_eq!((stopped.record.tally().violations, stopped.findings, units_kept()), (1, 1, vec![1]));
 
     let resumed = run(&plan(&folder, 3, move |unit, _| Ok(outcome(unit))), |_| true).unwrap().0;
-    assert_eq!((resumed.tally.violations, resumed.findings, units_kept()), (3, 1, vec![0]));
+    assert_eq!((resumed.record.tally().violations, resumed.findings, units_kept()), (3, 1, vec![0]));
 }

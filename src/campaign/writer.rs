@@ -1,7 +1,8 @@
 //! The one writer: it puts a unit's findings on disk, and only then counts the unit as done.
 
-use super::checkpoint::{CLOSEST, Call, Checkpoint, LargestGain, MAX_OVERSIZED, rank};
+use super::checkpoint::{Checkpoint, LargestGain};
 use super::findings::FindingLine;
+use super::record::{CLOSEST, Call, MAX_OVERSIZED, Record, SearchRecord, rank};
 use super::retention::RetentionPolicy;
 use super::store::Store;
 use super::work::UnitResult;
@@ -157,58 +158,71 @@ impl Writer {
         self.store.remove(unwanted)
     }
 
-    /// Keeps the oversized cases of the earliest units, so that their order of arrival does not matter.
-    fn keep_oversized(&mut self, unit: u64, case: &Case) -> Result<()> {
-        if self.state.oversized.range(..unit).count() < MAX_OVERSIZED
-            && self.store.save_oversized(case, self.state.seed(), unit)?
-        {
-            self.state.oversized.insert(unit);
-        }
-        if self.state.oversized.len() > MAX_OVERSIZED {
-            self.state.oversized.pop_last().into_iter().for_each(|last| self.store.remove_oversized(last));
-        }
-        Ok(())
-    }
-
     fn count_unit(&mut self, unit: u64, outcome: UnitResult) -> Result<()> {
-        match outcome {
-            UnitResult::Search(found) => self.count_cases(unit, *found)?,
-            UnitResult::Ratio(mut walk) => {
+        let seed = self.state.seed();
+        match (outcome, &mut self.state.record) {
+            (UnitResult::Search(found), Record::Search(record)) => {
+                let UnitFindings { tally, oversized, closest, peak_rho, remarks, .. } = *found;
+                oversized
+                    .iter()
+                    .try_for_each(|case| keep_oversized(&mut self.store, record, case, seed, unit))?;
+                record.absorb(&SearchRecord { tally, peak_rho, ..SearchRecord::default() });
+                self.state.remarks.absorb(remarks);
+                self.calls.extend(closest.map(|closest| (closest, unit)));
+                self.calls.sort_by_key(|(closest, unit)| rank(closest.closeness, *unit));
+                self.calls.truncate(CLOSEST);
+                tracing::debug!(unit, cases = tally.cases, violations = tally.violations, "unit done");
+            }
+            (UnitResult::Ratio(mut walk), Record::Ratio(_, records)) => {
                 self.state.remarks.absorb(std::mem::take(&mut walk.remarks));
                 let is_whole = walk.is_whole;
-                self.state.ratios.add(*walk, unit);
+                records.add(*walk, unit);
                 if !is_whole {
                     return Ok(());
                 }
             }
+            _ => unreachable!("a folder is resumed only by work with the same settings"),
         }
         self.state.done.insert(unit);
         self.state.done_by(self.revision).insert(unit);
         Ok(())
     }
 
-    fn count_cases(&mut self, unit: u64, found: UnitFindings) -> Result<()> {
-        found.oversized.iter().try_for_each(|case| self.keep_oversized(unit, case))?;
-        self.state.tally.add(&found.tally);
-        self.state.add_peak(found.peak_rho);
-        self.state.remarks.absorb(found.remarks);
-        self.calls.extend(found.closest.map(|closest| (closest, unit)));
-        self.calls.sort_by_key(|(closest, unit)| rank(closest.closeness, *unit));
-        self.calls.truncate(CLOSEST);
-        tracing::debug!(unit, cases = found.tally.cases, violations = found.tally.violations, "unit done");
-        Ok(())
-    }
-
     pub fn save(&mut self) -> Result<()> {
-        for (closest, unit) in std::mem::take(&mut self.calls) {
-            let last = self.state.closest.get(CLOSEST - 1);
-            if last.is_none_or(|last| rank(closest.closeness, unit) < rank(last.closeness, last.unit)) {
-                // A profile past the limit for exact costs is left out.
-                let call =
-                    closest.to_json().map(|instance| Call { closeness: closest.closeness, unit, instance });
-                self.state.add_calls(within_limits(call)?);
-            }
+        if let Record::Search(record) = &mut self.state.record {
+            self.calls.drain(..).try_for_each(|(closest, unit)| keep_call(record, &closest, unit))?;
         }
         self.store.save(&self.state)
     }
+}
+
+/// Computes a closest call's exact costs if it earns a place. One that is past the limit for those is left out.
+fn keep_call(record: &mut SearchRecord, closest: &Closest, unit: u64) -> Result<()> {
+    let (closeness, last) = (closest.closeness, record.closest.get(CLOSEST - 1));
+    if last.is_none_or(|last| rank(closeness, unit) < rank(last.closeness, last.unit))
+        && let Some(instance) = within_limits(closest.to_json())?
+    {
+        record.absorb(&SearchRecord {
+            closest: vec![Call { closeness, unit, instance }],
+            ..SearchRecord::default()
+        });
+    }
+    Ok(())
+}
+
+/// Keeps the oversized cases of the earliest units, so that their order of arrival does not matter.
+fn keep_oversized(
+    store: &mut Store,
+    record: &mut SearchRecord,
+    case: &Case,
+    seed: Option<u64>,
+    unit: u64,
+) -> Result<()> {
+    if record.oversized.range(..unit).count() < MAX_OVERSIZED && store.save_oversized(case, seed, unit)? {
+        record.oversized.insert(unit);
+    }
+    if record.oversized.len() > MAX_OVERSIZED {
+        record.oversized.pop_last().into_iter().for_each(|last| store.remove_oversized(last));
+    }
+    Ok(())
 }

@@ -12,7 +12,7 @@ use crate::edit::order::Goal;
 use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record};
 use crate::report::finding;
-use crate::report::summary::gain_phrase;
+use crate::report::search::gain_phrase;
 
 /// Shrink a finding to the fewest agents, then sites, then digits, or raise its gain
 #[derive(clap::Args)]

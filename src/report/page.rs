@@ -2,8 +2,8 @@
 
 use super::verdicts::{Tone, Verdict};
 use super::words::{amount, counted, grouped};
-use super::{finding, latex, plots, summary};
-use crate::campaign::Checkpoint;
+use super::{finding, latex, plots, search, summary};
+use crate::campaign::{Checkpoint, Record, SearchRecord};
 use crate::decide::{Paying, paying};
 use crate::failure::Result;
 use crate::instance::{Finding, read_records};
@@ -73,19 +73,18 @@ fn verdict(Verdict { subject, tone, word, grounds }: &Verdict) -> String {
     )
 }
 
-/// The accounting of one search, folded away.
-fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
-    let sentences: Vec<_> = summary::verdict(state).iter().map(|line| escape(line)).collect();
-    let share = |count: u64| format!("{:.4}%", 100.0 * count as f64 / state.tally.cases.max(1) as f64);
-    let endings = summary::endings(state)
+/// The tables of how a search's cases ended, and of its closest calls.
+fn cases(SearchRecord { tally, closest, .. }: &SearchRecord) -> Result<String> {
+    let share = |count: u64| format!("{:.4}%", 100.0 * count as f64 / tally.cases.max(1) as f64);
+    let endings = search::endings(tally)
         .into_iter()
-        .chain([("all", state.tally.cases), ("double-checked", state.tally.double_checked)]);
+        .chain([("all", tally.cases), ("double-checked", tally.double_checked)]);
     let tiers = table(
         &["Ending", "Cases", "Share"],
         endings.map(|(label, count)| vec![label.to_owned(), grouped(count), share(count)]),
     );
     let mut calls = Vec::new();
-    for call in &state.closest {
+    for call in closest {
         for record in read_records(
             &Source { name: "a closest call".into(), text: serde_json::json!(call.instance).to_string() },
             &[],
@@ -108,10 +107,17 @@ fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
             table(&["Unit", "Sites", "Agents", "Margin"], calls)
         ),
     };
-    // A hunt for the worst ratio settles no cases.
-    let tables = match state.ratios.overall() {
-        Some(worst) => format!("<h4>The worst profile</h4>{}", sites(&worst.profile)),
-        None => format!("<div class=\"pair\"><div><h4>Cases by tier</h4>{tiers}</div>{closest}</div>"),
+    Ok(format!("<div class=\"pair\"><div><h4>Cases by tier</h4>{tiers}</div>{closest}</div>"))
+}
+
+/// The accounting of one campaign, folded away.
+fn campaign(state: &Checkpoint, running: bool) -> Result<String> {
+    let sentences: Vec<_> = summary::verdict(state).iter().map(|line| escape(line)).collect();
+    let tables = match &state.record {
+        Record::Search(record) => cases(record)?,
+        Record::Ratio(_, records) => records
+            .overall()
+            .map_or(String::new(), |worst| format!("<h4>The worst profile</h4>{}", sites(&worst.profile))),
     };
     Ok(format!(
         "<details class=\"fold\"><summary>{}</summary>\n<p>{}</p>\n<p class=\"aside\">{}.</p>\n{tables}</details>\n",

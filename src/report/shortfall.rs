@@ -44,7 +44,7 @@ fn named(state: &Checkpoint, opening: &str, causes: Vec<String>) -> Option<Strin
 
 /// Why the expectation is not met, if it is not.
 pub fn unmet(expect: Expect, state: &Checkpoint) -> Option<String> {
-    let tally = &state.tally;
+    let tally = state.record.tally();
     if expect == Expect::Some {
         let cause = (state.findings == 0).then(|| "there is none".to_owned());
         return named(state, "expected some finding, but ", Vec::from_iter(cause));

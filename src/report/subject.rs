@@ -1,5 +1,6 @@
 //! Which mechanism a campaign is about.
 
+use super::words::grouped;
 use crate::campaign::Checkpoint;
 use crate::mechanism::Mechanism;
 
@@ -15,4 +16,13 @@ pub fn subject(state: &Checkpoint) -> String {
         || format!("{} (k = {})", setting("mechanism").as_str().unwrap_or("the mechanism"), setting("k"));
     let name = mechanism(state).map_or_else(own, |mechanism| mechanism.to_string());
     if setting("anchored") == true { format!("{name} given an anchor") } else { name }
+}
+
+/// ` on 5 agents`, or ` on 5 to 9 agents`, if the job is limited so.
+pub fn on_agents(state: &Checkpoint) -> String {
+    match state.settings.get("agents").and_then(|range| range.as_str()?.split_once("..")) {
+        Some((fewest, most)) if fewest == most => format!(" on {} agents", grouped(most)),
+        Some((fewest, most)) => format!(" on {} to {} agents", grouped(fewest), grouped(most)),
+        None => String::new(),
+    }
 }

@@ -1,11 +1,9 @@
 //! The verdicts with which a page opens: one line for each search, and for each other mechanism.
 
 use super::shortfall::{doubts, incomplete};
-use super::subject::mechanism;
 use super::words::{amount, counted, grouped};
-use super::{finding, summary};
-use crate::campaign::Checkpoint;
-use crate::decide::gain_alarm;
+use super::{finding, search, summary};
+use crate::campaign::{Checkpoint, Record};
 use crate::instance::Finding;
 
 /// How a verdict is marked.
@@ -33,20 +31,19 @@ pub struct Verdict {
 impl Verdict {
     /// `running` says whether a process holds the search's folder.
     pub fn of_search(state: &Checkpoint, running: bool) -> Self {
-        let tally = &state.tally;
+        let tally = state.record.tally();
         let fewest = state.fewest_agents.as_ref().and_then(|agents| agents.parse().ok());
-        let alarm = mechanism(state)
-            .zip(state.largest_gain.as_ref())
-            .and_then(|(rule, best)| gain_alarm(&rule, best.gain));
-        let (tone, word, grounds) = if let Some(doubt) = doubts(state).into_iter().chain(alarm).next() {
+        let (tone, word, grounds) = if let Some(doubt) =
+            doubts(state).into_iter().chain(search::alarm(state)).next()
+        {
             (Tone::Open, "In doubt", doubt)
-        } else if state.is_ratio_hunt() {
+        } else if let Record::Ratio(..) = state.record {
             let sentence = summary::verdict(state).into_iter().next().unwrap_or_default();
             (Tone::Ratio, "Ratio", sentence.trim_end_matches('.').to_owned())
         } else if let Some(agents) = fewest {
             let best = state.best_at_gain().map_or_else(
                 || format!("the smallest has {} agents", amount(&agents)),
-                |best| format!("the largest gain is {}", summary::gain_phrase(best.gain)),
+                |best| format!("the largest gain is {}", search::gain_phrase(best.gain)),
             );
             (
                 Tone::Manipulable,
