@@ -14,6 +14,7 @@ from ._errors import InputError, MisreportWarning
 from ._inputs import keyword_texts
 from ._progress import Meter
 from ._rule import Rule, default_timeout
+from ._runs.inquiry import AnsweringRule
 
 T = TypeVar("T")
 
@@ -60,7 +61,7 @@ def _hosting(mechanism: object, timeout: float | None, uses_workers: bool) -> It
     if not callable(mechanism):
         yield None
         return
-    rule = Rule(mechanism, timeout)
+    rule = AnsweringRule(mechanism, timeout)
     host = Host(rule, uses_workers)
     try:
         yield rule, host

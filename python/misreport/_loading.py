@@ -14,7 +14,7 @@ from types import ModuleType
 
 from ._errors import InputError
 from ._places import Sources
-from ._rule import Rule
+from ._runs.inquiry import AnsweringRule
 
 
 @functools.cache
@@ -39,7 +39,7 @@ def _run_file(path: Path) -> ModuleType:
     return module
 
 
-def load_rule(text: str) -> Rule:
+def load_rule(text: str) -> AnsweringRule:
     """Runs the file, and gives the function in it."""
     file, _, name = text.rpartition(":")
     if not file or not name.isidentifier():
@@ -53,7 +53,7 @@ def load_rule(text: str) -> Rule:
         own = [key for key, value in vars(module).items() if getattr(value, "__module__", None) == module.__name__]
         choices = difflib.get_close_matches(name, own, 1) or own
         raise InputError(f"{file} has no function {name!r}" + (f"; it has {', '.join(choices)}" if choices else ""))
-    rule = Rule(function)
+    rule = AnsweringRule(function)
     rule.files = path.parent, [Path(path.name), *_imported_beside(path)], name
     return rule
 

@@ -19,7 +19,6 @@ from ._engine import intended
 from ._errors import InputError, MisreportWarning
 from ._places import Sources
 from ._reach import Reach, innermost, names_in, nested_code, outer_values
-from ._runs.inquiry import Inquiry
 from ._world.lift import World
 
 #: A run on fractions may take this many seconds, unless the user allows another time.
@@ -96,10 +95,6 @@ class Rule:
         """Says that a worker had to be ended."""
         return f"{self.place()}: {_watchdog.complaint(self.timeout)}"
 
-    def inquiry(self, is_exposed: bool) -> Inquiry:
-        """Begins the runs that answer one question. They are exposed if a worker could take them over."""
-        return Inquiry(self, is_exposed)
-
     def cancel(self) -> None:
         """Ends the runs that are under way, and refuses more."""
         self.is_cancelled = True
@@ -108,7 +103,7 @@ class Rule:
     def launch(self, warns: bool) -> tuple[list[str], str] | None:
         """Gives the command that starts a worker and the rule as its first line, if it can be sent."""
         try:
-            return _worker.launch(self)
+            return _worker.launch(self, self.modules)
         except Exception as error:
             if warns:
                 message = f"{self.name} runs in this process alone, since it cannot be sent to another: {error}"

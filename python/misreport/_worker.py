@@ -12,13 +12,9 @@ import os
 import pickle
 import signal
 import sys
-from typing import TYPE_CHECKING
 
 from ._engine import guard_worker, serve
 from ._pickling import cached_again, pickled
-
-if TYPE_CHECKING:
-    from ._rule import Rule
 
 _START = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from misreport._worker import main; main()"
 _IS_WORKER = "MISREPORT_WORKER"
@@ -29,12 +25,12 @@ _LEFT_TO_THE_PARENT = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2")
 _cached_again = cached_again
 
 
-def launch(rule: Rule) -> tuple[list[str], str] | None:
+def launch(rule: object, modules: list[str]) -> tuple[list[str], str] | None:
     """Gives the command that starts a worker, and its first line. A worker starts none of its own."""
     if _IS_WORKER in os.environ:
         return None
     command = [sys.executable, "-c", _START, json.dumps([os.fspath(folder) for folder in sys.path])]
-    return command, base64.b64encode(pickled(rule, rule.modules)).decode()
+    return command, base64.b64encode(pickled(rule, modules)).decode()
 
 
 def main() -> None:

@@ -13,6 +13,7 @@ from .._engine import intended
 from .._errors import InputError, NotExact
 from .._forms import Outcomes
 from .._reach import innermost
+from .._rule import Rule
 from .checking import exact_lottery, vouched_for
 from .copying import on_every_path
 from .opaque import lenient_lottery, rounded_lottery
@@ -100,3 +101,11 @@ class Inquiry(Runner):
         finally:
             sys.setprofile(earlier)
         return places[-1]
+
+
+class AnsweringRule(Rule):
+    """A rule to which the native module can put questions."""
+
+    def inquiry(self, is_exposed: bool) -> Inquiry:
+        """Begins the runs that answer one question. They are exposed if a worker could take them over."""
+        return Inquiry(self, is_exposed)

@@ -5,18 +5,16 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .. import _watchdog
 from .._engine import Number, are_close, are_equal, as_report, known_values
 from .._errors import InputError, NotExact
 from .._forms import LOTTERY_FORMS, Malformed, Outcomes, outcomes_of
+from .._rule import Rule
 from .._world import trace
 from .._world.run import Refusal, Run, current
 from .exact import Exact, exact_counts
-
-if TYPE_CHECKING:
-    from .._rule import Rule
 
 #: A run on symbols may take this many times as long. The same run on fractions has ended by then.
 SYMBOLIC_ALLOWANCE = 10

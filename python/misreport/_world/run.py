@@ -7,12 +7,9 @@ import threading
 from collections.abc import Sequence
 from fractions import Fraction
 from types import FrameType
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 from .._places import Sources
-
-if TYPE_CHECKING:
-    from .lift import World
 
 #: The global in which a copy notes the blocks of code that it has run. No rule can spell this name.
 MARKS = ".marks"
@@ -22,11 +19,21 @@ class Refusal(BaseException):
     """The rule does something that the engine cannot follow. It is no `Exception`, so that few rules catch it."""
 
 
+class Surroundings(Protocol):
+    """What a running copy asks of its world."""
+
+    caches: list[Any]
+
+    def lift(self, value: Any) -> Any: ...
+
+    def outlives_run(self, copy: object) -> bool: ...
+
+
 class Run:
     """One run of a rule. Most runs change none of the attributes below."""
 
     #: The world of the copy, or None if it is the untouched function that runs.
-    world: World | None = None
+    world: Surroundings | None = None
     #: Why the run had to end, with its line. It counts even if the rule has caught the exception.
     refused: str | None = None
     #: Why the run may not be what Python would do, with its line.
