@@ -112,7 +112,7 @@ def _compare(runner: Runner, copied: Copied, reports: Reports, shown: Reports, c
         return
     if extra:
         place = runner.rule.sources.place(extra[0][0].co_filename, trace.line_at(*extra[0]))
-        runner.doubt = runner.doubt or f"{place}: {_difference(copied, 'another branch is taken')}"
+        runner.keep_doubt(f"{place}: {_difference(copied, 'another branch is taken')}")
     runner.note_doubt(_difference(copied, "the function gives another lottery"))
 
 
@@ -142,4 +142,4 @@ def _reproduce(runner: Runner, error: BaseException, reports: Reports) -> None:
             if type(failure.error).__name__ == type(error).__name__:
                 raise runner.fault(failure.error) from None
     runner.rule.cause = error
-    runner.doubt = runner.doubt or runner.unfollowed(error)
+    runner.keep_doubt(runner.unfollowed(error))

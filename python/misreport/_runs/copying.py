@@ -66,7 +66,7 @@ def run_copy(runner: Runner, reports: Reports, allowance: int = 1, choices: list
             if world.met_numpy and not world.has_numpy:
                 run.refused = run.refused or f"{rule.place()}: NumPy is used by a module that is imported too late"
             world.forget_results()
-            runner.doubt = runner.doubt or run.doubt or run.refused
+            runner.keep_doubt(run.doubt or run.refused)
         marks = set(world.marks)
     runner.readings |= world.readings
     runner.busy_at = run.busy_at or runner.busy_at

@@ -37,7 +37,7 @@ def compare_decisions(runner: Runner, copied: Copied, reports: Reports) -> None:
         index = bisect.bisect_left(known, value)
         if not any(math.isclose(value, near, rel_tol=_TOLERANCE) for near in known[max(index - 1, 0) : index + 1]):
             cause = "other values are compared on plain numbers than on real ones"
-            runner.doubt = runner.doubt or f"{runner.rule.sources.place(*place)}: {cause}"
+            runner.keep_doubt(f"{runner.rule.sources.place(*place)}: {cause}")
             return
     runner.rule.compared_paths.add(path)
 

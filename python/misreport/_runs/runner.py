@@ -88,12 +88,16 @@ class Runner:
         self.roundings: set[int] | None = None
         self.twin: Callable[..., Any] | None = None
 
+    def keep_doubt(self, doubt: str | None) -> None:
+        """Keeps a doubt that names its own line, unless there is an earlier one."""
+        self.doubt = self.doubt or doubt
+
     def note_doubt(self, doubt: str) -> None:
         """Notes a reason why nothing can be cleared or proved, which the engine has found."""
-        self.doubt = self.doubt or f"{self.rule.place()}: {doubt}"
+        self.keep_doubt(f"{self.rule.place()}: {doubt}")
 
     def give_up(self, doubt: str) -> NotExact:
-        self.doubt = self.doubt or doubt
+        self.keep_doubt(doubt)
         return NotExact()
 
     def new_run(self) -> Run:
