@@ -1,4 +1,4 @@
-"""A cold release build and a cold `cargo test`, of this source tree and of the first release."""
+"""A cold release build and a cold `cargo test`, of this source tree and of the release."""
 
 import os
 import subprocess
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from common import RELEASE, ROOT, Comparison, report
 
-#: Each may take at most so many times as long as it did in the release.
+#: Each may take at most this many times as long as it did in the release.
 SLOWDOWN = 1.5
 
 

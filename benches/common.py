@@ -12,7 +12,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "misreport"
 #: The commit that the paired benchmarks measure against.
-RELEASE = "da7d370"
+RELEASE = "d9dda47"
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""This program against the first release, turn by turn on one thread, so that the ratios travel."""
+"""This program against the release, turn by turn on one thread, so that the ratios travel."""
 
 import random
 import subprocess
@@ -11,7 +11,10 @@ from statistics import mean
 from common import BINARY, RELEASE, ROOT, Comparison, report, run, table
 
 LEVELS = ("avx512", "avx2", "neon", "scalar")
-#: A case of Tilted RAV may take at most so many times as long as one of RAV_4.
+FORMULA = "g1*g2*g3*(1+g2/(g1+g2+g3))"
+#: Each row must be at least this many times as fast as the release.
+REQUIRED = 0.95
+#: A case of Tilted RAV may take at most this many times as long as one of RAV_4.
 TILTED_SLOWDOWN = 10.0
 #: How an audit's locations are drawn. A heavy tail is the hard case for the test of all anchors at once.
 SPREADS: dict[str, Callable[[random.Random], float]] = {
@@ -21,19 +24,25 @@ SPREADS: dict[str, Callable[[random.Random], float]] = {
 }
 
 
-def in_turns(released: Path, measure: Callable[[Path, int], float], turns: int) -> list[list[float]]:
-    """Gives the measurements of the release and of this program. Each turn has its own seed."""
-    pairs = [[measure(binary, seed) for binary in (released, BINARY)] for seed in range(1, turns + 1)]
-    return [list(each) for each in zip(*pairs, strict=True)]
+def quickest(released: Path, measure: Callable[[Path, int], float], seeds: int, turns: int) -> list[float]:
+    """Gives the measurements of the release and of this program, each as its mean over the seeds.
+
+    A busy neighbour can halve the speed for seconds at a time, so each seed counts by its quickest turn.
+    """
+
+    def of_seed(seed: int) -> list[float]:
+        pairs = [[measure(binary, seed) for binary in (released, BINARY)] for _ in range(turns)]
+        return [min(each) for each in zip(*pairs, strict=True)]
+
+    return [mean(each) for each in zip(*map(of_seed, range(1, seeds + 1)), strict=True)]
 
 
 def microseconds_a_case(job: str, time: str, binary: Path, seed: int) -> float:
     return 1e6 / run(f"search --mechanism {job} --threads 1 --time {time} --seed {seed}", binary=binary).rate
 
 
-def seconds_to_find(job: str, binary: Path, seed: int) -> float:
-    hunt = f"search --mechanism {job} --strategy hunt --first --expect some --threads 1 --time 10m --seed {seed}"
-    return run(hunt, binary=binary).seconds
+def seconds_to_run(command: str, binary: Path, seed: int) -> float:
+    return run(f"{command} --threads 1 --seed {seed}", binary=binary).seconds
 
 
 def seconds_to_audit(k: int, locations: int, binary: Path, seed: int, spread: str = "uniform") -> float:
@@ -51,27 +60,37 @@ def has_level(level: str) -> bool:
 
 
 def comparisons(released: Path) -> Iterator[Comparison]:
+    def row(work: str, unit: str, measure: Callable[[Path, int], float], seeds: int, turns: int) -> Comparison:
+        before, now = quickest(released, measure, seeds, turns)
+        return Comparison(work, unit, before, now, REQUIRED)
+
     for name, job in [
         ("Glob_4 with 9.7·10⁶ agents", "glob -k 4 --max-agents 9.7e6"),
         ("RAV_5 with 48 agents", "rav -k 5 --max-agents 48"),
+        ("Tilted RAV at tilt 1/20", "tilted -k 4 --tilt 1/20"),
+        ("RAV_4 with a weight formula", f"rav -k 4 --weight {FORMULA}"),
     ]:
-        before, now = map(mean, in_turns(released, partial(seconds_to_find, job), 10))
-        yield Comparison(f"a hunt for {name}", "s", before, now, 4)
-    for name, mechanism in [("RAV_3", "rav -k 3"), ("Glob_3", "glob -k 3")]:
-        searches = [(f"adversarial {name}", "adversarial", 3.0)]
+        hunt = f"search --mechanism {job} --strategy hunt --first --expect some --time 10m"
+        yield row(f"a hunt for {name}", "s", partial(seconds_to_run, hunt), 5, 2)
+    for name, command in [
+        ("a unit of the hunt for RAV_5's gain", "search --mechanism rav -k 5 --goal gain --strategy hunt --units 1"),
+        ("ten walks of the hunt for RAV_3's ratio", "ratio --mechanism rav -k 3 --units 10"),
+    ]:
+        yield row(name, "s", partial(seconds_to_run, command), 2, 3)
+    for name, mechanism in [("RAV_3", "rav -k 3"), ("Glob_3", "glob -k 3"), ("Tilted RAV", "tilted -k 4")]:
+        searches = [(f"adversarial {name}", "adversarial")]
         for level in filter(has_level, LEVELS):
-            searches.append((f"random {name}, 64 sites, {level}", f"random --sites 64 --simd {level}", 1.25))
-        for title, strategy, required in searches:
-            measure = partial(microseconds_a_case, f"{mechanism} --strategy {strategy}", "0.4s")
-            # A busy neighbour can halve the speed for seconds at a time. The quickest turn met the least of that.
-            before, now = map(min, in_turns(released, measure, 15))
-            yield Comparison(title, "µs a case", before, now, required)
+            searches.append((f"random {name}, 64 sites, {level}", f"random --sites 64 --simd {level}"))
+        for title, strategy in searches:
+            yield row(
+                title, "µs a case", partial(microseconds_a_case, f"{mechanism} --strategy {strategy}", "0.4s"), 1, 10
+            )
     for k in (3, 5):
-        before, now = map(mean, in_turns(released, partial(seconds_to_audit, k, 1000), 3))
-        yield Comparison(f"an audit of RAV_{k}, 1,000 locations of 17 digits", "s", before, now, 4)
-    formula = "rav -k 4 --strategy random --sites 12 --weight g1*g2*g3*(1+g2/(g1+g2+g3))"
-    before, now = map(mean, in_turns(released, partial(microseconds_a_case, formula, "3s"), 3))
-    yield Comparison("random RAV_4, 12 sites, with a weight formula", "µs a case", before, now, 50)
+        yield row(f"an audit of RAV_{k}, 1,000 locations of 17 digits", "s", partial(seconds_to_audit, k, 1000), 2, 3)
+    formula = f"search --mechanism rav -k 4 --strategy random --sites 12 --units 4 --weight {FORMULA}"
+    yield row(
+        "four random units of RAV_4, 12 sites, with a weight formula", "s", partial(seconds_to_run, formula), 2, 3
+    )
 
 
 def audit_growth() -> None:

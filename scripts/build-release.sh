@@ -2,7 +2,7 @@
 # Builds an earlier commit's program, for the benchmarks that are paired with it, and prints its path.
 # With `python`, it installs that commit's package instead, and prints the path of the Python that has it.
 #
-#     scripts/build-release.sh da7d370 [python]
+#     scripts/build-release.sh d9dda47 [python]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
