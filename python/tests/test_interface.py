@@ -157,7 +157,8 @@ def test_a_ratio_hunt_stays_where_the_rule_is_defined():
         assert x[0] >= 0
         return [x[0]]
 
-    assert misreport.ratio(rule, 1, agents=3, units=2, seed=1).ratio > 1.9
+    with pytest.warns(misreport.MisreportWarning, match="fails on some of the profiles"):
+        assert misreport.ratio(rule, 1, agents=3, units=2, seed=1).ratio > 1.9
 
 
 def test_an_agent_who_is_alone_can_have_a_finding():
