@@ -1,11 +1,12 @@
 //! The core's rate of fused multiply-adds, and how many the kernel needs.
 
-use crate::backend::gap_product::filter::{Extent, read};
+use crate::backend::gap_product::filter::GapProductSweeps;
 use crate::backend::gap_product::kernel::Trace;
 use crate::model::Folded;
 use crate::model::limits::MAX_K;
 use crate::number::lanes::{LaneWork, Lanes, SimdLevel};
 use crate::number::{Number, Real};
+use crate::tiers::{Extent, Sweeps};
 use std::cell::Cell;
 use std::hint::black_box;
 
@@ -42,7 +43,8 @@ pub fn seconds_a_multiplication(simd: SimdLevel) -> f64 {
 /// Multiplications, fused or not, in one run of the float kernel. Additions run on other pipelines.
 pub fn multiplications(k: usize, case: &Folded<f64>) -> f64 {
     let count = Cell::new(0);
-    read::<_, _, MAX_K>(k, case, &|_| Counting(&count), &mut Trace::default(), 0.0, Extent::Whole);
+    let input = (case, &|_: &f64| Counting(&count));
+    GapProductSweeps.read::<_, _, MAX_K>(k, input, &mut Trace::default(), 0.0, Extent::Whole);
     // Past the anchor the square of the gap is unused, and the compiler drops it.
     (count.get() - case.anchor.map_or(0, |anchor| case.rungs.len() - 1 - anchor)) as f64
 }

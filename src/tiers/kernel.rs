@@ -38,9 +38,7 @@ pub trait Filter {
     fn floats(&mut self, batch: &Batch, out: &mut Reading<Pack>);
 
     /// The same with the margins themselves, which may take longer.
-    fn floats_with_margin(&mut self, batch: &Batch, out: &mut Reading<Pack>) {
-        self.floats(batch, out);
-    }
+    fn floats_with_margin(&mut self, batch: &Batch, out: &mut Reading<Pack>);
 
     /// The batch must hold the cases exactly, not rounded.
     fn double_doubles(&mut self, batch: &Batch, out: &mut Reading<Pack>);

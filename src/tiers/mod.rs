@@ -3,12 +3,14 @@
 
 mod batch;
 mod kernel;
+mod lanes;
 mod range;
 mod sieve;
 mod tally;
 
 pub use batch::{Batch, Pair};
 pub use kernel::{Filter, Kernel, Preview, ROUNDING, Reading};
+pub use lanes::{CACHE, Extent, Sweeps, in_lanes, quotient};
 pub use range::{InSingles, Range};
 pub use sieve::{Disagreement, Sieve};
 pub use tally::{Tally, Tier};

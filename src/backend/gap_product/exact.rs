@@ -1,6 +1,6 @@
 //! The exact tier: the kernel on integers, and the sign of a cubic on an interval.
 
-use crate::backend::gap_product::kernel::{Piece, Totals, Trace, Visitor, Weights, inward, outward};
+use super::kernel::{Piece, Trace, Visitor, Weights, inward, outward};
 use crate::model::limits::MAX_K;
 use crate::model::{Folded, Side};
 use crate::number::wrapping::{Signed, Wrapping};
@@ -27,10 +27,6 @@ pub fn is_violated(k: usize, case: &Folded<Integer>) -> bool {
     quick.unwrap_or_else(|| !paying_stretches(k, case).is_empty())
 }
 
-fn paper_weights<T: Clone>(totals: &Totals<T, MAX_K>) -> Weights<T> {
-    Weights { cost: Some(totals.volume.clone()), gained: totals.cost.clone(), lost: totals.cost.clone() }
-}
-
 /// The verdict, where the signs of the coefficients alone give it.
 fn by_signs<T: Signed>(k: usize, case: &Folded<T>) -> Option<bool> {
     let mut trace = Trace::default();
@@ -42,7 +38,7 @@ fn by_signs<T: Signed>(k: usize, case: &Folded<T>) -> Option<bool> {
         return Some(true);
     }
     let mut negative = Negative::default();
-    outward(k, (case, &T::clone, &mut trace), &totals, &paper_weights(&totals), &mut negative);
+    outward(k, (case, &T::clone, &mut trace), &totals, &Weights::exact(&totals), &mut negative);
     (negative.end || !negative.middle).then_some(negative.end)
 }
 
@@ -69,7 +65,7 @@ pub fn paying_stretches(k: usize, case: &Folded<Integer>) -> Vec<Stretch> {
     let mut trace = Trace::default();
     let totals = inward::<_, _, MAX_K>(k, case, &Integer::clone, &mut trace);
     let mut signs = Signs { rungs: case.rungs.len(), starts: Default::default(), paying: Vec::new() };
-    outward(k, (case, &Integer::clone, &mut trace), &totals, &paper_weights(&totals), &mut signs);
+    outward(k, (case, &Integer::clone, &mut trace), &totals, &Weights::exact(&totals), &mut signs);
     signs.paying
 }
 

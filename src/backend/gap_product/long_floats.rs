@@ -5,7 +5,7 @@ use super::filter::error_inflation;
 use super::kernel::{Piece, Trace, Visitor, Weights, inward, outward};
 use crate::model::limits::MAX_K;
 use crate::model::{Folded, Side};
-use crate::number::{Long, Number};
+use crate::number::Long;
 
 /// This k is searched most, and has no violations to set the pace. So it has code of its own, with short arrays.
 const MAIN_K: usize = 3;
@@ -31,20 +31,10 @@ fn clears_with<const WORDS: usize, const CAP: usize>(k: usize, case: &Folded<f64
     if totals.cost.is_zero() {
         return true;
     }
-    let truthful_cost = totals.cost.over(&totals.volume);
-    let mut gained = truthful_cost;
-    gained.add_product(
-        &truthful_cost,
-        &Long::of(error_inflation(k, case.rungs.len(), Long::<WORDS>::ROUNDING)),
-    );
-    let mut doubt = Doubt(false);
-    outward(
-        k,
-        (case, &load, &mut trace),
-        &totals,
-        &Weights { cost: None, gained, lost: truthful_cost },
-        &mut doubt,
-    );
+    let inflation = Long::of(error_inflation(k, case.rungs.len(), Long::<WORDS>::ROUNDING));
+    let (weights, mut doubt) =
+        (Weights::inflated(totals.cost.over(&totals.volume), &inflation), Doubt(false));
+    outward(k, (case, &load, &mut trace), &totals, &weights, &mut doubt);
     !doubt.0
 }
 

@@ -3,12 +3,12 @@
 //! It has the same error bound, with a rounding that is 2²⁹ times as large. So whatever it clears the
 //! f64 tier would clear too, and no result depends on whether it is used.
 
-use super::filter::{CACHE, error_inflation};
+use super::filter::error_inflation;
 use super::kernel::{Piece, Trace, Visitor, Weights, inward, outward};
 use crate::model::Side;
 use crate::number::lanes::{LANES, LaneWork, Lanes, SimdLevel};
 use crate::number::{Number, Singles, SinglesPack};
-use crate::tiers::{Pair, Preview};
+use crate::tiers::{CACHE, Pair, Preview};
 use fearless_simd::prelude::*;
 
 /// With more facilities the products leave the range of single precision.

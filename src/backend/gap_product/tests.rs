@@ -1,5 +1,5 @@
 use super::exact::{never_negative, paying_stretches};
-use super::filter::Extent;
+use super::filter::GapProductSweeps;
 use super::*;
 use crate::decide::{Response, respond};
 use crate::edit::lift;
@@ -11,7 +11,7 @@ use crate::number::lanes::{LANES, Pack, SimdLevel};
 use crate::number::{Count, Integer, Rational};
 use crate::strategy::families::{FAMILIES, Request};
 use crate::testing::*;
-use crate::tiers::{Batch, Range, Reading, Sieve};
+use crate::tiers::{Batch, Extent, Range, Reading, Sieve, Sweeps};
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 
@@ -140,8 +140,13 @@ fn only_the_error_bound_keeps_floats_from_clearing_a_violation_within_rounding_o
             assert_eq!((floats, doubles), (0, 0), "{case:?}");
         }
         assert!(!long_floats::clears_roughly(k, &case) && !long_floats::clears_finely(k, &case));
-        let unbounded =
-            filter::read::<_, f64, 5>(k, &case, &f64::clone, &mut Default::default(), 0.0, Extent::Whole);
+        let unbounded = GapProductSweeps.read::<_, _, 5>(
+            k,
+            (&case, &f64::clone),
+            &mut Default::default(),
+            0.0,
+            Extent::Whole,
+        );
         cleared_without_bound += usize::from(unbounded.margin >= 0.0);
     }
     assert!(cleared_without_bound >= 5, "{cleared_without_bound}");

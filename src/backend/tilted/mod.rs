@@ -21,8 +21,8 @@ use crate::number::{Integer, Interval, Rational};
 use crate::prove::Attempt;
 use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
-use crate::tiers::{Filter, Kernel, ROUNDING};
-use filter::FloatTilt;
+use crate::tiers::{Filter, Kernel, ROUNDING, Sweeps, in_lanes};
+use filter::TiltedSweeps;
 
 /// There is a case for each pair of locations, so the time of an audit is cubic in them.
 const MAX_AUDIT_SITES: usize = 2_000;
@@ -39,7 +39,7 @@ impl Kernel for TiltedKernel<'_> {
     }
 
     fn filter(&self, simd: SimdLevel) -> Box<dyn Filter> {
-        filter::new(self.k, FloatTilt::new(&self.rule.tilt), simd)
+        in_lanes(TiltedSweeps::new(&self.rule.tilt), self.k, simd)
     }
 
     fn enclose(&self, case: &Folded<f64>, rounded: bool) -> Interval {
@@ -47,7 +47,7 @@ impl Kernel for TiltedKernel<'_> {
     }
 
     fn relative_error(&self, rungs: usize) -> f64 {
-        FloatTilt::new(&self.rule.tilt).map_or(0.0, |tilt| tilt.error_inflation(self.k, rungs, ROUNDING))
+        TiltedSweeps::new(&self.rule.tilt).error_inflation(self.k, rungs, ROUNDING)
     }
 
     fn is_violated(&self, case: &Folded<Integer>) -> bool {

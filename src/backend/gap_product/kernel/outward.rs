@@ -29,6 +29,19 @@ pub struct Weights<T> {
 }
 
 impl<T: Number> Weights<T> {
+    /// For the paper's N itself.
+    pub fn exact<const CAP: usize>(totals: &Totals<T, CAP>) -> Self {
+        Self { cost: Some(totals.volume.clone()), gained: totals.cost.clone(), lost: totals.cost.clone() }
+    }
+
+    /// For N/(Z + U(t)), with the negative terms larger by the share `inflation`.
+    #[inline(always)]
+    pub fn inflated(truthful_cost: T, inflation: &T) -> Self {
+        let mut gained = truthful_cost.clone();
+        gained.add_product(&truthful_cost, inflation);
+        Self { cost: None, gained, lost: truthful_cost }
+    }
+
     #[inline(always)]
     fn on_cost(&self, value: T) -> T {
         match &self.cost {

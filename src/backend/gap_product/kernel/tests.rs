@@ -62,7 +62,7 @@ proptest! {
         let totals = inward::<_, _, MAX_K>(k, &folded, &Integer::clone, &mut trace);
         prop_assert_eq!(Rational::from(totals.volume.clone()), &z + &u_truth);
         prop_assert_eq!(&Rational::from(totals.cost.clone()), &a);
-        let weights = Weights { cost: Some(totals.volume.clone()), gained: totals.cost.clone(), lost: totals.cost.clone() };
+        let weights = Weights::exact(&totals);
         let slopes = totals.volume_slopes(k, &folded.crowd, folded.anchor.is_some());
         for ((side, sign), slope) in [(Side::Left, -1), (Side::Right, 1)].into_iter().zip(slopes) {
             let volume = |halves: i32| sums(&[fraction(sign * halves, 2)]).0;
@@ -127,11 +127,7 @@ fn segments_change_nothing() {
         let case: Folded<Integer> = Folded { crowd: 2.into(), rungs: (1..=50).map(rung).collect(), anchor };
         let pieces = |mut trace: Trace<Integer>, side| {
             let totals = inward::<_, _, MAX_K>(k, &case, &Integer::clone, &mut trace);
-            let weights = Weights {
-                cost: Some(totals.volume.clone()),
-                gained: totals.cost.clone(),
-                lost: totals.cost.clone(),
-            };
+            let weights = Weights::exact(&totals);
             let mut seen = Collect { side, pieces: Vec::new(), slope: None };
             outward(k, (&case, &Integer::clone, &mut trace), &totals, &weights, &mut seen);
             seen.pieces
