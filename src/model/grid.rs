@@ -44,6 +44,11 @@ impl Grid {
         }
     }
 
+    /// The coordinate of the site `given`, or those of all sites if any may be the anchor.
+    pub fn anchors(&self, given: Option<usize>) -> &[Integer] {
+        given.map_or(&self.at, |site| &self.at[site..=site])
+    }
+
     /// The coordinate of a point that was named when the grid was made.
     pub fn coordinate(&self, point: &Rational) -> Integer {
         ((point - &self.origin) / &self.unit).into_parts().0

@@ -1,6 +1,7 @@
 //! The one ladder of tiers for all real reports: floats, then longer floats or intervals, then
 //! integers. The first two may only clear a case, and exact arithmetic decides whatever they leave.
 
+mod anchors;
 mod batch;
 mod kernel;
 mod lanes;
@@ -8,6 +9,7 @@ mod range;
 mod sieve;
 mod tally;
 
+pub use anchors::screen;
 pub use batch::{Batch, Pair};
 pub use kernel::{Filter, Kernel, Preview, ROUNDING, Reading};
 pub use lanes::{CACHE, Extent, Sweeps, in_lanes, quotient};

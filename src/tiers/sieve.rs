@@ -86,14 +86,14 @@ impl<'k> Sieve<'k> {
 
     /// Takes one exact profile down the approximate tiers, once for each of `anchors`. Gives the
     /// slowest tier that is needed, and the anchors that are left for exact arithmetic.
-    pub fn screen(
+    pub(super) fn screen(
         kernel: &'k dyn Kernel,
         simd: SimdLevel,
         profile: &Folded<Integer>,
         anchors: &[Option<usize>],
     ) -> (Tier, Vec<Option<usize>>) {
         let Some((mut case, rounded)) = nearest_floats(profile) else {
-            return (if anchors.is_empty() { Tier::F64 } else { Tier::Exact }, anchors.to_vec());
+            return (Tier::Exact, anchors.to_vec());
         };
         let mut sieve = Self { rounded, left_open: Some(Vec::new()), ..Self::new(kernel, simd, 0) };
         let (least_cost, mut batch) = (Range::fit(&mut case, sieve.factors), Batch::default());

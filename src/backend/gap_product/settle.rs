@@ -8,9 +8,8 @@ use crate::failure::{Failure, Result};
 use crate::instance::Case;
 use crate::mechanism::GapProduct;
 use crate::model::{Folded, Grid, Side};
-use crate::number::lanes::SimdLevel;
-use crate::number::{Integer, Rational};
-use crate::tiers::{Sieve, Tier};
+use crate::number::Rational;
+use crate::tiers::{Tier, screen};
 use std::collections::BTreeSet;
 
 /// Each stretch costs a pass over the whole profile. A search is content with any paying report
@@ -27,7 +26,18 @@ pub fn settle(rule: &GapProduct, case: &Case, ask: Ask) -> Result<Settlement> {
     let (k, anchor) = (case.mechanism.k(), case.anchor_index());
     let grid = Grid::new(&case.others, &case.truth, &[]);
     rule.check_size(k, &grid, anchor.is_some())?;
-    let (tier, stretches) = screen(rule, k, &grid, anchor, ask.simd);
+    // A report pays under an average only in a stretch where it pays under Glob_k or given some anchor.
+    // That is the paper's anchorwise reduction.
+    let (share, mut paying) = (rule.share(), BTreeSet::new());
+    let anchors = if share.is_zero() { &[] } else { grid.anchors(anchor) };
+    let tier =
+        screen(&GapProductKernel(k), ask.simd, &grid, (anchors, !share.is_one()), |open, is_reflected| {
+            for Stretch { rung, side } in paying_stretches(k, open) {
+                let side = if (side == Side::Left) == is_reflected { Side::Right } else { Side::Left };
+                paying.insert(Stretch { rung, side });
+            }
+        });
+    let stretches = Vec::from_iter(paying);
     if stretches.is_empty() {
         return Ok(Verdict::Cleared(tier).into());
     }
@@ -73,45 +83,6 @@ pub fn settle(rule: &GapProduct, case: &Case, ask: Ask) -> Result<Settlement> {
         tracing::warn!("a paying report was found, but a better one could not be ruled out");
     }
     Ok(settled)
-}
-
-/// The slowest tier that was needed, and the stretches in which a report pays under Glob_k or given
-/// some anchor. Outside those, no average of them can pay (the paper's anchorwise reduction).
-fn screen(
-    rule: &GapProduct,
-    k: usize,
-    grid: &Grid,
-    anchor: Option<usize>,
-    simd: SimdLevel,
-) -> (Tier, Vec<Stretch>) {
-    let mut folded = Folded::of(grid);
-    let (distances, share) = (folded.distances(), rule.share());
-    let (mut slowest, mut paying) = (Tier::F64, BTreeSet::new());
-    let mut settle = |folded: &mut Folded<Integer>, anchors: &[Option<usize>], reflected: bool| {
-        let (tier, open) = Sieve::screen(&GapProductKernel(k), simd, folded, anchors);
-        slowest = slowest.max(tier);
-        for anchor in open {
-            folded.anchor = anchor;
-            paying.extend(paying_stretches(k, folded).into_iter().map(|stretch| Stretch {
-                side: if (stretch.side == Side::Left) == reflected { Side::Right } else { Side::Left },
-                ..stretch
-            }));
-        }
-    };
-    if !share.is_one() {
-        settle(&mut folded, &[None], false);
-    }
-    if !share.is_zero() {
-        let sites = anchor.map_or(&grid.at[..], |anchor| &grid.at[anchor..=anchor]);
-        // The kernel wants its anchor on the left. One at the truth needs no test.
-        for sign in [-1, 1] {
-            let rungs: Vec<_> =
-                sites.iter().filter_map(|at| distances.binary_search(&(at * sign)).ok()).map(Some).collect();
-            settle(&mut folded, &rungs, sign == 1);
-            folded.reflect();
-        }
-    }
-    (slowest, paying.into_iter().collect())
 }
 
 /// For each stretch between rungs, the index of the stretch between [`cuts`] that holds it.
