@@ -10,17 +10,11 @@
 use super::zone::Zone;
 use crate::model::{Folded, Rung, Side};
 use crate::number::Number;
+use crate::tiers::{Lines, add_up_gaps};
 use std::ops::Range;
 
 /// Shorter segments would spend their time starting and stopping.
 const MIN_SEGMENT: usize = 16;
-
-/// The chains on one side that lie beyond the sweep, each a linear function of where it stands.
-#[derive(Clone)]
-pub struct Outer<T, const CAP: usize> {
-    pub value: [T; CAP],
-    pub slope: [T; CAP],
-}
 
 /// What the inward sweep leaves for the outward one. Reused from case to case.
 ///
@@ -69,8 +63,8 @@ pub struct Totals<T, const CAP: usize> {
     /// U(t): the volume of the sets with her.
     pub volume_with_truth: T,
     /// Both sides' chains at the true location, without the crowd.
-    pub(super) left: Outer<T, CAP>,
-    pub(super) right: Outer<T, CAP>,
+    pub(super) left: Lines<T, CAP>,
+    pub(super) right: Lines<T, CAP>,
 }
 
 #[inline(always)]
@@ -78,48 +72,39 @@ pub(super) fn filled<T: Clone, const CAP: usize>(value: &T) -> [T; CAP] {
     std::array::repeat(value.clone())
 }
 
-impl<T: Number, const CAP: usize> Outer<T, CAP> {
-    /// Passes a site. `starts` says whether a chain may begin at it.
-    #[inline(always)]
-    pub(super) fn pass(&mut self, k: usize, count: &T, starts: bool) {
-        if starts {
-            self.slope[0] = self.slope[0].plus(count);
-        }
-        for a in 1..k {
-            self.slope[a].add_product(count, &self.value[a - 1]);
-        }
+/// Passes a site. `starts` says whether a chain may begin at it.
+#[inline(always)]
+pub(super) fn pass<T: Number, const CAP: usize>(
+    chains: &mut Lines<T, CAP>,
+    k: usize,
+    count: &T,
+    starts: bool,
+) {
+    if starts {
+        chains.slope[0] = chains.slope[0].plus(count);
     }
+    chains.pass(1..k, count);
+}
 
-    /// Passes the anchor: from here on, only chains through it count.
-    #[inline(always)]
-    fn pass_anchor(&mut self, k: usize) {
-        let zero = self.value[0].constant(0);
-        self.slope[0] = zero.constant(1);
-        for a in 1..k {
-            self.slope[a] = std::mem::replace(&mut self.value[a - 1], zero.clone());
-        }
+#[inline(always)]
+fn write<T: Clone, const CAP: usize>(chains: &Lines<T, CAP>, k: usize, record: &mut [T]) {
+    for a in 0..k - 1 {
+        record[a].clone_from(&chains.value[a]);
+        record[k - 1 + a].clone_from(&chains.slope[a]);
     }
+}
 
-    #[inline(always)]
-    fn write(&self, k: usize, record: &mut [T]) {
-        for a in 0..k - 1 {
-            record[a].clone_from(&self.value[a]);
-            record[k - 1 + a].clone_from(&self.slope[a]);
-        }
-    }
-
-    #[inline(always)]
-    fn read(&mut self, k: usize, record: &[T]) {
-        for a in 0..k - 1 {
-            self.value[a].clone_from(&record[a]);
-            self.slope[a].clone_from(&record[k - 1 + a]);
-        }
+#[inline(always)]
+fn read<T: Clone, const CAP: usize>(chains: &mut Lines<T, CAP>, k: usize, record: &[T]) {
+    for a in 0..k - 1 {
+        chains.value[a].clone_from(&record[a]);
+        chains.slope[a].clone_from(&record[k - 1 + a]);
     }
 }
 
 struct Sweep<T, const CAP: usize> {
-    left: Outer<T, CAP>,
-    right: Outer<T, CAP>,
+    left: Lines<T, CAP>,
+    right: Lines<T, CAP>,
     volume: T,
     cost: T,
 }
@@ -127,8 +112,7 @@ struct Sweep<T, const CAP: usize> {
 impl<T: Number, const CAP: usize> Sweep<T, CAP> {
     #[inline(always)]
     fn new(zero: &T) -> Self {
-        let empty = Outer { value: filled(zero), slope: filled(zero) };
-        Self { left: empty.clone(), right: empty, volume: zero.clone(), cost: zero.clone() }
+        Self { left: Lines::new(zero), right: Lines::new(zero), volume: zero.clone(), cost: zero.clone() }
     }
 
     /// Adds the gap's share of A, for the sets that use no nearer rung.
@@ -150,8 +134,8 @@ impl<T: Number, const CAP: usize> Sweep<T, CAP> {
     #[inline(always)]
     fn write(&self, k: usize, record: &mut [T]) {
         let (left, right) = record.split_at_mut(2 * (k - 1));
-        self.left.write(k, left);
-        self.right.write(k, right);
+        write(&self.left, k, left);
+        write(&self.right, k, right);
     }
 
     /// Goes inward over `rungs`, which lie in one segment. `charged` says whether they add to A,
@@ -172,8 +156,8 @@ impl<T: Number, const CAP: usize> Sweep<T, CAP> {
         let steps = folded.rungs[rungs.clone()].iter().zip(&trace.distance[rungs]).zip(records);
         for ((Rung { gap, left, right }, distance), record) in steps.rev() {
             let gap = load(gap);
-            self.left.pass(k, &load(left), !anchored);
-            self.right.pass(k, &load(right), true);
+            pass(&mut self.left, k, &load(left), !anchored);
+            pass(&mut self.right, k, &load(right), true);
             if charged {
                 self.charge(k, &gap, distance, anchored);
             }
@@ -202,9 +186,8 @@ impl<T: Number, const CAP: usize> Sweep<T, CAP> {
         let end = input.0.rungs.len().min(first + trace.segment);
         for (zone, rungs) in Zone::split(first..end, input.0.anchor, Side::Left).into_iter().rev() {
             if input.0.anchor.is_some_and(|anchor| rungs.contains(&anchor)) {
-                // Its own rung then goes through the loop like any other: the left values are 0, so the
-                // other agents at its site add nothing.
-                self.left.pass_anchor(k);
+                // Its own rung then goes through the loop like any other.
+                self.left.pass_anchor(k, 1);
             }
             zone.specialise::<CAP, _>(
                 #[inline(always)]
@@ -228,8 +211,8 @@ impl<T: Number> Trace<T> {
     ) {
         let entry = &self.entries[first / self.segment * stride(k)..][..stride(k)];
         let mut sweep = Sweep::<T, CAP>::new(&entry[0].constant(0));
-        sweep.left.read(k, entry);
-        sweep.right.read(k, &entry[2 * (k - 1)..]);
+        read(&mut sweep.left, k, entry);
+        read(&mut sweep.right, k, &entry[2 * (k - 1)..]);
         sweep.segment(k, first, false, input, self);
     }
 }
@@ -246,14 +229,9 @@ pub fn inward<I, T: Number, const CAP: usize>(
     let fitting = trace.room / (stride(k) * size_of::<T>());
     trace.segment = if rungs <= fitting { rungs.max(1) } else { (fitting / 2).max(MIN_SEGMENT) };
     let segments = if rungs <= fitting { 1 } else { rungs.div_ceil(trace.segment) };
-    trace.distance.resize(rungs, zero.clone());
     trace.records.resize(trace.segment * stride(k), zero.clone());
     trace.entries.resize(segments * stride(k), zero.clone());
-    let mut reached = zero.clone();
-    for (distance, rung) in trace.distance.iter_mut().zip(&folded.rungs) {
-        reached = reached.plus(&load(&rung.gap));
-        distance.clone_from(&reached);
-    }
+    add_up_gaps(&folded.rungs, load, &zero, &mut trace.distance);
 
     let mut sweep = Sweep::<T, CAP>::new(&zero);
     for segment in (0..segments).rev() {
@@ -307,8 +285,8 @@ impl<T: Number, const CAP: usize> Totals<T, CAP> {
 #[inline(always)]
 fn through_truth<T: Number, const CAP: usize>(
     size: usize,
-    left: &Outer<T, CAP>,
-    right: &Outer<T, CAP>,
+    left: &Lines<T, CAP>,
+    right: &Lines<T, CAP>,
     anchored: bool,
 ) -> T {
     let mut volume = match size {

@@ -11,11 +11,12 @@
 //! where c/w is the truthful cost. Both differences are running sums, so U(r) − U(t) is never
 //! found by subtraction.
 
-use super::inward::{Outer, filled, stride};
+use super::inward::{filled, pass, stride};
 use super::zone::Zone;
 use super::{Totals, Trace};
 use crate::model::{Folded, Side};
 use crate::number::Number;
+use crate::tiers::Lines;
 use std::ops::{ControlFlow, Range};
 
 /// The factors on the three kinds of term. The paper's N has Z + U(t), A and A.
@@ -135,7 +136,7 @@ struct Sums<T, const CAP: usize> {
 impl<T: Number, const CAP: usize> Sums<T, CAP> {
     /// At the truth. `inner` is the other side's chains there, with the crowd.
     #[inline(always)]
-    fn new(k: usize, inner: &Outer<T, CAP>, weights: &Weights<T>) -> Self {
+    fn new(k: usize, inner: &Lines<T, CAP>, weights: &Weights<T>) -> Self {
         let zero = weights.lost.constant(0);
         let mut sums = Self {
             value: filled(&zero),
@@ -374,7 +375,7 @@ pub fn outward<I, T: Number, const CAP: usize>(
         for (side, waiting) in [Side::Left, Side::Right].into_iter().zip(&mut waiting) {
             let mut sums = if first == 0 {
                 let mut inner = if side == Side::Left { &totals.right } else { &totals.left }.clone();
-                inner.pass(k, &crowd, side == Side::Left || folded.anchor.is_none());
+                pass(&mut inner, k, &crowd, side == Side::Left || folded.anchor.is_none());
                 Sums::new(k, &inner, weights)
             } else {
                 let Some(sums) = waiting.take() else { continue };

@@ -3,9 +3,9 @@
 //! The cost of a set is ∫ [no facility within u] du. So A_j sums the j-sets with no member within
 //! u, and F(x) sums the (k + 1)-sets whose only member within u is x, over the radii up to the anchor's.
 
-use super::lines::Lines;
 use crate::model::{Folded, Rung};
 use crate::number::Number;
+use crate::tiers::{Lines, add_up_gaps};
 
 /// What the inward sweep leaves for the outward one. It is reused from case to case.
 pub struct Trace<T> {
@@ -160,25 +160,22 @@ pub fn inward<I, T: Number, const CAP: usize>(
     let (crowd, rungs, anchor) = (load(&folded.crowd), folded.rungs.len(), folded.anchor.unwrap_or(0));
     let (zero, one) = (crowd.constant(0), crowd.constant(1));
     let mut step = Quadratic::zero(&zero);
-    trace.distance.resize(rungs, zero.clone());
     trace.chains.resize(rungs * 4 * k, zero.clone());
     trace
         .inside
         .resize(anchor + 1, Inside { to_anchor: zero.clone(), step: step.clone(), rate: step.clone() });
-    let mut reached = zero.clone();
-    for (distance, rung) in trace.distance.iter_mut().zip(&folded.rungs) {
-        reached = reached.plus(&load(&rung.gap));
-        distance.clone_from(&reached);
-    }
+    add_up_gaps(&folded.rungs, load, &zero, &mut trace.distance);
     let anchor_distance = trace.distance[anchor].clone();
 
-    let mut chains = [Lines::new(&one), Lines::new(&one)];
+    let mut chains = [Lines::new(&zero), Lines::new(&zero)];
+    // The empty chain counts 1.
+    (chains[0].value[0], chains[1].value[0]) = (one.clone(), one.clone());
     let (mut others_to_anchor, mut on_right) = (zero.clone(), crowd.clone());
     for index in (anchor + 1..rungs).rev() {
         let Rung { gap, left, right } = &folded.rungs[index];
         let (gap, right) = (load(gap), load(right));
-        chains[0].pass(k, &load(left), true);
-        chains[1].pass(k, &right, true);
+        chains[0].pass(1..k + 1, &load(left));
+        chains[1].pass(1..k + 1, &right);
         // The slope of the chains of one site is the number of agents beyond.
         others_to_anchor.add_product(&gap, &chains[0].slope[1]);
         others_to_anchor.add_product(&right, &trace.distance[index]);
@@ -186,14 +183,14 @@ pub fn inward<I, T: Number, const CAP: usize>(
         leave(k, &mut chains, &gap, &mut trace.chains[index * 4 * k..][..4 * k]);
     }
 
-    chains[0].pass_anchor(k + 1);
+    chains[0].pass_anchor(k + 2, 0);
     let (mut cost, mut volume) = ([zero.clone(), zero.clone()], [zero.clone(), zero.clone()]);
     let (mut to_anchor, mut steps) = (zero.clone(), zero);
     for index in (0..anchor + 1).rev() {
         let (Rung { gap, left, right }, distance) = (&folded.rungs[index], &trace.distance[index]);
         let (gap, left, right, width) = (load(gap), load(left), load(right), distance.plus(distance));
-        chains[0].pass(k + 1, &left, false);
-        chains[1].pass(k, &right, true);
+        chains[0].pass(2..k + 2, &left);
+        chains[1].pass(1..k + 1, &right);
         others_to_anchor.add_product(&left, &to_anchor);
         others_to_anchor.add_product(&right, distance);
         on_right = on_right.plus(&right);

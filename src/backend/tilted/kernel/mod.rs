@@ -8,8 +8,8 @@
 //! the gap product's kernel, k is always an argument, so that the compiler sees when it is a constant.
 
 mod inward;
-mod lines;
 mod outward;
+mod polynomial;
 
 pub use inward::{Totals, Trace, inward, through_truth};
 pub use outward::{Visitor, Weights, outward};

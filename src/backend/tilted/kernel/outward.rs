@@ -10,10 +10,11 @@
 //! B − c·U_k and θ·(ck·U_(k+1) − E) are both sums of inner × outer, so each has one array of inner sums.
 
 use super::inward::{Inside, Quadratic};
-use super::lines::{Lines, add_product, as_cubic};
+use super::polynomial::{add_product, as_cubic};
 use super::{Totals, Trace};
 use crate::model::{Folded, Side};
 use crate::number::Number;
+use crate::tiers::Lines;
 
 /// The factor on each kind of term. Each pair is for a positive term and for a negative one, and
 /// the second has its sign: floats inflate it.
@@ -46,7 +47,7 @@ impl<T: Number> Weights<T> {
 }
 
 pub trait Visitor<T> {
-    /// N on the piece that ends at `rung`, which is at `distance`, in the form of [`super::lines`].
+    /// N on the piece that ends at `rung`, which is at `distance`, in the form of [`super::polynomial`].
     fn piece(&mut self, side: Side, rung: usize, distance: &T, numerator: [T; 5]);
 
     /// N past the last rung, in rising powers of the distance from it.
@@ -175,7 +176,7 @@ impl<T: Number, const CAP: usize> Sweep<T, CAP> {
     #[inline(always)]
     fn new(k: usize, side: usize, crowd: T, totals: &Totals<T, CAP>, weights: &Weights<T>) -> Self {
         let (zero, mut inner) = (crowd.constant(0), totals.chains[1 - side].clone());
-        inner.pass(k, &crowd, side == 0);
+        inner.pass(1 + side..k + 1, &crowd);
         let (mut plain, mut tilted) = (Lines::new(&zero), Lines::new(&zero));
         for length in 0..k + 1 {
             plain.value[length] = inner.value[length].times(&weights.volume[1]);
@@ -265,10 +266,11 @@ impl<T: Number, const CAP: usize> Sweep<T, CAP> {
         }
     }
 
+    /// Passes a site, at which chains of at least `shortest` sites may end.
     #[inline(always)]
-    fn pass(&mut self, k: usize, count: &T, has_empty: bool) {
-        self.plain.pass(k - 1, count, has_empty);
-        self.tilted.pass(k, count, has_empty);
+    fn pass(&mut self, k: usize, count: &T, shortest: usize) {
+        self.plain.pass(shortest..k, count);
+        self.tilted.pass(shortest..k + 1, count);
     }
 }
 
@@ -310,15 +312,15 @@ pub fn outward<I, T: Number, const CAP: usize>(
         let mut numerator = [a.clone(), a.plus(&b), b.plus(&c), c.plus(&d), d];
         add_product(&mut numerator, &plain, &alone);
         visitor.piece(named_side, index, far, numerator);
-        sweep.pass(k, &counts[side], side == 0);
+        sweep.pass(k, &counts[side], 1 + side);
         sweep.within.mass = sweep.within.mass.plus(&counts[0].plus(&counts[1]));
         sweep.within.along.add_product(&counts[side], &span.width);
         sweep.within.against.add_product(&counts[1 - side], &span.width);
         near = far.clone();
     }
     if named_side == Side::Left {
-        sweep.plain.pass_anchor(k - 1);
-        sweep.tilted.pass_anchor(k);
+        sweep.plain.pass_anchor(k, 0);
+        sweep.tilted.pass_anchor(k + 1, 0);
     }
 
     for (index, rung) in folded.rungs.iter().enumerate().skip(anchor + 1) {
@@ -336,7 +338,7 @@ pub fn outward<I, T: Number, const CAP: usize>(
             &trace.distance[index],
             [a.clone(), a.plus(&b), b.plus(&c), c.plus(&d), d],
         );
-        sweep.pass(k, &load([&rung.left, &rung.right][side]), false);
+        sweep.pass(k, &load([&rung.left, &rung.right][side]), 2);
         sweep.alone = alone[1].clone();
     }
 
