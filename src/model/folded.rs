@@ -2,7 +2,7 @@
 
 use super::{Grid, Profile};
 use crate::number::{Count, Integer, Rational};
-use dashu_base::{Abs, FloatEncoding, UnsignedAbs};
+use dashu_base::{FloatEncoding, UnsignedAbs};
 
 /// A side of the true location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,25 +50,29 @@ impl<T> Folded<T> {
     }
 }
 
+impl<T: Default> Folded<T> {
+    /// Folds `grid` at the coordinate `truth`, with no anchor. `convert` makes each gap and count.
+    pub fn around(Grid { at, count, .. }: &Grid, truth: &Integer, convert: impl Fn(&Integer) -> T) -> Self {
+        let (below, above) = (at.partition_point(|at| at < truth), at.partition_point(|at| at <= truth));
+        let mut left = (0..below).rev().map(|site| (truth - &at[site], site)).peekable();
+        let mut right = (above..at.len()).map(|site| (&at[site] - truth, site)).peekable();
+        let agents = |site: Option<usize>| site.map_or_else(T::default, |site| convert(&count[site]));
+        let (mut rungs, mut reached) = (Vec::with_capacity(at.len()), Integer::ZERO);
+        while let Some((distance, _)) = left.peek().into_iter().chain(right.peek()).min().cloned() {
+            let [left, right] =
+                [left.next_if(|next| next.0 == distance), right.next_if(|next| next.0 == distance)]
+                    .map(|next| agents(next.map(|(_, site)| site)));
+            rungs.push(Rung { gap: convert(&(&distance - reached)), left, right });
+            reached = distance;
+        }
+        Self { crowd: agents((below..above).next()), rungs, anchor: None }
+    }
+}
+
 impl Folded<Integer> {
     /// Folds `grid` at its origin, with no anchor.
     pub fn of(grid: &Grid) -> Self {
-        let mut order: Vec<_> =
-            grid.at.iter().zip(&grid.count).map(|(at, count)| (at.clone().abs(), at, count)).collect();
-        order.sort_by(|a, b| a.0.cmp(&b.0));
-        let (mut folded, mut reached) = (Self::default(), Integer::ZERO);
-        for (distance, at, count) in order {
-            if distance != reached {
-                folded.rungs.push(Rung { gap: &distance - reached, ..Rung::default() });
-                reached = distance;
-            }
-            *match folded.rungs.last_mut() {
-                None => &mut folded.crowd,
-                Some(rung) if *at < Integer::ZERO => &mut rung.left,
-                Some(rung) => &mut rung.right,
-            } = count.clone();
-        }
-        folded
+        Self::around(grid, &Integer::ZERO, Integer::clone)
     }
 
     /// Each rung's distance from the true location.

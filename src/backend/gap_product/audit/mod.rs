@@ -7,7 +7,7 @@ mod landmarks;
 
 use super::filter;
 use crate::mechanism::GapProduct;
-use crate::model::{Folded, Grid, Profile, Rung};
+use crate::model::{Folded, Grid, Profile};
 use crate::number::exact::bits;
 use crate::number::lanes::{LANES, SimdLevel};
 use crate::number::{Integer, Rational};
@@ -87,23 +87,8 @@ impl<'a> Screen<'a> {
 
     /// The others of one agent at `site`. Each gap and count is the nearest float to the true one.
     fn folded_at(&self, site: usize) -> Folded<f64> {
-        let Grid { at, count, .. } = &self.grid;
-        let float = |number: &Integer| number.to_f64().value();
-        let mut left = (0..site).rev().map(|other| (&at[site] - &at[other], other)).peekable();
-        let mut right = (site + 1..at.len()).map(|other| (&at[other] - &at[site], other)).peekable();
-        let (mut rungs, mut reached) = (Vec::with_capacity(at.len()), Integer::ZERO);
-        while let Some(distance) =
-            left.peek().into_iter().chain(right.peek()).map(|next| &next.0).min().cloned()
-        {
-            let agents = |next: Option<(Integer, usize)>| next.map_or(0.0, |(_, other)| float(&count[other]));
-            rungs.push(Rung {
-                gap: float(&(&distance - reached)),
-                left: agents(left.next_if(|next| next.0 == distance)),
-                right: agents(right.next_if(|next| next.0 == distance)),
-            });
-            reached = distance;
-        }
-        Folded { crowd: float(&(&count[site] - 1)), rungs, anchor: None }
+        let (grid, float) = (&self.grid, |number: &Integer| number.to_f64().value());
+        Folded { crowd: float(&(&grid.count[site] - 1)), ..Folded::around(grid, &grid.at[site], float) }
     }
 }
 

@@ -5,8 +5,7 @@ use crate::backend::gap_product::kernel::adjoint::{Sums, backward, forward, stri
 use crate::backend::gap_product::kernel::{Piece, Trace, Visitor, Weights, inward, outward, roundings};
 use crate::instance::{Case, Instance};
 use crate::mechanism::Mechanism;
-use crate::model::Side;
-use crate::model::limits::MAX_K;
+use crate::model::{Rung, Side, limits::MAX_K};
 use crate::number::exact::{fraction, from_float};
 use crate::number::lanes::{LaneWork, Lanes, Pack};
 use crate::number::{Count, Dual, Number};
