@@ -6,9 +6,9 @@
 //! at the near end, so the bound is exact at the truth and its error falls as the width squared.
 
 use super::exact::Stretch;
-use crate::mechanism::gap_product::{GapProduct, exact_cost::Entry};
-use crate::model::Grid;
-use crate::model::{Folded, Side};
+use crate::mechanism::GapProduct;
+use crate::mechanism::gap_product::exact_cost::{Entry, entries};
+use crate::model::{Folded, Grid, Side};
 use crate::number::exact::{bits, floor_scaled, fraction};
 use crate::number::{Count, Integer, Rational};
 use dashu_base::Abs;
@@ -41,7 +41,7 @@ pub fn search(
 ) -> BestReport {
     let distances = Folded::of(grid).distances();
     let thirds = grid.refined(3);
-    let terms_at = |report: Integer| rule.terms(k, &thirds, anchor, &report).0;
+    let terms_at = |report: Integer| rule.terms(entries(k), &thirds, anchor, &report).0;
     let truthful = terms_at(Integer::ZERO);
     let slack = Rational::ONE + fraction(1, Integer::ONE << tolerance_bits);
     let mut best: Option<(Rational, Rational, Curve)> = None;

@@ -15,37 +15,57 @@ pub struct Entry<T = Integer> {
     pub cost: T,
 }
 
-/// An entry for each of the sites `at`, and a last one for one more agent at `report`, if given.
-pub fn entries<T: Number + Ord>(k: usize, at: &[T], count: &[T], report: Option<&T>) -> Vec<Entry<T>> {
-    let Some(zero) = at.first().or(report).map(|any| any.constant(0)) else { return Vec::new() };
-    let (mut at, mut count) = (at.to_vec(), count.to_vec());
-    let inserted = report.map(|report| {
-        let index = at.partition_point(|at| at < report);
-        at.insert(index, report.clone());
-        count.insert(index, zero.constant(1));
-        index
-    });
-    let chains = Chains::at(k, &at, &count);
-    let split = at.partition_point(|at| *at <= zero);
-    let point = |i: usize, distance, beyond| Outward { distance, count: &count[i], beyond };
-    let left: Vec<_> = (0..split).rev().map(|i| point(i, zero.minus(&at[i]), chains.left(i))).collect();
-    let right: Vec<_> = (split..at.len()).map(|i| point(i, at[i].clone(), chains.right(i))).collect();
-    let costs =
-        side_costs(k, &left, &right, &zero).into_iter().rev().chain(side_costs(k, &right, &left, &zero));
-    let mut entries: Vec<_> =
-        costs.enumerate().map(|(i, cost)| Entry { volume: chains.through(i), cost }).collect();
-    if let Some(index) = inserted {
-        entries[index..].rotate_left(1);
+/// Gives an entry for each site, from the sites' ascending locations and their counts.
+pub trait Entries<T>: Fn(&[T], &[T]) -> Vec<Entry<T>> {}
+
+impl<T, F: Fn(&[T], &[T]) -> Vec<Entry<T>>> Entries<T> for F {}
+
+/// The entries of the gap product for k facilities.
+pub fn entries<T: Number + Ord>(k: usize) -> impl Entries<T> {
+    move |at: &[T], count: &[T]| {
+        let chains = Chains::at(k, at, count);
+        let costs = on_both_sides(k, at, count, &chains, side_costs).into_iter();
+        costs.enumerate().map(|(site, cost)| Entry { volume: chains.through(site), cost }).collect()
     }
+}
+
+/// The `entries` of the sites `at`, and a last one for one more agent at `report`.
+pub fn with_report<T: Number + Ord>(
+    entries: impl Entries<T>,
+    at: &[T],
+    count: &[T],
+    report: &T,
+) -> Vec<Entry<T>> {
+    let (mut at, mut count, hers) = (at.to_vec(), count.to_vec(), at.partition_point(|at| at < report));
+    at.insert(hers, report.clone());
+    count.insert(hers, report.constant(1));
+    let mut entries = entries(&at, &count);
+    entries[hers..].rotate_left(1);
     entries
 }
 
 /// A site as it is seen from the origin.
-struct Outward<'a, T> {
-    distance: T,
-    count: &'a T,
+pub struct Outward<'a, T> {
+    pub distance: T,
+    pub count: &'a T,
     /// The chain sums on its far side from the origin.
-    beyond: &'a [T],
+    pub beyond: &'a [T],
+}
+
+/// A cost for each site, from left to right. `side_costs` gets k, one side, the opposite one and a zero.
+pub fn on_both_sides<T: Number + Ord>(
+    k: usize,
+    at: &[T],
+    count: &[T],
+    chains: &Chains<T>,
+    side_costs: impl Fn(usize, &[Outward<T>], &[Outward<T>], &T) -> Vec<T>,
+) -> Vec<T> {
+    let Some(zero) = at.first().map(|any| any.constant(0)) else { return Vec::new() };
+    let split = at.partition_point(|at| *at <= zero);
+    let point = |i: usize, distance, beyond| Outward { distance, count: &count[i], beyond };
+    let left: Vec<_> = (0..split).rev().map(|i| point(i, zero.minus(&at[i]), chains.left(i))).collect();
+    let right: Vec<_> = (split..at.len()).map(|i| point(i, at[i].clone(), chains.right(i))).collect();
+    side_costs(k, &left, &right, &zero).into_iter().rev().chain(side_costs(k, &right, &left, &zero)).collect()
 }
 
 /// The cost-weighted volume through each point of `side`. Both sides run outward from the origin.

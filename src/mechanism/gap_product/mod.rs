@@ -16,11 +16,10 @@ use crate::number::exact::{fraction, sign_of_sum, sum_of_fractions};
 use crate::number::{Count, Integer, Rational, Scalar};
 use crate::symbolic::Symbolic;
 use dashu_base::SquareRoot;
-use exact_cost::Entry;
+use exact_cost::{Entries, Entry, entries, with_report};
 use lottery::GapProductLottery;
 use max_cost::{Factors, MAX_SUMMED_SITES};
 use numerator::Numerator;
-use std::cmp::Ordering;
 
 /// A way to sample sets by their volume, which is the product of their gaps.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +32,10 @@ pub enum GapProduct {
     Mix(Rational),
 }
 
+/// Fractions cost/volume to add up, and a divisor for their sum.
+type Terms = (Vec<Entry>, Integer);
+
+/// The methods that take `entries` average over anchors, and so serve Tilted RAV too.
 impl GapProduct {
     /// The probability of running RAV_k.
     pub fn share(&self) -> Rational {
@@ -49,12 +52,12 @@ impl GapProduct {
     /// fallback rule applies.
     pub fn terms(
         &self,
-        k: usize,
+        entries: impl Entries<Integer>,
         others: &Grid,
         anchor: Option<usize>,
         report: &Integer,
-    ) -> (Vec<Entry>, Integer) {
-        let mut entries = exact_cost::entries(k, &others.at, &others.count, Some(report));
+    ) -> Terms {
+        let mut entries = with_report(entries, &others.at, &others.count, report);
         if let Some(anchor) = anchor {
             return (vec![entries.swap_remove(anchor)], Integer::ONE);
         }
@@ -63,7 +66,7 @@ impl GapProduct {
 
     /// The mechanism's average over entries for every anchor, in the form that [`GapProduct::terms`]
     /// gives. An entry past the last count is for one agent.
-    fn average(&self, entries: Vec<Entry>, counts: &[Integer]) -> (Vec<Entry>, Integer) {
+    fn average(&self, entries: Vec<Entry>, counts: &[Integer]) -> Terms {
         let (one, sites) = (Integer::ONE, entries.len());
         let counts = || counts.iter().chain([&one]).take(sites);
         let (anchored, whole) = self.share().into_parts();
@@ -83,10 +86,10 @@ impl GapProduct {
         (terms, agents * whole)
     }
 
-    /// The expectation of a cost of all agents, from its `entries` for every anchor.
-    fn expected(
+    /// The expectation of a cost of all agents, from its `entries`, which sum over sets of up to `size` sites.
+    pub fn expected(
         &self,
-        k: usize,
+        [k, size]: [usize; 2],
         reports: &Profile,
         entries: impl Fn(&Grid) -> Vec<Entry>,
     ) -> Result<Rational> {
@@ -94,22 +97,77 @@ impl GapProduct {
             return Ok(Rational::ZERO);
         }
         let grid = Grid::new(reports, &reports.sites()[0].at, &[]);
-        self.check_size(k, &grid, false)?;
-        let (terms, divisor) = self.average(entries(&grid), &grid.count);
-        Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
+        self.check_size(size, &grid, false)?;
+        Ok(add_up(self.average(entries(&grid), &grid.count)) * grid.unit)
     }
 
-    /// Whether saying `report` costs an agent at the origin less than the truth does. It skips the
-    /// long fractions of the two costs.
-    fn pays_on(&self, k: usize, others: &Grid, anchor: Option<usize>, report: &Integer) -> bool {
+    /// Her expected cost for a `report` on the `grid`.
+    pub fn cost_by(
+        &self,
+        entries: impl Entries<Integer>,
+        situation: Situation,
+        grid: &Grid,
+        report: &Rational,
+    ) -> Rational {
+        let terms = self.terms(entries, grid, situation.anchor_index(), &grid.coordinate(report));
+        if terms.0[0].volume.is_zero() {
+            return Lottery::every_site(&situation.others.with(report)).expected_distance(situation.truth);
+        }
+        add_up(terms) * &grid.unit
+    }
+
+    /// Whether a `report` on the `grid` costs her less than the truth. It skips the long fractions of the two costs.
+    pub fn pays_by(
+        &self,
+        entries: impl Entries<Integer>,
+        situation: Situation,
+        grid: &Grid,
+        report: &Rational,
+    ) -> bool {
         // Otherwise every outcome of the truth opens a facility where she is.
-        if others.at.iter().filter(|at| !at.is_zero()).count() < k {
+        if grid.at.iter().filter(|at| !at.is_zero()).count() < situation.k {
             return false;
         }
-        let lying = self.terms(k, others, anchor, report).0.into_iter().map(|term| (term.cost, term.volume));
-        let truthful =
-            self.terms(k, others, anchor, &Integer::ZERO).0.into_iter().map(|term| (-term.cost, term.volume));
-        sign_of_sum(&lying.chain(truthful).collect::<Vec<_>>()) == Ordering::Less
+        let terms = |report| self.terms(&entries, grid, situation.anchor_index(), &report).0.into_iter();
+        let lying = terms(grid.coordinate(report)).map(|term| (term.cost, term.volume));
+        let both = Vec::from_iter(lying.chain(terms(Integer::ZERO).map(|term| (-term.cost, term.volume))));
+        // Under a tilt no set has any weight if she joins the only other location, and then that opens.
+        // The truth cannot cost her more.
+        !both[0].1.is_zero() && sign_of_sum(&both).is_lt()
+    }
+
+    /// Her expected cost for a symbolic `report`.
+    pub fn symbolic_cost_by(
+        &self,
+        entries: impl Entries<Symbolic>,
+        situation: Situation,
+        report: &Symbolic,
+    ) -> Result<Symbolic> {
+        let grid = Grid::new(situation.others, situation.truth, &[]);
+        let [at, count] = [&grid.at, &grid.count]
+            .map(|numbers| Vec::from_iter(numbers.iter().cloned().map(Symbolic::whole)));
+        let (origin, unit) = (Symbolic::from(grid.origin), Symbolic::from(grid.unit));
+        let report = (report.clone() - origin).divided_by(&unit)?;
+        let entries = with_report(entries, &at, &count, &report);
+        if let Some(anchor) = situation.anchor_index() {
+            return Ok(entries[anchor].cost.divided_by(&entries[anchor].volume)? * unit);
+        }
+        let counts = [count, vec![Symbolic::whole(1)]].concat();
+        let over_agents = |part: &dyn Fn(&Entry<Symbolic>) -> Result<Symbolic>| {
+            let terms = entries.iter().zip(&counts).map(|(entry, count)| Ok(part(entry)? * count));
+            terms.collect::<Result<Vec<_>>>().map(Symbolic::total)
+        };
+        let (share, mut cost) = (self.share(), Symbolic::whole(0));
+        if !share.is_zero() {
+            let by_anchor = over_agents(&|entry| Ok(entry.cost.divided_by(&entry.volume)?))?;
+            cost = by_anchor.divided_by(&Symbolic::total(counts.clone()))? * Symbolic::from(share.clone());
+        }
+        if !share.is_one() {
+            let global = over_agents(&|entry| Ok(entry.cost.clone()))?
+                .divided_by(&over_agents(&|entry| Ok(entry.volume.clone()))?)?;
+            cost = cost + global * Symbolic::from(Rational::ONE - share);
+        }
+        Ok(cost * unit)
     }
 
     /// Sites × k × the digits of a location and a count: about the length of all anchors' volumes.
@@ -180,54 +238,26 @@ impl Evaluator for GapProduct {
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
-        let grid = self.grid(situation, report)?;
-        let (terms, divisor) =
-            self.terms(situation.k, &grid, situation.anchor_index(), &grid.coordinate(report));
-        if terms[0].volume.is_zero() {
-            return Ok(Lottery::every_site(&situation.others.with(report)).expected_distance(situation.truth));
-        }
-        Ok(sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) * grid.unit / divisor)
+        Ok(self.cost_by(entries(situation.k), situation, &self.grid(situation, report)?, report))
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
-        let grid = Grid::new(situation.others, situation.truth, &[]);
-        let [at, count] = [&grid.at, &grid.count]
-            .map(|numbers| Vec::from_iter(numbers.iter().cloned().map(Symbolic::whole)));
-        let (origin, unit) = (Symbolic::from(grid.origin), Symbolic::from(grid.unit));
-        let report = (report.clone() - origin).divided_by(&unit)?;
-        let entries = exact_cost::entries(situation.k, &at, &count, Some(&report));
-        if let Some(anchor) = situation.anchor_index() {
-            return Ok(entries[anchor].cost.divided_by(&entries[anchor].volume)? * unit);
-        }
-        let counts = [count, vec![Symbolic::whole(1)]].concat();
-        let over_agents = |part: &dyn Fn(&Entry<Symbolic>) -> Result<Symbolic>| {
-            let terms = entries.iter().zip(&counts).map(|(entry, count)| Ok(part(entry)? * count));
-            terms.collect::<Result<Vec<_>>>().map(Symbolic::total)
-        };
-        let (share, mut cost) = (self.share(), Symbolic::whole(0));
-        if !share.is_zero() {
-            let by_anchor = over_agents(&|entry| Ok(entry.cost.divided_by(&entry.volume)?))?;
-            cost = by_anchor.divided_by(&Symbolic::total(counts.clone()))? * Symbolic::from(share.clone());
-        }
-        let global = over_agents(&|entry| Ok(entry.cost.clone()))?
-            .divided_by(&over_agents(&|entry| Ok(entry.volume.clone()))?)?;
-        Ok((cost + global * Symbolic::from(Rational::ONE - share)) * unit)
+        self.symbolic_cost_by(entries(situation.k), situation, report)
     }
 
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
-        let grid = self.grid(situation, report)?;
-        Ok(self.pays_on(situation.k, &grid, situation.anchor_index(), &grid.coordinate(report)))
+        Ok(self.pays_by(entries(situation.k), situation, &self.grid(situation, report)?, report))
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
-        self.expected(k, reports, |grid| welfare::entries(k, grid))
+        self.expected([k, k], reports, |grid| welfare::entries(k, grid))
     }
 
     fn max_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
         if reports.sites().len() > MAX_SUMMED_SITES {
             return Ok(self.lottery(k, reports, None)?.max_cost(reports));
         }
-        self.expected(k, reports, |Grid { at, count, .. }| {
+        self.expected([k, k], reports, |Grid { at, count, .. }| {
             let factors = at.iter().zip(count).map(|(at, count)| Factors::plain(at, count));
             max_cost::entries(k, at, factors.collect(), Integer::from)
         })
@@ -253,6 +283,10 @@ impl Evaluator for GapProduct {
         };
         (k >= 2).then(|| RatioBound { bound: falling.max(rising), source })
     }
+}
+
+fn add_up((terms, divisor): Terms) -> Rational {
+    sum_of_fractions(terms.into_iter().map(|term| (term.cost, term.volume))) / divisor
 }
 
 /// How fast the worst ratio of a mix falls with the share at k = 2, which is 4√3 − 6. It is rounded

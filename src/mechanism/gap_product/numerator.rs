@@ -30,7 +30,12 @@ impl Numerator {
         let grid = Grid::new(others, truth, &[report]);
         let volume_unit = (1..k).fold(Rational::ONE, |power, _| power * &grid.unit);
         let totals = |report: Option<&Integer>| {
-            let entries = exact_cost::entries(k, &grid.at, &grid.count, report);
+            let entries = match report {
+                Some(report) => {
+                    exact_cost::with_report(exact_cost::entries(k), &grid.at, &grid.count, report)
+                }
+                None => exact_cost::entries(k)(&grid.at, &grid.count),
+            };
             let total = |part: fn(&exact_cost::Entry) -> &Integer| match anchor {
                 Some(anchor) => &volume_unit * part(&entries[anchor]),
                 None => {

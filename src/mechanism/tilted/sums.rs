@@ -5,37 +5,26 @@
 //! shares nothing with the folded kernel, so each checks the other.
 
 use crate::mechanism::gap_product::chains::{Chains, join};
-use crate::mechanism::gap_product::exact_cost::{self, Entry};
+use crate::mechanism::gap_product::exact_cost::{self, Entries, Entry, Outward, on_both_sides};
 use crate::mechanism::optimum::Loads;
 use crate::number::Number;
 
 /// For each site as the anchor, the total weight of the sets, and the same weighted by the distance
 /// from the origin to the set. The tilt is `tilt`/`whole`, and both sums are scaled by `whole`.
-pub fn entries<T: Number + Ord>(k: usize, [tilt, whole]: &[T; 2], at: &[T], count: &[T]) -> Vec<Entry<T>> {
-    let (zero, chains, loads) = (tilt.constant(0), Chains::at(k + 1, at, count), Loads::new(at, count));
-    let split = at.partition_point(|at| *at <= zero);
-    let site = |index: usize, distance, beyond| Site { distance, count: &count[index], beyond };
-    let left: Vec<_> = (0..split).rev().map(|i| site(i, zero.minus(&at[i]), chains.left(i))).collect();
-    let right: Vec<_> = (split..at.len()).map(|i| site(i, at[i].clone(), chains.right(i))).collect();
-    let tilted_costs =
-        side_costs(k, &left, &right, &zero).into_iter().rev().chain(side_costs(k, &right, &left, &zero));
-    let entry = |(index, (plain, tilted_cost)): (usize, (Entry<T>, T))| {
-        let alone = whole.times(&loads.all_to(index));
-        let tilted_volume = chains.through(index).times(&zero.constant(k as u32));
-        Entry {
-            volume: alone.times(&plain.volume).minus(&tilt.times(&tilted_volume)),
-            cost: alone.times(&plain.cost).minus(&tilt.times(&tilted_cost)),
-        }
-    };
-    exact_cost::entries(k, at, count, None).into_iter().zip(tilted_costs).enumerate().map(entry).collect()
-}
-
-/// A site as it is seen from the origin.
-struct Site<'a, T> {
-    distance: T,
-    count: &'a T,
-    /// The chain sums on its far side from the origin.
-    beyond: &'a [T],
+pub fn entries<T: Number + Ord>(k: usize, [tilt, whole]: [T; 2]) -> impl Entries<T> {
+    move |at: &[T], count: &[T]| {
+        let (chains, loads) = (Chains::at(k + 1, at, count), Loads::new(at, count));
+        let tilted_costs = on_both_sides(k, at, count, &chains, side_costs);
+        let entry = |(index, (plain, tilted_cost)): (usize, (Entry<T>, T))| {
+            let alone = whole.times(&loads.all_to(index));
+            let tilted_volume = chains.through(index).times(&tilt.constant(k as u32));
+            Entry {
+                volume: alone.times(&plain.volume).minus(&tilt.times(&tilted_volume)),
+                cost: alone.times(&plain.cost).minus(&tilt.times(&tilted_cost)),
+            }
+        };
+        exact_cost::entries(k)(at, count).into_iter().zip(tilted_costs).enumerate().map(entry).collect()
+    }
 }
 
 /// A linear function of the distance along one side.
@@ -76,7 +65,7 @@ impl<T: Number> Sweep<T> {
     }
 
     /// Adds the chains that end at a site on the opposite side, `count` times.
-    fn add_opposite(&mut self, site: &Site<T>, count: &T) {
+    fn add_opposite(&mut self, site: &Outward<T>, count: &T) {
         for (chains, beyond) in self.opposite[1..].iter_mut().zip(site.beyond) {
             let mass = count.times(beyond);
             chains.constant.add_product(&mass, &site.distance);
@@ -93,14 +82,14 @@ impl<T: Number> Sweep<T> {
 }
 
 /// C with each site of `side` as the anchor. Both sides run outward from the origin.
-fn side_costs<T: Number + Ord>(k: usize, side: &[Site<T>], opposite: &[Site<T>], zero: &T) -> Vec<T> {
+fn side_costs<T: Number + Ord>(k: usize, side: &[Outward<T>], opposite: &[Outward<T>], zero: &T) -> Vec<T> {
     let nothing = vec![Linear { constant: zero.clone(), slope: zero.clone() }; k + 1];
     let within = std::array::repeat(zero.clone());
     let mut sweep = Sweep { radius: zero.clone(), opposite: nothing.clone(), within, charged: nothing };
     sweep.opposite[0].constant = zero.constant(1);
     opposite.iter().for_each(|site| sweep.add_opposite(site, site.count));
     let (mut pending, mut costs) = (opposite.iter().peekable(), Vec::with_capacity(side.len()));
-    for Site { distance, count, beyond } in side {
+    for Outward { distance, count, beyond } in side {
         while let Some(site) = pending.next_if(|site| site.distance <= *distance) {
             sweep.grow_to(&site.distance);
             sweep.add_opposite(site, &zero.minus(site.count));
