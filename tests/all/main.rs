@@ -5,6 +5,7 @@ mod campaigns;
 mod check;
 mod clusters;
 mod common;
+mod conformance;
 mod gain;
 mod instances;
 mod library;

@@ -11,7 +11,14 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(2608), failure_persistence: None, ..Config::default() }
+    let rng_seed = RngSeed::Fixed(seed());
+    Config { cases, max_global_rejects: cases, rng_seed, failure_persistence: None, ..Config::default() }
+}
+
+/// The seed of every test that draws its own cases.
+pub fn seed() -> u64 {
+    let seed = std::env::var("MISREPORT_TEST_SEED").map_or(Ok(2608), |seed| seed.parse());
+    seed.expect("MISREPORT_TEST_SEED must be a whole number")
 }
 
 fn whole(number: usize) -> Rational {
