@@ -53,6 +53,7 @@ impl<T> Folded<T> {
 impl<T: Default> Folded<T> {
     /// Folds `grid` at the coordinate `truth`, with no anchor. `convert` makes each gap and count.
     pub fn around(Grid { at, count, .. }: &Grid, truth: &Integer, convert: impl Fn(&Integer) -> T) -> Self {
+        debug_assert!(at.is_sorted_by(|a, b| a < b) && count.iter().all(|count| *count > Integer::ZERO));
         let (below, above) = (at.partition_point(|at| at < truth), at.partition_point(|at| at <= truth));
         let mut left = (0..below).rev().map(|site| (truth - &at[site], site)).peekable();
         let mut right = (above..at.len()).map(|site| (&at[site] - truth, site)).peekable();
@@ -102,9 +103,18 @@ impl Folded<f64> {
         self.rungs.iter().filter_map(|rung| odd_part(rung.gap)).map(|parts| parts.1).min().unwrap_or(0)
     }
 
-    /// The same profile exactly, in units of that power of two. Every number must be finite and
-    /// not negative, and every count whole.
+    /// Whether every number is finite and not negative, every count whole, and the anchor on a rung.
+    pub fn is_well_formed(&self) -> bool {
+        let is_size = |value: f64| (0.0..f64::INFINITY).contains(&value);
+        let is_count = |count: f64| is_size(count) && count.fract() == 0.0;
+        is_count(self.crowd)
+            && self.rungs.iter().all(|rung| is_size(rung.gap) && is_count(rung.left) && is_count(rung.right))
+            && self.anchor.is_none_or(|anchor| anchor < self.rungs.len())
+    }
+
+    /// The same profile exactly, in units of the power of two that [`Folded::unit_exponent`] gives.
     pub fn exact(&self) -> Folded<Integer> {
+        debug_assert!(self.is_well_formed(), "{self:?}");
         let whole = |value: f64, unit: i32| {
             odd_part(value)
                 .map_or(Integer::ZERO, |(odd, exponent)| Integer::from(odd) << (exponent - unit) as usize)

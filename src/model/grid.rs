@@ -27,6 +27,7 @@ impl Grid {
             .fold(Count::ZERO, |step, at| if step.is_one() { step } else { at.gcd(&step) })
             .max(Count::ONE);
         at.truncate(profile.sites().len());
+        debug_assert!(at.is_sorted_by(|a, b| a < b), "the profile's sites do not ascend");
         Self {
             at: at.into_iter().map(|at| at / &step).collect(),
             count: profile.sites().iter().map(|site| site.count.clone().into()).collect(),
@@ -51,7 +52,9 @@ impl Grid {
 
     /// The coordinate of a point that was named when the grid was made.
     pub fn coordinate(&self, point: &Rational) -> Integer {
-        ((point - &self.origin) / &self.unit).into_parts().0
+        let (coordinate, denominator) = ((point - &self.origin) / &self.unit).into_parts();
+        debug_assert!(denominator.is_one(), "{point} is not on the grid");
+        coordinate
     }
 
     /// The point at a coordinate, whole or not.

@@ -35,6 +35,7 @@ impl Interval {
         if low.is_nan() || high.is_nan() {
             return Self::WHOLE;
         }
+        debug_assert!(low <= high, "an interval from {low} down to {high}");
         Self { low: low.next_down(), high: high.next_up() }
     }
 
@@ -102,6 +103,7 @@ impl Real for Interval {
     }
 
     fn is_never_negative(&self) -> bool {
+        debug_assert!(self.low <= self.high, "{self:?} is out of order, or not a number");
         self.low >= 0.0
     }
 }

@@ -30,6 +30,7 @@ impl<const WORDS: usize> Long<WORDS> {
 
     /// Exactly `value`, which must be finite.
     pub fn of(value: f64) -> Self {
+        debug_assert!(value.is_finite());
         let (mantissa, exponent) = value.decode().unwrap_or_default();
         let shifted = u128::from(mantissa.unsigned_abs()) << exponent.rem_euclid(64);
         let (low, high, exponent) = (shifted as u64, (shifted >> 64) as u64, i32::from(exponent >> 6));

@@ -23,6 +23,7 @@ pub struct Wrapping<const BITS: usize, const LIMBS: usize>(Uint<BITS, LIMBS>);
 impl<const BITS: usize, const LIMBS: usize> Wrapping<BITS, LIMBS> {
     /// From an integer that is not negative.
     pub fn of(value: &Integer) -> Self {
+        debug_assert!(!value.is_negative());
         let (_, words) = value.as_sign_words();
         let word_bits = dashu_int::Word::BITS as usize;
         Self(words.iter().rev().fold(Uint::ZERO, |high, &word| (high << word_bits) | Uint::from(word)))

@@ -16,6 +16,7 @@ impl Batch {
     /// nothing, so each profile is shifted to line the anchors up, and padded.
     pub fn pack<'a>(&mut self, cases: impl Iterator<Item = (&'a Folded<f64>, Option<usize>)> + Clone) {
         self.anchor = cases.clone().filter_map(|(_, anchor)| anchor).max();
+        debug_assert!(cases.clone().all(|(_, anchor)| anchor.is_some() == self.anchor.is_some()));
         let shared = self.anchor.unwrap_or(0);
         let shift = |anchor: Option<usize>| shared - anchor.unwrap_or(0);
         let length = cases.clone().map(|(case, anchor)| shift(anchor) + case.rungs.len()).max();

@@ -3,7 +3,7 @@
 use super::{Batch, Pair};
 use crate::model::Folded;
 use crate::number::lanes::{LANES, Pack, SimdLevel};
-use crate::number::{Integer, Interval, power_of_two};
+use crate::number::{Integer, Interval, Real, power_of_two};
 
 /// The relative error of one float operation.
 pub const ROUNDING: f64 = power_of_two(-53);
@@ -69,7 +69,7 @@ pub trait Kernel {
     /// Whether something quicker than exact arithmetic clears a case that is out of the range of
     /// floats. Its numbers are not rounded.
     fn clears_out_of_range(&self, case: &Folded<f64>) -> bool {
-        self.enclose(case, false).low >= 0.0
+        self.enclose(case, false).is_never_negative()
     }
 
     /// The same for a case that is too close for double-doubles.

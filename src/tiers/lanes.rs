@@ -113,6 +113,7 @@ impl<W: Sweeps, L: Lanes> InLanes<W, L> {
         widen: impl Fn(L) -> T + Copy,
         narrow: impl Fn(T) -> L,
     ) {
+        debug_assert!(k == K || (K == MAX_K && (1..MAX_K).contains(&k)));
         zero.enter(
             #[inline(always)]
             || {

@@ -3,15 +3,17 @@
 use super::range::InSingles;
 use super::{Batch, Filter, Kernel, Pair, Preview, Range, Reading, Tally, Tier};
 use crate::model::Folded;
-use crate::number::Integer;
 use crate::number::exact::bits;
 use crate::number::lanes::{LANES, Pack, SimdLevel};
+use crate::number::{Integer, Real};
 use dashu_base::Approximation;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Intervals double-check one case from every so many batches, on average.
 const BATCHES_PER_CHECK: u32 = 4096;
+/// The test build repeats the exponent check on one in this many batches. All would slow its searches.
+const BATCHES_PER_ASSERTION: u32 = 64;
 
 /// A batch that a preview clears earns 1, and one that it does not costs this much.
 const PREVIEW_PENALTY: i32 = 2;
@@ -109,12 +111,14 @@ impl<'k> Sieve<'k> {
         sieve.run_doubles();
         let open: Vec<_> =
             sieve.left_open.into_iter().flatten().map(|number| anchors[number as usize]).collect();
+        debug_assert_eq!(sieve.tally.ended() as usize + open.len(), anchors.len(), "an anchor was lost");
         let tier = if sieve.tally.cleared_interval > 0 { Tier::Interval } else { Tier::F64 };
         (if open.is_empty() { tier } else { Tier::Exact }, open)
     }
 
-    /// Takes one case. Its gaps must be finite and not negative, and its counts whole.
+    /// Takes one case. It must be [well formed](Folded::is_well_formed).
     pub fn feed(&mut self, mut case: Folded<f64>) -> Result<(), Disagreement> {
+        debug_assert!(case.is_well_formed(), "{case:?}");
         match Range::fit(&mut case, self.factors) {
             Some(least_cost) => self.for_floats.push((case, least_cost)),
             None => self.take_out_of_range(case),
@@ -180,6 +184,7 @@ impl<'k> Sieve<'k> {
         self.preview_credit = PREVIEW_CREDIT;
         self.run_floats()?;
         self.run_doubles();
+        debug_assert_eq!(self.tally.ended(), self.tally.cases, "a case was lost or counted twice");
         Ok(())
     }
 
@@ -220,9 +225,22 @@ impl<'k> Sieve<'k> {
     fn run_floats_on(&mut self, batch: &Batch, lanes: usize, least_cost: f64) -> u8 {
         self.filter.floats(batch, &mut self.reading);
         let cleared = self.reading.cleared(least_cost) & (u8::MAX >> (LANES - lanes));
+        debug_assert!(
+            !self.until_check.is_multiple_of(BATCHES_PER_ASSERTION)
+                || set_bits(cleared).all(|lane| self.has_error_bound(batch, lane, least_cost)),
+            "floats cleared a case on which their error bound does not hold"
+        );
         self.tally.cases += lanes as u64;
         self.tally.cleared_f64 += u64::from(cleared.count_ones());
         cleared
+    }
+
+    /// Whether a lane really passes the exponent check, and floats have read finite numbers from it.
+    fn has_error_bound(&self, batch: &Batch, lane: usize, least_cost: f64) -> bool {
+        let (case, Reading { margin, cost_sum, truthful_cost, .. }) = (batch.lane(lane), &self.reading);
+        case.is_well_formed()
+            && Range::of(&case).least_cost(self.factors).is_some_and(|needed| needed <= least_cost)
+            && [margin, cost_sum, truthful_cost].iter().all(|numbers| numbers.0[lane].is_finite())
     }
 
     /// Sends the lanes that floats did not clear to the next tier.
@@ -269,7 +287,7 @@ impl<'k> Sieve<'k> {
                     reason: "floats found a larger margin than intervals allow",
                 });
             }
-            if enclosure.low >= 0.0 {
+            if enclosure.is_never_negative() {
                 self.tally.double_checked += 1;
                 self.until_check = self.rng.random_range(0..2 * BATCHES_PER_CHECK);
                 break;
@@ -303,7 +321,7 @@ impl<'k> Sieve<'k> {
 
     fn run_intervals(&mut self, number: u64, case: Folded<f64>) {
         let is_cleared = match self.rounded {
-            true => self.kernel.enclose(&case, true).low >= 0.0,
+            true => self.kernel.enclose(&case, true).is_never_negative(),
             false => self.kernel.clears_out_of_range(&case),
         };
         if is_cleared {

@@ -57,6 +57,11 @@ impl Tally {
         self.cleared_f64 + self.cleared_interval + self.cleared_exact
     }
 
+    /// Counts the cases that have ended in any way.
+    pub(crate) fn ended(&self) -> u64 {
+        self.cleared() + self.violations + self.undecided + self.sampled
+    }
+
     pub(crate) fn cleared_by(&mut self, tier: Tier) -> &mut u64 {
         match tier {
             Tier::F64 => &mut self.cleared_f64,

@@ -80,6 +80,7 @@ impl Visitor<Integer> for Signs {
     const WANTS_BEND: bool = true;
 
     fn piece(&mut self, side: Side, rung: usize, Piece { middle, end, bend }: Piece<Integer>) {
+        debug_assert!(!bend.is_negative(), "the approximate tiers leave out the bend as never negative");
         let start = &self.starts[side as usize];
         let plainly = [start, &middle, &end].into_iter().all(|value| *value >= Integer::ZERO);
         // With y = x/(1 − x), N/(1 − x)³ is this cubic in y.
