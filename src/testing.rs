@@ -4,15 +4,18 @@ use crate::instance::{Case, Record, read_records};
 use crate::mechanism::evaluator::Method;
 use crate::mechanism::formula::Formula;
 use crate::mechanism::{GapProduct, Mechanism, Parameters, Tilted};
-use crate::model::{Profile, text::Source};
+use crate::model::{Folded, Grid, Profile, Rung, limits::MAX_K, text::Source};
 use crate::number::exact::{fraction, parse};
-use crate::number::{Count, Number, Rational};
+use crate::number::{Integer, Number, Rational};
 use dashu_base::Abs;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+/// Settings for a property test, which fails if it has to reject more cases than it runs.
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(2608), failure_persistence: None, ..Config::default() }
+    let seed = std::env::var("MISREPORT_TEST_SEED").map_or(Ok(2608), |seed| seed.parse());
+    let rng_seed = RngSeed::Fixed(seed.expect("MISREPORT_TEST_SEED must be a whole number"));
+    Config { cases, max_global_rejects: cases, rng_seed, failure_persistence: None, ..Config::default() }
 }
 
 pub fn number(text: &str) -> Rational {
@@ -52,9 +55,13 @@ pub fn tilted(case: &Case, tilt: &str) -> Case {
     Case { mechanism, ..case.clone() }
 }
 
-pub fn small_tilted_case() -> impl Strategy<Value = Case> {
+pub fn with_any_tilt(cases: impl Strategy<Value = Case>) -> impl Strategy<Value = Case> {
     let tilts = prop::sample::select(&["1/4", "1/20", "1/2", "9/10"][..]);
-    (small_case(&["rav", "anchored", "anchored"]), tilts).prop_map(|(case, tilt)| tilted(&case, tilt))
+    (cases, tilts).prop_map(|(case, tilt)| tilted(&case, tilt))
+}
+
+pub fn small_tilted_case() -> impl Strategy<Value = Case> {
+    with_any_tilt(small_case(&["rav", "anchored", "anchored"]))
 }
 
 /// The paper's manipulation of RAV_4 given its anchor.
@@ -90,24 +97,14 @@ pub fn agents(profile: &Profile) -> Vec<Rational> {
     each.flatten().collect()
 }
 
-/// The agent's expected cost, agent by agent and set by set.
-pub fn cost_by_definition(case: &Case, report: &Rational) -> Rational {
-    let (all, k) = (agents(&case.others.with(report)), case.mechanism.k());
-    let expected = |(volume, cost): (Rational, Rational)| match volume.is_zero() {
-        true => all.iter().map(|at| (at - &case.truth).abs()).min().unwrap(),
-        false => cost / volume,
-    };
-    let given = |anchor: usize| {
-        let rest = [&all[..anchor], &all[anchor + 1..]].concat();
-        expected(enumerate(&all[anchor..=anchor], &rest, k - 1, &case.truth))
-    };
-    if let Some(anchor) = &case.anchor {
-        return given(all.iter().position(|at| at == anchor).unwrap());
+/// The case folded, with its anchor on the left. It must not have one at the truth.
+pub fn folded(case: &Case) -> Folded<Integer> {
+    let grid = Grid::new(&case.others, &case.truth, &[]);
+    let (mut folded, anchor) = (Folded::of(&grid), case.anchor_index().map(|site| grid.at[site].clone()));
+    if anchor > Some(Integer::ZERO) {
+        folded.reflect();
     }
-    let share = gap_product_of(&case.mechanism).share();
-    let anchored =
-        (0..all.len()).fold(Rational::ZERO, |sum, anchor| sum + given(anchor)) / Count::from(all.len());
-    (Rational::ONE - &share) * expected(enumerate(&[], &all, k, &case.truth)) + share * anchored
+    Folded { anchor: anchor.map(|at| folded.distances().binary_search(&at.abs()).unwrap()), ..folded }
 }
 
 pub fn location() -> impl Strategy<Value = Rational> + Clone {
@@ -117,7 +114,12 @@ pub fn location() -> impl Strategy<Value = Rational> + Clone {
 /// Few enough agents to enumerate, with many ties and coincidences. `mechanisms` are from `rav`,
 /// `anchored`, `glob` and `mix`.
 pub fn small_case(mechanisms: &'static [&'static str]) -> impl Strategy<Value = Case> {
-    let others = prop::collection::vec((location(), 1..=2u8), 1..=7);
+    case_of_up_to(7, mechanisms)
+}
+
+/// The same with the others at no more than this many `sites`.
+pub fn case_of_up_to(sites: usize, mechanisms: &'static [&'static str]) -> impl Strategy<Value = Case> {
+    let others = prop::collection::vec((location(), 1..=2u8), 1..=sites);
     (prop::sample::select(mechanisms), 1..=5usize, others, location()).prop_map(|(name, k, others, truth)| {
         Case {
             mechanism: Mechanism::with_parameters(
@@ -145,6 +147,21 @@ pub fn profile(sites: &str) -> Profile {
 /// The most roundings on any one product in a sum, or `None` for an exact 0.
 #[derive(Clone, Copy)]
 pub struct Depth(pub Option<usize>);
+
+/// Each k with cases of many lengths and anchors, whose numbers have all been rounded once.
+pub fn cases_of_depths() -> impl Iterator<Item = (usize, Folded<Depth>)> {
+    let input = Depth(Some(1));
+    let of_length = move |length: usize| {
+        let rungs = vec![Rung { gap: input, left: input, right: input }; length];
+        [None, Some(0), Some(length / 2), Some(length - 1)].map(|anchor| Folded {
+            crowd: input,
+            rungs: rungs.clone(),
+            anchor,
+        })
+    };
+    (1..=MAX_K)
+        .flat_map(move |k| [1, 2, 3, 10, 100, 700].into_iter().flat_map(of_length).map(move |case| (k, case)))
+}
 
 impl Number for Depth {
     fn constant(&self, value: u32) -> Self {

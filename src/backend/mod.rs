@@ -27,3 +27,6 @@ pub fn of(mechanism: &Mechanism) -> Box<dyn Backend + '_> {
         Method::Sampled => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
     }
 }
+
+#[cfg(test)]
+mod tests;

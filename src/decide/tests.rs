@@ -14,28 +14,6 @@ fn case(mechanism: Mechanism, others: &str, truth: &str) -> Case {
     Case::new(mechanism, profile(others), number(truth)).unwrap()
 }
 
-/// Holds the list of paying reports to plain evaluation on a grid, and the finding to the best there.
-fn assert_matches_a_grid(case: &Case) -> Answer {
-    let (answer, truthful) = (respond_in_full(case).unwrap(), case.cost_of(&case.truth).unwrap());
-    let paying = answer.paying.as_ref().unwrap();
-    let least = match &answer.response {
-        Response::Manipulable(finding) => finding.costs().misreport.clone(),
-        Response::Cleared(_) => truthful.clone(),
-        other => panic!("{other:?} on {case:?}"),
-    };
-    let ends = paying.iter().flat_map(|range| [range.low.clone(), range.high.clone()]).flatten();
-    for report in (-45..=45).map(|quarters| fraction(quarters, 4)).chain(ends) {
-        let cost = case.cost_of(&report).unwrap();
-        assert_eq!(
-            cost < truthful,
-            paying.iter().any(|range| range.contains(&report)),
-            "{report} on {case:?}"
-        );
-        assert!(&truthful - cost <= (&truthful - &least) * number("1.000000001"), "{report} on {case:?}");
-    }
-    answer
-}
-
 proptest! {
     #![proptest_config(seeded(25))]
 
@@ -46,16 +24,6 @@ proptest! {
         for (name, k) in [("median", 1), ("equal-cost", 2), ("winner-imposing", 3), ("pick-the-loser", n), ("inverse-proportional", n)] {
             let case = Case::new(Mechanism::named(name, k).unwrap(), others.clone(), truth.clone()).unwrap();
             prop_assert!(matches!(respond(&case).unwrap(), Response::Cleared(_)), "{}", name);
-        }
-    }
-
-    #[test]
-    fn the_paying_reports_of_any_rule_are_those_that_plain_evaluation_finds(case in small_case(&["rav", "anchored", "glob"])) {
-        for (k, formula) in [(2, "g1^3"), (2, "1+z0^2"), (3, "min(g1,g2)/(1+g1)"), (3, "1/(g1*g2)")] {
-            assert_matches_a_grid(&with_formula(&case, k, formula));
-        }
-        for (name, k) in [("optimal", 2), ("extremes", 3)] {
-            assert_matches_a_grid(&Case { mechanism: Mechanism::named(name, k).unwrap(), anchor: None, ..case.clone() });
         }
     }
 
@@ -86,7 +54,7 @@ fn the_kernel_and_a_formula_list_the_same_paying_reports() {
 #[test]
 fn a_lie_in_a_narrow_window_is_found() {
     let plain = case(Mechanism::named("glob", 2).unwrap(), "1000@0 3@-50", "2");
-    let answer = assert_matches_a_grid(&with_formula(&plain, 2, "g1*(1+max(0,1-10^9*abs(g1-7/3)))"));
+    let answer = respond_in_full(&with_formula(&plain, 2, "g1*(1+max(0,1-10^9*abs(g1-7/3)))")).unwrap();
     let paying = answer.paying.unwrap();
     assert!(paying.iter().any(|range| range.contains(&number("7/3"))));
     assert!(

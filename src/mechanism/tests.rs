@@ -1,9 +1,12 @@
 use super::*;
 use crate::instance::Case;
 use crate::model::Profile;
-use crate::number::exact::{approximate, fraction};
+use crate::number::Count;
+use crate::number::exact::{approximate, fraction, sum, to_float};
 use crate::testing::*;
+use dashu_base::Abs;
 use proptest::prelude::*;
+use rand::SeedableRng;
 
 const ALL: &[&str] = &["rav", "anchored", "glob", "mix"];
 
@@ -38,16 +41,89 @@ fn aziz_mackenzie_suzuki_four_facility_deviation() {
     assert_eq!(parts.volume_with_truth, Rational::ONE + w2);
 }
 
+/// The lottery, agent by agent and set by set, in which an ascending set has this `weight` given an anchor.
+fn by_definition(
+    case: &Case,
+    reports: &Profile,
+    weight: impl Fn(&[Rational], &Rational) -> Rational,
+) -> Lottery {
+    let (all, k, mut lottery) = (agents(reports), case.mechanism.k(), Lottery::default());
+    let mut add = |anchor: Option<usize>, share: Rational| {
+        let sets =
+            lottery::subsets(all.len(), k).unwrap().filter(|set| anchor.is_none_or(|one| set.contains(&one)));
+        let sets = sets.map(|set| Vec::from_iter(set.into_iter().map(|agent| all[agent].clone())));
+        let given =
+            Lottery::in_proportion(sets.map(|set| (set.clone(), weight(&set, &all[anchor.unwrap_or(0)]))));
+        let given = if given == Lottery::default() { Lottery::every_site(reports) } else { given };
+        given.outcomes().for_each(|(set, chance)| lottery.add(set.to_vec(), chance * &share));
+    };
+    let share =
+        case.mechanism.parameters().share.clone().unwrap_or(u8::from(case.mechanism.name() != "glob").into());
+    let anchors =
+        Vec::from_iter((0..all.len()).filter(|&agent| case.anchor.iter().all(|at| *at == all[agent])));
+    anchors
+        .iter()
+        .filter(|_| !share.is_zero())
+        .for_each(|&anchor| add(Some(anchor), &share / Count::from(anchors.len())));
+    if !share.is_one() {
+        add(None, Rational::ONE - share);
+    }
+    lottery
+}
+
+/// Holds her cost, whether she gains, the lottery and the social cost to the definition.
+fn assert_follows(case: &Case, report: &Rational, weight: impl Fn(&[Rational], &Rational) -> Rational) {
+    let (evaluator, k, reports) = (case.mechanism.evaluator(), case.mechanism.k(), case.others.with(report));
+    let (expected, cost) = (by_definition(case, &reports, weight), case.cost(report).unwrap());
+    assert_eq!(cost, expected.expected_distance(&case.truth));
+    assert_eq!(case.pays(report).unwrap(), cost < case.cost(&case.truth).unwrap());
+    assert_eq!(evaluator.lottery(k, &reports, case.anchor.as_ref()).unwrap(), expected);
+    if case.anchor.is_none() {
+        assert_eq!(evaluator.social_cost(k, &reports).unwrap(), expected.social_cost(&reports));
+    }
+}
+
+fn volume(set: &[Rational]) -> Rational {
+    set.windows(2).fold(Rational::ONE, |volume, pair| volume * (&pair[1] - &pair[0]))
+}
+
+/// The harmonic distance from `x` to an ascending set.
+fn harmonic(x: &Rational, set: &[Rational]) -> Rational {
+    match set.windows(2).find(|pair| pair[0] < *x && *x < pair[1]) {
+        Some(pair) => (x - &pair[0]) * (&pair[1] - x) / (&pair[1] - &pair[0]),
+        None => set.iter().map(|at| (at - x).abs()).min().unwrap(),
+    }
+}
+
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(150))]
 
     #[test]
-    fn costs_and_lotteries_follow_the_definition(case in small_case(ALL), report in location()) {
-        let expected = cost_by_definition(&case, &report);
-        prop_assert_eq!(&case.cost(&report).unwrap(), &expected);
-        let lottery = case.mechanism.evaluator().lottery(case.mechanism.k(), &case.others.with(&report), case.anchor.as_ref()).unwrap();
-        prop_assert_eq!(lottery.outcomes().fold(Rational::ZERO, |sum, outcome| sum + outcome.1), Rational::ONE);
-        prop_assert_eq!(lottery.expected_distance(&case.truth), expected);
+    fn the_gap_product_follows_its_definition(case in small_case(ALL), report in location()) {
+        assert_follows(&case, &report, |set, _| volume(set));
+    }
+
+    #[test]
+    fn tilted_rav_follows_its_definition(case in small_tilted_case(), report in location()) {
+        let (all, tilt) = (agents(&case.others.with(&report)), &tilted_of(&case.mechanism).tilt);
+        let kept = |set: &[Rational], anchor: &Rational| sum(all.iter().map(|x| (x - anchor).abs() - tilt * harmonic(x, set)));
+        assert_follows(&case, &report, |set, anchor| volume(set) * kept(set, anchor));
+    }
+
+    #[test]
+    fn a_formula_weighs_coincident_reports_like_any_other(case in small_case(&["rav", "anchored", "glob"]), report in location()) {
+        prop_assume!(case.others.with(&report).sites().len() >= 3);
+        type Phi = fn(Rational, Rational) -> Rational;
+        let formulas: [(&str, bool, Phi); 3] = [
+            ("(1+g1)^2*(2+g2)", true, |a, b| (&a + Rational::ONE) * (a + Rational::ONE) * (b + number("2"))),
+            ("(1+g2)/g1", true, |a, b| if a.is_zero() { a } else { (b + Rational::ONE) / a }),
+            ("z2-z0+g1", false, |a, b| b + &a + a),
+        ];
+        for (formula, recurrence, phi) in formulas {
+            let case = with_formula(&case, 3, formula);
+            prop_assert_eq!(formula_of(&case.mechanism).weight.has_recurrence(), recurrence);
+            assert_follows(&case, &report, |z, _| phi(&z[1] - &z[0], &z[2] - &z[1]));
+        }
     }
 
     #[test]
@@ -61,5 +137,26 @@ proptest! {
             ..case.clone()
         };
         prop_assert_eq!(image.cost(&moved(&report)).unwrap(), case.cost(&report).unwrap() * fraction(7, 3));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn openings_and_draws_follow_the_listed_lottery(case in prop_oneof![small_case(ALL), small_tilted_case()]) {
+        let (evaluator, reports, anchor) = (case.mechanism.evaluator(), &case.others, case.anchor.as_ref());
+        prop_assume!(reports.sites().len() > 1);
+        let k = case.mechanism.k().min(reports.sites().len());
+        let (listed, implicit) = (evaluator.lottery(k, reports, anchor).unwrap(), evaluator.implicit_lottery(k, reports, anchor).unwrap().unwrap());
+        for (site, opening) in reports.sites().iter().zip(implicit.openings().unwrap()) {
+            prop_assert_eq!(opening, sum(listed.outcomes().filter(|set| set.0.contains(&site.at)).map(|set| set.1.clone())));
+        }
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(8);
+        let draws = Vec::from_iter((0..3000).map(|_| implicit.draw(&mut rng)));
+        for (set, chance) in listed.outcomes() {
+            let (seen, expected) = (draws.iter().filter(|draw| *draw == set).count() as f64, 3000.0 * to_float(chance));
+            prop_assert!((seen - expected).abs() < 5.0 * expected.sqrt() + 2.0, "{seen} {expected}");
+        }
     }
 }

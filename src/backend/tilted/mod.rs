@@ -1,8 +1,8 @@
 //! The back end for Tilted RAV: a kernel on the same ladder of tiers, its families, a hunt and a proof.
 
 mod exact;
-mod families;
-mod filter;
+pub mod families;
+pub mod filter;
 mod hunt;
 mod kernel;
 mod objective;

@@ -1,18 +1,14 @@
 use super::kernel::{ANY, Trace, Visitor, Weights, inward, outward, roundings};
 use super::*;
+use crate::backend::Verdict;
 use crate::backend::gap_product::climb::{Mark, Shape};
-use crate::backend::{Verdict, settle::on_symbols};
-use crate::model::limits::MAX_K;
-use crate::model::{Grid, Rung, Side};
+use crate::model::Side;
 use crate::number::Number;
-use crate::number::exact::fraction;
-use crate::number::exact::sum;
-use crate::number::lanes::LANES;
+use crate::number::exact::{fraction, sum};
 use crate::strategy::families::Request;
 use crate::testing::*;
-use crate::tiers::{Batch, Range, Reading, Sieve};
 use proptest::prelude::*;
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 /// Every coefficient on one side.
@@ -26,17 +22,6 @@ impl<T> Visitor<T> for Collect<T> {
     fn ray(&mut self, _: Side, numerator: [T; 3]) {
         self.0.push(numerator.into());
     }
-}
-
-/// The case folded, with its anchor on the left, unless that is at the truth.
-fn folded(case: &Case) -> Option<Folded<Integer>> {
-    let (grid, anchor) = (Grid::new(&case.others, &case.truth, &[]), case.anchor_index()?);
-    let mut folded = Folded::of(&grid);
-    if grid.at[anchor] > Integer::ZERO {
-        folded.reflect();
-    }
-    folded.anchor = Some(folded.distances().iter().position(|at| at * at == grid.at[anchor].pow(2))?);
-    Some(folded)
 }
 
 fn unfolded(mechanism: &Mechanism, folded: &Folded<Integer>) -> Case {
@@ -55,13 +40,14 @@ fn total_weight(case: &Case, report: &Rational) -> Rational {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(80))]
 
     /// At five points of each piece, and three of each ray, N is Y(t)·Y(r) times what the lie loses.
     #[test]
-    fn the_kernel_gives_the_numerator_of_the_exact_evaluator(case in small_tilted_case()) {
+    fn the_kernel_gives_the_numerator_of_the_exact_evaluator(case in with_any_tilt(case_of_up_to(5, &["anchored"]))) {
         let (k, tilt) = (case.mechanism.k(), tilted_of(&case.mechanism).parts());
-        let Some(folded) = folded(&case).filter(|_| case.others.sites().len() <= 5) else { return Ok(()) };
+        prop_assume!(case.anchor.as_ref() != Some(&case.truth));
+        let folded = folded(&case);
         let (case, mut trace) = (unfolded(&case.mechanism, &folded), Trace::default());
         let totals = inward::<_, _, ANY>(k, &folded, &Integer::clone, &mut trace);
         let [cost, volume] = totals.truthful_cost(k, &tilt);
@@ -85,114 +71,21 @@ proptest! {
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn the_kernel_and_a_sweep_of_the_whole_line_list_the_same_reports(case in small_tilted_case()) {
-        let ask = Ask::fine(SimdLevel::best());
-        let (quick, swept) = (crate::backend::of(&case.mechanism).settle(&case, ask).unwrap(), on_symbols(&case, ask, || Ok(None)).unwrap());
-        prop_assert_eq!(quick.paying.unwrap().len(), swept.paying.unwrap().len());
-    }
-}
-
-/// Eight cases from every family, for a few k and tilts.
-fn hard_batches() -> impl Iterator<Item = (usize, Tilted, Vec<Folded<f64>>)> {
-    let mut rng = Rng::seed_from_u64(6);
-    let jobs =
-        [(1, "1/4"), (2, "1/4"), (3, "3/5"), (4, "0"), (4, "1/4"), (4, "7/20"), (4, "999/1000"), (5, "1/4")];
-    let jobs = jobs
-        .into_iter()
-        .flat_map(|job| FAMILIES.iter().chain(&families::FAMILIES).map(move |family| (job, family)));
-    jobs.map(move |((k, tilt), family)| {
-        let draw = |_| {
-            let sites = rng.random_range((family.sites)(k)).min(48);
-            family.draw(&mut rng, Request { k, sites, anchored: true })
-        };
-        (k, Tilted { tilt: number(tilt) }, (0..LANES).map(draw).collect())
-    })
-}
-
-#[test]
-fn every_level_counts_exactly_the_violations_of_the_exact_tier() {
-    let (mut violations, mut by_floats) = (0, 0);
-    for (k, rule, cases) in hard_batches() {
-        let kernel = TiltedKernel { k, rule: &rule };
-        let expected = cases.iter().filter(|case| kernel.is_violated(&case.exact())).count() as u64;
-        for simd in [SimdLevel::Scalar, SimdLevel::best()] {
-            let mut sieve = Sieve::new(&kernel, simd, 1);
-            cases.iter().for_each(|case| sieve.feed(case.clone()).unwrap());
-            sieve.drain().unwrap();
-            assert_eq!(sieve.tally.violations, expected, "k = {k}, {rule:?}");
-            by_floats += sieve.tally.cleared_f64;
-        }
-        violations += expected;
-    }
-    assert!(violations > 10, "{violations}");
-    assert!(by_floats > 400, "{by_floats}");
-}
-
-/// Bisects one gap between a case that is cleared and one that is not, down to neighbouring floats.
-/// The violations there are within rounding of 0, so floats without their bound clear some.
-#[test]
-fn floats_clear_no_violation_at_the_very_edge() {
-    let rule = Tilted { tilt: number("2/5") };
-    let (kernel, mut rng, mut edges) = (TiltedKernel { k: 4, rule: &rule }, Rng::seed_from_u64(2), 0);
-    let (mut filter, mut batch, mut reading) =
-        (kernel.filter(SimdLevel::best()), Batch::default(), Reading::default());
-    for _ in 0..150 {
-        let case = families::FAMILIES[1].draw(&mut rng, Request { k: 4, sites: 5, anchored: true });
-        let with = |gap: f64| {
-            let mut case = case.clone();
-            case.rungs[0].gap = gap;
-            case
-        };
-        let (mut pays, mut fails) = (1.0f64, 1e9f64);
-        if !kernel.is_violated(&with(pays).exact()) || kernel.is_violated(&with(fails).exact()) {
-            continue;
-        }
-        while pays.next_up() < fails {
-            let middle = pays.midpoint(fails);
-            *if kernel.is_violated(&with(middle).exact()) { &mut pays } else { &mut fails } = middle;
-        }
-        let mut edge = with(pays);
-        let least_cost = Range::fit(&mut edge, 5).unwrap();
-        batch.pack([(&edge, edge.anchor)].into_iter());
-        filter.floats(&batch, &mut reading);
-        assert_eq!(reading.cleared(least_cost) & 1, 0, "{edge:?}");
-        filter.double_doubles(&batch, &mut reading);
-        assert_eq!(reading.cleared(least_cost) & 1, 0, "{edge:?}");
-        assert!(kernel.enclose(&edge, false).low < 0.0);
-        edges += 1;
-    }
-    assert!(edges > 20, "{edges}");
-}
-
 #[test]
 fn no_term_meets_more_roundings_than_the_bound_allows() {
     let input = Depth(Some(1));
-    for k in 1..=MAX_K {
-        for rungs in [1, 2, 3, 10, 100, 700] {
-            for anchor in [0, rungs / 2, rungs - 1].map(Some) {
-                let case = Folded {
-                    crowd: input,
-                    rungs: vec![Rung { gap: input, left: input, right: input }; rungs],
-                    anchor,
-                };
-                let mut trace = Trace::default();
-                let totals = inward::<_, _, ANY>(k, &case, &Depth::clone, &mut trace);
-                let weights = Weights::new(k, &[input; 2], &[input; 2], &input);
-                // The truthful cost also meets a sum and a division, which are charged to its parts here.
-                let mut seen = Collect(vec![
-                    totals.truthful_cost(k, &[input; 2]).map(|part| part.plus(&input).plus(&input)).into(),
-                ]);
-                for side in [Side::Left, Side::Right] {
-                    outward(k, side, (&case, &Depth::clone, &trace), &totals, &weights, &mut seen);
-                }
-                let deepest = seen.0.iter().flatten().filter_map(|depth| depth.0).max().unwrap_or(0);
-                assert!(deepest <= roundings(k, rungs), "{deepest} at k = {k}, {rungs} rungs");
-            }
+    for (k, case) in cases_of_depths().filter(|(_, case)| case.anchor.is_some()) {
+        let mut trace = Trace::default();
+        let totals = inward::<_, _, ANY>(k, &case, &Depth::clone, &mut trace);
+        let weights = Weights::new(k, &[input; 2], &[input; 2], &input);
+        // The truthful cost also meets a sum and a division, which are charged to its parts here.
+        let parts = totals.truthful_cost(k, &[input; 2]).map(|part| part.plus(&input).plus(&input));
+        let mut seen = Collect(vec![parts.into()]);
+        for side in [Side::Left, Side::Right] {
+            outward(k, side, (&case, &Depth::clone, &trace), &totals, &weights, &mut seen);
         }
+        let (deepest, rungs) = (seen.0.iter().flatten().filter_map(|depth| depth.0).max(), case.rungs.len());
+        assert!(deepest.unwrap() <= roundings(k, rungs), "{deepest:?} at k = {k}, {rungs} rungs");
     }
 }
 

@@ -1,9 +1,7 @@
 use crate::instance::Case;
-use crate::mechanism::{Mechanism, lottery::subsets};
-use crate::number::exact::sum;
-use crate::number::{Count, Rational};
+use crate::mechanism::Mechanism;
+use crate::number::Rational;
 use crate::testing::*;
-use dashu_base::Abs;
 use proptest::prelude::*;
 
 fn glob(k: usize, formula: &str, others: &str, truth: &str) -> Case {
@@ -68,25 +66,6 @@ fn errors_point_at_the_column_or_name_the_set() {
     }
 }
 
-/// The expected cost under φ, agent by agent.
-fn by_definition(case: &Case, report: &Rational, phi: impl Fn(&[Rational]) -> Rational) -> Rational {
-    let all = agents(&case.others.with(report));
-    let given = |anchor: Option<usize>| {
-        let sets =
-            subsets(all.len(), 3).unwrap().filter(|set| anchor.is_none_or(|anchor| set.contains(&anchor)));
-        let sets: Vec<Vec<Rational>> =
-            sets.map(|set| set.iter().map(|&agent| all[agent].clone()).collect()).collect();
-        let cost =
-            |set: &Vec<Rational>| set.iter().map(|at| (at - &case.truth).abs()).min().unwrap() * phi(set);
-        sum(sets.iter().map(cost)) / sum(sets.iter().map(|set| phi(set)))
-    };
-    match (&case.anchor, case.mechanism.name()) {
-        (Some(anchor), _) => given(all.iter().position(|at| at == anchor)),
-        (None, "rav") => sum((0..all.len()).map(|anchor| given(Some(anchor)))) / Count::from(all.len()),
-        _ => given(None),
-    }
-}
-
 proptest! {
     #![proptest_config(seeded(100))]
 
@@ -98,25 +77,6 @@ proptest! {
             prop_assert_eq!(typed.cost(&report).unwrap(), case.cost(&report).unwrap());
             let social_cost = |case: &Case| case.mechanism.evaluator().social_cost(case.mechanism.k(), &case.others).unwrap();
             prop_assert_eq!(social_cost(&typed), social_cost(&case));
-        }
-    }
-
-    #[test]
-    fn coincident_reports_are_weighed_like_any_other(case in small_case(&["rav", "anchored", "glob"]), report in location()) {
-        let reports = case.others.with(&report);
-        type Phi = fn(Rational, Rational) -> Rational;
-        let formulas: [(&str, bool, Phi); 3] = [
-            ("(1+g1)^2*(2+g2)", true, |a, b| (&a + Rational::ONE) * (a + Rational::ONE) * (b + number("2"))),
-            ("(1+g2)/g1", true, |a, b| if a.is_zero() { a } else { (b + Rational::ONE) / a }),
-            ("z2-z0+g1", false, |a, b| b + &a + a),
-        ];
-        for (formula, recurrence, phi) in formulas.into_iter().filter(|_| reports.sites().len() >= 3) {
-            let case = with_formula(&case, 3, formula);
-            prop_assert_eq!(formula_of(&case.mechanism).weight.has_recurrence(), recurrence);
-            let expected = by_definition(&case, &report, |z| phi(&z[1] - &z[0], &z[2] - &z[1]));
-            prop_assert_eq!(&case.cost(&report).unwrap(), &expected);
-            let lottery = case.mechanism.evaluator().lottery(case.mechanism.k(), &reports, case.anchor.as_ref()).unwrap();
-            prop_assert_eq!(lottery.expected_distance(&case.truth), expected);
         }
     }
 }

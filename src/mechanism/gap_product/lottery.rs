@@ -155,33 +155,3 @@ pub fn volumes_at_rates(k: usize, grid: &Grid, rates: &[Rational]) -> Result<Vec
     };
     Ok(counts.par_iter().enumerate().map(sum).collect())
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::number::exact::to_float;
-    use crate::testing::*;
-    use proptest::prelude::*;
-    use rand::SeedableRng;
-
-    proptest! {
-        #![proptest_config(seeded(40))]
-
-        #[test]
-        fn openings_and_draws_follow_the_listed_lottery(case in small_case(&["rav", "anchored", "glob", "mix"])) {
-            let rule = gap_product_of(&case.mechanism);
-            if let Some(outcomes) = GapProductLottery::new(&rule, case.mechanism.k(), &case.others, case.anchor.as_ref()).unwrap() {
-                let lottery = outcomes.list().unwrap();
-                for (site, opening) in case.others.sites().iter().zip(outcomes.openings().unwrap()) {
-                    prop_assert_eq!(opening, sum(lottery.outcomes().filter(|set| set.0.contains(&site.at)).map(|set| set.1.clone())));
-                }
-                let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(8);
-                let draws: Vec<_> = (0..4000).map(|_| outcomes.draw(&mut rng)).collect();
-                for (set, chance) in lottery.outcomes() {
-                    let (seen, expected) = (draws.iter().filter(|draw| *draw == set).count() as f64, 4000.0 * to_float(chance));
-                    prop_assert!((seen - expected).abs() < 5.0 * expected.sqrt() + 2.0, "{seen} {expected}");
-                }
-            }
-        }
-    }
-}

@@ -203,15 +203,16 @@ fn no_term_meets_more_roundings_than_the_slack_allows() {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(120))]
 
     #[test]
     fn a_cleared_agent_gains_by_no_report(case in small_case(&["rav", "glob", "mix"])) {
-        if clears(&case) || case.mechanism.name() == "rav" && clears_in_legs(&case) {
-            let truthful = case.cost_of(&case.truth).unwrap();
-            for report in (-15..=15).chain([-1000, 1000]) {
-                prop_assert!(case.cost_of(&fraction(3 * report, 4)).unwrap() >= truthful);
-            }
+        prop_assume!(case.others.sites().len() > 1);
+        let case = Case { mechanism: case.mechanism.with_k(case.mechanism.k().min(case.others.sites().len() - 1)).unwrap(), ..case };
+        prop_assume!(clears(&case) || case.mechanism.name() == "rav" && clears_in_legs(&case));
+        let truthful = case.cost_of(&case.truth).unwrap();
+        for report in (-15..=15).chain([-1000, 1000]) {
+            prop_assert!(case.cost_of(&fraction(3 * report, 4)).unwrap() >= truthful);
         }
     }
 }

@@ -57,6 +57,7 @@ impl<T: Number> Weights<T> {
 /// N = start·(1 − x)² + middle·x(1 − x) + end·x² + bend·x²(1 − x), and bend ≥ 0.
 ///
 /// So no report in it pays if `middle` and both ends are ≥ 0.
+#[derive(Debug, PartialEq)]
 pub struct Piece<T> {
     pub middle: T,
     pub end: T,

@@ -1,32 +1,36 @@
 use super::*;
-use crate::model::{Folded, Grid, Rung, Side, limits::MAX_K};
+use crate::model::{Folded, Rung, Side, limits::MAX_K};
 use crate::number::exact::fraction;
 use crate::number::{Integer, Number, Rational};
-use crate::testing::Depth;
-use crate::testing::{agents, enumerate, seeded, small_case};
-use dashu_base::Abs;
+use crate::testing::{Depth, agents, cases_of_depths, enumerate, folded, seeded, small_case};
 use proptest::prelude::*;
 
-struct Collect<T> {
-    side: Side,
-    pieces: Vec<Piece<T>>,
-    slope: Option<T>,
+/// The pieces and the last slope, on the left and on the right.
+struct Collect<T>([(Vec<Piece<T>>, Option<T>); 2]);
+
+impl<T: Number> Collect<T> {
+    fn of(
+        k: usize,
+        case: &Folded<T>,
+        mut trace: Trace<T>,
+        weights: impl Fn(&Totals<T, MAX_K>) -> Weights<T>,
+    ) -> Self {
+        let (totals, mut seen) = (inward(k, case, &T::clone, &mut trace), Self(Default::default()));
+        outward(k, (case, &T::clone, &mut trace), &totals, &weights(&totals), &mut seen);
+        seen
+    }
 }
 
 impl<T> Visitor<T> for Collect<T> {
     const WANTS_BEND: bool = true;
 
     fn piece(&mut self, side: Side, rung: usize, piece: Piece<T>) {
-        if side == self.side {
-            assert_eq!(rung, self.pieces.len());
-            self.pieces.push(piece);
-        }
+        assert_eq!(rung, self.0[side as usize].0.len());
+        self.0[side as usize].0.push(piece);
     }
 
     fn ray(&mut self, side: Side, slope: T) {
-        if side == self.side {
-            self.slope = Some(slope);
-        }
+        self.0[side as usize].1 = Some(slope);
     }
 }
 
@@ -36,15 +40,8 @@ proptest! {
     #[test]
     fn every_piece_is_the_numerator_by_enumeration(case in small_case(&["anchored", "glob"])) {
         prop_assume!(case.anchor.as_ref() != Some(&case.truth));
-        let (k, grid) = (case.mechanism.k(), Grid::new(&case.others, &case.truth, &[]));
-        let mut folded = Folded::of(&grid);
+        let (k, folded) = (case.mechanism.k(), folded(&case));
         let distances = folded.distances();
-        if let Some(anchor) = case.anchor_index() {
-            folded.anchor = distances.binary_search(&grid.at[anchor].clone().abs()).ok();
-            if grid.at[anchor] > Integer::ZERO {
-                folded.reflect();
-            }
-        }
         let (others, anchor) = folded.unfold();
         let (others, fixed): (_, Vec<_>) = (agents(&others), anchor.into_iter().collect());
         // Other agents at the anchor's site, and its own second copy, weigh nothing.
@@ -58,20 +55,17 @@ proptest! {
             b * (&z + &u_truth) - &a * (u - &u_truth)
         };
 
-        let mut trace = Trace::default();
-        let totals = inward::<_, _, MAX_K>(k, &folded, &Integer::clone, &mut trace);
+        let totals = inward::<_, _, MAX_K>(k, &folded, &Integer::clone, &mut Trace::default());
         prop_assert_eq!(Rational::from(totals.volume.clone()), &z + &u_truth);
         prop_assert_eq!(&Rational::from(totals.cost.clone()), &a);
-        let weights = Weights::exact(&totals);
+        let sides = Collect::of(k, &folded, Trace::default(), Weights::exact).0;
         let slopes = totals.volume_slopes(k, &folded.crowd, folded.anchor.is_some());
-        for ((side, sign), slope) in [(Side::Left, -1), (Side::Right, 1)].into_iter().zip(slopes) {
+        for ((sign, slope), (pieces, last_slope)) in [-1, 1].into_iter().zip(slopes).zip(sides) {
             let volume = |halves: i32| sums(&[fraction(sign * halves, 2)]).0;
             prop_assert_eq!(Rational::from(slope), volume(1) * Integer::from(4) - volume(2) - &u_truth * Integer::from(3));
 
-            let mut seen = Collect { side, pieces: Vec::new(), slope: None };
-            outward(k, (&folded, &Integer::clone, &mut trace), &totals, &weights, &mut seen);
             let (mut start, mut from) = (Integer::ZERO, Integer::ZERO);
-            for (Piece { middle, end, bend }, to) in seen.pieces.into_iter().zip(&distances) {
+            for (Piece { middle, end, bend }, to) in pieces.into_iter().zip(&distances) {
                 prop_assert!(bend >= Integer::ZERO);
                 for x in [fraction(1, 3), fraction(3, 4), Rational::ONE] {
                     let y = Rational::ONE - &x;
@@ -81,7 +75,7 @@ proptest! {
                 (start, from) = (end, to.clone());
             }
             if !distances.is_empty() {
-                prop_assert_eq!(Rational::from(start + 5 * seen.slope.unwrap()), numerator(Rational::from((from + 5) * sign)));
+                prop_assert_eq!(Rational::from(start + 5 * last_slope.unwrap()), numerator(Rational::from((from + 5) * sign)));
             }
         }
     }
@@ -90,28 +84,16 @@ proptest! {
 #[test]
 fn no_term_meets_more_roundings_than_the_bound_allows() {
     let input = Depth(Some(1));
-    for k in 1..=MAX_K {
-        for rungs in [1, 2, 3, 10, 100, 700] {
-            for anchor in [None, Some(0), Some(rungs / 2), Some(rungs - 1)] {
-                let case = Folded {
-                    crowd: input,
-                    rungs: vec![Rung { gap: input, left: input, right: input }; rungs],
-                    anchor,
-                };
-                let mut trace = Trace::default();
-                let totals = inward::<_, _, MAX_K>(k, &case, &Depth::clone, &mut trace);
-                // A quotient adds its operands' errors as a product does.
-                let cost = totals.cost.times(&totals.volume.plus(&input)).plus(&input);
-                let weights = Weights { cost: None, gained: cost, lost: cost };
-                for side in [Side::Left, Side::Right] {
-                    let mut seen = Collect { side, pieces: Vec::new(), slope: None };
-                    outward(k, (&case, &Depth::clone, &mut trace), &totals, &weights, &mut seen);
-                    let depths =
-                        seen.pieces.iter().flat_map(|piece| [piece.middle, piece.end]).chain(seen.slope);
-                    let deepest = depths.filter_map(|depth| depth.0).max().unwrap_or(0);
-                    assert!(deepest <= roundings(k, rungs), "{deepest} at k = {k}, {rungs} rungs");
-                }
-            }
+    for (k, case) in cases_of_depths() {
+        let weights = |totals: &Totals<Depth, MAX_K>| {
+            // A quotient adds its operands' errors as a product does.
+            let cost = totals.cost.times(&totals.volume.plus(&input)).plus(&input);
+            Weights { cost: None, gained: cost, lost: cost }
+        };
+        for (pieces, slope) in Collect::of(k, &case, Trace::default(), weights).0 {
+            let depths = pieces.iter().flat_map(|piece| [piece.middle, piece.end]).chain(slope);
+            let (deepest, rungs) = (depths.filter_map(|depth| depth.0).max().unwrap_or(0), case.rungs.len());
+            assert!(deepest <= roundings(k, rungs), "{deepest} at k = {k}, {rungs} rungs");
         }
     }
 }
@@ -125,19 +107,7 @@ fn segments_change_nothing() {
         .flat_map(|k| [None, Some(0), Some(15), Some(16), Some(40), Some(49)].map(|anchor| (k, anchor)))
     {
         let case: Folded<Integer> = Folded { crowd: 2.into(), rungs: (1..=50).map(rung).collect(), anchor };
-        let pieces = |mut trace: Trace<Integer>, side| {
-            let totals = inward::<_, _, MAX_K>(k, &case, &Integer::clone, &mut trace);
-            let weights = Weights::exact(&totals);
-            let mut seen = Collect { side, pieces: Vec::new(), slope: None };
-            outward(k, (&case, &Integer::clone, &mut trace), &totals, &weights, &mut seen);
-            seen.pieces
-                .into_iter()
-                .flat_map(|piece| [piece.middle, piece.end, piece.bend])
-                .chain(seen.slope)
-                .collect::<Vec<_>>()
-        };
-        for side in [Side::Left, Side::Right] {
-            assert_eq!(pieces(Trace::within(0), side), pieces(Trace::default(), side));
-        }
+        let pieces = |trace| Collect::of(k, &case, trace, Weights::exact).0;
+        assert_eq!(pieces(Trace::within(0)), pieces(Trace::default()));
     }
 }
