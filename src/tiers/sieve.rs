@@ -275,17 +275,14 @@ impl<'k> Sieve<'k> {
         let turn = self.rng.random_range(0..LANES);
         self.filter.floats_with_margin(batch, &mut self.reading);
         for lane in set_bits(cleared.rotate_right(turn as u32)).map(|lane| (lane + turn) % LANES) {
-            let case = batch.lane(lane);
-            if self.reading.margin.0[lane] < 0.0 {
-                return Err(Disagreement { case, reason: "floats stopped short of a negative coefficient" });
+            let (case, margin) = (batch.lane(lane), self.reading.margin.0[lane]);
+            let disagreement = |reason| Err(Disagreement { case: case.clone(), reason });
+            if margin < 0.0 {
+                return disagreement("floats stopped short of a negative coefficient");
             }
             let enclosure = self.kernel.enclose(&case, false);
-            let allowed = enclosure.high * (1.0 + self.kernel.relative_error(case.rungs.len()));
-            if self.reading.margin.0[lane] > allowed {
-                return Err(Disagreement {
-                    case,
-                    reason: "floats found a larger margin than intervals allow",
-                });
+            if margin > enclosure.high * (1.0 + self.kernel.relative_error(case.rungs.len())) {
+                return disagreement("floats found a larger margin than intervals allow");
             }
             if enclosure.is_never_negative() {
                 self.tally.double_checked += 1;
@@ -293,10 +290,7 @@ impl<'k> Sieve<'k> {
                 break;
             }
             if self.kernel.is_violated(&case.exact()) {
-                return Err(Disagreement {
-                    case,
-                    reason: "floats cleared a case that exact arithmetic finds violated",
-                });
+                return disagreement("floats cleared a case that exact arithmetic finds violated");
             }
         }
         Ok(())
@@ -311,11 +305,9 @@ impl<'k> Sieve<'k> {
         self.spare.pack(cases.iter().map(|waiting| (&waiting.case, waiting.case.anchor)));
         self.filter.double_doubles(&self.spare, &mut reading);
         for (lane, Waiting { number, case, least_cost }) in cases.into_iter().enumerate() {
-            if reading.cleared(least_cost) >> lane & 1 == 1 || self.kernel.clears_close_call(&case) {
-                self.tally.cleared_interval += 1;
-            } else {
-                self.decide_exactly(number, case);
-            }
+            let is_cleared =
+                reading.cleared(least_cost) >> lane & 1 == 1 || self.kernel.clears_close_call(&case);
+            self.conclude(is_cleared, number, case);
         }
     }
 
@@ -324,15 +316,14 @@ impl<'k> Sieve<'k> {
             true => self.kernel.enclose(&case, true).is_never_negative(),
             false => self.kernel.clears_out_of_range(&case),
         };
-        if is_cleared {
-            self.tally.cleared_interval += 1;
-        } else {
-            self.decide_exactly(number, case);
-        }
+        self.conclude(is_cleared, number, case);
     }
 
-    fn decide_exactly(&mut self, number: u64, case: Folded<f64>) {
-        if let Some(open) = &mut self.left_open {
+    /// Counts a case that the middle tier has cleared, and sends any other to the exact tier.
+    fn conclude(&mut self, is_cleared: bool, number: u64, case: Folded<f64>) {
+        if is_cleared {
+            self.tally.cleared_interval += 1;
+        } else if let Some(open) = &mut self.left_open {
             open.push(number);
         } else if self.kernel.is_violated(&case.exact()) {
             self.tally.violations += 1;
