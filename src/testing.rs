@@ -56,7 +56,7 @@ pub fn tilted(case: &Case, tilt: &str) -> Case {
 }
 
 pub fn with_any_tilt(cases: impl Strategy<Value = Case>) -> impl Strategy<Value = Case> {
-    let tilts = prop::sample::select(&["1/4", "1/20", "1/2", "9/10"][..]);
+    let tilts = prop::sample::select(&["0", "1/4", "1/20", "1/2", "9/10"][..]);
     (cases, tilts).prop_map(|(case, tilt)| tilted(&case, tilt))
 }
 
@@ -69,6 +69,11 @@ pub fn paper_example() -> crate::instance::Instance {
     records(include_str!("../tests/data/paper-k4.json"))[0].instance().unwrap()
 }
 
+/// The product of the gaps of an ascending set.
+pub fn volume(set: &[Rational]) -> Rational {
+    set.windows(2).fold(Rational::ONE, |volume, pair| volume * (&pair[1] - &pair[0]))
+}
+
 /// Σ volume and Σ volume × distance to `truth`, over every way to add `more` of `agents` to `chosen`.
 pub fn enumerate(
     chosen: &[Rational],
@@ -79,7 +84,7 @@ pub fn enumerate(
     if more == 0 {
         let mut set = chosen.to_vec();
         set.sort();
-        let volume = set.windows(2).fold(Rational::ONE, |volume, pair| volume * (&pair[1] - &pair[0]));
+        let volume = volume(&set);
         let cost = set.iter().map(|at| (at - truth).abs()).min().unwrap() * &volume;
         return (volume, cost);
     }

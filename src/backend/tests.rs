@@ -6,10 +6,10 @@ use super::tilted::{self, TiltedKernel, filter::TiltedSweeps};
 use crate::mechanism::Tilted;
 use crate::model::{Folded, limits::MAX_K};
 use crate::number::lanes::{LANES, Pack, SimdLevel};
-use crate::number::{Integer, Interval, power_of_two};
+use crate::number::power_of_two;
 use crate::strategy::families::{FAMILIES, Family, Request};
 use crate::testing::number;
-use crate::tiers::{Batch, Extent, Filter, Kernel, Range, Reading, Sieve, Sweeps};
+use crate::tiers::{Batch, Disagreement, Extent, Filter, Kernel, Range, Reading, Sieve, Sweeps, Tally};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
@@ -68,8 +68,11 @@ fn cases_at(k: usize, are_violated: bool) -> impl Iterator<Item = Folded<f64>> {
     cases.filter(move |case| GapProductKernel(k).is_violated(&case.exact()) == are_violated)
 }
 
-fn sift(kernel: &dyn Kernel, cases: &[Folded<f64>]) -> Result<crate::Tally, crate::tiers::Disagreement> {
-    let mut sieve = Sieve::new(kernel, SimdLevel::best(), 0);
+fn sieve(kernel: &dyn Kernel) -> Sieve<'_> {
+    Sieve::new(kernel, SimdLevel::best(), 0)
+}
+
+fn sift(mut sieve: Sieve, cases: &[Folded<f64>]) -> Result<Tally, Disagreement> {
     cases.iter().try_for_each(|case| sieve.feed(case.clone()))?;
     sieve.drain().map(|()| sieve.tally)
 }
@@ -128,7 +131,7 @@ fn the_tiers_agree_in_lockstep_on_hard_input() {
                 violated += u64::from(pays);
                 (0..5).for_each(|tier| cleared_by[tier] += usize::from(cleared[tier]));
             }
-            assert_eq!(sift(&*hard.kernel(), &hard.cases).unwrap().violations, violated);
+            assert_eq!(sift(sieve(&*hard.kernel()), &hard.cases).unwrap().violations, violated);
             violations += violated;
         }
         let [floats, doubles, intervals, _, long] = cleared_by;
@@ -145,7 +148,7 @@ fn no_tier_clears_a_violation_whose_sums_underflow_or_overflow() {
         let scale = |case: &Folded<f64>| case.map(|gap| gap * power_of_two(exponent), |&count| count);
         let scaled = Vec::from_iter(cases.iter().map(scale));
         assert!(scaled.iter().all(|case| GapProductKernel(5).enclose(case, false).low < 0.0), "2^{exponent}");
-        assert_eq!(sift(&GapProductKernel(5), &scaled).unwrap().violations, 4);
+        assert_eq!(sift(sieve(&GapProductKernel(5)), &scaled).unwrap().violations, 4);
     }
 }
 
@@ -192,28 +195,8 @@ fn only_the_error_bound_keeps_floats_from_clearing_a_violation_within_rounding_o
     }
 }
 
-/// A kernel with a planted fault: the functions change each margin of its floats, the first where
+/// A filter with a planted fault: the functions change each margin of its floats, the first where
 /// they may stop early and the second where they do not.
-struct Faulty(GapProductKernel, [fn(f64) -> f64; 2]);
-
-impl Kernel for Faulty {
-    fn factors(&self) -> usize {
-        self.0.factors()
-    }
-    fn filter(&self, simd: SimdLevel) -> Box<dyn Filter> {
-        Box::new(FaultyFloats(self.0.filter(simd), self.1))
-    }
-    fn enclose(&self, case: &Folded<f64>, rounded: bool) -> Interval {
-        self.0.enclose(case, rounded)
-    }
-    fn relative_error(&self, rungs: usize) -> f64 {
-        self.0.relative_error(rungs)
-    }
-    fn is_violated(&self, case: &Folded<Integer>) -> bool {
-        self.0.is_violated(case)
-    }
-}
-
 struct FaultyFloats(Box<dyn Filter>, [fn(f64) -> f64; 2]);
 
 impl Filter for FaultyFloats {
@@ -234,8 +217,10 @@ impl Filter for FaultyFloats {
 
 #[test]
 fn the_double_check_catches_planted_faults() {
-    let run =
-        |case: &Folded<f64>, faults| sift(&Faulty(GapProductKernel(4), faults), std::slice::from_ref(case));
+    let run = |case: &Folded<f64>, faults| {
+        let filter = FaultyFloats(GapProductKernel(4).filter(SimdLevel::best()), faults);
+        sift(sieve(&GapProductKernel(4)).with_filter(Box::new(filter)), std::slice::from_ref(case))
+    };
     let violated = cases_at(4, true).next().unwrap();
     let clean = cases_at(4, false).find(|case| case.rungs.len() < 20).unwrap();
     let [sound, clamped]: [fn(f64) -> f64; 2] = [|margin| margin, |margin| margin.max(0.0)];
@@ -249,7 +234,7 @@ fn the_double_check_catches_planted_faults() {
 #[test]
 fn the_double_check_catches_a_preview_that_clears_a_violation() {
     let case = cases_at(5, true).next().unwrap();
-    let (mut batch, mut sieve) = (Batch::default(), Sieve::new(&GapProductKernel(5), SimdLevel::best(), 0));
+    let (mut batch, mut sieve) = (Batch::default(), sieve(&GapProductKernel(5)));
     batch.pack([(&case, case.anchor); LANES].into_iter());
     let disagreement = sieve.feed_previewed(true, || &batch, Range::of(&case)).unwrap_err();
     assert!(disagreement.reason.contains("single precision"));

@@ -6,7 +6,7 @@ use crate::mechanism::{Definition, Lottery, Mechanism, Outcomes, Reports, Rule};
 use crate::model::Profile;
 use crate::number::exact::fraction;
 use crate::number::lanes::SimdLevel;
-use crate::number::{Count, Rational, Scalar};
+use crate::number::{Rational, Scalar};
 use crate::testing::*;
 use proptest::prelude::*;
 
@@ -16,16 +16,6 @@ fn case(mechanism: Mechanism, others: &str, truth: &str) -> Case {
 
 proptest! {
     #![proptest_config(seeded(25))]
-
-    #[test]
-    fn the_truthful_published_rules_are_cleared(others in prop::collection::vec(location(), 1..=5), truth in location()) {
-        let n = others.len();
-        let others = Profile::new(others.into_iter().map(|at| (at, Count::ONE)));
-        for (name, k) in [("median", 1), ("equal-cost", 2), ("winner-imposing", 3), ("pick-the-loser", n), ("inverse-proportional", n)] {
-            let case = Case::new(Mechanism::named(name, k).unwrap(), others.clone(), truth.clone()).unwrap();
-            prop_assert!(matches!(respond(&case).unwrap(), Response::Cleared(_)), "{}", name);
-        }
-    }
 
     #[test]
     fn the_gap_product_on_symbols_agrees_with_its_kernel(case in small_case(&["rav", "anchored", "glob"])) {

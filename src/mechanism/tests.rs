@@ -1,3 +1,4 @@
+use super::gap_product::enumerated;
 use super::*;
 use crate::instance::Case;
 use crate::model::Profile;
@@ -41,6 +42,10 @@ fn aziz_mackenzie_suzuki_four_facility_deviation() {
     assert_eq!(parts.volume_with_truth, Rational::ONE + w2);
 }
 
+fn share_of_rav(mechanism: &Mechanism) -> Rational {
+    mechanism.parameters().share.clone().unwrap_or(u8::from(mechanism.name() != "glob").into())
+}
+
 /// The lottery, agent by agent and set by set, in which an ascending set has this `weight` given an anchor.
 fn by_definition(
     case: &Case,
@@ -57,8 +62,7 @@ fn by_definition(
         let given = if given == Lottery::default() { Lottery::every_site(reports) } else { given };
         given.outcomes().for_each(|(set, chance)| lottery.add(set.to_vec(), chance * &share));
     };
-    let share =
-        case.mechanism.parameters().share.clone().unwrap_or(u8::from(case.mechanism.name() != "glob").into());
+    let share = share_of_rav(&case.mechanism);
     let anchors =
         Vec::from_iter((0..all.len()).filter(|&agent| case.anchor.iter().all(|at| *at == all[agent])));
     anchors
@@ -81,10 +85,15 @@ fn assert_follows(case: &Case, report: &Rational, weight: impl Fn(&[Rational], &
     if case.anchor.is_none() {
         assert_eq!(evaluator.social_cost(k, &reports).unwrap(), expected.social_cost(&reports));
     }
-}
-
-fn volume(set: &[Rational]) -> Rational {
-    set.windows(2).fold(Rational::ONE, |volume, pair| volume * (&pair[1] - &pair[0]))
+    // The proofs for a few agents have an evaluator of their own.
+    if let (None, Parameters { weight: None, tilt, .. }) = (&case.anchor, case.mechanism.parameters().clone())
+    {
+        let (share, reports) = (share_of_rav(&case.mechanism), Reports::new(&reports, None));
+        assert_eq!(
+            enumerated::cost(k, &share, &tilt.unwrap_or_default(), &reports, &case.truth).unwrap(),
+            cost
+        );
+    }
 }
 
 /// The harmonic distance from `x` to an ascending set.
@@ -101,6 +110,12 @@ proptest! {
     #[test]
     fn the_gap_product_follows_its_definition(case in small_case(ALL), report in location()) {
         assert_follows(&case, &report, |set, _| volume(set));
+        // As a formula, it goes through the recurrence, and with a term in z0 through the sum over all sets.
+        let (k, is_mix) = (case.mechanism.k(), case.mechanism.name() == "mix");
+        let product: String = (1..k).map(|gap| format!("*g{gap}")).collect();
+        for formula in [format!("1{product}"), format!("1{product} + 0*z0")].iter().filter(|_| !is_mix) {
+            assert_follows(&with_formula(&case, k, formula), &report, |set, _| volume(set));
+        }
     }
 
     #[test]

@@ -86,6 +86,12 @@ impl<'k> Sieve<'k> {
         }
     }
 
+    /// Swaps the tiers that run in lanes, so that a test can plant a fault in them.
+    #[cfg(test)]
+    pub fn with_filter(self, filter: Box<dyn Filter>) -> Self {
+        Self { filter, ..self }
+    }
+
     /// Takes one exact profile down the approximate tiers, once for each of `anchors`. Gives the
     /// slowest tier that is needed, and the anchors that are left for exact arithmetic.
     pub(super) fn screen(

@@ -2,7 +2,6 @@ use crate::instance::Case;
 use crate::mechanism::Mechanism;
 use crate::number::Rational;
 use crate::testing::*;
-use proptest::prelude::*;
 
 fn glob(k: usize, formula: &str, others: &str, truth: &str) -> Case {
     with_formula(
@@ -63,20 +62,5 @@ fn errors_point_at_the_column_or_name_the_set() {
     ] {
         let message = glob(2, formula, "1 5", "0").cost(&Rational::ZERO).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(100))]
-
-    #[test]
-    fn the_gap_product_as_a_formula_gives_the_built_in_costs(case in small_case(&["rav", "anchored", "glob"]), report in location()) {
-        let product: String = (1..case.mechanism.k()).map(|gap| format!("*g{gap}")).collect();
-        for formula in [format!("1{product}"), format!("1{product} + 0*z0")] {
-            let typed = with_formula(&case, case.mechanism.k(), &formula);
-            prop_assert_eq!(typed.cost(&report).unwrap(), case.cost(&report).unwrap());
-            let social_cost = |case: &Case| case.mechanism.evaluator().social_cost(case.mechanism.k(), &case.others).unwrap();
-            prop_assert_eq!(social_cost(&typed), social_cost(&case));
-        }
     }
 }

@@ -67,24 +67,3 @@ fn harmonic_distance<N: Scalar>(at: &N, facilities: &[N]) -> Result<N> {
         (low, high) => Ok(low.or(high).map_or(N::whole(0), |nearest| nearest.distance(at))),
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::{seeded, small_case, small_tilted_case};
-    use proptest::prelude::*;
-
-    proptest! {
-        #![proptest_config(seeded(100))]
-
-        #[test]
-        fn it_agrees_with_the_recurrences(case in prop_oneof![small_case(&["rav", "glob", "mix"]), small_tilted_case()]) {
-            let (mechanism, report) = (&case.mechanism, &case.truth + Rational::ONE);
-            let parameters = mechanism.parameters().clone();
-            let share = parameters.share.unwrap_or(u8::from(mechanism.name() != "glob").into());
-            let reports = Reports::new(&case.others.with(&report), None);
-            let by_sets = cost(mechanism.k(), &share, &parameters.tilt.unwrap_or_default(), &reports, &case.truth);
-            prop_assert_eq!(by_sets.unwrap(), crate::Case { anchor: None, ..case.clone() }.cost(&report).unwrap());
-        }
-    }
-}

@@ -68,7 +68,7 @@ fn pick_the_loser_follows_its_own_random_draws() {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn the_truthful_ones_are_truthful(others in prop::collection::vec(location(), 1..=5), truth in location(), report in location()) {
@@ -79,6 +79,7 @@ proptest! {
             let lottery = case.mechanism.lottery(&others.with(&report)).unwrap();
             prop_assert_eq!(sum(lottery.outcomes().map(|outcome| outcome.1.clone())), Rational::ONE);
             prop_assert!(!case.pays(&report).unwrap(), "{}", name);
+            prop_assert!(matches!(crate::respond(&case).unwrap(), crate::Response::Cleared(_)), "{}", name);
         }
     }
 }

@@ -1,7 +1,6 @@
 use super::*;
 use crate::number::exact::to_float;
 use crate::testing::*;
-use proptest::prelude::*;
 use rand::SeedableRng;
 
 #[test]
@@ -26,15 +25,6 @@ fn the_reference_costs_are_met() {
 fn a_tilt_outside_its_range_is_refused() {
     for tilt in ["1", "-1/9", "3/2"] {
         assert!(Tilted::new(number(tilt)).unwrap_err().to_string().contains("from 0 to below 1"));
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(120))]
-
-    #[test]
-    fn without_a_tilt_it_is_rav(case in small_case(&["rav", "anchored"]), report in location()) {
-        prop_assert_eq!(tilted(&case, "0").cost(&report).unwrap(), case.cost(&report).unwrap());
     }
 }
 

@@ -2,10 +2,10 @@ use super::anchors::Anchors;
 use super::average::{ROUNDINGS_FACTOR, Test};
 use super::*;
 use crate::backend::gap_product::kernel::adjoint::{Sums, backward, forward, stride};
-use crate::backend::gap_product::kernel::{Piece, Trace, Visitor, Weights, inward, outward, roundings};
+use crate::backend::gap_product::kernel::{Trace, Weights, roundings, tests::Collect};
 use crate::instance::{Case, Instance};
 use crate::mechanism::Mechanism;
-use crate::model::{Rung, Side, limits::MAX_K};
+use crate::model::{Rung, limits::MAX_K};
 use crate::number::exact::{fraction, from_float};
 use crate::number::lanes::{LaneWork, Lanes, Pack};
 use crate::number::{Count, Dual, Number};
@@ -166,16 +166,6 @@ fn a_slack_of_the_wrong_sign_clears_a_lie_that_pays() {
     assert_eq!([cleared(0.0), cleared(-1.0)], [0, 1]);
 }
 
-struct Deepest(usize);
-
-impl Visitor<Dual<Depth>> for Deepest {
-    fn piece(&mut self, _: Side, _: usize, piece: Piece<Dual<Depth>>) {
-        self.0 = self.0.max(piece.middle.1.plus(&piece.end.1).0.unwrap_or(0));
-    }
-
-    fn ray(&mut self, _: Side, _: Dual<Depth>) {}
-}
-
 #[test]
 fn no_term_meets_more_roundings_than_the_slack_allows() {
     let (input, zero) = (Depth(Some(2)), Depth(None));
@@ -190,13 +180,18 @@ fn no_term_meets_more_roundings_than_the_slack_allows() {
         let (share, count) = (input.times(&sum).times(&input).times(&cost), |share| Dual(input, share));
         let rung = Rung { gap: Dual(input, zero), left: count(share), right: count(share) };
         let case = Folded { crowd: count(zero), rungs: vec![rung; length], anchor: None };
-        let (mut trace, mut deepest, factor) = (Trace::default(), Deepest(0), Dual(input, zero));
-        let totals = inward::<_, _, MAX_K>(k, &case, &Dual::clone, &mut trace);
-        let weights = Weights { cost: Some(factor), gained: factor, lost: factor };
-        outward(k, (&case, &Dual::clone, &mut trace), &totals, &weights, &mut deepest);
+        let factor = Dual(input, zero);
+        let sides = Collect::of(k, &case, Trace::default(), |_| Weights {
+            cost: Some(factor),
+            gained: factor,
+            lost: factor,
+        })
+        .0;
+        let pieces = sides.iter().flat_map(|side| &side.0);
+        let deepest = pieces.filter_map(|piece| piece.middle.1.plus(&piece.end.1).0).max().unwrap_or(0);
         // The discount has V/W and a distance, and the rays' test adds up two costs for each rung.
         let (on_pieces, on_rays) =
-            (deepest.0 + cost.0.unwrap_or(0) + length + 8, cost.0.unwrap_or(0) + 2 * length + 8);
+            (deepest + cost.0.unwrap_or(0) + length + 8, cost.0.unwrap_or(0) + 2 * length + 8);
         let allowed = ROUNDINGS_FACTOR * roundings(k, length);
         assert!(on_pieces.max(on_rays) <= allowed, "{on_pieces} of {allowed} at k = {k}, {length} rungs");
     }

@@ -19,4 +19,4 @@ pub fn roundings(k: usize, rungs: usize) -> usize {
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

@@ -6,10 +6,10 @@ use crate::testing::{Depth, agents, cases_of_depths, enumerate, folded, seeded, 
 use proptest::prelude::*;
 
 /// The pieces and the last slope, on the left and on the right.
-struct Collect<T>([(Vec<Piece<T>>, Option<T>); 2]);
+pub struct Collect<T>(pub [(Vec<Piece<T>>, Option<T>); 2]);
 
 impl<T: Number> Collect<T> {
-    fn of(
+    pub fn of(
         k: usize,
         case: &Folded<T>,
         mut trace: Trace<T>,
