@@ -36,7 +36,7 @@ pub fn formula_of(mechanism: &Mechanism) -> &Formula {
     weighted
 }
 
-/// The case with a formula for so many facilities in place of its gap product.
+/// The case with a formula for k facilities in place of its gap product.
 pub fn with_formula(case: &Case, k: usize, formula: &str) -> Case {
     let mechanism =
         Mechanism::with_parameters(case.mechanism.name(), k, Parameters::weight(formula)).unwrap();

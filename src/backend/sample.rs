@@ -36,7 +36,7 @@ impl SampledReport {
     }
 }
 
-/// Groups of reports for so many `points`. Those in one group lie between the same two points.
+/// Groups of reports for a case with this many `points`. Those in one group lie between the same two points.
 pub fn groups(points: usize, truth: usize, sites: usize) -> Vec<Vec<SampledReport>> {
     let (whole_span, mut groups) = ((0, points - 1), Vec::new());
     for (sign, beyond) in [(-1, truth), (1, points - 1 - truth)] {
@@ -65,7 +65,7 @@ pub fn groups(points: usize, truth: usize, sites: usize) -> Vec<Vec<SampledRepor
     groups
 }
 
-/// About how many reports are tried with the others at so many sites.
+/// About how many reports are tried with the others at this many sites.
 pub fn count(sites: usize) -> f64 {
     (9 * if sites > MAX_SITES_SAMPLED_IN_FULL { 2 } else { sites } + 32) as f64
 }

@@ -19,9 +19,9 @@ pub const MAX_WRITTEN_DIGITS: usize = 200_000;
 /// The largest decimal exponent, in either direction.
 pub const MAX_EXPONENT: u32 = 2_000;
 
-/// A decimal of so many digits is always shown as one, and a whole number without an exponent.
+/// A decimal of up to this many digits is always shown as one, and a whole number without an exponent.
 const PLAIN_DIGITS: usize = 15;
-/// A decimal of so many digits is shown in full. NumPy's `savetxt` writes 19.
+/// A decimal of up to this many digits is shown in full. NumPy's `savetxt` writes 19.
 const BRIEF_DIGITS: usize = 24;
 
 impl Number for Integer {

@@ -1,4 +1,4 @@
-//! What the ladder needs from a mechanism's kernel.
+//! What the tiers need from a mechanism's kernel.
 
 use super::{Batch, Pair};
 use crate::model::Folded;
@@ -13,7 +13,7 @@ pub const ROUNDING: f64 = power_of_two(-53);
 pub struct Reading<T> {
     /// The least of all coefficients of N/(Z + U(t)), shaded down by the error bound.
     pub margin: T,
-    /// A, which is computed as 0 just when it is 0.
+    /// A, which is computed as 0 if and only if it is 0.
     pub cost_sum: T,
     pub truthful_cost: T,
     /// What a very small lie gains over what it loses. It pays above 1.
@@ -77,7 +77,7 @@ pub trait Kernel {
         false
     }
 
-    /// By how much, relatively, the floats' margin can exceed the true one on so many rungs.
+    /// By how much, relatively, the floats' margin can exceed the true one on this many rungs.
     fn relative_error(&self, rungs: usize) -> f64;
 
     /// Whether some real report pays, exactly.

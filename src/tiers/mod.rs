@@ -1,4 +1,4 @@
-//! The one ladder of tiers for all real reports: floats, then longer floats or intervals, then
+//! The tiers that settle all real reports: floats, then longer floats or intervals, then
 //! integers. The first two may only clear a case, and exact arithmetic decides whatever they leave.
 
 mod anchors;

@@ -10,13 +10,14 @@ use dashu_base::Approximation;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-/// Intervals double-check one case from every so many batches, on average.
+/// Intervals double-check one case in this many batches, on average.
 const BATCHES_PER_CHECK: u32 = 4096;
 /// The test build repeats the exponent check on one in this many batches. All would slow its searches.
 const BATCHES_PER_ASSERTION: u32 = 64;
 
-/// A batch that a preview clears earns 1, and one that it does not costs this much.
+/// A preview gains one credit for a batch that it clears, and loses this many for one that it does not.
 const PREVIEW_PENALTY: i32 = 2;
+/// The credit that a preview starts with.
 const PREVIEW_CREDIT: i32 = 32;
 /// With more rungs, the error bound of single precision would leave too little to clear.
 const MAX_PREVIEW_RUNGS: usize = 4096;
@@ -28,7 +29,7 @@ pub struct Disagreement {
     pub reason: &'static str,
 }
 
-/// A case on its way down the ladder.
+/// A case on its way through the tiers.
 struct Waiting {
     /// How many cases came before it.
     number: u64,
@@ -141,7 +142,7 @@ impl<'k> Sieve<'k> {
         }
     }
 
-    /// How to put cases of so many rungs in a [`Pair`], if a preview of them is likely to save time.
+    /// How to put cases of this many rungs in a [`Pair`], if a preview of them is likely to save time.
     #[inline]
     pub fn previews(&self, range: Range, rungs: usize) -> Option<InSingles> {
         let is_useful = self.preview.is_some() && self.preview_credit > 0 && rungs <= MAX_PREVIEW_RUNGS;

@@ -28,7 +28,7 @@ impl Tier {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tally {
-    /// This counts every case that was tried.
+    /// Every case that was tried.
     pub cases: u64,
     /// Floats showed that no real report pays.
     pub cleared_f64: u64,

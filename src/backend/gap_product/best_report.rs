@@ -14,7 +14,7 @@ use crate::number::{Count, Integer, Rational};
 use dashu_base::Abs;
 use std::array::from_fn;
 
-/// Each stretch may take so many halvings of its first size. A best report needs about 70.
+/// Each stretch may take the work of this many halvings at its first size. A best report needs about 70.
 const HALVINGS_PER_STRETCH: u64 = 400;
 /// Beyond that all stretches share this much work, which is about a second. Only a change in cost
 /// that touches 0 needs as much: each halving then lengthens the numbers, and none is the last.

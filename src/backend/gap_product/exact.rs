@@ -113,7 +113,7 @@ pub(super) fn never_negative([a, b, c, d]: [&Integer; 4]) -> bool {
         true
     } else {
         // One root is negative, and a negative coefficient rules out that all three are. So the
-        // cubic dips below 0 just when its other two are real and distinct.
+        // cubic dips below 0 if and only if its other two are real and distinct.
         let (bc, ad) = (b * c, a * d);
         let discriminant = &bc * &bc + 18 * &bc * &ad - 27 * &ad * &ad - 4 * (a * c.pow(3) + d * b.pow(3));
         discriminant <= Integer::ZERO

@@ -1,5 +1,5 @@
 //! The kernel on long floats, one case at a time. They have the floats' error bound, with a far smaller
-//! rounding, and need no exponent check. They take what would else need integers of thousands of bits.
+//! rounding, and need no exponent check. They take what would otherwise need integers of thousands of bits.
 
 use super::filter::error_inflation;
 use super::kernel::{Piece, Trace, Visitor, Weights, inward, outward};
@@ -7,7 +7,7 @@ use crate::model::limits::MAX_K;
 use crate::model::{Folded, Side};
 use crate::number::Long;
 
-/// This k is searched most, and has no violations to set the pace. So it has code of its own, with short arrays.
+/// The k that is searched most. It has no violations, so this tier sets its pace, and gets shorter arrays.
 const MAIN_K: usize = 3;
 
 /// With 123 bits, which is enough for most cases whose only trouble is their range. Other k skip this.
@@ -27,7 +27,7 @@ pub fn clears_finely(k: usize, case: &Folded<f64>) -> bool {
 fn clears_with<const WORDS: usize, const CAP: usize>(k: usize, case: &Folded<f64>) -> bool {
     let (load, mut trace) = (|&value: &f64| Long::<WORDS>::of(value), Trace::default());
     let totals = inward::<_, _, CAP>(k, case, &load, &mut trace);
-    // A is computed as 0 just when it is 0, and then she has nothing to gain.
+    // A is computed as 0 if and only if it is 0, and then she has nothing to gain.
     if totals.cost.is_zero() {
         return true;
     }

@@ -13,7 +13,7 @@ use crate::tiers::{Tier, screen};
 use std::collections::BTreeSet;
 
 /// Each stretch costs a pass over the whole profile. A search is content with any paying report
-/// once its passes have covered so many digits, which takes a few seconds.
+/// once its passes have covered this many digits, which takes a few seconds.
 const ROUGH_DIGITS: usize = 10_000_000;
 
 /// Symbols only add the list of paying reports, or settle a gain that just touches 0, so they get

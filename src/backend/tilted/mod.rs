@@ -1,4 +1,4 @@
-//! The back end for Tilted RAV: a kernel on the same ladder of tiers, its families, a hunt and a proof.
+//! The back end for Tilted RAV: a kernel in the same tiers, its families, a hunt and a proof.
 
 mod exact;
 pub mod families;
@@ -27,7 +27,7 @@ use filter::TiltedSweeps;
 /// There is a case for each pair of locations, so the time of an audit is cubic in them.
 const MAX_AUDIT_SITES: usize = 2_000;
 
-/// The kernel for so many facilities at one tilt.
+/// The kernel for k facilities at one tilt.
 pub struct TiltedKernel<'a> {
     pub k: usize,
     pub rule: &'a Tilted,

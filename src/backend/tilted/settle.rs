@@ -10,7 +10,7 @@ use crate::number::Rational;
 use crate::tiers::screen;
 use std::collections::BTreeMap;
 
-/// Past the cap on symbols, at most so many of the kernel's reports are tried exactly.
+/// Past the cap on symbols, at most this many of the kernel's reports are tried exactly.
 const TRIED_REPORTS: usize = 64;
 
 pub fn settle(kernel: &TiltedKernel, case: &Case, ask: Ask) -> Result<Settlement> {

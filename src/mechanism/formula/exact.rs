@@ -53,7 +53,7 @@ fn on_one_denominator(line: &Line<Rational>) -> (Line<Unreduced>, Unreduced) {
     (whole, Unreduced(Integer::ONE, for_distances.into()))
 }
 
-/// The sums through each site, all times one positive integer. Her cost will be a sum of so many
+/// The sums through each site, all times one positive integer. Her cost will be a sum of this many
 /// `fractions` of them.
 fn through(
     line: &Line<Unreduced>,

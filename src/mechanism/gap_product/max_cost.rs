@@ -9,7 +9,7 @@ use super::exact_cost::Entry;
 use crate::number::{Integer, Number};
 use std::collections::BTreeSet;
 
-/// With so many sites and five facilities the sums take about ten seconds.
+/// With this many sites and five facilities the sums take about ten seconds.
 pub const MAX_SUMMED_SITES: usize = 200;
 
 /// What one site gives to the weight of a set. The gap from site i to a later site j weighs
@@ -19,7 +19,7 @@ pub struct Factors<T> {
     pub count: T,
     pub place: T,
     pub scale: T,
-    /// These are its factors as the first and as the last site of a set.
+    /// Its factors as the first and as the last site of a set.
     pub tails: [T; 2],
 }
 
@@ -33,9 +33,9 @@ impl Factors<Integer> {
 /// The sites as they are met from one end of the line.
 struct Direction<T> {
     factors: Vec<Factors<T>>,
-    /// For each site, this is its distance from the last.
+    /// Each site's distance from the last.
     to_the_end: Vec<Integer>,
-    /// For each site and each later one, this is the highest cost between them. A row ascends.
+    /// For each site and each later one, the highest cost between them. A row ascends.
     gap_costs: Vec<Vec<Integer>>,
 }
 

@@ -48,8 +48,8 @@ impl GapProduct {
 
     /// The expected cost of an agent at the origin who says `report`, in grid units, as
     /// Σ cost/volume over the entries returned, divided by the integer beside them. The divisor,
-    /// and what each entry stands for, do not depend on the report. Volumes are 0 just when the
-    /// fallback rule applies.
+    /// and what each entry stands for, do not depend on the report. Volumes are 0 if and only if
+    /// the fallback rule applies.
     pub fn terms(
         &self,
         entries: impl Entries<Integer>,
@@ -269,7 +269,7 @@ impl Evaluator for GapProduct {
             .then(|| Numerator::new(k, others, situation.anchor_index(), truth, report))
     }
 
-    /// This is the exact worst ratio of every mixture (`docs/theory/mixture.md`). Its two ends, 2k for
+    /// The exact worst ratio of every mixture (`docs/theory/mixture.md`). Its two ends, 2k for
     /// Glob_k and 4(k − 1) for RAV_k, are the paper's.
     fn ratio_bound(&self, k: usize) -> Option<RatioBound> {
         let (share, twice) = (self.share(), Integer::from(2 * k));

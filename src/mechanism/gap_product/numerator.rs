@@ -58,7 +58,7 @@ impl Numerator {
         }
     }
 
-    /// B(r)(Z + U(t)) − A(U(r) − U(t)), which is negative just when the misreport pays.
+    /// B(r)(Z + U(t)) − A(U(r) − U(t)), which is negative if and only if the misreport pays.
     pub fn value(&self) -> Rational {
         &self.cost_with_report * (&self.volume_without_agent + &self.volume_with_truth)
             - &self.cost_without_agent * (&self.volume_with_report - &self.volume_with_truth)

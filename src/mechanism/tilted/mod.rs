@@ -19,7 +19,7 @@ use lottery::TiltedLottery;
 
 #[derive(Clone, Debug)]
 pub struct Tilted {
-    /// This is θ, from 0 to below 1.
+    /// The tilt θ, from 0 to below 1.
     pub tilt: Rational,
 }
 

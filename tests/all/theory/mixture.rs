@@ -17,7 +17,7 @@ struct Clustered {
     k: usize,
     at: Vec<Rational>,
     counts: Vec<usize>,
-    /// These are each site's cluster, from 0, and its distance d from that cluster's facility.
+    /// Each site's cluster, from 0, and its distance d from that cluster's facility.
     cluster: Vec<usize>,
     cost: Vec<Rational>,
 }

@@ -10,7 +10,7 @@ use crate::number::{Dual, power_of_two};
 use crate::tiers::{Batch, ROUNDING};
 use fearless_simd::Simd;
 
-/// No quantity that is compared meets more than so many times the kernel's own roundings.
+/// No quantity that is compared meets more than this many times the kernel's own roundings.
 pub const ROUNDINGS_FACTOR: usize = 6;
 /// Every volume that passed the exponent check is 0 or above this.
 const LEAST_VOLUME: f64 = power_of_two(-900);
@@ -166,7 +166,7 @@ impl Test<'_> {
                 starts[side] = [end_cost, end_volume];
             }
         }
-        // A volume of 0 makes quotients that are no numbers, which `least` may or may not pass on.
+        // A volume of 0 makes quotients that are no numbers, which `smaller` may or may not pass on.
         let in_range = least_volume.smaller(&reach).smaller(&truthful_sum).minus(&one.float(LEAST_VOLUME));
         [in_range, margin.smaller(&least_weight.minus(&one.float(self.least_cost)))]
     }

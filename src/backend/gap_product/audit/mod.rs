@@ -14,9 +14,9 @@ use crate::number::{Integer, Rational};
 use crate::tiers::{Batch, Range, Reading};
 use std::sync::OnceLock;
 
-/// Floats hold numbers of so many bits, and sums of many of them.
+/// Floats hold numbers of this many bits, and sums of many of them.
 const MAX_BITS: usize = 990;
-/// The test of all anchors is tried with the distances cut into so many legs, in turn.
+/// The test of all anchors is tried with the distances cut into each of these numbers of legs in turn.
 const LEGS: [usize; 4] = [1, 8, 32, 128];
 /// A leg takes about as long as testing 60 anchors one by one. Legs are tried only where they
 /// cost a third of what they might save, or less, since they may fail.

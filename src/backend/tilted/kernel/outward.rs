@@ -90,7 +90,7 @@ impl<'a, T: Number> Record<'a, T> {
         Self { values, slopes }
     }
 
-    /// The chains of `length` ≥ 1 sites, at so far from the rung.
+    /// The chains of `length` ≥ 1 sites, at this distance from the rung.
     #[inline(always)]
     fn at(&self, length: usize, distance: &T) -> T {
         let mut value = self.values[length - 1].clone();
