@@ -24,8 +24,7 @@ const MAX_SYMBOLIC_ANCHORS: usize = 200;
 
 pub fn settle(rule: &GapProduct, case: &Case, ask: Ask) -> Result<Settlement> {
     let (k, anchor) = (case.mechanism.k(), case.anchor_index());
-    let grid = Grid::new(&case.others, &case.truth, &[]);
-    rule.check_size(k, &grid, anchor.is_some())?;
+    let grid = rule.grid(k, case.situation(), &[])?;
     // A report pays under an average only in a stretch where it pays under Glob_k or given some anchor.
     // That is the paper's anchorwise reduction.
     let (share, mut paying) = (rule.share(), BTreeSet::new());

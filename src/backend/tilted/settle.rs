@@ -6,6 +6,7 @@ use crate::backend::settle::{cuts, survey};
 use crate::backend::{Ask, Settlement, Verdict};
 use crate::failure::{Failure, Result};
 use crate::instance::Case;
+use crate::mechanism::GapProduct;
 use crate::number::Rational;
 use crate::tiers::screen;
 use std::collections::BTreeMap;
@@ -14,7 +15,7 @@ use std::collections::BTreeMap;
 const TRIED_REPORTS: usize = 64;
 
 pub fn settle(kernel: &TiltedKernel, case: &Case, ask: Ask) -> Result<Settlement> {
-    let grid = kernel.rule.grid(case.situation(), &[])?;
+    let grid = GapProduct::Rav.grid(kernel.k + 1, case.situation(), &[])?;
     // No average over anchors can pay outside the pieces in which a report pays given some anchor.
     let (anchors, tilt, mut reports) = (grid.anchors(case.anchor_index()), kernel.rule.parts(), Vec::new());
     let tier = screen(kernel, ask.simd, &grid, (anchors, false), |open, is_reflected| {

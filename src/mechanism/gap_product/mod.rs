@@ -101,39 +101,41 @@ impl GapProduct {
         Ok(add_up(self.average(entries(&grid), &grid.count)) * grid.unit)
     }
 
-    /// Her expected cost for a `report` on the `grid`.
+    /// Her expected cost for a `report`, from `entries` that sum over sets of up to `size` sites.
     pub fn cost_by(
         &self,
+        size: usize,
         entries: impl Entries<Integer>,
         situation: Situation,
-        grid: &Grid,
         report: &Rational,
-    ) -> Rational {
+    ) -> Result<Rational> {
+        let grid = &self.grid(size, situation, &[report])?;
         let terms = self.terms(entries, grid, situation.anchor_index(), &grid.coordinate(report));
         if terms.0[0].volume.is_zero() {
-            return Lottery::every_site(&situation.others.with(report)).expected_distance(situation.truth);
+            return Ok(Lottery::every_site(&situation.others.with(report)).expected_distance(situation.truth));
         }
-        add_up(terms) * &grid.unit
+        Ok(add_up(terms) * &grid.unit)
     }
 
-    /// Whether a `report` on the `grid` costs her less than the truth. It skips the long fractions of the two costs.
+    /// Whether a `report` costs her less than the truth. It skips the long fractions of the two costs.
     pub fn pays_by(
         &self,
+        size: usize,
         entries: impl Entries<Integer>,
         situation: Situation,
-        grid: &Grid,
         report: &Rational,
-    ) -> bool {
+    ) -> Result<bool> {
+        let grid = &self.grid(size, situation, &[report])?;
         // Otherwise every outcome of the truth opens a facility where she is.
         if grid.at.iter().filter(|at| !at.is_zero()).count() < situation.k {
-            return false;
+            return Ok(false);
         }
         let terms = |report| self.terms(&entries, grid, situation.anchor_index(), &report).0.into_iter();
         let lying = terms(grid.coordinate(report)).map(|term| (term.cost, term.volume));
         let both = Vec::from_iter(lying.chain(terms(Integer::ZERO).map(|term| (-term.cost, term.volume))));
         // Under a tilt no set has any weight if she joins the only other location, and then that opens.
         // The truth cannot cost her more.
-        !both[0].1.is_zero() && sign_of_sum(&both).is_lt()
+        Ok(!both[0].1.is_zero() && sign_of_sum(&both).is_lt())
     }
 
     /// Her expected cost for a symbolic `report`.
@@ -188,10 +190,10 @@ impl GapProduct {
         Ok(())
     }
 
-    /// The others and the report on whole numbers, with her true location at 0.
-    fn grid(&self, situation: Situation, report: &Rational) -> Result<Grid> {
-        let grid = Grid::new(situation.others, situation.truth, &[report]);
-        self.check_size(situation.k, &grid, situation.anchor.is_some()).map(|()| grid)
+    /// The others and the `reports` on whole numbers, with her true location at 0, for sets of up to `size`.
+    pub fn grid(&self, size: usize, situation: Situation, reports: &[&Rational]) -> Result<Grid> {
+        let grid = Grid::new(situation.others, situation.truth, reports);
+        self.check_size(size, &grid, situation.anchor.is_some()).map(|()| grid)
     }
 }
 
@@ -238,7 +240,7 @@ impl Evaluator for GapProduct {
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
-        Ok(self.cost_by(entries(situation.k), situation, &self.grid(situation, report)?, report))
+        self.cost_by(situation.k, entries(situation.k), situation, report)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
@@ -246,7 +248,7 @@ impl Evaluator for GapProduct {
     }
 
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
-        Ok(self.pays_by(entries(situation.k), situation, &self.grid(situation, report)?, report))
+        self.pays_by(situation.k, entries(situation.k), situation, report)
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {

@@ -11,7 +11,7 @@ use super::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation
 use super::gap_product::max_cost::MAX_SUMMED_SITES;
 use super::{GapProduct, Lottery};
 use crate::failure::{Failure, Result};
-use crate::model::{Grid, Profile};
+use crate::model::Profile;
 use crate::number::exact::{brief, fraction};
 use crate::number::{Integer, Rational, Scalar};
 use crate::symbolic::Symbolic;
@@ -34,12 +34,6 @@ impl Tilted {
     /// The tilt's numerator and denominator.
     pub fn parts(&self) -> [Integer; 2] {
         [self.tilt.numerator().clone(), self.tilt.denominator().clone().into()]
-    }
-
-    /// The others and the `reports` on whole numbers, with her true location at 0.
-    pub fn grid(&self, situation: Situation, reports: &[&Rational]) -> Result<Grid> {
-        let grid = Grid::new(situation.others, situation.truth, reports);
-        GapProduct::Rav.check_size(situation.k + 1, &grid, situation.anchor.is_some()).map(|()| grid)
     }
 }
 
@@ -85,8 +79,7 @@ impl Evaluator for Tilted {
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
-        let (entries, grid) = (sums::entries(situation.k, self.parts()), self.grid(situation, &[report])?);
-        Ok(GapProduct::Rav.cost_by(entries, situation, &grid, report))
+        GapProduct::Rav.cost_by(situation.k + 1, sums::entries(situation.k, self.parts()), situation, report)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
@@ -95,8 +88,7 @@ impl Evaluator for Tilted {
     }
 
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
-        let (entries, grid) = (sums::entries(situation.k, self.parts()), self.grid(situation, &[report])?);
-        Ok(GapProduct::Rav.pays_by(entries, situation, &grid, report))
+        GapProduct::Rav.pays_by(situation.k + 1, sums::entries(situation.k, self.parts()), situation, report)
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {

@@ -4,7 +4,7 @@ use super::*;
 use crate::backend::gap_product::kernel::adjoint::{Sums, backward, forward, stride};
 use crate::backend::gap_product::kernel::{Trace, Weights, roundings, tests::Collect};
 use crate::instance::{Case, Instance};
-use crate::mechanism::Mechanism;
+use crate::mechanism::{Mechanism, lottery::subsets};
 use crate::model::{Rung, limits::MAX_K};
 use crate::number::exact::{fraction, from_float};
 use crate::number::lanes::{LaneWork, Lanes, Pack};
@@ -71,12 +71,9 @@ impl LaneWork for Swellings<'_> {
 
 /// From the definition: the gap products of all k-sets of `agents` that hold the one at `anchor`.
 fn volume_through(agents: &[f64], anchor: usize, k: usize) -> f64 {
-    let sets =
-        (0u32..1 << agents.len()).filter(|set| set.count_ones() as usize == k && set >> anchor & 1 == 1);
-    let gap_product = |set: u32| {
-        let mut at = Vec::from_iter(
-            (0..agents.len()).filter(|agent| set >> agent & 1 == 1).map(|agent| agents[agent]),
-        );
+    let sets = subsets(agents.len(), k).unwrap().filter(|set| set.contains(&anchor));
+    let gap_product = |set: Vec<usize>| {
+        let mut at = Vec::from_iter(set.into_iter().map(|agent| agents[agent]));
         at.sort_by(f64::total_cmp);
         at.windows(2).map(|pair| pair[1] - pair[0]).product::<f64>()
     };

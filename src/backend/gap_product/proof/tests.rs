@@ -1,5 +1,6 @@
 use super::*;
 use crate::instance::Case;
+use crate::mechanism::lottery::subsets;
 use crate::model::Profile;
 use crate::number::{Count, Integer, Rational};
 use crate::prove::{Point, Role, tuple_size};
@@ -95,18 +96,14 @@ fn four_facilities_are_not_proved_and_the_negative_point_is_real() {
         };
         let sums = |points: &[&Integer]| enumerate(&exact(points), &[], 0, &Rational::ZERO);
         let mut value = Rational::ZERO;
-        for chosen in (0u32..1 << negative_point.tuple.len())
-            .filter(|chosen| chosen.count_ones() as usize == negative_point.tuple.len().div_ceil(2))
-        {
-            let part = |inside: u32| {
-                (0..negative_point.tuple.len())
-                    .filter(|i| chosen >> i & 1 == inside)
-                    .map(|i| &negative_point.tuple[i])
-                    .collect::<Vec<_>>()
+        let tuple = &negative_point.tuple;
+        for chosen in subsets(tuple.len(), tuple.len().div_ceil(2)).unwrap() {
+            let part = |inside: bool| {
+                Vec::from_iter((0..tuple.len()).filter(|i| chosen.contains(i) == inside).map(|i| &tuple[i]))
             };
             let ((z, a), (u_report, b)) =
-                (sums(&part(1)), sums(&[part(0), vec![&negative_point.report]].concat()));
-            value += b * z - a * (u_report - sums(&[part(0), vec![&Integer::ZERO]].concat()).0);
+                (sums(&part(true)), sums(&[part(false), vec![&negative_point.report]].concat()));
+            value += b * z - a * (u_report - sums(&[part(false), vec![&Integer::ZERO]].concat()).0);
         }
         assert!(value < Rational::ZERO && value == negative_point.value.clone().into());
     }
