@@ -7,6 +7,9 @@ use crate::number::Rational;
 use crate::symbolic::{CostCurve, Survey, sweep};
 use crate::tiers::Tier;
 
+/// The message for a fault in a kernel.
+pub const UNCONFIRMED: &str = "the kernel found a violation that the exact evaluator does not confirm";
+
 /// The others' locations and her true one, ascending.
 pub fn cuts(case: &Case) -> Vec<Rational> {
     case.others.with(&case.truth).pairs().map(|(at, _)| at).collect()

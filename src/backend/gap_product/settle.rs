@@ -2,7 +2,7 @@
 
 use super::exact::{Stretch, paying_stretches};
 use super::{GapProductKernel, best_report};
-use crate::backend::settle::{cuts, survey};
+use crate::backend::settle::{UNCONFIRMED, cuts, survey};
 use crate::backend::{Ask, Precision, Settlement, Verdict};
 use crate::failure::{Failure, Result};
 use crate::instance::Case;
@@ -51,11 +51,7 @@ pub fn settle(rule: &GapProduct, case: &Case, ask: Ask) -> Result<Settlement> {
         Some(coordinate) => Verdict::Pays(grid.point(&coordinate)),
         None if !best.complete => Verdict::Undecided,
         None if averaged => return Ok(Verdict::Cleared(Tier::Exact).into()),
-        None => {
-            return Err(Failure::Check(
-                "the kernel found a violation that the exact evaluator does not confirm".into(),
-            ));
-        }
+        None => return Err(Failure::Check(UNCONFIRMED.into())),
     };
     let mut settled = Settlement::from(verdict);
     if (ask.list || !best.complete) && !(averaged && grid.at.len() > MAX_SYMBOLIC_ANCHORS) {

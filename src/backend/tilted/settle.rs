@@ -2,7 +2,7 @@
 //! and only there is her cost swept on symbols.
 
 use super::{TiltedKernel, exact};
-use crate::backend::settle::{cuts, survey};
+use crate::backend::settle::{UNCONFIRMED, cuts, survey};
 use crate::backend::{Ask, Settlement, Verdict};
 use crate::failure::{Failure, Result};
 use crate::instance::Case;
@@ -33,11 +33,7 @@ pub fn settle(kernel: &TiltedKernel, case: &Case, ask: Ask) -> Result<Settlement
     let mut settled =
         Settlement::from(survey(case, truthful, &|stretch| by_stretch.contains_key(&stretch), ask)?);
     match settled.verdict {
-        Verdict::Cleared(_) if case.anchor.is_some() => {
-            return Err(Failure::Check(
-                "the kernel found a violation that the exact evaluator does not confirm".into(),
-            ));
-        }
+        Verdict::Cleared(_) if case.anchor.is_some() => return Err(Failure::Check(UNCONFIRMED.into())),
         Verdict::Undecided => {
             for report in by_stretch.into_values().take(TRIED_REPORTS) {
                 if case.pays(report)? {
