@@ -1,7 +1,6 @@
 //! What the unit tests share: an oracle written from the definitions, and seeded generators.
 
 use crate::instance::{Case, Record, read_records};
-use crate::mechanism::evaluator::Method;
 use crate::mechanism::formula::Formula;
 use crate::mechanism::{GapProduct, Mechanism, Parameters, Tilted};
 use crate::model::{Folded, Grid, Profile, Rung, limits::MAX_K, text::Source};
@@ -27,13 +26,11 @@ pub fn records(text: &str) -> Vec<Record> {
 }
 
 pub fn gap_product_of(mechanism: &Mechanism) -> GapProduct {
-    let Method::GapProduct(volume) = mechanism.evaluator().method() else { panic!("{mechanism}") };
-    volume.clone()
+    mechanism.evaluator_as::<GapProduct>().unwrap().clone()
 }
 
 pub fn formula_of(mechanism: &Mechanism) -> &Formula {
-    let Method::Formula(weighted) = mechanism.evaluator().method() else { panic!("{mechanism}") };
-    weighted
+    mechanism.evaluator_as().unwrap()
 }
 
 /// The case with a formula for k facilities in place of its gap product.
@@ -44,8 +41,7 @@ pub fn with_formula(case: &Case, k: usize, formula: &str) -> Case {
 }
 
 pub fn tilted_of(mechanism: &Mechanism) -> &Tilted {
-    let Method::Tilted(rule) = mechanism.evaluator().method() else { panic!("{mechanism}") };
-    rule
+    mechanism.evaluator_as().unwrap()
 }
 
 /// The case under Tilted RAV in place of RAV_k.

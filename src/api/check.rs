@@ -5,7 +5,6 @@ use super::machine::{self, DEFAULT_TIME};
 use super::{Campaign, Prove, Ratio, Search, Shrink};
 use crate::control::Control;
 use crate::failure::{Failure, Result};
-use crate::mechanism::evaluator::Method;
 use crate::mechanism::{Mechanism, Objective};
 use crate::prove::fixed;
 use crate::strategy::agents::{MAX_AGENTS, defined_agents};
@@ -137,7 +136,7 @@ impl Stages<'_> {
     /// Proves one number of agents after another, up to `most`, until one is refuted or too hard.
     fn prove_until(&mut self, share: f64, most: usize) -> Result<()> {
         let Check { mechanism, agents: asked, .. } = self.check;
-        let is_provable = !matches!(mechanism.evaluator().method(), Method::Sampled);
+        let is_provable = !mechanism.traits().is_only_sampled;
         while is_provable && self.result.manipulable().is_none() && !self.unproved.is_empty() {
             let (agents, time) = (*self.unproved.start(), self.time_until(share)?);
             if agents > most.min(fixed::MAX_AGENTS) || time.is_zero() {

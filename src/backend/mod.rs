@@ -13,18 +13,20 @@ mod tilted;
 pub use contract::{Ask, AuditScreen, Backend, GainClimb, Precision, Settlement, Shrinking, Verdict};
 
 use crate::mechanism::Mechanism;
-use crate::mechanism::evaluator::Method;
 use case_by_case::CaseByCase;
 
-/// The back end for a mechanism.
+/// The back end whose `rule` has the type of the mechanism's evaluator, or else the general one.
 pub fn of(mechanism: &Mechanism) -> Box<dyn Backend + '_> {
-    match mechanism.evaluator().method() {
-        Method::GapProduct(rule) => Box::new(gap_product::GapProductBackend { mechanism, rule }),
-        Method::Formula(rule) => Box::new(formula::FormulaBackend { mechanism, rule }),
-        Method::Tilted(rule) => Box::new(tilted::TiltedBackend { mechanism, rule }),
-        Method::Symbolic(_) => Box::new(CaseByCase { mechanism, runs_on_symbols: true }),
-        Method::Hosted(rule) => Box::new(hosted::HostedBackend { mechanism, rule }),
-        Method::Sampled => Box::new(CaseByCase { mechanism, runs_on_symbols: false }),
+    if let Some(rule) = mechanism.evaluator_as() {
+        Box::new(gap_product::GapProductBackend { mechanism, rule })
+    } else if let Some(rule) = mechanism.evaluator_as() {
+        Box::new(tilted::TiltedBackend { mechanism, rule })
+    } else if let Some(rule) = mechanism.evaluator_as() {
+        Box::new(formula::FormulaBackend { mechanism, rule })
+    } else if let Some(rule) = mechanism.hosted() {
+        Box::new(hosted::HostedBackend { mechanism, rule })
+    } else {
+        Box::new(CaseByCase { mechanism, runs_on_symbols: !mechanism.traits().is_only_sampled })
     }
 }
 

@@ -1,6 +1,6 @@
 //! A rule that is written once over [`Scalar`], so that all its misreports can be settled.
 
-use super::evaluator::{Agents, Evaluator, Method, OnRegions, Situation, Traits, linear_effort};
+use super::evaluator::{Agents, Evaluator, Situation, Traits, linear_effort};
 use super::lottery::check_outcomes;
 use super::reports::describe;
 use super::{Lottery, Mechanism, Reports};
@@ -110,25 +110,9 @@ impl<D: Definition> Defined<D> {
     }
 }
 
-impl<D: Definition> OnRegions for Defined<D> {
-    fn formal_cost(
-        &self,
-        k: usize,
-        others: &Reports<Formal>,
-        truth: &Formal,
-        report: &Formal,
-    ) -> Result<Formal> {
-        self.rule.cost(k, others, truth, report).map_err(Failure::of_rule)
-    }
-}
-
 impl<D: Definition> Evaluator for Defined<D> {
     fn name(&self) -> &'static str {
         self.rule.name()
-    }
-
-    fn method(&self) -> Method<'_> {
-        Method::Symbolic(self)
     }
 
     fn traits(&self, k: usize) -> Traits {
@@ -166,6 +150,16 @@ impl<D: Definition> Evaluator for Defined<D> {
         let Situation { k, others, .. } = situation;
         self.cost_on(situation, report)
             .map_err(|error| self.blame(error, k, others.sites().len() + 1, &others.with(report)))
+    }
+
+    fn formal_cost(
+        &self,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Formal> {
+        self.rule.cost(k, others, truth, report).map_err(Failure::of_rule)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {

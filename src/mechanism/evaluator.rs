@@ -1,15 +1,14 @@
-//! What a mechanism says about itself, once. Nothing else in the engine asks which one it is.
+//! What a mechanism says about itself, once.
 
 use super::Numerator;
-use super::formula::Formula;
-use super::hosted::Hosted;
-use super::{GapProduct, Lottery, Reports, Tilted};
-use crate::failure::Result;
+use super::{Lottery, Reports};
+use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::symbolic::Symbolic;
 use crate::symbolic::regions::Formal;
 use rand_xoshiro::Xoshiro256PlusPlus;
+use std::any::Any;
 
 /// One agent among the others, before she chooses her report.
 #[derive(Clone, Copy)]
@@ -24,30 +23,6 @@ impl Situation<'_> {
     pub fn anchor_index(&self) -> Option<usize> {
         self.others.index_of(self.anchor?)
     }
-}
-
-/// How a mechanism's misreports can be settled. `backend::of` picks the back end by it.
-pub enum Method<'a> {
-    GapProduct(&'a GapProduct),
-    Formula(&'a Formula),
-    Tilted(&'a Tilted),
-    /// It runs on symbols, and on nothing quicker.
-    Symbolic(&'a dyn OnRegions),
-    /// Its host runs it, on fractions and on symbols.
-    Hosted(&'a Hosted),
-    /// It runs on fractions alone, so its reports can only be sampled.
-    Sampled,
-}
-
-/// A rule that can run with all the locations as symbols.
-pub trait OnRegions {
-    fn formal_cost(
-        &self,
-        k: usize,
-        others: &Reports<Formal>,
-        truth: &Formal,
-        report: &Formal,
-    ) -> Result<Formal>;
 }
 
 /// The numbers of agents that a mechanism takes.
@@ -79,6 +54,8 @@ impl Agents {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
     pub agents: Agents,
+    /// It runs on fractions alone, so its reports can only be sampled.
+    pub is_only_sampled: bool,
     /// It begins by picking an agent, so that costs can be conditional on that pick.
     pub takes_anchor: bool,
     /// It is known that costs move along when the line is translated, scaled or reflected.
@@ -110,10 +87,8 @@ pub trait ImplicitLottery {
 }
 
 /// A mechanism's exact behaviour. Each method with a default is a shortcut or an extra.
-pub trait Evaluator: Send + Sync {
+pub trait Evaluator: Any + Send + Sync {
     fn name(&self) -> &'static str;
-
-    fn method(&self) -> Method<'_>;
 
     fn traits(&self, k: usize) -> Traits;
 
@@ -151,8 +126,21 @@ pub trait Evaluator: Send + Sync {
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational>;
 
     /// Her cost for a symbolic report that is nobody's location. It is asked only where her
-    /// truthful cost can be beaten, and never under [`Method::Sampled`].
-    fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic>;
+    /// truthful cost can be beaten.
+    fn symbolic_cost(&self, _situation: Situation, _report: &Symbolic) -> Result<Symbolic> {
+        Err(Failure::input(format!("{} runs on fractions alone", self.name())))
+    }
+
+    /// Her cost with all the locations as symbols, for a proof.
+    fn formal_cost(
+        &self,
+        _k: usize,
+        _others: &Reports<Formal>,
+        _truth: &Formal,
+        _report: &Formal,
+    ) -> Result<Formal> {
+        Err(Failure::input(format!("{} runs on fractions alone, so it cannot be proved", self.name())))
+    }
 
     /// Whether `report` is strictly better for her than the truth, by exact arithmetic.
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {

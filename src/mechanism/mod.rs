@@ -33,8 +33,7 @@ use crate::failure::{Failure, Result, within_limits};
 use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::number::{Count, Rational, exact::brief};
-use crate::symbolic::regions::Formal;
-use evaluator::{Agents, Evaluator, Method, Traits};
+use evaluator::{Agents, Evaluator, Traits};
 use hosted::Hosted;
 use hosted::remarks::Remarks;
 use serde_json::{Map, Value};
@@ -147,8 +146,13 @@ impl Mechanism {
         self.is_built_in
     }
 
+    /// Its evaluator, if that is of this type.
+    pub(crate) fn evaluator_as<E: Evaluator>(&self) -> Option<&E> {
+        (self.evaluator() as &dyn std::any::Any).downcast_ref()
+    }
+
     pub(crate) fn hosted(&self) -> Option<&Hosted> {
-        if let Method::Hosted(hosted) = self.evaluator.method() { Some(hosted) } else { None }
+        self.evaluator_as()
     }
 
     /// Gives `work` this mechanism, and gives what came to light about a hosted rule meanwhile.
@@ -170,27 +174,6 @@ impl Mechanism {
             );
         }
         Ok(None)
-    }
-
-    /// Her cost for a report, with all the locations as symbols.
-    pub(crate) fn formal_cost(
-        &self,
-        others: &Reports<Formal>,
-        truth: &Formal,
-        report: &Formal,
-    ) -> Result<Formal> {
-        let by_sets = |share, tilt| {
-            Ok(gap_product::enumerated::cost(self.k, &share, tilt, &others.with(report), truth)?)
-        };
-        match self.evaluator.method() {
-            Method::GapProduct(rule) => by_sets(rule.share(), &Rational::ZERO),
-            Method::Tilted(rule) => by_sets(Rational::ONE, &rule.tilt),
-            Method::Formula(rule) => rule.cost_on_symbols(self.k, &others.with(report), truth),
-            Method::Symbolic(rule) => rule.formal_cost(self.k, others, truth, report),
-            Method::Hosted(_) | Method::Sampled => {
-                Err(Failure::input(format!("{self} runs on fractions alone, so it cannot be proved")))
-            }
-        }
     }
 
     /// Gives the exact distribution over sets of facilities.

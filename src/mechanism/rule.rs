@@ -1,13 +1,12 @@
 //! A rule that runs on fractions alone, so that its misreports can only be sampled.
 
-use super::evaluator::{Agents, Evaluator, Method, Situation, Traits, linear_effort};
+use super::evaluator::{Agents, Evaluator, Situation, Traits, linear_effort};
 use super::lottery::check_outcomes;
 use super::reports::describe;
 use super::{Lottery, Mechanism};
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
-use crate::symbolic::Symbolic;
 use std::any::Any;
 
 /// A way to choose facilities, for [`Mechanism::custom`]. It can be searched, but a case can never
@@ -92,13 +91,15 @@ impl Evaluator for OnFractions {
         self.0.name()
     }
 
-    fn method(&self) -> Method<'_> {
-        Method::Sampled
-    }
-
     fn traits(&self, k: usize) -> Traits {
         let agents = Agents::stated_by(k, |agents| self.0.check(&self.mechanism(k), agents));
-        Traits { agents, may_have_own_cost: true, takes_anchor: self.0.takes_anchor(), ..Traits::default() }
+        Traits {
+            agents,
+            is_only_sampled: true,
+            may_have_own_cost: true,
+            takes_anchor: self.0.takes_anchor(),
+            ..Traits::default()
+        }
     }
 
     fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {
@@ -115,10 +116,6 @@ impl Evaluator for OnFractions {
 
     fn cost(&self, Situation { k, others, anchor, truth }: Situation, report: &Rational) -> Result<Rational> {
         self.0.cost(&self.mechanism(k), others, anchor, truth, report).map_err(Failure::of_rule)
-    }
-
-    fn symbolic_cost(&self, _: Situation, _: &Symbolic) -> Result<Symbolic> {
-        Err(Failure::input(format!("{} runs on fractions alone", self.name())))
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {

@@ -72,7 +72,7 @@ impl Arrangement {
         };
         let formal = |locations: &[Formal]| {
             let (others, truth) = (Reports::ascending(self.others(locations)), &locations[self.truth]);
-            let cost = |report| mechanism.formal_cost(&others, truth, report);
+            let cost = |report| mechanism.evaluator().formal_cost(mechanism.k(), &others, truth, report);
             Ok(cost(&locations[self.report])? - cost(truth)?)
         };
         let locations = self.others.len();

@@ -5,13 +5,13 @@ use super::line::{Line, Trouble};
 use super::program::Weight;
 use super::{exact, multisets};
 use crate::failure::{Failure, Result};
-use crate::mechanism::evaluator::{Evaluator, Method, Situation, Traits};
+use crate::mechanism::evaluator::{Evaluator, Situation, Traits};
 use crate::mechanism::lottery::{MAX_OUTCOMES, binomial, check_number_of_sets};
 use crate::mechanism::{Lottery, Reports};
 use crate::model::Profile;
 use crate::number::exact::{brief, sign_of_sum, sum, sum_of_fractions};
 use crate::number::{Integer, Rational, Scalar};
-use crate::symbolic::Symbolic;
+use crate::symbolic::{Symbolic, regions::Formal};
 
 /// The most sites for the recurrence, whose time grows as their square.
 const MAX_FORMULA_SITES: usize = 1_000;
@@ -47,7 +47,7 @@ impl Formula {
     }
 
     /// The expected cost of an agent at `truth`. A run on fractions says more of what has gone wrong.
-    pub fn cost_on_symbols<N: Scalar>(&self, k: usize, reports: &Reports<N>, truth: &N) -> Result<N> {
+    fn cost_on_symbols<N: Scalar>(&self, k: usize, reports: &Reports<N>, truth: &N) -> Result<N> {
         let terms = Line::new(&self.weight, k, reports, truth).cost_terms(&self.weight, self.rav);
         terms
             .map(N::total)
@@ -93,10 +93,6 @@ impl Evaluator for Formula {
         if self.rav { "rav" } else { "glob" }
     }
 
-    fn method(&self) -> Method<'_> {
-        Method::Formula(self)
-    }
-
     fn traits(&self, _: usize) -> Traits {
         Traits { takes_anchor: self.rav, feels_scale: true, ..Traits::default() }
     }
@@ -139,6 +135,16 @@ impl Evaluator for Formula {
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
         self.cost_terms(situation, report).map(sum_of_fractions)
+    }
+
+    fn formal_cost(
+        &self,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Formal> {
+        self.cost_on_symbols(k, &others.with(report), truth)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {

@@ -10,11 +10,12 @@ mod welfare;
 
 use crate::failure::{Failure, Result};
 use crate::mechanism::Lottery;
-use crate::mechanism::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
+use crate::mechanism::Reports;
+use crate::mechanism::evaluator::{Evaluator, ImplicitLottery, RatioBound, Situation, Traits};
 use crate::model::{Grid, Profile, limits::MAX_COST_DIGITS};
 use crate::number::exact::{fraction, sign_of_sum, sum_of_fractions};
 use crate::number::{Count, Integer, Rational, Scalar};
-use crate::symbolic::Symbolic;
+use crate::symbolic::{Symbolic, regions::Formal};
 use dashu_base::SquareRoot;
 use exact_cost::{Entries, Entry, entries, with_report};
 use lottery::GapProductLottery;
@@ -206,10 +207,6 @@ impl Evaluator for GapProduct {
         }
     }
 
-    fn method(&self) -> Method<'_> {
-        Method::GapProduct(self)
-    }
-
     fn traits(&self, k: usize) -> Traits {
         Traits {
             takes_anchor: *self == Self::Rav,
@@ -241,6 +238,16 @@ impl Evaluator for GapProduct {
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
         self.cost_by(situation.k, entries(situation.k), situation, report)
+    }
+
+    fn formal_cost(
+        &self,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Formal> {
+        Ok(enumerated::cost(k, &self.share(), &Rational::ZERO, &others.with(report), truth)?)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {

@@ -5,11 +5,10 @@ pub mod fingerprint;
 pub mod remarks;
 
 use crate::failure::{Failure, Result};
-use crate::mechanism::evaluator::{Agents, Evaluator, Method, Situation, Traits};
+use crate::mechanism::evaluator::{Agents, Evaluator, Situation, Traits};
 use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
-use crate::symbolic::Symbolic;
 use fingerprint::Fingerprint;
 use remarks::{Form, Remarks};
 use serde::de::DeserializeOwned;
@@ -165,10 +164,6 @@ impl Evaluator for Hosted {
         self.name
     }
 
-    fn method(&self) -> Method<'_> {
-        Method::Hosted(self)
-    }
-
     fn traits(&self, _: usize) -> Traits {
         let agents = if self.takes_counts { Agents::Any } else { Agents::UpToALimit };
         Traits { agents, feels_scale: true, ..Traits::default() }
@@ -197,9 +192,5 @@ impl Evaluator for Hosted {
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
         let topic = Topic::Cost { truth: situation.truth.clone(), report: report.clone() };
         Ok(self.ask(situation.k, situation.others, topic)?.answer)
-    }
-
-    fn symbolic_cost(&self, _: Situation, _: &Symbolic) -> Result<Symbolic> {
-        Err(Failure::input(format!("only its host runs {} on symbols", self.name)))
     }
 }

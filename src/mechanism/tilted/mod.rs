@@ -7,14 +7,15 @@ mod lottery;
 mod sums;
 mod welfare;
 
-use super::evaluator::{Evaluator, ImplicitLottery, Method, RatioBound, Situation, Traits};
+use super::evaluator::{Evaluator, ImplicitLottery, RatioBound, Situation, Traits};
 use super::gap_product::max_cost::MAX_SUMMED_SITES;
 use super::{GapProduct, Lottery};
+use super::{Reports, gap_product::enumerated};
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::exact::{brief, fraction};
 use crate::number::{Integer, Rational, Scalar};
-use crate::symbolic::Symbolic;
+use crate::symbolic::{Symbolic, regions::Formal};
 use lottery::TiltedLottery;
 
 #[derive(Clone, Debug)]
@@ -40,10 +41,6 @@ impl Tilted {
 impl Evaluator for Tilted {
     fn name(&self) -> &'static str {
         "tilted"
-    }
-
-    fn method(&self) -> Method<'_> {
-        Method::Tilted(self)
     }
 
     /// A very distant agent makes D so large that the tilt fades, so she is not simply absorbed.
@@ -80,6 +77,16 @@ impl Evaluator for Tilted {
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
         GapProduct::Rav.cost_by(situation.k + 1, sums::entries(situation.k, self.parts()), situation, report)
+    }
+
+    fn formal_cost(
+        &self,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Formal> {
+        Ok(enumerated::cost(k, &Rational::ONE, &self.tilt, &others.with(report), truth)?)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
