@@ -16,9 +16,9 @@ pub enum Progress {
     Began(Option<String>),
     /// The work goes on.
     Working {
-        /// This is the share of it that is done, where that is known.
+        /// The share of it that is done, where that is known.
         share: Option<f64>,
-        /// This says where it stands, in a few words.
+        /// Where it stands, in a few words.
         message: String,
     },
     /// The piece of work has ended, however it did.

@@ -19,7 +19,7 @@ from ._runs.inquiry import AnsweringRule
 T = TypeVar("T")
 
 _TICK = 0.05
-#: After Ctrl-C, a call has so many seconds to hand back its work.
+#: After Ctrl-C, a call has this many seconds to hand back its work.
 _GRACE = 1.5
 #: These run a Python rule in worker processes. The others run it here, unless it is opaque.
 _IN_WORKERS = {"search", "ratio", "prove", "audit", "shrink", "check"}

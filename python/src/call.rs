@@ -50,7 +50,7 @@ impl Call {
         Ok(Self { shared, result })
     }
 
-    /// Gives the answer as JSON, or None if there is none yet after so many seconds.
+    /// Gives the answer as JSON, or None if there is none yet after this many seconds.
     fn wait(&self, py: Python, seconds: f64) -> PyResult<Option<String>> {
         match py.detach(|| self.result.recv_timeout(Duration::from_secs_f64(seconds))) {
             Ok(result) => result.map(Some).map_err(to_python),

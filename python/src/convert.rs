@@ -11,11 +11,11 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{IntoPyDict, PyBytes, PyType};
 use std::cell::RefCell;
 
-/// A float that prints with at most so many significant digits was typed that way.
+/// A float that prints with at most this many significant digits was typed that way.
 const TYPED_DIGITS: usize = 12;
-/// Any other stands for the simplest fraction within so many units in its last place.
+/// Any other stands for the simplest fraction within this many units in its last place.
 const ROUNDINGS: u8 = 4;
-/// That fraction's two parts may have so many bits between them. Every float is as near to some
+/// That fraction's two parts may have this many bits between them. Every float is as near to some
 /// longer one, so that would be chance, as it is for the root of 2.
 const SIMPLE_BITS: usize = 43;
 

@@ -50,7 +50,7 @@ impl Process {
 pub enum Death {
     /// Its rule was stuck past its time.
     Stuck,
-    /// These words say how.
+    /// The text says how.
     Other(String),
 }
 

@@ -15,11 +15,11 @@ use serde_json::{Map, Value, json};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Audit {
-    /// This is the mechanism that the agents face.
+    /// The mechanism that the agents face.
     pub mechanism: Mechanism,
-    /// These are all the agents' true locations.
+    /// All the agents' true locations.
     pub profile: Profile,
-    /// This says which cost is compared with the optimum.
+    /// Which cost is compared with the optimum.
     pub objective: Objective,
     /// Without a number, every core that the process may use is used.
     pub threads: Option<usize>,

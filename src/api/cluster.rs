@@ -23,20 +23,20 @@ const FAIR_TRY: Duration = Duration::from_secs(20);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Cluster {
-    /// These take turns in each task. Several must each have a name, which becomes a folder. Their
+    /// The searches, which take turns in each task. Several must each have a name, which becomes a folder. Their
     /// own folders, shards and threads are not used.
     pub searches: Vec<Search>,
     /// All is kept in this folder, which the nodes must share.
     pub out: PathBuf,
     /// The tasks run this `misreport` program, so the mechanisms must be built-in ones.
     pub program: PathBuf,
-    /// These come before the subcommand, as `-m misreport` does if the program is Python.
+    /// The arguments before the subcommand, such as `-m misreport` if the program is Python.
     pub(crate) first_arguments: Vec<String>,
-    /// The array has so many tasks.
+    /// The array has this many tasks.
     pub shards: u64,
-    /// Each task asks for so many cores, and uses all that it is granted.
+    /// Each task asks for this many cores, and uses all that it is granted.
     pub cpus: u32,
-    /// These are further options for `sbatch`.
+    /// Further options for `sbatch`.
     pub sbatch: Vec<String>,
 }
 

@@ -9,7 +9,7 @@ use crate::instance::{Finding, Instance, Origin};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Lift {
-    /// One distant agent is first added for each further facility, up to so many.
+    /// One distant agent is first added for each further facility, up to this many.
     pub to_k: Option<usize>,
     /// If set, the anchor is kept.
     pub anchored: bool,

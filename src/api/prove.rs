@@ -19,16 +19,16 @@ use std::time::Duration;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Prove {
-    /// This is the mechanism to prove.
+    /// The mechanism to prove.
     pub mechanism: Mechanism,
     /// Without a number, every core that the process may use is used.
     pub threads: Option<usize>,
     /// With this, every tilt between the mechanism's own and this one is proved at once.
     pub up_to_tilt: Option<Rational>,
-    /// With this, the proof is for all real profiles of just so many agents. It serves every
+    /// With this, the proof is for all real profiles of exactly this many agents. It serves every
     /// mechanism but a [`Rule`](crate::Rule), and ends in a lie if it meets one.
     pub agents: Option<usize>,
-    /// A proof for so many agents ends undecided after this long.
+    /// A proof for this many agents ends undecided after this long.
     pub time: Option<Duration>,
 }
 

@@ -15,10 +15,10 @@ use std::time::Duration;
 
 /// Every step of a walk takes an exact social cost, which is quadratic in the sites.
 const MAX_RATIO_SITES: usize = 200;
-/// A rule that has a limit on agents slows down with each, so it gets at most so many unless the
+/// A rule that has a limit on agents slows down with each, so it gets at most this many unless the
 /// user asks for more.
 const LISTED_AGENTS: usize = 100;
-/// An interpreted one gets only so many more than k + 1, since it may go through all sets of them.
+/// An interpreted one gets only this many more than k + 1, since it may go through all sets of them.
 const HOSTED_AGENTS: usize = 10;
 
 /// A hunt for the profile with the worst ratio. Its result is a lower bound on the worst case. It
@@ -26,24 +26,24 @@ const HOSTED_AGENTS: usize = 10;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Ratio {
-    /// This is the mechanism to judge.
+    /// The mechanism to judge.
     pub mechanism: Mechanism,
-    /// This says which cost is compared with the optimum.
+    /// Which cost is compared with the optimum.
     pub objective: Objective,
-    /// The profiles have so many distinct locations. The default is k + 1 to k + 4.
+    /// The profiles have this many distinct locations. The default is k + 1 to k + 4.
     pub sites: Option<RangeInclusive<usize>>,
-    /// The profiles have so many agents. Without it they have any number, or at most 100 if the rule
+    /// The profiles have this many agents. Without it they have any number, or at most 100 if the rule
     /// has a limit of its own.
     pub agents: Option<RangeInclusive<usize>>,
     /// Without one, the seed that is stored in `folder` is used, or else a fresh one.
     pub seed: Option<u64>,
-    /// This run stops after so long.
+    /// The time for this run.
     pub time: Option<Duration>,
     /// It stops when the walks below this are done, over all runs and shards.
     pub units: Option<u64>,
     /// Without a number, every core that the process may use is used.
     pub threads: Option<usize>,
-    /// This is the campaign's folder, which is resumed if it exists. Without one, nothing is written.
+    /// The campaign's folder, which is resumed if it exists. Without one, nothing is written.
     pub folder: Option<PathBuf>,
     /// Summaries call the hunt by this name.
     pub name: Option<String>,

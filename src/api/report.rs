@@ -18,15 +18,15 @@ use std::path::PathBuf;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// These are the folders and files to show.
+    /// The folders and files to show.
     pub paths: Vec<PathBuf>,
     /// The page is written here.
     pub out: PathBuf,
     /// Each figure is also written into this folder as SVG, and each finding as a LaTeX table.
     pub figures: Option<PathBuf>,
-    /// So many findings are shown for each mechanism.
+    /// How many findings to show for each mechanism. The default is 3.
     pub best: usize,
-    /// These are the rules of your own that the findings may be for.
+    /// The rules of your own that the findings may be for.
     pub own: Vec<Mechanism>,
 }
 

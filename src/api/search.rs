@@ -32,27 +32,27 @@ use std::time::Duration;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Search {
-    /// This is the mechanism to break.
+    /// The mechanism to search.
     pub mechanism: Mechanism,
     /// If set, violations are reported given one anchor, and are not lifted to the full mechanism.
     pub anchored: bool,
-    /// This says where the profiles come from.
+    /// Where profiles come from. The default is `All`.
     pub strategy: Strategy,
-    /// This says whether it seeks the fewest agents or the largest gain.
+    /// Whether it seeks the fewest agents or the largest gain.
     pub goal: Goal,
-    /// Generated profiles have the others at so many locations. Without it, each strategy chooses.
+    /// Generated profiles have the others at this many locations. Without it, each strategy chooses.
     pub sites: Option<RangeInclusive<usize>>,
-    /// Generated profiles and findings have so many agents, the liar included.
+    /// Generated profiles and findings have this many agents, the liar included.
     pub agents: Option<RangeInclusive<usize>>,
-    /// Only findings of at most so many agents are kept.
+    /// Only findings of at most this many agents are kept.
     pub max_agents: Option<Count>,
-    /// After so many findings, only those that beat all before at the goal are kept.
+    /// After this many findings, only those that beat all before at the goal are kept.
     pub max_findings: u64,
     /// Hunts start from these instances, if there are any.
     pub from: Vec<Instance>,
     /// Without one, the seed that is stored in `out` is used, or else a fresh one.
     pub seed: Option<u64>,
-    /// This run stops after so long.
+    /// The time for this run.
     pub time: Option<Duration>,
     /// It stops when the work units below this are done, over all runs and shards.
     pub units: Option<u64>,
@@ -60,11 +60,11 @@ pub struct Search {
     pub first: bool,
     /// Without a number, every core that the process may use is used.
     pub threads: Option<usize>,
-    /// This names a SIMD level: `scalar`, `avx2`, `avx512` or `neon`. All give the same results.
+    /// The SIMD level: `scalar`, `avx2`, `avx512` or `neon`. All give the same results.
     pub simd: Option<String>,
-    /// This is the campaign's folder, which is resumed if it exists. Without one, nothing is written.
+    /// The campaign's folder, which is resumed if it exists. Without one, nothing is written.
     pub out: Option<PathBuf>,
-    /// Summaries call the search by this name.
+    /// The name that summaries give it.
     pub name: Option<String>,
     /// Only this part of the units is run. It needs a seed.
     pub shard: Option<Shard>,

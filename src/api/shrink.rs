@@ -25,25 +25,25 @@ const CLIMBING_SHARE: f64 = 0.8;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Shrink {
-    /// This says whether it seeks the fewest agents or the largest gain.
+    /// Whether it seeks the fewest agents or the largest gain.
     pub goal: Goal,
-    /// Agents are added only up to so many, and come down to that first.
+    /// Agents are added only up to this many, and come down to that first.
     pub max_agents: Option<Count>,
-    /// It stops after so long.
+    /// The time for the whole shrink.
     pub time: Option<Duration>,
-    /// It stops after so many rounds of climbing. With a seed and threads, and no time, the result
+    /// It stops after this many rounds of climbing. With a seed and threads, and no time, the result
     /// is reproducible.
     pub rounds: Option<u64>,
-    /// Sites are added only up to so many, and come down to that first. The default is 64, or the
+    /// Sites are added only up to this many, and come down to that first. The default is 64, or the
     /// finding's own if that is more.
     pub max_sites: Option<usize>,
-    /// Sites are taken away only down to so many.
+    /// Sites are taken away only down to this many.
     pub min_sites: Option<usize>,
-    /// This says which size comes first.
+    /// Which size comes first.
     pub minimise: Minimise,
     /// Without one, a fresh seed is used.
     pub seed: Option<u64>,
-    /// So many climbers work side by side. Without a number, there is one for each core.
+    /// How many climbers work side by side. Without a number, there is one for each core.
     pub threads: Option<usize>,
 }
 

@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 
 /// A sweep's shares are multiples of one over this.
 const STEPS: u32 = 20;
-/// The proved worst ratio is plotted at so many steps, which puts its corner within a pixel.
+/// The proved worst ratio is plotted at this many steps, which puts its corner within a pixel.
 const PLOTTED_STEPS: u32 = 500;
 
 /// The worst ratio that was found for `mix` at each of the shares 0, 1/20, … 1.

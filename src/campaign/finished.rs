@@ -18,7 +18,7 @@ pub struct Shard {
 }
 
 impl Shard {
-    /// This is all of the units.
+    /// All of the units.
     pub const WHOLE: Self = Self { index: 0, of: 1 };
 
     /// Makes shard `index` of `of`, counted from 0.

@@ -142,7 +142,7 @@ fn receive(writer: &mut Writer, unit: u64, parcel: Result<Parcel, Halt>) -> Resu
     }
 }
 
-/// A pool of so many worker threads.
+/// A pool of this many worker threads.
 pub fn pool(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|cause| Failure::System(format!("cannot start {threads} threads: {cause}")))

@@ -13,7 +13,7 @@ use crate::number::{Count, Rational};
 use crate::tiers::Tier;
 use rayon::prelude::*;
 
-/// Up to so many locations each get the whole cap on symbolic work. More of them share as much.
+/// Up to this many locations each get the whole cap on symbolic work. More of them share as much.
 const SITES_AT_FULL_CAP: usize = 9;
 
 /// What an audit has shown.
@@ -24,7 +24,7 @@ pub struct Audited {
     pub findings: Vec<Finding>,
     /// The agents at these locations were neither cleared nor shown to gain.
     pub undecided: Vec<Rational>,
-    /// This is what the mechanism costs when all tell the truth.
+    /// What the mechanism costs when all tell the truth.
     pub welfare: Welfare,
     pub(crate) remarks: Remarks,
 }

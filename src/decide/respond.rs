@@ -27,9 +27,9 @@ pub enum Response {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Answer {
-    /// This says whether she can gain.
+    /// Whether she can gain.
     pub response: Response,
-    /// These are all the reports that pay, ascending. It is `None` if they are not all known.
+    /// All the reports that pay, ascending. It is `None` if they are not all known.
     pub paying: Option<Vec<PayingReports>>,
     /// Each of these is very near an irrational report that pays although none around it does. A
     /// finding cannot hold such a report, so if no other pays, the response is undecided.

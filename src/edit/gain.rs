@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::ops::RangeInclusive;
 
-/// A gain is shown with so many significant digits of what it has beyond 1.
+/// A gain is shown with this many significant digits of what it has beyond 1.
 const SHOWN_DIGITS: isize = 4;
 
 /// The gain less 1, rounded down to a float. That keeps the digits of a gain that is barely above 1,
@@ -17,7 +17,7 @@ const SHOWN_DIGITS: isize = 4;
 pub struct Gain(NotNan<f64>);
 
 impl Gain {
-    /// This stands for a lie that costs her nothing, or less. Files cannot hold an infinite float.
+    /// The gain of a lie that costs her nothing, or less. Files cannot hold an infinite float.
     const UNBOUNDED: f64 = f64::MAX;
 
     pub fn of(costs: &Costs) -> Self {
@@ -66,7 +66,7 @@ impl Gain {
     }
 }
 
-/// A number that is not negative, cut to so many significant digits.
+/// A number that is not negative, cut to this many significant digits.
 pub fn rounded_down(value: &Rational, digits: isize) -> Rational {
     if *value <= Rational::ZERO {
         return Rational::ZERO;
@@ -93,7 +93,7 @@ impl fmt::Display for Gain {
 /// The sizes among which the largest gain is sought.
 #[derive(Clone, Debug)]
 pub struct Bounds {
-    /// These are the locations of the others.
+    /// The locations of the others.
     pub sites: RangeInclusive<usize>,
     /// Both of these count the liar too.
     pub min_agents: usize,

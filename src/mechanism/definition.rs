@@ -41,7 +41,7 @@ pub trait Definition: Send + Sync + 'static {
         false
     }
 
-    /// Estimates the nanoseconds that one lottery takes on so many distinct locations. A search
+    /// Estimates the nanoseconds that one lottery takes on this many distinct locations. A search
     /// chooses its sizes by it. The default suits a rule that is about linear in them.
     fn effort(&self, _k: usize, sites: usize) -> f64 {
         linear_effort(sites)

@@ -107,7 +107,7 @@ pub trait Evaluator: Any + Send + Sync {
         Ok(())
     }
 
-    /// Roughly the nanoseconds that one exact cost takes on so many sites. It sizes work units,
+    /// Roughly the nanoseconds that one exact cost takes on this many sites. It sizes work units,
     /// so it must be the same on every machine.
     fn effort(&self, k: usize, sites: usize) -> f64;
 

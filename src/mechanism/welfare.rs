@@ -11,11 +11,11 @@ use serde_json::{Map, Value};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Welfare {
-    /// This says how the agents' costs are made one number.
+    /// How the agents' costs are made one number.
     pub objective: Objective,
-    /// This is the expected sum of all agents' costs, or their expected maximum under [`Objective::Max`].
+    /// The expected sum of all agents' costs, or their expected maximum under [`Objective::Max`].
     pub social_cost: Rational,
-    /// This is the least that k facilities can achieve, placed anywhere, if each agent pays her distance.
+    /// The least that k facilities can achieve, placed anywhere, if each agent pays her distance.
     pub optimum: Rational,
     /// Whether the agents pay a cost of the rule's own, to which the optimum does not apply.
     pub(crate) has_own_cost: bool,

@@ -1,7 +1,7 @@
 //! Strategyproofness for one number of agents, on all real profiles.
 //!
 //! The others' reports, her location and her lie can be put in order in finitely many ways. In each,
-//! what she loses by the lie must never be negative. `docs/guide/fixed-agents.md` has the method.
+//! what she loses by the lie must never be negative. `docs/internals/regions.md` has the method.
 
 use crate::control::Control;
 use crate::failure::{Failure, Result};
@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-/// The most agents. Only the simplest rules can be proved for so many.
+/// The most agents. Only the simplest rules can be proved for this many.
 pub const MAX_AGENTS: usize = MAX_LOCATIONS - 2;
 /// The most steps, of about a nanosecond, for one arrangement.
 const CAP: f64 = 3e10;
@@ -105,7 +105,7 @@ pub enum FixedAttempt {
     Undecided(Obstacle, Box<Instance>),
 }
 
-/// Tries to prove the mechanism for just so many agents. The result does not depend on the threads.
+/// Tries to prove the mechanism for exactly this many agents. The result does not depend on the threads.
 pub fn prove(
     mechanism: &Mechanism,
     agents: usize,

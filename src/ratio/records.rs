@@ -18,11 +18,11 @@ pub const SCALES: [u32; 3] = [3, 6, 12];
 #[serde(try_from = "Stored", into = "Stored")]
 #[non_exhaustive]
 pub struct Witness {
-    /// This is the expected cost over the optimum.
+    /// The expected cost over the optimum.
     pub ratio: Rational,
-    /// These are the agents' locations.
+    /// The agents' locations.
     pub profile: Profile,
-    /// These are the two costs.
+    /// The two costs.
     pub welfare: Welfare,
 }
 

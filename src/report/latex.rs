@@ -8,19 +8,19 @@ use crate::instance::{Finding, Instance};
 use crate::number::Rational;
 use crate::number::exact::{approximate, spelled};
 
-/// So many digits fit side by side in the narrowest column that a table is made for.
+/// This many digits fit side by side in the narrowest column that a table is made for.
 const LINE: usize = 38;
-/// The room between two pairs of columns is as wide as so many digits.
+/// The room between two pairs of columns is as wide as this many digits.
 const GUTTER: usize = 5;
-/// The headings are as wide as so many digits.
+/// The headings are as wide as this many digits.
 const HEADINGS: [usize; 2] = [8, 7];
 /// Sites stand side by side, if they fit, once there are more than this many.
 const ROWS: usize = 14;
 /// A table has no more lines than these, which leaves a page room for its caption.
 const LINES_A_TABLE: usize = 30;
-/// A number that is longer than so many lines goes on in the next row.
+/// A number that is longer than this many lines goes on in the next row.
 const LINES_A_ROW: usize = 6;
-/// LaTeX holds back only so many tables before it must be made to set them.
+/// LaTeX holds back only this many tables before it must be made to set them.
 const TABLES_IN_WAITING: usize = 12;
 /// A caption names a mechanism, with its formula, by no more characters than these.
 const LONGEST_SUBJECT: usize = 200;
@@ -92,7 +92,7 @@ fn plain_rows(entries: &[Entry], pairs: usize) -> Vec<Row> {
     entries.chunks(pairs * LINES_A_TABLE).flat_map(side_by_side).collect()
 }
 
-/// An entry in columns that hold so many digits a line. Dots show where a number goes on below.
+/// An entry in columns that hold this many digits a line. Dots show where a number goes on below.
 fn wrapped_rows(entry: &Entry, widths: [usize; 2]) -> Vec<Row> {
     let pieces = [0, 1].map(|column| {
         let text = &entry[column];

@@ -170,9 +170,9 @@ fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Ex
 /// What a page shows.
 pub struct Contents {
     pub verdicts: Vec<Verdict>,
-    /// These are the findings to show for each mechanism, with the best first.
+    /// The findings to show for each mechanism, with the best first.
     pub exhibits: Vec<Vec<Exhibit>>,
-    /// So many findings were verified, shown or not.
+    /// How many findings were verified, shown or not.
     pub findings: usize,
     /// Each campaign comes with whether it is still running.
     pub campaigns: Vec<(Checkpoint, bool)>,

@@ -19,12 +19,12 @@ pub enum Tone {
 
 /// A verdict on one line.
 pub struct Verdict {
-    /// This is the search or the mechanism that it is about.
+    /// The search or the mechanism that it is about.
     pub subject: String,
     pub tone: Tone,
-    /// This is the verdict in a word or two.
+    /// The verdict in a word or two.
     pub word: &'static str,
-    /// This is what it rests on, with its limits.
+    /// What it rests on, with its limits.
     pub grounds: String,
 }
 

@@ -22,7 +22,7 @@ from .run import Refusal, choose, current, doubt, refusal
 from .text import Sink, filled_in, joined, writing
 from .unknown import Unknown
 
-#: The copy raises these just where Python would. Any other may come from a limit of the engine's numbers.
+#: The copy raises these if and only if Python would. Any other may come from a limit of the engine's numbers.
 _FAITHFUL_EXCEPTIONS = (
     *(AssertionError, Exception, GeneratorExit, IndexError, KeyError, LookupError, NotImplementedError),
     *(StopIteration, ValueError, ZeroDivisionError, statistics.StatisticsError),

@@ -325,7 +325,7 @@ def non_binding(function: Callable[..., Any]) -> Any:
 
 
 def standing_for(original: Any, stand_in: Any) -> Any:
-    """Gives each original a stand-in of its own, which becomes a method in a class just if the original does."""
+    """Gives each original a stand-in of its own, which becomes a method in a class if and only if the original does."""
     if type(stand_in) is not FunctionType:
         return stand_in
     if hasattr(type(original), "__get__"):

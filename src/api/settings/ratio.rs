@@ -22,7 +22,7 @@ pub struct Flags {
     /// Distinct locations in the profiles tried [default: k + 1 to k + 4]
     #[arg(long, value_name = "N|LO..HI")]
     sites: Option<String>,
-    /// Try only profiles of so many agents [default: any number; up to 100 if the rule lists them]
+    /// Try only profiles of this many agents [default: any number; up to 100 if the rule lists them]
     #[arg(long, value_name = "N|LO..HI")]
     agents: Option<String>,
     /// [default: 10s, unless --units is given]

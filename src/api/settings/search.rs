@@ -34,7 +34,7 @@ pub struct Flags {
     /// Occupied locations of the others in generated profiles, ends included
     #[arg(long, value_name = "N|LO..HI")]
     sites: Option<String>,
-    /// Draw only profiles of so many agents, the liar included
+    /// Draw only profiles of this many agents, the liar included
     #[arg(long, value_name = "N|LO..HI")]
     agents: Option<String>,
     /// Report only findings of at most N agents

@@ -27,7 +27,7 @@ pub struct Flags {
     /// Add sites only up to N, and come down to N first [default: 64, or the finding's own]
     #[arg(long, value_name = "N")]
     max_sites: Option<String>,
-    /// Keep the others at so many sites, in place of --max-sites
+    /// Keep the others at this many sites, in place of --max-sites
     #[arg(long, value_name = "N|LO..HI", conflicts_with = "max_sites")]
     sites: Option<String>,
     /// Which size comes first [default: agents]

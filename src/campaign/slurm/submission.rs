@@ -40,11 +40,11 @@ pub enum Submitted {
     Tested(String),
     /// Both jobs are in the queue.
     Queued {
-        /// This is the id of the array.
+        /// The id of the array.
         array: String,
-        /// This is the id of the merge.
+        /// The id of the merge.
         merge: String,
-        /// This is the cluster that the ids belong to, where `sbatch` serves several.
+        /// The cluster that the ids belong to, where `sbatch` serves several.
         cluster: Option<String>,
     },
 }

@@ -36,7 +36,7 @@ pub trait Host: Send + Sync {
 pub struct RuleFiles {
     /// All the files lie under this folder.
     pub folder: PathBuf,
-    /// These are their paths within it. The first defines the rule.
+    /// Their paths within it. The first defines the rule.
     pub paths: Vec<PathBuf>,
     /// The first file calls the rule by this name.
     pub function: String,
@@ -47,15 +47,15 @@ pub struct RuleFiles {
 pub struct Hosted {
     /// Findings call it by this name.
     pub name: &'static str,
-    /// This tells one version of its code from another.
+    /// A hash that tells one version of its code from another.
     pub source_hash: String,
-    /// This names the line that defines it.
+    /// The line that defines it.
     pub place: String,
     /// Whether it is handed locations with counts, and not a list of all the agents.
     pub takes_counts: bool,
-    /// These are its files, if it was named by one.
+    /// Its files, if it was named by one.
     pub files: Option<RuleFiles>,
-    /// This runs it.
+    /// What runs it.
     pub host: Arc<dyn Host>,
     /// What its host has remarked on so far.
     pub remarks: Arc<Mutex<Remarks>>,
@@ -72,7 +72,7 @@ pub enum Topic {
     Sample { truth: Rational, joins_only: bool },
     /// All real reports, within a cap on the steps.
     Settle { truth: Rational, is_fine: bool, cap: f64 },
-    /// One arrangement of a proof for so many agents.
+    /// One arrangement of a proof for this many agents.
     Prove { agents: usize, arrangement: usize, time: Option<Duration> },
     /// Whether floats in place of this many agents' decimal reports change the lottery.
     TryFloats { agents: usize },

@@ -1,7 +1,7 @@
 //! Her cost given each anchor, exactly and for all anchors at once, in O(k·sites).
 //!
 //! Since Δ(S)·h(x, S) = Δ(S + x), the tilt's share of a sum over k-sets is a sum over (k + 1)-sets:
-//! her cost is (D·A_k − θ·C)/(D·V_k − θk·V_(k+1)). `docs/results/tilted.md` explains the letters. This
+//! her cost is (D·A_k − θ·C)/(D·V_k − θk·V_(k+1)). `docs/internals/tilted-kernel.md` explains the letters. This
 //! shares nothing with the folded kernel, so each checks the other.
 
 use crate::mechanism::gap_product::chains::{Chains, join};

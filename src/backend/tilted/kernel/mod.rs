@@ -2,7 +2,7 @@
 //!
 //! The line is folded at the true location, with the anchor on the left. One sweep runs [`inward`]
 //! and finds her truthful cost; one runs [`outward`] and gives the numerator on every piece.
-//! `docs/results/tilted.md` derives the recurrences and their error bound.
+//! `docs/internals/tilted-kernel.md` derives the recurrences and their error bound.
 //!
 //! Index a of an array stands for chains of a sites, and `CAP` ≥ k + 2 is the arrays' length. As in
 //! the gap product's kernel, k is always an argument, so that the compiler sees when it is a constant.
