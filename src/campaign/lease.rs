@@ -1,9 +1,12 @@
-//! A lock made of plain files, for file systems that have no `flock`.
+//! A lock made of plain files, which holds across nodes whatever their `flock` does.
 //!
 //! The holder is whoever created the file `lease-N` with the highest N. Creating a new file is
 //! atomic even over NFS, so of two processes that both find lease N dead, only one gets N + 1.
 //! The holder rewrites its file every second. Others take it for dead if its process is gone, or,
 //! where they cannot see that, if the file stops changing. No two clocks are ever compared.
+//!
+//! The file has four lines: the holder's [`machine`], its process id, its host's name, and a counter.
+//! Earlier releases read the first two.
 
 use crossbeam_channel::{RecvTimeoutError, Sender};
 use std::fs::{self, File};
@@ -13,8 +16,10 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
-/// A file that stays the same for so long is dead. It allows for a file server that stalls.
+/// A lease whose file stays the same for this long is dead. It allows for a file server that stalls.
 pub const PATIENCE: Duration = Duration::from_secs(30);
+/// A live holder changes its file within this time, unless it stalls.
+const TWO_HEARTBEATS: Duration = HEARTBEAT.saturating_mul(2);
 const RELEASED: &str = "released";
 
 pub struct Lease {
@@ -36,22 +41,40 @@ impl Lease {
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => return Ok(None),
             file => file?,
         };
-        let owner = format!("{}\n{}", machine().unwrap_or_default(), std::process::id());
-        let mut renew = move |beat: u64| {
+        let owner = format!("{}\n{}\n{}", machine().unwrap_or_default(), std::process::id(), host_name());
+        let renew = move |file: &mut File, beat: u64| {
             file.rewind()?;
-            file.write_all(format!("{owner}\n{beat}\n").as_bytes())?;
-            file.sync_data()
+            file.write_all(format!("{owner}\n{beat}\n").as_bytes())
         };
-        renew(0)?;
+        // On a full disk, an empty lease would be left for the next process to wait on.
+        renew(&mut file, 0).inspect_err(|_| drop(fs::remove_file(path_of(folder, number))))?;
         let (sender, receiver) = crossbeam_channel::bounded(0);
         let beating = std::thread::Builder::new().spawn(move || {
-            let beats =
-                (1..).take_while(|_| receiver.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout));
-            beats.for_each(|beat| drop(renew(beat)));
+            for beat in 1.. {
+                // Syncing shows the last write to other nodes. On this thread, it delays no work.
+                file.sync_data().ok();
+                if receiver.recv_timeout(HEARTBEAT) != Err(RecvTimeoutError::Timeout) {
+                    break;
+                }
+                renew(&mut file, beat).ok();
+            }
         })?;
         let lease = Self { folder: folder.to_owned(), number, heart: Some((sender, beating)) };
         earlier.map(|number| fs::remove_file(path_of(folder, number)));
         Ok(lease.is_still_held().then_some(lease))
+    }
+
+    /// How long a process that has got the folder's `flock` should wait on a silent holder.
+    ///
+    /// A live holder on this node would have kept `flock`, so a short wait is enough after a reboot or in a
+    /// new container, where its process cannot be looked up. The same goes for a holder that was killed
+    /// before it wrote its name. Only another node's holder may be alive and stalled.
+    pub fn patience_with_flock(folder: &Path) -> Duration {
+        let number = highest(folder).ok().flatten();
+        match number.and_then(|number| fs::read_to_string(path_of(folder, number)).ok()) {
+            Some(lease) if lease.is_empty() || is_from_this_node(&lease) => TWO_HEARTBEATS,
+            _ => PATIENCE,
+        }
     }
 
     /// False if this process stalled for so long that another took over.
@@ -62,7 +85,7 @@ impl Lease {
     /// Whether a live process seems to hold the folder's lease. It waits for two heartbeats at most.
     pub fn is_held(folder: &Path) -> bool {
         let number = highest(folder).ok().flatten();
-        number.is_some_and(|number| is_alive(&path_of(folder, number), 2 * HEARTBEAT))
+        number.is_some_and(|number| is_alive(&path_of(folder, number), TWO_HEARTBEATS))
     }
 }
 
@@ -89,9 +112,21 @@ fn highest(folder: &Path) -> io::Result<Option<u64>> {
 }
 
 /// Names the running kernel and the space of process ids, on systems that tell.
-fn machine() -> Option<String> {
+pub fn machine() -> Option<String> {
     let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
     Some(format!("{} {}", boot.trim(), fs::read_link("/proc/self/ns/pid").ok()?.display()))
+}
+
+/// Empty on systems that do not tell.
+fn host_name() -> String {
+    fs::read_to_string("/proc/sys/kernel/hostname").unwrap_or_default().trim().to_owned()
+}
+
+/// Whether the lease was written under the running kernel, or on a host of this name.
+fn is_from_this_node(lease: &str) -> bool {
+    let has_this_kernel =
+        machine().is_some_and(|machine| machine.split(' ').next() == lease.split(' ').next());
+    has_this_kernel || lease.lines().nth(2).is_some_and(|host| host == host_name())
 }
 
 fn is_alive(lease: &Path, patience: Duration) -> bool {
@@ -121,7 +156,12 @@ fn has_died_here(lease: &str) -> bool {
     let mut lines = lease.lines();
     let is_local = machine().is_some_and(|machine| lines.next() == Some(&machine));
     let process = lines.next().and_then(|process| process.parse::<u32>().ok());
-    is_local && process.is_some_and(|process| !Path::new(&format!("/proc/{process}")).exists())
+    // A killed process is listed as a zombie until its parent has waited for it.
+    let has_ended = |process| match fs::read_to_string(format!("/proc/{process}/status")) {
+        Ok(status) => status.contains("\nState:\tZ"),
+        Err(cause) => cause.kind() == ErrorKind::NotFound,
+    };
+    is_local && process.is_some_and(has_ended)
 }
 
 #[cfg(test)]
@@ -137,6 +177,39 @@ mod tests {
         drop(first);
         assert!(!Lease::is_held(folder.path()));
         assert!(take().is_some());
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn with_flock_only_a_holder_on_another_node_gets_the_long_wait() {
+        let folder = tempfile::tempdir().unwrap();
+        let kernel = fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap();
+        for (holder, lease, patience) in [
+            ("another node", "other pid:[1]\n7\nother-host\n3\n".to_owned(), PATIENCE),
+            ("an earlier release on another node", "other pid:[1]\n7\n3\n".to_owned(), PATIENCE),
+            ("another container", format!("{} pid:[1]\n7\nother-host\n3\n", kernel.trim()), TWO_HEARTBEATS),
+            ("an earlier boot", format!("other pid:[1]\n7\n{}\n3\n", host_name()), TWO_HEARTBEATS),
+            ("killed before it wrote", String::new(), TWO_HEARTBEATS),
+        ] {
+            fs::write(path_of(folder.path(), 0), lease).unwrap();
+            assert_eq!(Lease::patience_with_flock(folder.path()), patience, "{holder}");
+        }
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_killed_holder_is_dead_before_its_parent_has_waited_for_it() {
+        let mut child = std::process::Command::new("sleep").arg("600").spawn().unwrap();
+        let lease = format!("{}\n{}\n", machine().unwrap(), child.id());
+        let was_alive = !has_died_here(&lease);
+        child.kill().unwrap();
+        let began = Instant::now();
+        while !has_died_here(&lease) {
+            assert!(began.elapsed() < PATIENCE, "the zombie passes for a live process");
+            std::thread::yield_now();
+        }
+        child.wait().unwrap();
+        assert!(was_alive && has_died_here(&lease));
     }
 
     #[test]

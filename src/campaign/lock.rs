@@ -1,6 +1,10 @@
 //! Keeps two processes from writing one folder.
+//!
+//! A writer holds both `flock` and a [`Lease`]. `flock` alone is not enough: some file systems lack it,
+//! and others grant it once on each node, as Lustre's `localflock` and NFS's `nolock` do. The lease alone
+//! would not exclude earlier releases, which take none where `flock` succeeds.
 
-use super::lease::{Lease, PATIENCE};
+use super::lease::{self, Lease, PATIENCE};
 use crate::failure::{Failure, Result};
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
@@ -10,12 +14,11 @@ use std::time::Duration;
 const LOCK: &str = "lock";
 
 /// The right to write a folder, until this is dropped or the process ends.
-pub enum Lock {
-    /// The system's own lock on an open file, which it lifts however the process ends.
-    System {
-        _file: File,
-    },
-    Lease(Lease),
+pub struct Lock {
+    /// Declared first, so that it is released before the next writer can get `flock`.
+    lease: Option<Lease>,
+    /// The open file that carries `flock`, which the system lifts however the process ends.
+    _file: File,
 }
 
 impl Lock {
@@ -28,25 +31,25 @@ impl Lock {
         let file = file.map_err(|cause| Failure::system("create", &path, cause))?;
         let taken =
             || Failure::System(format!("{} is locked: another process is working in it", folder.display()));
-        // `status` holds the lock for an instant to see whether anyone else does.
-        for _ in 0..10 {
-            match file.try_lock() {
-                // Nodes can mount one file system with and without support for locks.
-                Ok(()) if Lease::is_held(folder) => break,
-                Ok(()) => return Ok(Self::System { _file: file }),
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
-                Err(TryLockError::Error(cause)) => {
-                    static WARNED: Once = Once::new();
-                    WARNED.call_once(|| {
-                        tracing::warn!("cannot lock {}: {cause}; using a lock file instead", path.display());
-                    });
-                    let lease = Lease::take(folder, PATIENCE)
-                        .map_err(|cause| Failure::system("lock", folder, cause))?;
-                    return lease.map(Self::Lease).ok_or_else(taken);
-                }
+        let has_flock = match try_flock(&file) {
+            Ok(()) => true,
+            Err(TryLockError::WouldBlock) => return Err(taken()),
+            Err(TryLockError::Error(cause)) => {
+                static WARNED: Once = Once::new();
+                WARNED.call_once(|| {
+                    tracing::warn!("cannot lock {}: {cause}; using a lock file instead", path.display());
+                });
+                false
             }
+        };
+        // Outside Linux, nothing shows that a lease's holder was killed, so each such resume would wait.
+        if has_flock && lease::machine().is_none() {
+            return if Lease::is_held(folder) { Err(taken()) } else { Ok(Self { lease: None, _file: file }) };
         }
-        Err(taken())
+        let patience = if has_flock { Lease::patience_with_flock(folder) } else { PATIENCE };
+        let lease = Lease::take(folder, patience)
+            .map_err(|cause| Failure::system("write a lease in", folder, cause))?;
+        Ok(Self { lease: Some(lease.ok_or_else(taken)?), _file: file })
     }
 
     /// Whether some process holds the lock of `folder`.
@@ -57,11 +60,23 @@ impl Lock {
 
     /// Fails if this process stalled for so long that another took its lease.
     pub fn check(&self, folder: &Path) -> Result<()> {
-        match self {
-            Self::Lease(lease) if !lease.is_still_held() => {
-                Err(Failure::System(format!("another process has taken over {}", folder.display())))
-            }
+        match &self.lease {
+            Some(lease) if !lease.is_still_held() => Err(Failure::System(format!(
+                "another process has taken over {}, or removed its lease",
+                folder.display()
+            ))),
             _ => Ok(()),
         }
     }
+}
+
+/// Tries several times, since `status` holds the lock for an instant to see whether anyone else does.
+fn try_flock(file: &File) -> Result<(), TryLockError> {
+    for _ in 0..10 {
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
+            outcome => return outcome,
+        }
+    }
+    Err(TryLockError::WouldBlock)
 }

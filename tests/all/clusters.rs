@@ -1,26 +1,61 @@
-//! What a campaign meets on a cluster's nodes: file systems without locks, and more kinds of signal.
+//! What a campaign meets on a cluster's nodes: file systems with no locks or only local ones, and more kinds of signal.
 
 use crate::common::*;
 
 const JOB: &str = "search --mechanism glob -k 3 --strategy random --threads 1 --save-every 20ms --out run";
 
-#[test]
+/// Checks that a folder has one writer at a time, and can be resumed after a kill, if `flock` is the C
+/// function with this `body`. Gives what the killed writer said.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn without_flock_a_lock_file_excludes_others_and_survives_a_kill() {
+fn one_writer_at_a_time(body: &str) -> Ran {
     let dir = Scratch::new();
-    dir.write("shim.c", "#include <errno.h>\nint flock(int file, int how) { errno = ENOSYS; return -1; }\n");
+    dir.write("shim.c", format!("#include <errno.h>\nint flock(int file, int how) {{ {body} }}\n"));
     Ran::of(dir.program("cc", "-shared -fPIC -o shim.so shim.c").spawn().unwrap()).ends(0);
     let start = |arguments: &str| {
         dir.program(BINARY, arguments).env("LD_PRELOAD", dir.path("shim.so")).spawn().unwrap()
     };
+    let is_running = || Ran::of(start("status run --json")).lines()[0]["running"].clone();
 
     let mut holder = start(&format!("{JOB} --time 1h"));
     wait_until("a unit", || dir.units("run") > 0);
-    Ran::of(start(JOB)).ends(3).says("locked");
+    let (second, was_running) = (Ran::of(start(&format!("{JOB} --units 1"))), is_running());
     holder.kill().unwrap();
-    Ran::of(holder).says("using a lock file");
-    assert_eq!(Ran::of(start("status run --json")).lines()[0]["running"], false);
-    Ran::of(start(&format!("{JOB} --units {}", dir.units("run") + 1))).ends(0).says("Resuming");
+    let holder = Ran::of(holder);
+    second.ends(3).says("locked");
+    assert_eq!((was_running, is_running()), (true.into(), false.into()));
+    let resumed = Ran::of(start(&format!("{JOB} --units {}", dir.units("run") + 1))).ends(0).says("Resuming");
+    assert!(!resumed.err.contains("is silent"), "{}", resumed.err);
+    holder
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn without_flock_a_lock_file_excludes_others_and_survives_a_kill() {
+    one_writer_at_a_time("errno = ENOSYS; return -1;").says("using a lock file");
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn where_flock_succeeds_on_every_node_a_second_writer_is_still_kept_out() {
+    let holder = one_writer_at_a_time("return 0;");
+    assert!(!holder.err.contains("WARN"), "{}", holder.err);
+}
+
+/// Where `flock` works, the earlier releases hold it and nothing else.
+#[test]
+fn a_writer_that_holds_only_flock_excludes_and_is_excluded() {
+    let dir = Scratch::new();
+    let mut holder = dir.start(&format!("{JOB} --time 1h"));
+    wait_until("a unit", || dir.units("run") > 0);
+    let file = std::fs::File::open(dir.path("run/lock")).unwrap();
+    let attempt = file.try_lock();
+    holder.kill().unwrap();
+    holder.wait().unwrap();
+    assert!(matches!(attempt, Err(std::fs::TryLockError::WouldBlock)));
+
+    file.lock().unwrap();
+    dir.run(&format!("{JOB} --units 1")).ends(3).says("locked");
+    assert_eq!(dir.json("status run")["running"], true);
 }
 
 #[test]
