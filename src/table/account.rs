@@ -41,14 +41,16 @@ pub struct Account {
     pub name: String,
     /// This is `line` in a text file and `row` in a workbook.
     unit: &'static str,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
+    /// Each warning that [`Self::note`] was given, with its lines.
+    notes: Vec<(&'static str, Lines)>,
     /// These say what was left out without any doubt.
     pub remarks: Vec<String>,
 }
 
 impl Account {
     pub fn new(name: String, unit: &'static str) -> Self {
-        Self { name, unit, warnings: Vec::new(), remarks: Vec::new() }
+        Self { name, unit, warnings: Vec::new(), notes: Vec::new(), remarks: Vec::new() }
     }
 
     /// `line 3`.
@@ -73,6 +75,21 @@ impl Account {
         if lines.count > 0 {
             self.warn(warning(&self.lines(lines)));
         }
+    }
+
+    /// Adds a line to a warning that is given once, with the numbers of its lines in place of `{lines}`.
+    pub fn note(&mut self, line: usize, warning: &'static str) {
+        match self.notes.iter_mut().find(|(earlier, _)| *earlier == warning) {
+            Some((_, lines)) => lines.add(line),
+            None => self.notes.push((warning, Lines::from_iter([line]))),
+        }
+    }
+
+    pub fn into_warnings(mut self) -> Vec<String> {
+        for (warning, lines) in std::mem::take(&mut self.notes) {
+            self.warn_of(&lines, |lines| warning.replace("{lines}", lines));
+        }
+        self.warnings
     }
 
     /// The error with the file and the line in front of it.

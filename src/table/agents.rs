@@ -63,17 +63,17 @@ pub fn profile(
 
 impl Reader<'_> {
     fn entry(&self, location: &str, count: &str) -> Result<Entry> {
-        let columns = match self.chosen {
-            Chosen::Columns { location, count } => [Some(location), count],
-            Chosen::EveryCell { .. } => [None, None],
-        };
+        let column = (!self.chosen.is_list).then_some(self.chosen.location);
         let plain = self.locations.plain(location);
         let places = plain.as_ref().map_or(0, |plain| decimal_places(plain));
-        let at = plain
-            .and_then(|plain| parse(&plain))
-            .map_err(|error| self.explain(error, location, columns[0]))?;
+        let at =
+            plain.and_then(|plain| parse(&plain)).map_err(|error| self.explain(error, location, column))?;
         let agents = self.counts.plain(count).and_then(|plain| parse_count(&plain));
-        Ok(Entry { at, count: agents.map_err(|error| self.explain(error, count, columns[1]))?, places })
+        Ok(Entry {
+            at,
+            count: agents.map_err(|error| self.explain(error, count, self.chosen.count))?,
+            places,
+        })
     }
 
     /// Names the column, and the flag that frees one of text from the meaning of its name.
@@ -93,7 +93,7 @@ impl Reader<'_> {
     /// Warns of a row at either end that sums up the others. The last row is always compared. So
     /// many rows match by chance that others are only where the table has labels.
     fn warn_of_summaries(&self, rows: &Rows, body: &Body, account: &mut Account) {
-        let Chosen::Columns { location, count } = self.chosen else { return };
+        let Chosen { location, count, is_list: false } = self.chosen else { return };
         let entry =
             |row: &Row| self.entry(row.cell(location), count.map_or("1", |count| row.cell(count))).ok();
         let is_telling =

@@ -1,12 +1,12 @@
 //! The walk down the rows of data. Each row gives agents, or is named in the account, or is refused.
 
 use super::account::{Account, Lines};
-use super::cells::{CellKind, is_ellipsis, is_number, is_spoilt_number};
+use super::cells::{ABRIDGED, CellKind, is_ellipsis, is_number, is_spoilt_number};
 use super::columns::Chosen;
 use super::footer::{Footer, Label};
 use super::hints::Hints;
 use super::layout::Layout;
-use super::row::{Look, QuoteDoubt, Row};
+use super::row::{Look, Row};
 use crate::failure::{Failure, Result};
 use crate::model::limits::MAX_SITES;
 use std::collections::{HashMap, VecDeque};
@@ -17,6 +17,10 @@ const MAX_SPELLINGS: usize = 50 * MAX_SITES;
 const MAX_FOOTER: usize = 200;
 /// So many of the last rows of data are kept, to be compared with those above them.
 const LAST_ROWS: usize = 6;
+const COMMENTED_NUMBERS: &str =
+    "skipped the comments on {lines}, which hold numbers; quote a label that begins with #";
+const DOUBTFUL_LABEL: &str = "read agents from {lines}, though the label suggests a summary; pass --footer 0 if \
+                              they are data, or --footer N to leave out the last N rows";
 
 /// A location and a count as they are written.
 pub type Spelling = (String, String);
@@ -32,50 +36,31 @@ pub struct Body {
     pub last: VecDeque<Row>,
 }
 
-/// The lines that need a word, by the reason.
-#[derive(Default)]
-struct Noted {
-    comments: Lines,
-    commented_numbers: Lines,
-    hash_labels: Lines,
-    missing: Lines,
-    repeated_headers: Lines,
-    short: Lines,
-    summaries: Lines,
-    doubtful: Lines,
-    unclosed_quotes: Lines,
-    long_quotes: Lines,
-}
-
 struct Walk<'a> {
     layout: &'a Layout<'a>,
     chosen: Chosen,
     /// There is none if the user has said how long the footer is, or the table is a list.
     footer: Option<Footer<'a>>,
     body: Body,
-    noted: Noted,
+    account: &'a mut Account,
+    comments: Lines,
+    missing: Lines,
     /// These rows of data stand below the latest summary, if there has been one below data.
     below_summary: Option<Lines>,
 }
 
 pub fn walk(layout: &Layout, chosen: Chosen, hints: &Hints, account: &mut Account) -> Result<Body> {
-    let location = match chosen {
-        Chosen::Columns { location, .. } => location,
-        Chosen::EveryCell { from } => from,
-    };
-    let footer = hints.footer.is_none().then(|| Footer::new(layout, location));
-    let mut walk =
-        Walk { layout, chosen, footer, body: Body::default(), noted: Noted::default(), below_summary: None };
+    let footer = hints.footer.is_none().then(|| Footer::new(layout, chosen.location));
+    let (body, comments, missing) = Default::default();
+    let mut walk = Walk { layout, chosen, footer, body, account, comments, missing, below_summary: None };
     let (mut above, mut held_back) = (layout.rows_above, VecDeque::new());
     for row in layout.grid.rows() {
         if layout.shape.sets_aside(&row) {
             walk.set_aside(&row, above == 0);
             continue;
         }
-        match row.quote {
-            Some(QuoteDoubt::Unclosed) => walk.noted.unclosed_quotes.add(row.line),
-            Some(QuoteDoubt::SpansRows) => walk.noted.long_quotes.add(row.line),
-            None => {}
+        if let Some(doubt) = row.doubt {
+            walk.account.note(row.line, doubt);
         }
         if above > 0 {
             above -= 1;
@@ -85,21 +70,21 @@ pub fn walk(layout: &Layout, chosen: Chosen, hints: &Hints, account: &mut Accoun
         if held_back.len() > hints.footer.unwrap_or(MAX_FOOTER)
             && let Some(row) = held_back.pop_front()
         {
-            walk.take(row, account)?;
+            walk.take(row)?;
         }
     }
     let mut last = Vec::from(held_back);
     let length = walk.footer.as_ref().map_or(last.len(), |footer| footer.length(&last));
     let footer: Lines = last.split_off(last.len() - length).iter().map(|row| row.line).collect();
-    last.into_iter().try_for_each(|row| walk.take(row, account))?;
+    last.into_iter().try_for_each(|row| walk.take(row))?;
     if hints.footer.is_none() {
-        account.warn_of(&footer, |lines| {
+        walk.account.warn_of(&footer, |lines| {
             format!("ignored the totals or notes on {lines}; pass --footer {length} if they are, or --footer 0 if they are data")
         });
     } else if length > 0 {
-        account.remarks.push(format!("a footer on {}", account.lines(&footer)));
+        walk.account.remarks.push(format!("a footer on {}", walk.account.lines(&footer)));
     }
-    Ok(walk.finish(account))
+    Ok(walk.finish())
 }
 
 impl Walk<'_> {
@@ -111,56 +96,48 @@ impl Walk<'_> {
         let has_number = pieces.any(|piece| is_number(piece) || is_spoilt_number(piece));
         match row.look {
             _ if self.layout.header.as_ref().is_some_and(|header| header.line == row.line) => {}
-            Look::Comment if has_number => self.noted.commented_numbers.add(row.line),
-            Look::Comment => self.noted.comments.add(row.line),
+            Look::Comment if has_number => self.account.note(row.line, COMMENTED_NUMBERS),
+            Look::Comment => self.comments.add(row.line),
             // Some people write `--` for a value that they do not have.
             _ if among_data && row.lead().len() <= 3 && row.lead().starts_with('-') => {
-                self.noted.missing.add(row.line)
+                self.missing.add(row.line)
             }
             _ => {}
         }
     }
 
-    fn take(&mut self, row: Row, account: &Account) -> Result<()> {
+    fn take(&mut self, row: Row) -> Result<()> {
         let layout = self.layout;
         if layout.header.as_ref().is_some_and(|header| header.filled().eq(row.filled()) && !row.has_number())
         {
-            self.noted.repeated_headers.add(row.line);
+            self.account.note(row.line, "skipped the header where it stands again, on {lines}");
             return Ok(());
         }
-        let abridged =
-            || account.refuse(row.line, "the dots stand for values that were left out; save them all");
-        let (location, count) = match self.chosen {
-            Chosen::Columns { location, count } => (location, count),
-            Chosen::EveryCell { from } => {
-                if row.filled().any(is_ellipsis) {
-                    return Err(abridged());
-                }
-                return row
-                    .cells
-                    .iter()
-                    .skip(from)
-                    .try_for_each(|cell| self.add(cell, "1", row.line, account));
-            }
-        };
-        if row.filled().all(is_ellipsis) && row.cells != [".."] {
-            return Err(abridged());
+        let Chosen { location, count, is_list } = self.chosen;
+        // Alone, two dots are a portal's mark of a missing value.
+        let is_all_dots = row.filled().all(is_ellipsis) && row.cells != [".."];
+        if is_all_dots || (is_list && row.filled().any(is_ellipsis)) {
+            return Err(self.account.refuse(row.line, ABRIDGED));
+        }
+        if is_list {
+            return row.cells.iter().skip(location).try_for_each(|cell| self.add(cell, "1", row.line));
         }
         // In a single column, an empty cell is an empty line.
         if layout.width == 1 && self.body.first.is_some() {
-            (row.line - row.gap..row.line).for_each(|line| self.noted.missing.add(line));
+            (row.line - row.gap..row.line).for_each(|line| self.missing.add(line));
         }
         match self.footer.as_ref().map(|footer| footer.label(&row, false)) {
             Some(Label::Summary) => {
-                self.noted.summaries.add(row.line);
+                self.account
+                    .note(row.line, "ignored the totals on {lines}; pass --footer 0 if they are data");
                 self.below_summary = self.body.first.as_ref().map(|_| Lines::default());
                 return Ok(());
             }
-            Some(Label::Doubtful) => self.noted.doubtful.add(row.line),
+            Some(Label::Doubtful) => self.account.note(row.line, DOUBTFUL_LABEL),
             _ => {}
         }
-        self.check_width(&row, account)?;
-        self.add(row.cell(location), count.map_or("1", |count| row.cell(count)), row.line, account)?;
+        self.check_width(&row)?;
+        self.add(row.cell(location), count.map_or("1", |count| row.cell(count)), row.line)?;
         if CellKind::of(row.cell(location)) != CellKind::Missing {
             self.keep(row);
         }
@@ -168,7 +145,7 @@ impl Walk<'_> {
     }
 
     /// A cell too many or too few moves the others into the wrong columns.
-    fn check_width(&mut self, row: &Row, account: &Account) -> Result<()> {
+    fn check_width(&mut self, row: &Row) -> Result<()> {
         let layout = self.layout;
         if layout.grid.delimiter().is_none() {
             return Ok(());
@@ -178,36 +155,38 @@ impl Walk<'_> {
             && !row.cells.iter().skip(layout.width).any(|cell| is_number(cell));
         if row.cells.len() > layout.width && !is_remark {
             let (cells, columns) = (row.cells.len(), layout.width);
-            return Err(account.refuse(
+            return Err(self.account.refuse(
                 row.line,
                 format!("this row has {cells} cells, but the table has {columns} columns; quote a cell that holds the delimiter"),
             ));
         }
-        if matches!(self.chosen, Chosen::Columns { location, .. } if is_number(row.cell(location)))
+        if is_number(row.cell(self.chosen.location))
             && row.fields < layout.shape.fields
             && layout.shape.numeric.last().is_some_and(|&last| row.fields <= last)
         {
-            self.noted.short.add(row.line);
+            self.account
+                .note(row.line, "cells are lacking on {lines}, so the others may stand in the wrong columns");
         }
         Ok(())
     }
 
-    fn add(&mut self, location: &str, count: &str, line: usize, account: &Account) -> Result<()> {
+    fn add(&mut self, location: &str, count: &str, line: usize) -> Result<()> {
         if CellKind::of(location) == CellKind::Missing {
-            self.noted.missing.add(line);
+            self.missing.add(line);
             return Ok(());
         }
         self.body.spellings.entry((location.to_owned(), count.to_owned())).or_insert((line, 0)).1 += 1;
         if self.body.spellings.len() > MAX_SPELLINGS {
             let cause = format!("there are too many different rows; the limit is {MAX_SITES} locations");
-            return Err(Failure::input(cause).at(&account.name));
+            return Err(Failure::input(cause).at(&self.account.name));
         }
         Ok(())
     }
 
     fn keep(&mut self, row: Row) {
-        if row.look == Look::Comment {
-            self.noted.hash_labels.add(row.line);
+        // Where every label begins with the mark, none is a comment.
+        if row.look == Look::Comment && self.layout.sample.iter().any(|row| row.look == Look::Plain) {
+            self.account.note(row.line, "took the # on {lines} as part of a label, not as a comment");
         }
         self.below_summary.iter_mut().for_each(|lines| lines.add(row.line));
         self.body.first.get_or_insert_with(|| row.clone());
@@ -217,59 +196,24 @@ impl Walk<'_> {
         self.body.last.push_back(row);
     }
 
-    fn finish(mut self, account: &mut Account) -> Body {
+    fn finish(self) -> Body {
         if let Some(footer) = &self.footer {
-            let is_statistic = |row: &&Row| footer.label(row, true) == Label::Statistic;
-            self.body
-                .last
-                .iter()
-                .rev()
-                .take_while(is_statistic)
-                .for_each(|row| self.noted.doubtful.add(row.line));
+            for row in
+                self.body.last.iter().rev().take_while(|row| footer.label(row, true) == Label::Statistic)
+            {
+                self.account.note(row.line, DOUBTFUL_LABEL);
+            }
         }
-        let noted = &self.noted;
-        if noted.comments.count > 0 {
-            account.remarks.push(format!("comments on {}", account.lines(&noted.comments)));
+        if self.comments.count > 0 {
+            self.account.remarks.push(format!("comments on {}", self.account.lines(&self.comments)));
         }
-        let rows = if noted.missing.count == 1 { "row" } else { "rows" };
-        account.warn_of(&noted.missing, |lines| {
-            format!("skipped {} {rows} with an empty or NA location, on {lines}", noted.missing.count)
+        let rows = if self.missing.count == 1 { "row" } else { "rows" };
+        self.account.warn_of(&self.missing, |lines| {
+            format!("skipped {} {rows} with an empty or NA location, on {lines}", self.missing.count)
         });
-        // Where every label begins with the mark, none is a comment.
-        if self.layout.sample.iter().any(|row| row.look == Look::Plain) {
-            account.warn_of(&noted.hash_labels, |lines| {
-                format!("took the # on {lines} as part of a label, not as a comment")
-            });
-        }
-        let warnings = [
-            (
-                &noted.commented_numbers,
-                "skipped the comments on",
-                ", which hold numbers; quote a label that begins with #",
-            ),
-            (&noted.repeated_headers, "skipped the header where it stands again, on", ""),
-            (&noted.short, "cells are lacking on", ", so the others may stand in the wrong columns"),
-            (&noted.unclosed_quotes, "a quote is not closed on", ", so it was read as an ordinary character"),
-            (
-                &noted.long_quotes,
-                "a quote that opens on",
-                " runs over several lines; the numbers inside it were not read",
-            ),
-            (&noted.summaries, "ignored the totals on", "; pass --footer 0 if they are data"),
-            (
-                &noted.doubtful,
-                "read agents from",
-                ", though the label suggests a summary; pass --footer 0 if they are data, or --footer N to leave out the last N rows",
-            ),
-            (
-                &self.below_summary.unwrap_or_default(),
-                "read agents from",
-                ", below a row of totals; pass --footer N to leave out the last N rows",
-            ),
-        ];
-        for (lines, before, after) in warnings {
-            account.warn_of(lines, |lines| format!("{before} {lines}{after}"));
-        }
+        self.account.warn_of(&self.below_summary.unwrap_or_default(), |lines| {
+            format!("read agents from {lines}, below a row of totals; pass --footer N to leave out the last N rows")
+        });
         self.body
     }
 }

@@ -35,6 +35,8 @@ const NO_VALUE: [&str; 8] = ["inf", "infinity", "∞", "#DIV/0!", "#VALUE!", "#R
 pub const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 /// These are typeset in place of a minus.
 pub const MINUSES: [char; 3] = ['\u{2212}', '\u{2013}', '\u{2011}'];
+/// The refusal of a printout that has an ellipsis in place of values.
+pub const ABRIDGED: &str = "the dots stand for values that were left out; save them all";
 
 /// What a cell is meant as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -15,27 +15,24 @@ use std::collections::HashSet;
 
 /// The cells that hold the agents.
 #[derive(Clone, Copy, Debug)]
-pub enum Chosen {
-    Columns {
-        location: usize,
-        count: Option<usize>,
-    },
-    /// Every cell from this column on is a location. A label may stand before it.
-    EveryCell {
-        from: usize,
-    },
+pub struct Chosen {
+    pub location: usize,
+    pub count: Option<usize>,
+    /// Every cell from the column `location` on is a location, and there are no counts.
+    pub is_list: bool,
 }
 
 pub fn choose(layout: &Layout, hints: &Hints, account: &mut Account) -> Result<Chosen> {
     let mut chooser = Chooser { layout, hints, warnings: Vec::new() };
     let chosen = chooser.choose().map_err(|error| account.at(layout.first_line(), error))?;
     chooser.warnings.into_iter().for_each(|warning| account.warn(warning));
-    if let (Chosen::Columns { location, .. }, Some(header)) = (chosen, &layout.header)
-        && may_be_data(header, location, layout, hints)
+    if let Some(header) = &layout.header
+        && !chosen.is_list
+        && may_be_data(header, chosen.location, layout, hints)
     {
         account.warn(format!(
             "took {} on {} as the name of the column; mend it if it is a location, or else pass --header",
-            quote(header.cell(location)),
+            quote(header.cell(chosen.location)),
             account.line(header.line)
         ));
     }
@@ -62,9 +59,10 @@ struct Chooser<'a> {
 impl Chooser<'_> {
     fn choose(&mut self) -> Result<Chosen> {
         let hints = self.hints;
+        let every_cell = Chosen { location: self.after_label(), count: None, is_list: true };
         let asked = match hints.column.as_deref() {
             Some(wanted) => match self.find(wanted, "--column") {
-                Err(_) if wanted == "all" => return Ok(Chosen::EveryCell { from: self.after_label() }),
+                Err(_) if wanted == "all" => return Ok(every_cell),
                 found => Some(found?),
             },
             None => None,
@@ -81,12 +79,10 @@ impl Chooser<'_> {
                 return Err(Failure::input("--column and --count-column name the same column"));
             }
             Some(column) => column,
-            None if count.is_none() && self.is_list() => {
-                return Ok(Chosen::EveryCell { from: self.after_label() });
-            }
+            None if count.is_none() && self.is_list() => return Ok(every_cell),
             None => self.find_locations(count)?,
         };
-        Ok(Chosen::Columns { location, count })
+        Ok(Chosen { location, count, is_list: false })
     }
 
     fn find(&mut self, wanted: &str, flag: &str) -> Result<usize> {

@@ -84,9 +84,8 @@ fn bracketed(text: &str, line: usize, account: &mut Account) -> Result<Option<Li
         return Ok(None);
     }
 
-    let (mut parser, mut comments, mut items) = (Parser::new(text, line), Lines::default(), Vec::new());
-    let on_comment = &mut |line| comments.add(line);
-    let first = match parser.item(' ', 0, on_comment) {
+    let mut parser = Parser::new(text, line);
+    let first = match parser.item(' ', 0) {
         // A name such as `Position(in km?)`, or R's `[,1]` above a matrix, does not follow the grammar.
         Err(_)
             if first_line.starts_with("[,")
@@ -104,30 +103,27 @@ fn bracketed(text: &str, line: usize, account: &mut Account) -> Result<Option<Li
     if !first.value.has_number() || first.value.scalar().is_some() || is_accounting || !ends_line {
         return Ok(None);
     }
-    items.push(first);
+    let mut items = vec![first];
     loop {
         parser.rest = parser.rest.trim_start_matches([',', ';', ' ']);
-        parser.skip_blanks(on_comment);
+        parser.skip_blanks();
         if parser.rest.is_empty() {
             break;
         }
-        let item = parser.item(' ', 0, on_comment)?;
+        let item = parser.item(' ', 0)?;
         if let Some(word) = item.value.scalar().filter(|_| item.key.is_none()) {
             return Err((item.line, format!("{} stands outside the brackets of the list", quote(word))));
         }
         items.push(item);
     }
-    account.warn_of(&comments, |lines| format!("skipped the comments on {lines}, which hold numbers"));
+    account.warn_of(&parser.comments, |lines| format!("skipped the comments on {lines}, which hold numbers"));
     let list = nested::rows(&items, account)?;
     let is_flat = list.rows.iter().all(|row| row.fields == 1);
-    let mixed: Lines = text
-        .lines()
-        .zip(line..)
-        .filter(|(text, _)| is_flat && mixes_commas(text))
-        .map(|(_, line)| line)
-        .collect();
-    account.warn_of(&mixed, |lines| {
-        format!("took every comma on {lines} to end a value, though only some have a space after them")
-    });
+    for (_, line) in text.lines().zip(line..).filter(|(text, _)| is_flat && mixes_commas(text)) {
+        account.note(
+            line,
+            "took every comma on {lines} to end a value, though only some have a space after them",
+        );
+    }
     Ok(Some(list))
 }

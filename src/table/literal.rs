@@ -1,6 +1,7 @@
 //! Values as programs print them: JSON, Python, NumPy, R, Julia and MATLAB share one loose grammar.
 
-use super::cells::{CellKind, is_ellipsis, is_number};
+use super::account::Lines;
+use super::cells::{ABRIDGED, CellKind, is_ellipsis, is_number};
 
 /// The deepest that brackets may nest.
 const MAX_DEPTH: usize = 32;
@@ -30,12 +31,14 @@ pub struct Parser<'a> {
     /// This is the text that has not been read.
     pub rest: &'a str,
     pub line: usize,
+    /// The comments that hold a digit, of those passed so far.
+    pub comments: Lines,
     values: usize,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, line: usize) -> Self {
-        Self { rest: text, line, values: 0 }
+        Self { rest: text, line, comments: Lines::default(), values: 0 }
     }
 
     fn advance(&mut self, bytes: usize) -> &'a str {
@@ -49,40 +52,35 @@ impl<'a> Parser<'a> {
         self.rest.starts_with(mark) && !self.advance(mark.len()).is_empty()
     }
 
-    /// Passes over spaces and comments. It gives the lines of those that hold a digit to `on_comment`.
-    pub fn skip_blanks(&mut self, on_comment: &mut dyn FnMut(usize)) {
+    /// Passes over spaces and comments.
+    pub fn skip_blanks(&mut self) {
         loop {
             self.advance(self.rest.len() - self.rest.trim_start().len());
             if !["#", "//", "```"].iter().any(|mark| self.rest.starts_with(mark)) {
                 return;
             }
             if self.advance(self.rest.find('\n').unwrap_or(self.rest.len())).contains(char::is_numeric) {
-                on_comment(self.line);
+                self.comments.add(self.line);
             }
         }
     }
 
     /// Reads one item. `bracket` is the one that opened the group in which it stands.
-    pub fn item(
-        &mut self,
-        bracket: char,
-        depth: usize,
-        on_comment: &mut dyn FnMut(usize),
-    ) -> Result<Item<'a>, Failure> {
-        let (line, value) = (self.line, self.value(depth, on_comment)?);
+    pub fn item(&mut self, bracket: char, depth: usize) -> Result<Item<'a>, Failure> {
+        let (line, value) = (self.line, self.value(depth)?);
         self.advance(self.rest.len() - self.rest.trim_start_matches([' ', '\t']).len());
         // Outside braces, `1:4` is R's or MATLAB's range and not a key.
         let is_keyed = |key: &str| bracket == '{' || !is_number(key);
         match value.scalar() {
             Some(key) if is_keyed(key) && ["=>", "=", ":", "<-"].iter().any(|mark| self.eat(mark)) => {
-                self.skip_blanks(on_comment);
-                Ok(Item { line, key: Some(key), value: self.value(depth, on_comment)? })
+                self.skip_blanks();
+                Ok(Item { line, key: Some(key), value: self.value(depth)? })
             }
             _ => Ok(Item { line, key: None, value }),
         }
     }
 
-    fn value(&mut self, depth: usize, on_comment: &mut dyn FnMut(usize)) -> Result<Value<'a>, Failure> {
+    fn value(&mut self, depth: usize) -> Result<Value<'a>, Failure> {
         self.values += 1;
         if self.values > MAX_VALUES {
             return Err((self.line, format!("the list is past the limit of {MAX_VALUES} values")));
@@ -94,15 +92,13 @@ impl<'a> Parser<'a> {
         let word = self.advance(end.unwrap_or(self.rest.len()));
         match self.rest.chars().next() {
             Some(bracket @ ('[' | '(' | '{')) => {
-                Ok(Value::Group { function: word, items: self.items(bracket, depth + 1, on_comment)? })
+                Ok(Value::Group { function: word, items: self.items(bracket, depth + 1)? })
             }
             Some(mark) if word.is_empty() => {
                 Err((self.line, format!("{mark:?} has no place here in a list of numbers")))
             }
             None if word.is_empty() => Err((self.line, "the list ends too soon".to_owned())),
-            _ if is_ellipsis(word) => {
-                Err((self.line, "the dots stand for values that were left out; save them all".to_owned()))
-            }
+            _ if is_ellipsis(word) => Err((self.line, ABRIDGED.to_owned())),
             _ if CellKind::of(word) == CellKind::Missing && !word.contains(char::is_alphabetic) => {
                 Err((self.line, format!("{word:?} stands alone; write each value as a plain number")))
             }
@@ -124,12 +120,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn items(
-        &mut self,
-        bracket: char,
-        depth: usize,
-        on_comment: &mut dyn FnMut(usize),
-    ) -> Result<Vec<Item<'a>>, Failure> {
+    fn items(&mut self, bracket: char, depth: usize) -> Result<Vec<Item<'a>>, Failure> {
         if depth > MAX_DEPTH {
             return Err((self.line, format!("the brackets are nested past the limit of {MAX_DEPTH}")));
         }
@@ -140,16 +131,16 @@ impl<'a> Parser<'a> {
         };
         let (opened, mut items, mut separator) = (self.line, Vec::new(), None);
         self.advance(1);
-        self.skip_blanks(on_comment);
+        self.skip_blanks();
         while !self.eat(closing) {
             if self.rest.is_empty() {
                 return Err((opened, format!("the {bracket} that opens here is never closed")));
             }
-            items.push(self.item(bracket, depth, on_comment)?);
+            items.push(self.item(bracket, depth)?);
             let line = self.line;
-            self.skip_blanks(on_comment);
+            self.skip_blanks();
             let mark = [",", ";"].into_iter().find(|mark| self.eat(mark)).unwrap_or(" ");
-            self.skip_blanks(on_comment);
+            self.skip_blanks();
             // `[1 200, 3]` and `[1,5; 2]` have more than one reading.
             let is_between = !self.rest.starts_with(closing) && (mark != " " || self.line == line);
             if is_between

@@ -41,7 +41,6 @@ use crate::model::{Profile, text::Source};
 use crate::number::Count;
 use crate::number::exact::{brief, parse};
 use account::Account;
-use columns::Chosen;
 use layout::{Grid, Layout};
 
 /// A profile from a table, with an account of how it was read.
@@ -96,16 +95,12 @@ fn read_layout(layout: &Layout, hints: &Hints, mut account: Account) -> Result<T
     let chosen = columns::choose(layout, hints, &mut account)?;
     let body = body::walk(layout, chosen, hints, &mut account)?;
     let profile = agents::profile(layout, chosen, &body, hints, &mut account)?;
-    let source = match chosen {
-        Chosen::EveryCell { .. } => "every cell".to_owned(),
-        Chosen::Columns { location, count: None } => layout.column_name(location),
-        Chosen::Columns { location, count: Some(count) } => {
-            format!("{}, with counts from {}", layout.column_name(location), layout.column_name(count))
-        }
-    };
+    let mut source =
+        if chosen.is_list { "every cell".to_owned() } else { layout.column_name(chosen.location) };
+    source.extend(chosen.count.map(|count| format!(", with counts from {}", layout.column_name(count))));
     let remarks: String = account.remarks.iter().map(|remark| format!("; skipped {remark}")).collect();
     let reading = format!("{}: read {}; locations from {source}{remarks}", account.name, extent(&profile));
-    Ok(Table { profile, reading, warnings: account.warnings })
+    Ok(Table { profile, reading, warnings: account.into_warnings() })
 }
 
 /// `10 agents at 4 locations, from 2 to 30`.

@@ -44,6 +44,12 @@ pub struct List {
     pub keys_may_be_labels: bool,
 }
 
+impl List {
+    fn with_header(header: Row, rows: impl IntoIterator<Item = Row>) -> Self {
+        Self { rows: [header].into_iter().chain(rows).collect(), has_header: true, ..Self::default() }
+    }
+}
+
 /// The table that a file's outermost `items` make.
 pub fn rows(items: &[Item], account: &mut Account) -> Result<List, Failure> {
     match items {
@@ -59,10 +65,8 @@ fn contents<'a>(item: &'a Item<'a>) -> Result<Option<Vec<&'a Item<'a>>>, Failure
         return Ok(None);
     }
     if !CONTAINERS.contains(&base_name(function).as_str()) {
-        return Err((
-            item.line,
-            format!("{} cannot be worked out here; list the values themselves", quote(function)),
-        ));
+        let cause = format!("{} cannot be worked out here; list the values themselves", quote(function));
+        return Err((item.line, cause));
     }
     let is_setting =
         |item: &Item| !function.is_empty() && item.key.is_some_and(|key| SETTINGS.contains(&key));
@@ -108,24 +112,19 @@ fn table(items: Vec<&Item>, account: &mut Account) -> Result<List, Failure> {
     let (is_keyed, line) =
         (items.iter().all(|item| item.key.is_some()), items.first().map_or(1, |item| item.line));
     if groups.iter().all(Option::is_none) {
-        return Ok(match is_keyed && !items.is_empty() {
-            true => dictionary(&items),
-            false => List {
-                rows: items.iter().map(|item| Row::new(item.line, vec![cell(item)])).collect(),
-                has_header: false,
-                ..List::default()
-            },
-        });
+        if is_keyed && !items.is_empty() {
+            return Ok(dictionary(&items));
+        }
+        let rows = items.iter().map(|item| Row::new(item.line, vec![cell(item)])).collect();
+        return Ok(List { rows, ..List::default() });
     }
     if is_keyed {
         return fields(&items, groups, account);
     }
     let mut members = Vec::new();
     for (item, group) in items.iter().zip(groups) {
-        members.push((
-            item.line,
-            group.ok_or((item.line, "the list mixes single values with lists".to_owned()))?,
-        ));
+        let group = group.ok_or((item.line, "the list mixes single values with lists".to_owned()))?;
+        members.push((item.line, group));
     }
     if members.iter().flat_map(|(_, group)| group).all(|field| field.key.is_some()) {
         return records(line, &members);
@@ -133,11 +132,8 @@ fn table(items: Vec<&Item>, account: &mut Account) -> Result<List, Failure> {
     let rows =
         members.iter().map(|(line, group)| Row::new(*line, group.iter().map(|item| cell(item)).collect()));
     let rows: Vec<Row> = rows.filter(|row| !row.cells.is_empty()).collect();
-    Ok(List {
-        has_header: rows.first().is_some_and(|row| row.filled().all(is_text)),
-        rows,
-        ..List::default()
-    })
+    let has_header = rows.first().is_some_and(|row| row.filled().all(is_text));
+    Ok(List { rows, has_header, ..List::default() })
 }
 
 /// `{location: count}`, unless the keys are labels or the values cannot be counts.
@@ -149,7 +145,7 @@ fn dictionary(items: &[&Item]) -> List {
     let is_counts = rows.iter().all(|row| is_number(row.cell(0)) && row.cell(1).parse::<Count>().is_ok());
     let keys_may_be_labels = is_counts && rows.iter().all(|row| row.cell(0).parse::<u64>().is_ok());
     let names = header(items[0].line, if is_counts { ["location", "count"] } else { ["", "value"] });
-    List { rows: [names].into_iter().chain(rows).collect(), has_header: true, keys_may_be_labels }
+    List { keys_may_be_labels, ..List::with_header(names, rows) }
 }
 
 /// One row for each dictionary, and one column for each key.
@@ -173,11 +169,7 @@ fn records(line: usize, members: &[(usize, Vec<&Item>)]) -> Result<List, Failure
     if names.contains(&"others") && names.contains(&"truth") {
         return Err((line, NOT_A_PROFILE.to_owned()));
     }
-    Ok(List {
-        rows: [header(line, names)].into_iter().chain(rows).collect(),
-        has_header: true,
-        ..List::default()
-    })
+    Ok(List::with_header(header(line, names), rows))
 }
 
 /// A group with its key.
@@ -217,10 +209,9 @@ fn fields<'a>(
         account.warn(format!("ignored what stands under {}", ignored.join(", ")));
     }
     let Some((_, inner)) = inner else { return columns(line, &fields, account) };
-    let mut list = table(inner, account)?;
+    let list = table(inner, account)?;
     if let Some((_, names)) = fields.iter().find(|field| field.0 == "columns" && !list.has_header) {
-        list.rows.insert(0, header(line, names.iter().map(|name| cell(name))));
-        list.has_header = true;
+        return Ok(List::with_header(header(line, names.iter().map(|name| cell(name))), list.rows));
     }
     Ok(list)
 }
@@ -231,13 +222,10 @@ fn columns(line: usize, fields: &[Field], account: &mut Account) -> Result<List,
     let is_alike =
         |column: &[&Item]| column.iter().map(|item| item.key).eq(first.iter().map(|item| item.key));
     if let Some((key, _)) = fields.iter().find(|(_, column)| !is_alike(column)) {
+        let (first_key, key) = (quote(first_key), quote(key));
         return Err((
             line,
-            format!(
-                "{} and {} do not have the same rows, so they make no table",
-                quote(first_key),
-                quote(key)
-            ),
+            format!("{first_key} and {key} do not have the same rows, so they make no table"),
         ));
     }
     // Keys that do more than number the rows may be the locations.
@@ -250,9 +238,5 @@ fn columns(line: usize, fields: &[Field], account: &mut Account) -> Result<List,
         Row::new(first[index].line, fields.iter().map(|(_, column)| cell(column[index])).collect())
     };
     let names = header(line, fields.iter().map(|field| field.0));
-    Ok(List {
-        rows: [names].into_iter().chain((0..first.len()).map(row)).collect(),
-        has_header: true,
-        ..List::default()
-    })
+    Ok(List::with_header(names, (0..first.len()).map(row)))
 }

@@ -13,15 +13,6 @@ pub enum Look {
     Decoration,
 }
 
-/// A quote that may not mean what CSV takes it to mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum QuoteDoubt {
-    /// It is never closed, so it was read as an ordinary character.
-    Unclosed,
-    /// It is closed on a later line, and there are numbers inside.
-    SpansRows,
-}
-
 /// A row with something in it.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
@@ -33,7 +24,8 @@ pub struct Row {
     /// So many empty lines stand right above it.
     pub gap: usize,
     pub look: Look,
-    pub quote: Option<QuoteDoubt>,
+    /// A warning for [`super::account::Account::note`], about a quote that may not mean what CSV takes it to.
+    pub doubt: Option<&'static str>,
 }
 
 impl Row {

@@ -4,7 +4,7 @@
 //! are escaped. Here a quote counts only if it is closed where a cell ends.
 
 use super::cells::{CellKind, is_number, is_text, unwrapped};
-use super::row::{Look, QuoteDoubt, Row};
+use super::row::{Look, Row};
 
 /// No row is split into more cells. The rest of its line stays in the last one, which is then no number.
 const MAX_CELLS: usize = 2_000_000;
@@ -122,7 +122,9 @@ fn split_row(mut rest: &str, line: usize, delimiter: Delimiter) -> (Row, &str) {
         }
         if let Some((cell, after)) = quoted_cell(rest, delimiter) {
             if swallows_numbers(&cell, delimiter) {
-                doubt = Some(QuoteDoubt::SpansRows);
+                doubt = Some(
+                    "a quote that opens on {lines} runs over several lines; the numbers inside it were not read",
+                );
             }
             cells.push(unwrapped(&cell).to_owned());
             rest = after;
@@ -136,7 +138,7 @@ fn split_row(mut rest: &str, line: usize, delimiter: Delimiter) -> (Row, &str) {
             }
             // A quote that stands alone is a ditto mark.
             if cell.trim().len() > 1 && cell.strip_prefix('"').is_some_and(|inside| !inside.contains('"')) {
-                doubt = Some(QuoteDoubt::Unclosed);
+                doubt = Some("a quote is not closed on {lines}, so it was read as an ordinary character");
             }
             if !(cell.is_empty() && delimiter.is_blank()) {
                 cells.push(unwrapped(cell).to_owned());
@@ -148,7 +150,7 @@ fn split_row(mut rest: &str, line: usize, delimiter: Delimiter) -> (Row, &str) {
         }
         rest = &rest[delimiter.mark().map_or(0, char::len_utf8)..];
     }
-    (Row { quote: doubt, ..Row::new(line, cells) }, rest.split_once('\n').map_or("", |(_, below)| below))
+    (Row { doubt, ..Row::new(line, cells) }, rest.split_once('\n').map_or("", |(_, below)| below))
 }
 
 fn is_value(cell: &str) -> bool {

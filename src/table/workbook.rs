@@ -141,7 +141,7 @@ fn without_margin(rows: BTreeMap<usize, Vec<String>>) -> Vec<Row> {
         cells.drain(..margin);
         let look = if is_comment(&cells[0]) { Look::Comment } else { Look::Plain };
         let gap = line - std::mem::replace(&mut previous, line) - 1;
-        Row { line, cells, fields, gap, look, quote: None }
+        Row { line, cells, fields, gap, look, doubt: None }
     };
     rows.into_iter().map(row).collect()
 }
