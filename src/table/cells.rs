@@ -31,6 +31,8 @@ const MISSING: [&str; 26] = [
 ];
 /// What a calculation that went wrong leaves in a cell.
 const NO_VALUE: [&str; 8] = ["inf", "infinity", "∞", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+/// The errors that end in neither `!` nor `?`, without their `#`. All but the first are `#N/A` in other languages.
+const OTHER_ERRORS: [&str; 6] = ["GETTING_DATA", "NV", "N/D", "N/B", "Н/Д", "SAKNAS"];
 /// These can stand between thousands.
 pub const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 /// These are typeset in place of a minus.
@@ -102,10 +104,18 @@ pub fn is_year(cell: &str) -> bool {
     is_within(year, 1800, 2100) && (["", ".0"].contains(&rest) || is_period)
 }
 
-/// Whether the cell is text that begins as a number does, such as `1.5km` or `~3`.
+/// Whether the cell is a spreadsheet's error in any language, such as `#SPILL!`, `#¿NOMBRE?` or `Err:502`.
+pub fn is_error(cell: &str) -> bool {
+    let is_shouted =
+        |name: &str| name.ends_with(['!', '?']) && !name.contains(|c: char| c.is_lowercase() || c == ' ');
+    cell.strip_prefix('#').is_some_and(|name| is_shouted(name) || OTHER_ERRORS.contains(&name))
+        || cell.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
+}
+
+/// Whether the cell is text that begins as a number does, such as `1.5km` or `~3`, or a spreadsheet's error.
 pub fn is_spoilt_number(cell: &str) -> bool {
     let bare = cell.trim_start_matches(|c: char| !c.is_alphanumeric() && c != '#');
-    bare.starts_with(char::is_numeric) && is_text(cell) && !is_date(cell)
+    (bare.starts_with(char::is_numeric) || is_error(cell)) && is_text(cell) && !is_date(cell)
 }
 
 /// Whether the cell is the dots by which a printout leaves values out.

@@ -3,7 +3,7 @@
 //! A CSV library lets a stray quote swallow the lines below it, and must be told beforehand how quotes
 //! are escaped. Here a quote counts only if it is closed where a cell ends.
 
-use super::cells::{CellKind, is_number, is_text, unwrapped};
+use super::cells::{CellKind, is_error, is_number, is_text, unwrapped};
 use super::row::{Look, Row};
 
 /// No row is split into more cells. The rest of its line stays in the last one, which is then no number.
@@ -110,7 +110,7 @@ fn look_of(line: &str, delimiter: Delimiter) -> Look {
 /// `#N/A`, begin with the same mark.
 pub fn is_comment(cell: &str) -> bool {
     ["#", "//", "% "].iter().any(|mark| cell.starts_with(mark))
-        && cell.split(char::is_whitespace).next().is_some_and(is_text)
+        && cell.split(char::is_whitespace).next().is_some_and(|word| is_text(word) && !is_error(word))
 }
 
 fn split_row(mut rest: &str, line: usize, delimiter: Delimiter) -> (Row, &str) {
@@ -160,9 +160,8 @@ fn is_value(cell: &str) -> bool {
 /// Whether a cell that follows a value is a comment, rather than a label such as `#3`.
 fn opens_comment(rest: &str, delimiter: Delimiter) -> bool {
     let Some(words) = rest.strip_prefix('#').or(rest.strip_prefix("//")) else { return false };
-    let first_word = rest.split(char::is_whitespace).next().unwrap_or_default();
     if delimiter.is_blank() {
-        is_text(first_word) && !words.starts_with(char::is_numeric)
+        is_comment(rest) && !words.starts_with(char::is_numeric)
     } else {
         words.starts_with(' ') && !words.trim_start_matches(' ').starts_with(char::is_numeric)
     }
