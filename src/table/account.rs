@@ -1,16 +1,22 @@
 //! The account of a reading: which lines were left out, and what was guessed.
 
 use crate::failure::Failure;
+use std::collections::BTreeSet;
 
-/// A message names no more lines than these.
+/// The most lines, columns or sheets that a message names.
 const NAMED: usize = 8;
+
+/// The first of the names with commas between them, and dots if there are more.
+pub fn listed(mut names: impl Iterator<Item = String>) -> String {
+    let first = names.by_ref().take(NAMED).collect::<Vec<_>>().join(", ");
+    if names.next().is_some() { first + ", …" } else { first }
+}
 
 /// Some lines of a file, of which only the first are remembered.
 #[derive(Clone, Debug, Default)]
 pub struct Lines {
-    first: Vec<usize>,
-    /// There are lines beyond the first.
-    more: bool,
+    /// One more is kept than is named, which shows that there are more.
+    first: BTreeSet<usize>,
     /// So many were added. A line of a list is added once for each value on it.
     pub count: usize,
 }
@@ -18,10 +24,9 @@ pub struct Lines {
 impl Lines {
     pub fn add(&mut self, line: usize) {
         self.count += 1;
-        match self.first.binary_search(&line) {
-            Err(index) if self.first.len() < NAMED => self.first.insert(index, line),
-            Err(_) => self.more = true,
-            Ok(_) => {}
+        self.first.insert(line);
+        if self.first.len() > NAMED + 1 {
+            self.first.pop_last();
         }
     }
 }
@@ -60,9 +65,8 @@ impl Account {
 
     /// `lines 3, 7`.
     pub fn lines(&self, lines: &Lines) -> String {
-        let numbers: Vec<_> = lines.first.iter().map(usize::to_string).collect();
-        let plural = if numbers.len() == 1 { "" } else { "s" };
-        format!("{}{plural} {}{}", self.unit, numbers.join(", "), if lines.more { ", …" } else { "" })
+        let plural = if lines.first.len() == 1 { "" } else { "s" };
+        format!("{}{plural} {}", self.unit, listed(lines.first.iter().map(usize::to_string)))
     }
 
     /// Adds a warning.
@@ -70,14 +74,14 @@ impl Account {
         self.warnings.push(format!("{}: {}", self.name, warning.as_ref()));
     }
 
-    /// Warns of some lines, if there are any. `warning` gets their numbers in words.
-    pub fn warn_of(&mut self, lines: &Lines, warning: impl FnOnce(&str) -> String) {
+    /// Warns of some lines, if there are any. Their numbers take the place of `{lines}`.
+    pub fn warn_of(&mut self, lines: &Lines, warning: &str) {
         if lines.count > 0 {
-            self.warn(warning(&self.lines(lines)));
+            self.warn(warning.replace("{lines}", &self.lines(lines)));
         }
     }
 
-    /// Adds a line to a warning that is given once, with the numbers of its lines in place of `{lines}`.
+    /// Adds a line to a warning that is given once for all its lines, as by [`Self::warn_of`].
     pub fn note(&mut self, line: usize, warning: &'static str) {
         match self.notes.iter_mut().find(|(earlier, _)| *earlier == warning) {
             Some((_, lines)) => lines.add(line),
@@ -87,7 +91,7 @@ impl Account {
 
     pub fn into_warnings(mut self) -> Vec<String> {
         for (warning, lines) in std::mem::take(&mut self.notes) {
-            self.warn_of(&lines, |lines| warning.replace("{lines}", lines));
+            self.warn_of(&lines, warning);
         }
         self.warnings
     }

@@ -1,12 +1,12 @@
 //! The walk down the rows of data. Each row gives agents, or is named in the account, or is refused.
 
 use super::account::{Account, Lines};
-use super::cells::{ABRIDGED, CellKind, is_ellipsis, is_number, is_spoilt_number};
+use super::cells::{ABRIDGED, CellKind, is_ellipsis, is_number, is_spoilt_number, why_unreadable};
 use super::columns::Chosen;
 use super::footer::{Footer, Label};
 use super::hints::Hints;
 use super::layout::Layout;
-use super::row::{Look, Row};
+use super::row::{Look, Row, put};
 use crate::failure::{Failure, Result};
 use crate::model::limits::MAX_SITES;
 use std::collections::{HashMap, VecDeque};
@@ -19,6 +19,8 @@ const MAX_FOOTER: usize = 200;
 const LAST_ROWS: usize = 6;
 const COMMENTED_NUMBERS: &str =
     "skipped the comments on {lines}, which hold numbers; quote a label that begins with #";
+const BELOW_TOTALS: &str =
+    "read agents from {lines}, below a row of totals; pass --footer N to leave out the last N rows";
 const DOUBTFUL_LABEL: &str = "read agents from {lines}, though the label suggests a summary; pass --footer 0 if \
                               they are data, or --footer N to leave out the last N rows";
 
@@ -44,6 +46,7 @@ struct Walk<'a> {
     body: Body,
     account: &'a mut Account,
     comments: Lines,
+    hash_labels: Lines,
     missing: Lines,
     /// These rows of data stand below the latest summary, if there has been one below data.
     below_summary: Option<Lines>,
@@ -51,10 +54,13 @@ struct Walk<'a> {
 
 pub fn walk(layout: &Layout, chosen: Chosen, hints: &Hints, account: &mut Account) -> Result<Body> {
     let footer = hints.footer.is_none().then(|| Footer::new(layout, chosen.location));
-    let (body, comments, missing) = Default::default();
-    let mut walk = Walk { layout, chosen, footer, body, account, comments, missing, below_summary: None };
+    let (body, comments, hash_labels, missing, below_summary) = Default::default();
+    let mut walk =
+        Walk { layout, chosen, footer, body, account, comments, hash_labels, missing, below_summary };
     let (mut above, mut held_back) = (layout.rows_above, VecDeque::new());
-    for row in layout.grid.rows() {
+    let mut last_location = String::new();
+    for mut row in layout.grid.rows() {
+        walk.inherit_location(&mut row, &mut last_location);
         if layout.shape.sets_aside(&row) {
             walk.set_aside(&row, above == 0);
             continue;
@@ -78,9 +84,8 @@ pub fn walk(layout: &Layout, chosen: Chosen, hints: &Hints, account: &mut Accoun
     let footer: Lines = last.split_off(last.len() - length).iter().map(|row| row.line).collect();
     last.into_iter().try_for_each(|row| walk.take(row))?;
     if hints.footer.is_none() {
-        walk.account.warn_of(&footer, |lines| {
-            format!("ignored the totals or notes on {lines}; pass --footer {length} if they are, or --footer 0 if they are data")
-        });
+        let flags = format!("pass --footer {length} if they are, or --footer 0 if they are data");
+        walk.account.warn_of(&footer, &format!("ignored the totals or notes on {{lines}}; {flags}"));
     } else if length > 0 {
         walk.account.remarks.push(format!("a footer on {}", walk.account.lines(&footer)));
     }
@@ -103,6 +108,18 @@ impl Walk<'_> {
                 self.missing.add(row.line)
             }
             _ => {}
+        }
+    }
+
+    /// A location that is merged over several rows is that of each. If the count is merged too, the rows
+    /// together give their agents once.
+    fn inherit_location(&mut self, row: &mut Row, above: &mut String) {
+        let Chosen { location, count, .. } = self.chosen;
+        if !row.merged.contains(&location) {
+            row.cell(location).clone_into(above);
+        } else if is_number(above) && !count.is_some_and(|count| row.merged.contains(&count)) {
+            put(&mut row.cells, location, above.clone());
+            self.account.note(row.line, "took the location on {lines} from a merged cell above");
         }
     }
 
@@ -137,6 +154,12 @@ impl Walk<'_> {
             _ => {}
         }
         self.check_width(&row)?;
+        let lacks_count =
+            count.is_some_and(|count| row.merged.contains(&count) && row.cell(count).is_empty());
+        if lacks_count && is_number(row.cell(location)) {
+            let cause = "a merged count could be of each row or of all; give each row its own";
+            return Err(self.account.refuse(row.line, cause));
+        }
         self.add(row.cell(location), count.map_or("1", |count| row.cell(count)), row.line)?;
         if CellKind::of(row.cell(location)) != CellKind::Missing {
             self.keep(row);
@@ -155,10 +178,10 @@ impl Walk<'_> {
             && !row.cells.iter().skip(layout.width).any(|cell| is_number(cell));
         if row.cells.len() > layout.width && !is_remark {
             let (cells, columns) = (row.cells.len(), layout.width);
-            return Err(self.account.refuse(
-                row.line,
-                format!("this row has {cells} cells, but the table has {columns} columns; quote a cell that holds the delimiter"),
-            ));
+            let cause = format!(
+                "this row has {cells} cells, but the table has {columns} columns; quote a cell that holds the delimiter"
+            );
+            return Err(self.account.refuse(row.line, cause));
         }
         if is_number(row.cell(self.chosen.location))
             && row.fields < layout.shape.fields
@@ -171,7 +194,11 @@ impl Walk<'_> {
     }
 
     fn add(&mut self, location: &str, count: &str, line: usize) -> Result<()> {
-        if CellKind::of(location) == CellKind::Missing {
+        let is_missing = CellKind::of(location) == CellKind::Missing;
+        if let Some(cause) = why_unreadable(location).or(why_unreadable(count).filter(|_| !is_missing)) {
+            return Err(self.account.refuse(line, cause));
+        }
+        if is_missing {
             self.missing.add(line);
             return Ok(());
         }
@@ -184,9 +211,8 @@ impl Walk<'_> {
     }
 
     fn keep(&mut self, row: Row) {
-        // Where every label begins with the mark, none is a comment.
-        if row.look == Look::Comment && self.layout.sample.iter().any(|row| row.look == Look::Plain) {
-            self.account.note(row.line, "took the # on {lines} as part of a label, not as a comment");
+        if row.look == Look::Comment {
+            self.hash_labels.add(row.line);
         }
         self.below_summary.iter_mut().for_each(|lines| lines.add(row.line));
         self.body.first.get_or_insert_with(|| row.clone());
@@ -207,13 +233,15 @@ impl Walk<'_> {
         if self.comments.count > 0 {
             self.account.remarks.push(format!("comments on {}", self.account.lines(&self.comments)));
         }
-        let rows = if self.missing.count == 1 { "row" } else { "rows" };
-        self.account.warn_of(&self.missing, |lines| {
-            format!("skipped {} {rows} with an empty or NA location, on {lines}", self.missing.count)
-        });
-        self.account.warn_of(&self.below_summary.unwrap_or_default(), |lines| {
-            format!("read agents from {lines}, below a row of totals; pass --footer N to leave out the last N rows")
-        });
+        let rows = format!("{} row{}", self.missing.count, if self.missing.count == 1 { "" } else { "s" });
+        self.account
+            .warn_of(&self.missing, &format!("skipped {rows} with an empty or NA location, on {{lines}}"));
+        // Where every label begins with the mark, none is a comment.
+        if self.layout.sample.iter().any(|row| row.look == Look::Plain) {
+            self.account
+                .warn_of(&self.hash_labels, "took the # on {lines} as part of a label, not as a comment");
+        }
+        self.account.warn_of(&self.below_summary.unwrap_or_default(), BELOW_TOTALS);
         self.body
     }
 }

@@ -37,6 +37,11 @@ const OTHER_ERRORS: [&str; 6] = ["GETTING_DATA", "NV", "N/D", "N/B", "Н/Д", "S
 pub const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 /// These are typeset in place of a minus.
 pub const MINUSES: [char; 3] = ['\u{2212}', '\u{2013}', '\u{2011}'];
+/// The text of a workbook's cell whose formula was never calculated. It counts as missing, so that such
+/// formulas matter only in the columns that are read.
+pub const UNCALCULATED: &str = "(formula)";
+/// The text of a workbook's cell that shows a date or time. The number of days that it stores is not read.
+pub const TIME: &str = "a date or time";
 /// The refusal of a printout that has an ellipsis in place of values.
 pub const ABRIDGED: &str = "the dots stand for values that were left out; save them all";
 
@@ -61,7 +66,7 @@ impl CellKind {
         // Stata and SAS tell kinds of missing value apart as `.a` to `.z`.
         let lettered = matches!(cell.as_bytes(), [b'.', letter] if letter.is_ascii_alphabetic());
         let bare = cell.trim_start_matches(['+', '-']);
-        if lettered || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
+        if lettered || cell == UNCALCULATED || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
             Self::Missing
         } else if NO_VALUE.iter().any(|word| bare.eq_ignore_ascii_case(word)) {
             Self::Number
@@ -106,8 +111,9 @@ pub fn is_year(cell: &str) -> bool {
 
 /// Whether the cell is a spreadsheet's error in any language, such as `#SPILL!`, `#¿NOMBRE?` or `Err:502`.
 pub fn is_error(cell: &str) -> bool {
+    let is_capitals = |name: &str| name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
     let is_shouted =
-        |name: &str| name.ends_with(['!', '?']) && !name.contains(|c: char| c.is_lowercase() || c == ' ');
+        |name: &str| name.ends_with(['!', '?']) && !name.contains([' ', '#']) && is_capitals(name);
     cell.strip_prefix('#').is_some_and(|name| is_shouted(name) || OTHER_ERRORS.contains(&name))
         || cell.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
 }
@@ -116,6 +122,19 @@ pub fn is_error(cell: &str) -> bool {
 pub fn is_spoilt_number(cell: &str) -> bool {
     let bare = cell.trim_start_matches(|c: char| !c.is_alphanumeric() && c != '#');
     (bare.starts_with(char::is_numeric) || is_error(cell)) && is_text(cell) && !is_date(cell)
+}
+
+/// Why a workbook's cell gives no number, if it is one of those that look as if they should.
+pub fn why_unreadable(cell: &str) -> Option<&'static str> {
+    match cell {
+        UNCALCULATED => Some(
+            "a formula was never calculated; recalculate the workbook in a spreadsheet program and save it",
+        ),
+        TIME => {
+            Some("a cell is a date or time; write dates and times as plain numbers, such as days or hours")
+        }
+        _ => None,
+    }
 }
 
 /// Whether the cell is the dots by which a printout leaves values out.

@@ -7,7 +7,7 @@ use super::hints::Hints;
 use super::layout::{Grid, Layout};
 use super::names::{self, Meaning};
 use super::numerals::mixes_commas;
-use super::row::{Look, Row};
+use super::row::{Look, Row, holds};
 use super::shape::{MAX_LABELS, numeric_columns};
 use super::split::Delimiter;
 use crate::failure::{Failure, Result, quote};
@@ -23,9 +23,9 @@ pub struct Chosen {
 }
 
 pub fn choose(layout: &Layout, hints: &Hints, account: &mut Account) -> Result<Chosen> {
-    let mut chooser = Chooser { layout, hints, warnings: Vec::new() };
-    let chosen = chooser.choose().map_err(|error| account.at(layout.first_line(), error))?;
-    chooser.warnings.into_iter().for_each(|warning| account.warn(warning));
+    let chosen = Chooser { layout, hints, account }
+        .choose()
+        .map_err(|error| account.at(layout.first_line(), error))?;
     if let Some(header) = &layout.header
         && !chosen.is_list
         && may_be_data(header, chosen.location, layout, hints)
@@ -53,7 +53,7 @@ fn may_be_data(header: &Row, location: usize, layout: &Layout, hints: &Hints) ->
 struct Chooser<'a> {
     layout: &'a Layout<'a>,
     hints: &'a Hints,
-    warnings: Vec<String>,
+    account: &'a mut Account,
 }
 
 impl Chooser<'_> {
@@ -101,7 +101,7 @@ impl Chooser<'_> {
             return Ok(by_number);
         }
         let column = if names[0] == "0" { by_number } else { by_name };
-        self.warnings.push(format!(
+        self.account.warn(format!(
             "{flag} {wanted} is the name of one column and the number of another; took number {} from the left",
             column + 1
         ));
@@ -143,7 +143,7 @@ impl Chooser<'_> {
             return numbers > Some(2) || !first.filled().skip(from).any(is_text);
         }
         let is_ragged = !layout.is_even() && rows.iter().any(|row| row.cells.len() != first.cells.len());
-        let is_list = is_ragged && numbers > Some(2) && !rows.iter().any(|row| row.filled().any(is_text));
+        let is_list = is_ragged && numbers > Some(2) && !holds(rows, is_text);
         if is_list {
             self.warn_of_list("its rows, which differ in length,");
         }
@@ -151,7 +151,7 @@ impl Chooser<'_> {
     }
 
     fn warn_of_list(&mut self, rows: &str) {
-        self.warnings.push(format!(
+        self.account.warn(format!(
             "took each cell of {rows} as a location; pass --column all if it is, or else name a column"
         ));
     }
@@ -174,7 +174,7 @@ impl Chooser<'_> {
             (&[column], _) => {
                 if !others.is_empty() {
                     let flag = if count.is_none() { "; --count-column reads counts" } else { "" };
-                    self.warnings.push(format!("ignored {}{flag}", self.list(&others)));
+                    self.account.warn(format!("ignored {}{flag}", self.list(&others)));
                 }
                 Ok(column)
             }
@@ -235,7 +235,7 @@ impl Chooser<'_> {
             }
         };
         if is_labels && is_guess {
-            self.warnings.push(format!(
+            self.account.warn(format!(
                 "took the numbers in {} as labels of the rows; --column names the locations, and --count-column any counts",
                 layout.column_name(first)
             ));
@@ -267,6 +267,6 @@ impl Chooser<'_> {
             return;
         };
         let name = layout.column_name(column);
-        self.warnings.push(format!("took {name} as the locations, though {doubt}; --column settles it"));
+        self.account.warn(format!("took {name} as the locations, though {doubt}; --column settles it"));
     }
 }

@@ -6,7 +6,7 @@ use super::hints::Hints;
 use super::layout::{Grid, Layout};
 use super::names::is_known;
 use super::numerals::{Decimal, is_one_number};
-use super::row::{Look, Row};
+use super::row::{Look, Row, holds};
 use super::split::Delimiter;
 use crate::failure::{Result, quote};
 
@@ -101,9 +101,8 @@ fn rank(layout: &Layout, most_rows: usize) -> [bool; 4] {
     let is_remark =
         delimiter.is_blank() && layout.header.as_ref().is_some_and(|row| row.look == Look::Comment);
     let is_sure = (names_its_columns(layout) && !is_remark) || (is_rare && is_in_every_row);
-    let has_known_name = names_its_columns(layout)
-        && !delimiter.is_blank()
-        && layout.header.iter().flat_map(Row::filled).any(is_known);
+    let has_known_name =
+        names_its_columns(layout) && !delimiter.is_blank() && holds(layout.header.as_slice(), is_known);
     [
         !has_known_name,
         2 * layout.sample.len() < most_rows,
@@ -129,5 +128,5 @@ fn commas_may_be_decimal(layouts: &[Layout]) -> bool {
     matches!(layouts[0].grid.delimiter(), Some(Delimiter::Comma | Delimiter::Spaces))
         && !names_its_columns(commas)
         && spaces.is_even()
-        && spaces.sample.iter().any(|row| row.filled().any(has_inner_comma))
+        && holds(&spaces.sample, has_inner_comma)
 }

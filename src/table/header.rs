@@ -1,6 +1,6 @@
 //! The top of a table: its titles, its header, and where its data begins.
 
-use super::cells::{CellKind, is_error, is_number, is_spoilt_number, is_text, is_year};
+use super::cells::{CellKind, TIME, is_error, is_number, is_spoilt_number, is_text, is_year};
 use super::hints::Hints;
 use super::names::{Meaning, is_known};
 use super::row::Row;
@@ -244,5 +244,5 @@ pub fn may_be_mistyped(cell: &str) -> bool {
     let is_identifier = cell.starts_with(char::is_alphabetic)
         && cell.chars().all(|c| c.is_alphanumeric() || c == '_')
         && !cell.trim_start_matches(['l', 'I', 'o', 'O']).starts_with(char::is_numeric);
-    (cell.contains(char::is_numeric) && !is_identifier) || is_error(cell)
+    (cell.contains(char::is_numeric) && !is_identifier) || is_error(cell) || cell == TIME
 }

@@ -1,7 +1,7 @@
 //! The layout of a table: its header, its first rows of data, and the way to the rest.
 
 use super::account::{Account, Lines};
-use super::cells::{is_number, is_spoilt_number, is_text, whole_number};
+use super::cells::{is_number, is_spoilt_number, is_text, whole_number, why_unreadable};
 use super::header::{Guess, Judge};
 use super::hints::Hints;
 use super::names::{Meaning, is_known};
@@ -105,7 +105,7 @@ impl<'a> Layout<'a> {
         let taken = self.header.as_ref().map_or(String::new(), |header| {
             format!("took {} as the header, and ", account.line(header.line))
         });
-        account.warn_of(&self.titles, |lines| format!("{taken}ignored the text on {lines}"));
+        account.warn_of(&self.titles, &format!("{taken}ignored the text on {{lines}}"));
         let Some((guess, row)) = &self.guess else { return };
         let place = format!("{} ({})", account.line(row.line), quote(&row.cells.join(", ")));
         account.warn(match guess {
@@ -123,6 +123,10 @@ impl<'a> Layout<'a> {
 
     /// The refusal of a file that has no row of data.
     pub fn without_data(&self, account: &Account) -> Failure {
+        let unreadable = |row: Row| Some(account.refuse(row.line, row.filled().find_map(why_unreadable)?));
+        if let Some(refusal) = self.grid.rows().take(SAMPLE_ROWS).find_map(unreadable) {
+            return refusal;
+        }
         let mut rows =
             self.grid.rows().filter(|row| row.look != Look::Decoration).take(SAMPLE_ROWS).peekable();
         let first = rows.peek().cloned();

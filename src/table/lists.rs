@@ -14,14 +14,12 @@ pub fn read(text: &str, account: &mut Account) -> Result<Option<List>> {
     let (mut rest, mut titles) = (text, Lines::default());
     for line in 1..=MAX_TITLES {
         let (first, below) = rest.split_once('\n').unwrap_or((rest, ""));
-        let mut attempt = account.clone();
         let list = match printed_by_r(rest, line) {
             Some(list) => list.map(Some),
-            None => bracketed(rest, line, &mut attempt),
+            None => bracketed(rest, line, account),
         };
         if let Some(list) = list.map_err(|(line, cause)| account.refuse(line, cause))? {
-            *account = attempt;
-            account.warn_of(&titles, |lines| format!("ignored the text on {lines}"));
+            account.warn_of(&titles, "ignored the text on {lines}");
             return Ok(Some(list));
         }
         let is_comment = first.trim_start().starts_with(['#', '`', '>']);
@@ -116,7 +114,7 @@ fn bracketed(text: &str, line: usize, account: &mut Account) -> Result<Option<Li
         }
         items.push(item);
     }
-    account.warn_of(&parser.comments, |lines| format!("skipped the comments on {lines}, which hold numbers"));
+    account.warn_of(&parser.comments, "skipped the comments on {lines}, which hold numbers");
     let list = nested::rows(&items, account)?;
     let is_flat = list.rows.iter().all(|row| row.fields == 1);
     for (_, line) in text.lines().zip(line..).filter(|(text, _)| is_flat && mixes_commas(text)) {

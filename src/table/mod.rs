@@ -3,8 +3,8 @@
 //! One rule holds throughout: no line is dropped, and no doubtful one is taken as data, without a
 //! word. Where a guess decides the answer, the [`account`] names the flag that settles it.
 //!
-//! 1. A file becomes rows: a sheet by [`workbook`], a printed list by [`lists`], and any other text
-//!    by [`split`], at the delimiter that [`detect`] finds.
+//! 1. A file becomes rows: a sheet by [`workbook`] and its [`markup`], a printed list by [`lists`], and
+//!    any other text by [`split`], at the delimiter that [`detect`] finds.
 //! 2. The [`shape`] of the usual row tells data from titles and the [`header`]. That is the [`layout`].
 //! 3. [`columns`] chooses the locations and the counts.
 //! 4. [`body`] walks the rows, down to the [`footer`] of totals and notes.
@@ -23,6 +23,7 @@ mod hints;
 mod layout;
 mod lists;
 mod literal;
+mod markup;
 mod names;
 mod nested;
 mod numerals;

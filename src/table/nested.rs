@@ -4,7 +4,7 @@ use super::account::Account;
 use super::cells::{is_number, is_text, whole_number};
 use super::literal::{Failure, Item, Value, base_name};
 use super::names::Meaning;
-use super::row::Row;
+use super::row::{Row, put};
 use crate::failure::quote;
 use crate::number::Count;
 use std::collections::HashMap;
@@ -158,8 +158,7 @@ fn records(line: usize, members: &[(usize, Vec<&Item>)]) -> Result<List, Failure
                 names.push(key);
                 names.len() - 1
             });
-            cells.resize(cells.len().max(column + 1), String::new());
-            cells[column] = cell(field);
+            put(&mut cells, column, cell(field));
         }
         if names.len() * members.len() > MAX_CELLS {
             return Err((*line, format!("the records are past the limit of {MAX_CELLS} cells")));

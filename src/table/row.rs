@@ -24,6 +24,8 @@ pub struct Row {
     /// So many empty lines stand right above it.
     pub gap: usize,
     pub look: Look,
+    /// The columns in which a merged cell of a workbook reaches into this row from above.
+    pub merged: Vec<usize>,
     /// A warning for [`super::account::Account::note`], about a quote that may not mean what CSV takes it to.
     pub doubt: Option<&'static str>,
 }
@@ -53,4 +55,15 @@ impl Row {
     pub fn has_number(&self) -> bool {
         self.filled().any(is_number)
     }
+}
+
+/// Whether any of the rows has such a cell.
+pub fn holds(rows: &[Row], is_wanted: impl Fn(&str) -> bool) -> bool {
+    rows.iter().flat_map(Row::filled).any(is_wanted)
+}
+
+/// Sets a cell, with empty ones before it if the row is shorter.
+pub fn put(cells: &mut Vec<String>, column: usize, cell: String) {
+    cells.resize(cells.len().max(column + 1), String::new());
+    cells[column] = cell;
 }

@@ -1,5 +1,6 @@
 //! Tables as other programs write them. `data/tables/expected.jsonl` has the agents and OPT_2 of each
-//! example. pandas wrote `sheets.xlsx` and `sheets.ods`, and xlwt `sheets.xls`.
+//! example. pandas wrote `sheets.xlsx` and `sheets.ods`, and xlwt `sheets.xls`. The files in
+//! `data/workbooks` are from openpyxl, XlsxWriter, xlwt, odfpy and LibreOffice.
 
 use crate::common::*;
 use std::io::{Cursor, Write};
@@ -96,6 +97,86 @@ fn a_workbooks_sheet_is_found_or_named() {
         let bytes = std::fs::read(format!("{ROOT}/tests/data/tables/sheets.{ending}")).unwrap();
         dir.pipe(&format!("{AUDIT} -"), &bytes[..bytes.len() / 3]).ends(2).says("workbook");
     }
+}
+
+fn audit_workbook(name: &str) -> Ran {
+    Scratch::new().run(&format!("{AUDIT} @/tests/data/workbooks/{name}"))
+}
+
+#[test]
+fn a_formula_that_was_never_calculated_is_neither_read_nor_dropped_in_silence() {
+    for (name, row) in [("uncalculated-some", 4), ("uncalculated-counts", 3), ("last-formulas", 5)] {
+        audit_workbook(&format!("{name}.xlsx"))
+            .ends(2)
+            .says(&format!("row {row}: a formula was never calculated"));
+    }
+    audit_workbook("last-formulas.xlsx --footer 2").ends(0).says("3 agents at 3 locations, from 2 to 11");
+    // These formats store an uncalculated formula just as they store one whose result is empty.
+    audit_workbook("last-formulas.xls").ends(0).says("formulas on rows 5, 6 store 0 or nothing");
+    audit_workbook("last-formulas.ods").ends(0).says("formulas on row 4 store 0 or nothing");
+}
+
+#[test]
+fn other_formulas_do_not_keep_a_workbook_from_being_read() {
+    audit_workbook("unrelated-formulas.xlsx")
+        .ends(0)
+        .says("from 2 to 30")
+        .says("ignored the formulas on rows 2, 3, 4");
+    audit_workbook("other-sheet.xlsx").ends(0).says("sheet \"D\": read 5 agents");
+    audit_workbook("given-values.xlsx").ends(0).says("4 locations, from 0 to 30").says("row 5 store 0");
+    for name in ["no-formulas.xlsx", "calculated-zero.xlsx", "blank-results.ods"] {
+        let ran = audit_workbook(name).ends(0).says("3 agents at 3 locations");
+        assert!(!ran.err.contains("calculated\n"), "{}", ran.err);
+    }
+}
+
+#[test]
+fn hidden_rows_are_read_with_a_warning() {
+    for ending in ["xlsx", "ods", "xls"] {
+        audit_workbook(&format!("filtered-rows.{ending}"))
+            .ends(0)
+            .says("15 agents")
+            .says("filtered rows 4, 6 too");
+    }
+    audit_workbook("other-sheet.xlsx").ends(0).says("hidden or filtered rows 3, 4 too");
+}
+
+#[test]
+fn a_merged_location_is_that_of_each_of_its_rows() {
+    let dir = Scratch::new();
+    for (name, agents) in [
+        ("merged-locations.xlsx", "2,2,2,9,20,20"),
+        ("merged-locations.ods", "2,2,2,9,20,20"),
+        ("merged-locations.xls", "2,2,2,9,20,20"),
+        ("merged-own-counts.xlsx", "2,2,2,2,2,30,30,30,30,30,30,30,30"),
+        // The count is merged with the location, so it stands for both rows.
+        ("merged-both.xlsx", "2,2,30,31,31,31,31,31"),
+        // Every column is merged, which only makes the rows taller.
+        ("merged-tall.xlsx", "2,9,20"),
+    ] {
+        assert_eq!(
+            audit_workbook(name).ends(0).out,
+            dir.run(&format!("{AUDIT} --at {agents}")).out,
+            "{name}"
+        );
+    }
+    audit_workbook("merged-counts.xlsx").ends(2).says("row 3: a merged count");
+}
+
+#[test]
+fn times_and_errors_in_place_of_locations_are_refused() {
+    audit_workbook("times.xlsx").ends(2).says("row 2: a cell is a date or time");
+    audit_workbook("one-date.xlsx").ends(2).says("row 2: a cell is a date or time");
+    audit_workbook("spill.xlsx").ends(2).says("row 4").says("#SPILL!");
+    let dir = Scratch::new();
+    for error in ["#BLOCKED!", "#ERROR!", "#WERT!", "#¿NOMBRE?", "#ЗНАЧ!", "#NV", "Err:502"] {
+        dir.pipe(&format!("{AUDIT} -"), format!("position\n2\n7\n{error}\n"))
+            .ends(2)
+            .says("line 4")
+            .says(error);
+    }
+    // An error in another column does no harm, and a comment may end in `!`.
+    dir.pipe(&format!("{AUDIT} -"), "x,note\n2,\n7,#SPILL!\n30,\n#done!\n").ends(0).says("from 2 to 30");
 }
 
 fn archive(parts: &[(&str, &str)]) -> Vec<u8> {
