@@ -17,7 +17,7 @@ pub fn listed(mut names: impl Iterator<Item = String>) -> String {
 pub struct Lines {
     /// One more is kept than is named, which shows that there are more.
     first: BTreeSet<usize>,
-    /// So many were added. A line of a list is added once for each value on it.
+    /// How many lines were added. A line of a list is added once for each value on it.
     pub count: usize,
 }
 
@@ -39,17 +39,17 @@ impl FromIterator<usize> for Lines {
     }
 }
 
-/// All that is to be said of one table.
+/// The warnings and remarks on one table.
 #[derive(Clone, Debug)]
 pub struct Account {
-    /// Messages call the file, or the sheet of a workbook, by this.
+    /// What messages call the file, or the sheet of a workbook.
     pub name: String,
-    /// This is `line` in a text file and `row` in a workbook.
+    /// `line` in a text file and `row` in a workbook.
     unit: &'static str,
     warnings: Vec<String>,
     /// Each warning that [`Self::note`] was given, with its lines.
     notes: Vec<(&'static str, Lines)>,
-    /// These say what was left out without any doubt.
+    /// What was left out without any doubt.
     pub remarks: Vec<String>,
 }
 

@@ -90,8 +90,8 @@ impl Reader<'_> {
         Failure::input(format!("{error}{advice}")).at(self.layout.column_name(column))
     }
 
-    /// Warns of a row at either end that sums up the others. The last row is always compared. So
-    /// many rows match by chance that others are only where the table has labels.
+    /// Warns of a row at either end that sums up the others. The last row is always compared.
+    /// Rows often match by chance, so others are compared only if they have a label.
     fn warn_of_summaries(&self, rows: &Rows, body: &Body, account: &mut Account) {
         let Chosen { location, count, is_list: false } = self.chosen else { return };
         let entry =

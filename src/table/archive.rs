@@ -99,13 +99,13 @@ fn check_repeats(content: impl Read) -> Result<Vec<Markup>> {
 /// How far an OpenDocument workbook reaches, as of the tag that was read last.
 #[derive(Default)]
 struct Extent {
-    /// The earlier sheets have so many cells.
+    /// The number of cells in the earlier sheets.
     earlier: u64,
-    /// This sheet has so many rows and columns, up to the last cell with something in it.
+    /// The number of rows and columns in this sheet, up to the last cell with something in it.
     used: [u64; 2],
-    /// The present row and cell end here.
+    /// Where the present row and cell end.
     at: [u64; 2],
-    /// The present row and cell stand so many times.
+    /// How often the present row and cell are repeated.
     repeats: [u64; 2],
     text: u64,
 }

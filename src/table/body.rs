@@ -15,7 +15,7 @@ use std::collections::{HashMap, VecDeque};
 const MAX_SPELLINGS: usize = 50 * MAX_SITES;
 /// The most rows of totals and notes that are found at the end without being told.
 const MAX_FOOTER: usize = 200;
-/// So many of the last rows of data are kept, to be compared with those above them.
+/// How many of the last rows of data are kept, to be compared with those above them.
 const LAST_ROWS: usize = 6;
 const COMMENTED_NUMBERS: &str =
     "skipped the comments on {lines}, which hold numbers; quote a label that begins with #";
@@ -32,23 +32,23 @@ pub type Spelling = (String, String);
 pub struct Body {
     /// Each spelling has the line where it first stands, and the number of its rows.
     pub spellings: HashMap<Spelling, (usize, u64)>,
-    /// This is the first row of data.
+    /// The first row of data.
     pub first: Option<Row>,
-    /// These are the last rows of data, in the file's order.
+    /// The last rows of data, in the file's order.
     pub last: VecDeque<Row>,
 }
 
 struct Walk<'a> {
     layout: &'a Layout<'a>,
     chosen: Chosen,
-    /// There is none if the user has said how long the footer is, or the table is a list.
+    /// `None` if the user has said how long the footer is, or the table is a list.
     footer: Option<Footer<'a>>,
     body: Body,
     account: &'a mut Account,
     comments: Lines,
     hash_labels: Lines,
     missing: Lines,
-    /// These rows of data stand below the latest summary, if there has been one below data.
+    /// The rows of data below the latest summary, if there has been one below data.
     below_summary: Option<Lines>,
 }
 

@@ -33,9 +33,9 @@ const MISSING: [&str; 26] = [
 const NO_VALUE: [&str; 8] = ["inf", "infinity", "∞", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
 /// The errors that end in neither `!` nor `?`, without their `#`. All but the first are `#N/A` in other languages.
 const OTHER_ERRORS: [&str; 6] = ["GETTING_DATA", "NV", "N/D", "N/B", "Н/Д", "SAKNAS"];
-/// These can stand between thousands.
+/// The marks that can stand between thousands.
 pub const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
-/// These are typeset in place of a minus.
+/// The dashes that are typeset in place of a minus.
 pub const MINUSES: [char; 3] = ['\u{2212}', '\u{2013}', '\u{2011}'];
 /// The text of a workbook's cell whose formula was never calculated. It counts as missing, so that such
 /// formulas matter only in the columns that are read.

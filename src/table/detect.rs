@@ -92,7 +92,7 @@ fn divides(layout: &Layout) -> bool {
 }
 
 /// The lower, the better. A delimiter that the header has too beats one that only labels happen to hold.
-/// With the best delimiter for that, `most_rows` hold a number.
+/// `most_rows` is the most rows that hold a number under any delimiter.
 fn rank(layout: &Layout, most_rows: usize) -> [bool; 4] {
     let delimiter = layout.grid.delimiter().unwrap_or(Delimiter::None);
     let is_rare = matches!(delimiter, Delimiter::Tab | Delimiter::Semicolon | Delimiter::Bar);

@@ -5,7 +5,7 @@ use super::layout::Layout;
 use super::row::Row;
 use super::shape::MAX_LABELS;
 
-/// A label that is one of these, in lower case, is of a summary.
+/// The labels, in lower case, that mark a row as a summary.
 const SUMMARIES: [&str; 40] = [
     "total",
     "totals",
@@ -48,7 +48,7 @@ const SUMMARIES: [&str; 40] = [
     "平均",
     "합계",
 ];
-/// These are of a summary too, but are also names of people and places.
+/// Labels that can mark a summary, but are also names of people and places.
 const STATISTICS: [&str; 19] = [
     "min",
     "max",
@@ -75,11 +75,11 @@ const STATISTICS: [&str; 19] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Label {
     Ordinary,
-    /// It is a word such as `Max`, which is a statistic only in the company of others.
+    /// A word such as `Max`, which is a statistic only in the company of others.
     Statistic,
-    /// It has a word such as `total` in it.
+    /// A longer label with a word such as `total` in it.
     Doubtful,
-    /// It is a word such as `Total`, with at most a remark in brackets.
+    /// A word such as `Total`, with at most a remark in brackets.
     Summary,
 }
 
@@ -106,7 +106,7 @@ impl Label {
 pub struct Footer<'a> {
     layout: &'a Layout<'a>,
     location: usize,
-    /// These columns can label a summary. A portal's column that says `Total` in most rows cannot.
+    /// The columns that can label a summary. A portal's column that says `Total` in most rows cannot.
     labelling: Vec<usize>,
 }
 

@@ -22,9 +22,9 @@ pub enum Guess {
 
 /// How the first rows divide. All that stand above the data, but for the header, are titles.
 pub struct Top {
-    /// This is the index of the header among the rows.
+    /// The index of the header among the rows.
     pub header: Option<usize>,
-    /// This is the index of the first row of data.
+    /// The index of the first row of data.
     pub data: usize,
     pub guess: Option<Guess>,
 }

@@ -17,7 +17,7 @@ pub struct Hints {
     pub delimiter: Option<Delimiter>,
     /// Whether the table begins with a row of names.
     pub header: Option<bool>,
-    /// So many rows at the end are totals or notes, and no others are.
+    /// How many rows at the end are totals or notes. If it is given, no other rows are taken for such.
     pub footer: Option<usize>,
     /// The sheet of a workbook.
     pub sheet: Option<String>,

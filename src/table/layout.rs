@@ -44,12 +44,12 @@ pub struct Layout<'a> {
     pub shape: Shape,
     /// The header has a name, which may be empty, for each column.
     pub header: Option<Row>,
-    /// The header has so many names in the file.
+    /// The number of names that the header has in the file.
     pub named: usize,
-    /// These are the first rows of data that hold a number. There are none if the file has none.
+    /// The first rows of data that hold a number. There are none if the file has none.
     pub sample: Vec<Row>,
     pub width: usize,
-    /// The data begins after so many rows, not counting those that the shape sets aside.
+    /// The number of rows above the data, not counting those that the shape sets aside.
     pub rows_above: usize,
     titles: Lines,
     guess: Option<(Guess, Row)>,

@@ -18,9 +18,9 @@ pub struct Item<'a> {
 
 #[derive(Debug)]
 pub enum Value<'a> {
-    /// This is a number, a word, or what stands between quotes.
+    /// A number, a word, or what stands between quotes.
     Atom(&'a str),
-    /// These stand between brackets of any kind, after the name of a function if there is one.
+    /// The items between brackets of any kind, after the name of a function if there is one.
     Group { function: &'a str, items: Vec<Item<'a>> },
 }
 
@@ -28,7 +28,7 @@ pub enum Value<'a> {
 pub type Failure = (usize, String);
 
 pub struct Parser<'a> {
-    /// This is the text that has not been read.
+    /// The text that has not been read.
     pub rest: &'a str,
     pub line: usize,
     /// The comments that hold a digit, of those passed so far.

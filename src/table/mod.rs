@@ -48,11 +48,11 @@ use layout::{Grid, Layout};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Table {
-    /// These are the agents.
+    /// The agents that were read.
     pub profile: Profile,
-    /// This says how many agents were read, over what range, and from which columns.
+    /// How many agents were read, over what range, and from which columns.
     pub reading: String,
-    /// These say what was left out or guessed, and which flag settles it.
+    /// What was left out or guessed, and which flag settles it.
     pub warnings: Vec<String>,
 }
 

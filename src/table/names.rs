@@ -6,7 +6,7 @@ const LOCATIONS: [&str; 5] = ["location", "locations", "at", "position", "positi
 const COUNTS: [&str; 6] = ["count", "counts", "agents", "multiplicity", "frequency", "freq"];
 /// R and pandas give these names to the labels of the rows.
 const ROW_NAMES: [&str; 4] = ["", "rownames", "row.names", "unnamed: 0"];
-/// These number the rows, if they count up.
+/// Names of columns that only number the rows, if their values count up.
 const ROW_NUMBERS: [&str; 9] = ["id", "index", "row", "agent", "no", "no.", "nr", "obs", "#"];
 /// A name with one of these words in it is more likely of an amount than of a place.
 const AMOUNTS: [&str; 16] = [
@@ -28,7 +28,7 @@ const AMOUNTS: [&str; 16] = [
     "effectif",
 ];
 
-/// These may follow the name of a column without brackets, or a number after a space.
+/// Units that may follow the name of a column without brackets, or a number after a space.
 pub const UNITS: [&str; 8] = ["km", "m", "cm", "mm", "mi", "miles", "ft", "yd"];
 
 /// What a column's name says of it.

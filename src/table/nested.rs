@@ -11,7 +11,7 @@ use std::collections::HashMap;
 
 const NOT_A_PROFILE: &str = "this is an instance, not a profile; `misreport respond` reads instances";
 
-/// These functions only hold the values that they are given. Any other would have to be run.
+/// Functions that only hold the values that they are given. Any other would have to be run.
 const CONTAINERS: [&str; 15] = [
     "",
     "array",
@@ -29,7 +29,7 @@ const CONTAINERS: [&str; 15] = [
     "dataframe",
     "structure",
 ];
-/// These arguments of a function say nothing of the values.
+/// The arguments of a function that say nothing of the values.
 const SETTINGS: [&str; 7] = ["dtype", "name", "device", "class", "row.names", "names", "shape"];
 /// The most cells in the table that records with different keys make.
 const MAX_CELLS: usize = 20_000_000;

@@ -19,9 +19,9 @@ pub struct Row {
     pub line: usize,
     /// The cells are trimmed, and empty ones at the end are dropped.
     pub cells: Vec<String>,
-    /// The row has so many cells in the file, empty ones included.
+    /// The number of its cells in the file, empty ones included.
     pub fields: usize,
-    /// So many empty lines stand right above it.
+    /// The number of empty lines right above it.
     pub gap: usize,
     pub look: Look,
     /// The columns in which a merged cell of a workbook reaches into this row from above.

@@ -7,17 +7,17 @@ use std::collections::BTreeMap;
 /// The most rows of titles above a header.
 pub const MAX_TITLES: usize = 60;
 
-/// Only so many columns are searched for labels, which bounds the work on a very wide row.
+/// The most columns that are searched for labels. This bounds the work on a very wide row.
 pub const MAX_LABELS: usize = 100;
 
 /// The shape of the usual row of data.
 #[derive(Clone, Debug, Default)]
 pub struct Shape {
-    /// It has so many cells, up to its last that is not empty.
+    /// The number of its cells, up to its last that is not empty.
     pub width: usize,
-    /// It has so many cells in the file.
+    /// The number of its cells in the file, empty ones included.
     pub fields: usize,
-    /// These columns hold numbers, in ascending order.
+    /// The columns that hold numbers, in ascending order.
     pub numeric: Vec<usize>,
 }
 

@@ -7,7 +7,7 @@ use dashu_base::Abs;
 
 /// A whole number below this is not taken for a rounded mean or median, or too many would be.
 const ROUNDED_FROM: u8 = 10;
-/// Sums of floats are off by no more than about 10 to the minus this, of their size.
+/// A sum of floats is right to about this many significant digits.
 const FLOAT_DIGITS: isize = 13;
 
 /// The location and the count in one row.
@@ -15,7 +15,7 @@ const FLOAT_DIGITS: isize = 13;
 pub struct Entry {
     pub at: Rational,
     pub count: Count,
-    /// The location is written with so many decimal places.
+    /// The number of decimal places with which the location is written.
     pub places: usize,
 }
 
@@ -27,7 +27,7 @@ pub struct Rows {
 }
 
 impl Rows {
-    /// These rows but for one of them.
+    /// The same rows without this entry.
     pub fn without(&self, entry: &Entry) -> Self {
         let less = |profile: &Profile, count: &Count| match profile.index_of(&entry.at) {
             Some(site) => profile.with_count(&entry.at, &profile.sites()[site].count - count),
