@@ -329,9 +329,12 @@ proptest! {
         let line = |cell: &str| format!("{}\n", form.replace(',', delimiter).replace("{}", cell));
         let mut cells: Vec<_> = locations.iter().map(|at| format!("{at}.25")).collect();
         let agents = profile(&cells.join(" "));
+        let text_of = |cells: &[String]| -> String { has_header.then_some("x").into_iter().chain(cells.iter().map(String::as_str)).map(line).collect() };
+        // A reader that refused every table would pass the test below.
+        prop_assert_eq!(&table(&text_of(&cells), "").unwrap().profile, &agents);
         let cell = spoilt.get_mut(&mut cells);
         *cell = format!("{before}{cell}{after}");
-        let text: String = has_header.then_some("x").into_iter().chain(cells.iter().map(String::as_str)).map(line).collect();
+        let text = text_of(&cells);
         if let Ok(read) = table(&text, "") {
             prop_assert!(read.profile == agents || !read.warnings.is_empty(), "{}{}", text, read.reading);
         }
