@@ -77,6 +77,8 @@ mod failure;
 
 mod control;
 
+mod budget;
+
 mod number;
 
 mod symbolic;

@@ -1,6 +1,7 @@
 //! The back end for a rule that has no shortcut, and the search that draws whole cases one by one.
 
 use super::{Ask, Backend, Settlement, Verdict, sample, settle};
+use crate::budget::Budget;
 use crate::failure::{Result, within_limits};
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
@@ -77,9 +78,10 @@ pub fn affordable_sites(limit: usize, steps: impl Fn(usize) -> f64) -> usize {
 
 /// Draws cases for `steps`. It samples most of them, and settles a seeded share.
 pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Result<(), Halt> {
-    let (mechanism, mut spent, mut spent_settling) = (&unit.job.mechanism, 0.0, 0.0);
+    let (mechanism, budget, for_settling) =
+        (&unit.job.mechanism, Budget::new(steps), Budget::new(SETTLING_SHARE * steps));
     let (mut smallest, mut anchored_candidate) = (None::<Candidate>, None);
-    while spent < steps {
+    while budget.remains() {
         unit.go_on()?;
         // Trying one anchor and lifting is the quickest way to a first finding.
         let is_early = smallest.is_none() && anchored_candidate.is_none();
@@ -90,7 +92,7 @@ pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Resul
             // A case that would outlast its unit is settled more seldom still, to keep units even.
             unit.rng
                 .random_bool((SETTLING_SHARE * sampling / settling * (steps / settling).min(1.0)).min(0.5))
-                && spent_settling < SETTLING_SHARE * steps
+                && for_settling.remains()
         });
         let result = match settling {
             Some(estimate) => {
@@ -99,7 +101,7 @@ pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Resul
                 let settled = sampler.backend().settle(&drawn.case(mechanism), ask);
                 settled
                     .map(|settled| (settled.verdict, settled.steps))
-                    .inspect(|settled| spent_settling += settled.1)
+                    .inspect(|settled| for_settling.spend(settled.1))
             }
             None => sampler.sample(&drawn, unit.simd),
         };
@@ -107,7 +109,7 @@ pub fn explore(sampler: &mut impl Sampler, unit: &mut Unit, steps: f64) -> Resul
             unit.oversized.get_or_insert_with(|| drawn.case(mechanism));
             (Verdict::Undecided, 0.0)
         });
-        spent += sampling + extra;
+        budget.spend(sampling + extra);
         let is_polished =
             unit.strategy == Strategy::Hunt && cost_steps(mechanism, drawn.sites) < POLISHING_STEPS;
         let candidate = |report| Candidate {

@@ -1,6 +1,6 @@
 //! What the engine asks of a back end, and the answers that it can get.
 
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::control::Control;
 use crate::edit::gain::Bounds;
 use crate::edit::order::Order;
@@ -151,7 +151,7 @@ pub trait Backend: Sync {
     }
 
     /// Proposes a lie with a large gain. The caller checks that it pays and is within the bounds.
-    fn climb_gain(&self, _request: &GainClimb, _effort: &mut Effort) -> Option<Instance> {
+    fn climb_gain(&self, _request: &GainClimb, _budget: &Budget) -> Option<Instance> {
         None
     }
 

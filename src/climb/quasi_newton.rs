@@ -1,8 +1,8 @@
 //! A quasi-Newton climb with a backtracking line search.
 
-use super::Effort;
 use super::curvature::Curvature;
 use super::vectors::{add_scaled, dot, longest, zeros};
+use crate::budget::Budget;
 use crate::number::lanes::{LaneWork, Lanes, SimdLevel};
 use fearless_simd::Simd;
 
@@ -46,18 +46,18 @@ pub struct Hill<'a> {
 }
 
 /// Moves `point` uphill, and gives the height that it reaches. Every level takes the same path.
-pub fn maximise(simd: SimdLevel, hill: Hill, point: &mut [f64], ending: &Ending, effort: &mut Effort) -> f64 {
-    simd.run(Climb { hill, point, ending, effort })
+pub fn maximise(simd: SimdLevel, hill: Hill, point: &mut [f64], ending: &Ending, budget: &Budget) -> f64 {
+    simd.run(Climb { hill, point, ending, budget })
 }
 
-struct Climb<'a, 'h, 'e> {
+struct Climb<'a, 'h> {
     hill: Hill<'h>,
     point: &'a mut [f64],
     ending: &'a Ending,
-    effort: &'a mut Effort<'e>,
+    budget: &'a Budget<'a>,
 }
 
-impl LaneWork for Climb<'_, '_, '_> {
+impl LaneWork for Climb<'_, '_> {
     type Output = f64;
 
     fn run<S: Simd, L: Lanes>(self, simd: S, _: L) -> f64 {
@@ -71,27 +71,27 @@ impl LaneWork for Climb<'_, '_, '_> {
 impl Hill<'_> {
     /// The height, or −∞ if it or the gradient cannot be used.
     #[inline(always)]
-    fn measure<S: Simd>(&mut self, simd: S, point: &[f64], gradient: &mut [f64], effort: &mut Effort) -> f64 {
-        effort.spend(self.cost);
+    fn measure<S: Simd>(&mut self, simd: S, point: &[f64], gradient: &mut [f64], budget: &Budget) -> f64 {
+        budget.compute(self.cost);
         let value = (self.height)(point, gradient);
         if value.is_finite() && dot(simd, gradient, gradient).is_finite() { value } else { f64::NEG_INFINITY }
     }
 }
 
-impl Climb<'_, '_, '_> {
+impl Climb<'_, '_> {
     #[inline(always)]
     fn ascend<S: Simd>(self, simd: S) -> f64 {
-        let Self { mut hill, point: start, ending, effort } = self;
+        let Self { mut hill, point: start, ending, budget } = self;
         let size = start.len();
         let [mut point, mut gradient, mut trial, mut trial_gradient] = [(); 4].map(|()| zeros(size));
         point[..size].copy_from_slice(start);
-        let mut value = hill.measure(simd, &point, &mut gradient, effort);
+        let mut value = hill.measure(simd, &point, &mut gradient, budget);
         if size == 0 || !value.is_finite() {
             return value;
         }
         let (mut curvature, mut direction, mut earlier) = (Curvature::new(size), gradient.clone(), value);
         for step in 1..=ending.steps {
-            effort.spend(Curvature::cost(size));
+            budget.compute(Curvature::cost(size));
             let (rate, longest) = (dot(simd, &direction, &gradient), longest(simd, &direction));
             let mut length =
                 if curvature.is_blank() { BLIND_STEP / longest } else { (LONGEST_STEP / longest).min(1.0) };
@@ -99,7 +99,7 @@ impl Climb<'_, '_, '_> {
             for _ in (0..TRIES).take_while(|_| rate > 0.0 && rate.is_finite()) {
                 trial.copy_from_slice(&point);
                 add_scaled(simd, &mut trial, length, &direction);
-                let height = hill.measure(simd, &trial, &mut trial_gradient, effort);
+                let height = hill.measure(simd, &trial, &mut trial_gradient, budget);
                 if height > value + ENOUGH_GAIN * length * rate {
                     reached = Some(height);
                     break;
@@ -128,7 +128,7 @@ impl Climb<'_, '_, '_> {
                     break;
                 }
             }
-            if value >= ending.enough || !effort.remains() {
+            if value >= ending.enough || !budget.remains() {
                 break;
             }
         }
@@ -156,7 +156,7 @@ mod tests {
         let ending =
             Ending { steps: 2000, window: Ending::WINDOW, tolerance: 1e-14, enough: 1.0, to_beat: f64::MIN };
         let hill = Hill { height, cost: 1 };
-        maximise(simd, hill, &mut point, &ending, &mut Effort::new(1.0, &|| false));
+        maximise(simd, hill, &mut point, &ending, &Budget::of_seconds(1.0, &|| false));
         point
     }
 

@@ -1,8 +1,8 @@
 //! The largest gain: by the back end's own climb where it has one, and otherwise by an exact walk.
 
-use super::gain_walk::{Measured, measure, steps, walk};
+use super::gain_walk::{Measured, measure, operations, walk};
 use crate::backend::{self, Backend, GainClimb};
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::edit::gain::{Bounds, Gain};
 use crate::failure::Result;
 use crate::instance::Finding;
@@ -28,19 +28,19 @@ pub fn best(bounds: &Bounds, lies: impl IntoIterator<Item = Measured>) -> Option
 }
 
 /// The best lie that is reached, which is the start if none is better.
-pub fn raise(backend: &dyn Backend, request: &GainClimb, effort: &mut Effort) -> Result<Option<Measured>> {
-    let mut free = Effort::new(0.0, &|| false);
-    let start = request.start.map(|start| measure(start.clone(), &mut free)).transpose()?.flatten();
+pub fn raise(backend: &dyn Backend, request: &GainClimb, budget: &Budget) -> Result<Option<Measured>> {
+    // The start is measured free of charge.
+    let start = request.start.map(|start| measure(start.clone(), &Budget::new(0.0))).transpose()?.flatten();
     if backend.climbs_gain() {
-        let climbed = backend.climb_gain(request, effort).filter(|lie| request.bounds.admit(&lie.case));
-        let climbed = climbed.map(|lie| measure(lie, effort)).transpose()?.flatten();
+        let climbed = backend.climb_gain(request, budget).filter(|lie| request.bounds.admit(&lie.case));
+        let climbed = climbed.map(|lie| measure(lie, budget)).transpose()?.flatten();
         return Ok(best(request.bounds, start.into_iter().chain(climbed)));
     }
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(request.seed);
     let ladders =
-        effort.lend(LADDER_SHARE, |effort| ladders(backend.mechanism(), request, &mut rng, effort))?;
+        budget.lend(LADDER_SHARE, |budget| ladders(backend.mechanism(), request, &mut rng, budget))?;
     let start = best(request.bounds, start.into_iter().chain(ladders));
-    start.map(|start| walk(backend, start, request.bounds, &mut rng, effort)).transpose()
+    start.map(|start| walk(backend, start, request.bounds, &mut rng, budget)).transpose()
 }
 
 /// Some ladders that pay. They break rules that are near the gap product much as they break that.
@@ -48,7 +48,7 @@ fn ladders(
     mechanism: &Mechanism,
     request: &GainClimb,
     rng: &mut impl Rng,
-    effort: &mut Effort,
+    budget: &Budget,
 ) -> Result<Vec<Measured>> {
     let (k, bounds, mut paying) = (mechanism.k(), request.bounds, Vec::new());
     if !request.tries_fresh_starts || k < MIN_K {
@@ -56,7 +56,7 @@ fn ladders(
     }
     let mut most = *bounds.sites.end();
     for _ in 0..LADDER_DRAWS {
-        if most < k + OTHER_SITES || !effort.remains() {
+        if most < k + OTHER_SITES || !budget.remains() {
             break;
         }
         let sites = rng.random_range(most * 2 / 3..=most).max(*bounds.sites.start());
@@ -68,10 +68,10 @@ fn ladders(
             request.anchored,
         );
         let Some(lie) = ladder.exact(mechanism, 2, 2) else { continue };
-        if steps(&lie) as f64 > LADDER_SECONDS * Effort::SECOND {
+        if operations(&lie) as f64 > LADDER_SECONDS * Budget::OPERATIONS_A_SECOND {
             most = sites * 3 / 4;
         } else if bounds.admit(&lie.case) {
-            paying.extend(measure(lie, effort)?);
+            paying.extend(measure(lie, budget)?);
         }
     }
     Ok(paying)

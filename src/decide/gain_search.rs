@@ -3,7 +3,7 @@
 use super::gain::{self, DEFAULT_SITES};
 use super::search::{CROWD_BITS, Found, explore};
 use crate::backend::{Backend, GainClimb};
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::lift;
 use crate::failure::{Result, within_limits};
@@ -81,7 +81,7 @@ fn raise(
     let seconds = if unit.strategy == Strategy::Hunt { HUNTING_GAIN } else { RAISING_GAIN };
     let share =
         if backend.climbs_gain() { 1.0 } else { ((unit.index + 1) as f64 / FIRST_FULL_WALK).min(1.0) };
-    let raised = gain::raise(backend, &request, &mut Effort::new(seconds * share, &stopped))?;
+    let raised = gain::raise(backend, &request, &Budget::of_seconds(seconds * share, &stopped))?;
     unit.go_on()?;
     let admitted = raised.filter(|raised| bounds.admit(&raised.instance.case));
     Ok(admitted.map(|raised| within_limits(Finding::expect(raised.instance))).transpose()?.flatten())

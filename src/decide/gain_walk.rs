@@ -4,7 +4,7 @@
 //! exactly, since many rules are manipulable only at one.
 
 use crate::backend::{Ask, Backend, Verdict};
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::nudge::nudge;
 use crate::edit::order::{Minimise, Order};
@@ -19,8 +19,8 @@ use crate::number::lanes::SimdLevel;
 use dashu_base::BitTest;
 use rand::{Rng, RngExt};
 
-/// Effort is counted in steps of about three nanoseconds, and evaluators estimate in steps of one.
-const STEPS_PER_NANOSECOND: f64 = Effort::SECOND / 1e9;
+/// Evaluators estimate in nanoseconds, and a walk is charged in operations, as a climb is.
+const OPERATIONS_A_NANOSECOND: f64 = Budget::OPERATIONS_A_SECOND / 1e9;
 /// No evaluation is charged less than so many nanoseconds, since making its profile takes time too.
 const MIN_NANOSECONDS: f64 = 2e5;
 /// A rule that has a limit on agents is taken to list them, at so many nanoseconds each.
@@ -49,8 +49,8 @@ fn length(Instance { case, report }: &Instance) -> usize {
     Grid::new(&case.others, &case.truth, &[report]).bits()
 }
 
-/// Roughly the steps that both costs of an instance take.
-pub fn steps(instance: &Instance) -> usize {
+/// Roughly the operations that both costs of an instance take.
+pub fn operations(instance: &Instance) -> usize {
     let mechanism = &instance.case.mechanism;
     let words = 1.0 + length(instance) as f64 / 64.0;
     let cost = mechanism.evaluator().effort(mechanism.k(), instance.case.others.sites().len() + 1);
@@ -59,18 +59,18 @@ pub fn steps(instance: &Instance) -> usize {
     } else {
         0.0
     };
-    ((2.0 * (cost * words + listed * NANOSECONDS_PER_AGENT)).max(MIN_NANOSECONDS) * STEPS_PER_NANOSECOND)
+    ((2.0 * (cost * words + listed * NANOSECONDS_PER_AGENT)).max(MIN_NANOSECONDS) * OPERATIONS_A_NANOSECOND)
         as usize
 }
 
 /// Computes the gain exactly, and gives `None` if the lie does not pay.
-pub fn measure(instance: Instance, effort: &mut Effort) -> Result<Option<Measured>> {
-    effort.spend(steps(&instance));
+pub fn measure(instance: Instance, budget: &Budget) -> Result<Option<Measured>> {
+    budget.compute(operations(&instance));
     // The mechanism may refuse the profile before it runs. That is no fault.
     let Ok(case) = instance.case.clone().checked() else { return Ok(None) };
     let Some(costs) = case.mechanism.tried(instance.both_costs())? else { return Ok(None) };
     // Reducing a long fraction takes time that is quadratic in its words.
-    effort.spend(((bits(costs.truthful.numerator()) + costs.truthful.denominator().bit_len()) / 64).pow(2));
+    budget.compute(((bits(costs.truthful.numerator()) + costs.truthful.denominator().bit_len()) / 64).pow(2));
     Ok(costs.profitable().then(|| Measured { gain: Gain::of(&costs), instance }))
 }
 
@@ -92,10 +92,10 @@ pub fn walk(
     start: Measured,
     bounds: &Bounds,
     rng: &mut impl Rng,
-    effort: &mut Effort,
+    budget: &Budget,
 ) -> Result<Measured> {
-    let best = effort.lend(WALKING, |effort| ascend(backend, start, bounds, rng, effort))?;
-    simplified(best, bounds, effort)
+    let best = budget.lend(WALKING, |budget| ascend(backend, start, bounds, rng, budget))?;
+    simplified(best, bounds, budget)
 }
 
 fn ascend(
@@ -103,24 +103,24 @@ fn ascend(
     mut best: Measured,
     bounds: &Bounds,
     rng: &mut impl Rng,
-    effort: &mut Effort,
+    budget: &Budget,
 ) -> Result<Measured> {
     let size = |case: &Case| -> (usize, Count) { (case.others.sites().len(), case.agents()) };
     let (max_bits, mut idle) = (length(&best.instance).max(MAX_BITS), 0);
-    while effort.remains() && !best.gain.is_unbounded() && idle < PATIENCE * (size(&best.instance.case).0 + 2)
+    while budget.remains() && !best.gain.is_unbounded() && idle < PATIENCE * (size(&best.instance.case).0 + 2)
     {
         idle += 1;
         let next = if rng.random_ratio(1, MOVES_PER_SETTLING) {
-            let steps = steps(&best.instance) * MOVES_PER_SETTLING as usize / 4;
-            effort.spend(steps);
-            with_best_report(backend, &best.instance, steps as f64 / STEPS_PER_NANOSECOND)?
+            let operations = operations(&best.instance) * MOVES_PER_SETTLING as usize / 4;
+            budget.compute(operations);
+            with_best_report(backend, &best.instance, operations as f64 / OPERATIONS_A_NANOSECOND)?
         } else {
             let once = nudge(&best.instance, rng);
             if rng.random_ratio(1, 3) { once.and_then(|once| nudge(&once, rng)) } else { once }
         };
         let outside = bounds.overshoot(&best.instance.case);
         let next = next.filter(|next| bounds.overshoot(&next.case) <= outside && length(next) <= max_bits);
-        let Some(next) = next.map(|next| measure(next, effort)).transpose()?.flatten() else { continue };
+        let Some(next) = next.map(|next| measure(next, budget)).transpose()?.flatten() else { continue };
         let is_clearly_better = next.gain.excess() > best.gain.excess() * (1.0 + NOTICEABLE);
         let is_no_worse = next.gain >= best.gain && size(&next.instance.case) <= size(&best.instance.case);
         if is_clearly_better || bounds.overshoot(&next.instance.case) < outside {
@@ -133,17 +133,17 @@ fn ascend(
 }
 
 /// Takes away the agents, sites and digits that add next to nothing to the gain.
-fn simplified(best: Measured, bounds: &Bounds, effort: &mut Effort) -> Result<Measured> {
-    let (outside, cost) = (bounds.overshoot(&best.instance.case), steps(&best.instance));
+fn simplified(best: Measured, bounds: &Bounds, budget: &Budget) -> Result<Measured> {
+    let (outside, cost) = (bounds.overshoot(&best.instance.case), operations(&best.instance));
     let keeps_the_gain = |instance: &Instance| {
         let enough = |costs| Gain::of(&costs).excess() > best.gain.excess() * (1.0 - NOTICEABLE);
         Ok(bounds.overshoot(&instance.case) <= outside && enough(instance.both_costs()?))
     };
     let mut go_on = || {
-        effort.spend(cost / 2);
-        effort.remains()
+        budget.compute(cost / 2);
+        budget.remains()
     };
     let order = Order::new(Minimise::Agents, usize::MAX);
     let edited = Editor::edit_keeping(best.instance.clone(), order, &keeps_the_gain, &mut go_on)?;
-    Ok(measure(edited, effort)?.unwrap_or(best))
+    Ok(measure(edited, budget)?.unwrap_or(best))
 }

@@ -3,7 +3,7 @@
 use super::gain::{best, raise};
 use super::gain_walk::Measured;
 use crate::backend::{self, GainClimb, Shrinking};
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::smaller::Editor;
 use crate::failure::Result;
@@ -55,7 +55,7 @@ pub fn raise_gain(
                 bounds,
                 seed,
             };
-            raise(&*backend, &request, &mut Effort::new(RAISING, &settings.wind_up))
+            raise(&*backend, &request, &Budget::of_seconds(RAISING, &settings.wind_up))
         };
         let reached = seeds.into_par_iter().map(climb).collect::<Result<Vec<_>>>()?;
         record =

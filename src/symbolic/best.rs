@@ -3,11 +3,11 @@
 //! It asks where the change in cost is below a level a little under the best so far, tries reports
 //! there, and asks again. When no report is below the level, the best is within the tolerance.
 
-use super::budget::Budget;
 use super::point::{Point, inner_bounds, simple_middle};
 use super::ring::Ring;
 use super::roots::negative_ranges;
 use super::value::Symbolic;
+use crate::budget::Budget;
 use crate::number::exact::fraction;
 use crate::number::{Count, Integer, Rational};
 use dashu_base::Abs;

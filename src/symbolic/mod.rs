@@ -6,7 +6,6 @@
 //! the ends themselves. `docs/internals/settling.md` has the method.
 
 mod best;
-mod budget;
 mod paying;
 mod point;
 mod polynomial;

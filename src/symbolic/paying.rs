@@ -1,7 +1,7 @@
 //! The list of all the reports that pay.
 
-use super::budget::Budget;
 use super::point::{Point, inner_bounds, simple_middle};
+use crate::budget::Budget;
 use crate::number::{Count, Rational};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 

@@ -1,8 +1,8 @@
 //! Points of the line at which a piece can end: fractions, roots of polynomials, and infinity.
 
-use super::budget::Budget;
 use super::polynomial::Polynomial;
 use super::ring::Ring;
+use crate::budget::Budget;
 use crate::number::exact::bits;
 use crate::number::{Count, Rational};
 use std::cell::RefCell;

@@ -1,7 +1,7 @@
 //! Polynomials in the report, with integer coefficients.
 
-use super::budget::Budget;
 use super::ring::{Ring, words};
+use crate::budget::Budget;
 use crate::number::exact::{bits, fraction};
 use crate::number::{Integer, Number, Rational};
 use dashu_base::{DivRem, DivRemEuclid, Gcd};

@@ -1,6 +1,6 @@
 //! What a symbolic number needs of its polynomials, whether they have one variable or several.
 
-use super::budget::Budget;
+use crate::budget::Budget;
 use crate::number::exact::bits;
 use crate::number::{Count, Integer};
 use dashu_base::Gcd;

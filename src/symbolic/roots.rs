@@ -1,9 +1,9 @@
 //! The real roots of a polynomial between two points, by bisection with Descartes' rule of signs.
 
-use super::budget::Budget;
 use super::point::{Point, Root, between, simple_middle};
 use super::polynomial::Polynomial;
 use super::ring::Ring;
+use crate::budget::Budget;
 use crate::number::exact::fraction;
 use crate::number::{Integer, Rational};
 use std::rc::Rc;

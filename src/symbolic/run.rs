@@ -1,11 +1,11 @@
 //! One run of a rule with a symbol for the report, and the piece on which it holds.
 
-use super::budget::Budget;
 use super::point::Point;
 use super::polynomial::Polynomial;
 use super::ring::Ring;
 use super::roots::roots;
 use super::tracker::Tracker;
+use crate::budget::Budget;
 use crate::number::Rational;
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 #[derive(Debug)]
 pub struct Run {
-    budget: Rc<Budget>,
+    budget: Rc<Budget<'static>>,
     /// The report at which comparisons are decided.
     sample: Point,
     /// The open range around the sample in which every comparison so far comes out the same.
@@ -35,7 +35,7 @@ impl Run {
         low: &Point,
         high: &Point,
         landmarks: Rc<[Rational]>,
-        budget: Rc<Budget>,
+        budget: Rc<Budget<'static>>,
     ) -> Self {
         let (piece, pinned) =
             (RefCell::new((low.clone(), high.clone())), Cell::new(matches!(sample, Point::Root(_))));
@@ -89,7 +89,7 @@ impl Tracker for Run {
         sign
     }
 
-    fn budget(&self) -> &Budget {
+    fn budget(&self) -> &Budget<'static> {
         &self.budget
     }
 

@@ -1,13 +1,13 @@
 //! Covers the line with pieces and points, and finds where her cost is below the truthful one.
 
 use super::best::Best;
-use super::budget::Budget;
 use super::paying::{PayingReports, PayingSet};
 use super::point::{Point, between};
 use super::roots::negative_ranges;
 use super::run::Run;
 use super::tracker::Tracker;
 use super::value::Symbolic;
+use crate::budget::Budget;
 use crate::failure::{Failure, Result};
 use crate::number::exact::brief;
 use crate::number::{Number, Rational};
@@ -56,7 +56,7 @@ enum Task {
 struct Sweep<'a> {
     curve: &'a CostCurve<'a>,
     cuts: Rc<[Rational]>,
-    budget: Rc<Budget>,
+    budget: Rc<Budget<'static>>,
     /// The work that is left, the leftmost last.
     tasks: Vec<Task>,
     paying: PayingSet,
@@ -67,10 +67,12 @@ struct Sweep<'a> {
 /// Settles all real reports within `cap` steps. The best report's gain is within a factor of
 /// 1 + 2^−`tolerance_bits` of any other's. An error of the rule at any report is an error here.
 pub fn sweep(curve: &CostCurve, tolerance_bits: usize, cap: f64) -> Result<Survey> {
+    let stretches: Vec<usize> = (0..=curve.cuts.len()).filter(|&stretch| (curve.may_pay)(stretch)).collect();
+    let share = cap / stretches.len().max(STRETCHES_IN_ADVANCE) as f64;
     let mut sweep = Sweep {
         curve,
         cuts: curve.cuts.clone().into(),
-        budget: Rc::new(Budget::new(0.0)),
+        budget: Rc::new(Budget::new(share * STRETCHES_IN_ADVANCE as f64)),
         tasks: Vec::new(),
         paying: PayingSet::default(),
         paying_pieces: Vec::new(),
@@ -78,9 +80,6 @@ pub fn sweep(curve: &CostCurve, tolerance_bits: usize, cap: f64) -> Result<Surve
     };
     let cuts = curve.cuts.iter().cloned().map(Point::Fraction);
     let ends: Vec<Point> = [Point::MinusInfinity].into_iter().chain(cuts).chain([Point::Infinity]).collect();
-    let stretches: Vec<usize> = (0..=curve.cuts.len()).filter(|&stretch| (curve.may_pay)(stretch)).collect();
-    let share = cap / stretches.len().max(STRETCHES_IN_ADVANCE) as f64;
-    sweep.budget.extend(share * STRETCHES_IN_ADVANCE as f64);
     for (turn, &stretch) in stretches.iter().enumerate() {
         sweep.budget.extend(if turn < STRETCHES_IN_ADVANCE { 0.0 } else { share });
         if stretch < curve.cuts.len() && (curve.may_pay)(stretch + 1) {

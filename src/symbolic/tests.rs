@@ -1,9 +1,9 @@
-use super::budget::Budget;
 use super::point::Point;
 use super::polynomial::Polynomial;
 use super::ring::Ring;
 use super::roots::roots;
 use super::*;
+use crate::budget::Budget;
 use crate::failure::Result;
 use crate::number::exact::{fraction, to_float};
 use crate::number::{Integer, Rational, Scalar};

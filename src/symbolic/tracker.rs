@@ -1,7 +1,7 @@
 //! What a symbolic number asks of the run that it belongs to.
 
-use super::budget::Budget;
 use super::ring::Ring;
+use crate::budget::Budget;
 use crate::number::{Integer, Rational};
 use std::cell::{Ref, RefCell};
 use std::cmp::Ordering;
@@ -12,7 +12,7 @@ use std::fmt::Debug;
 pub trait Tracker: Debug + 'static {
     type Polynomial: Ring;
 
-    fn budget(&self) -> &Budget;
+    fn budget(&self) -> &Budget<'static>;
 
     /// The sign of `polynomial` at the sample. The range shrinks until it has that sign throughout.
     fn sign(&self, polynomial: &Self::Polynomial) -> Ordering;

@@ -4,7 +4,8 @@ use super::columns::Columns;
 use super::families::{self, GEOMETRIC_LADDER, LADDER_LENGTHS, Ladder, MOVING_AWAY, ten_to_between};
 use super::sketch::{Mark, Role, Sketch};
 use crate::backend::case_by_case::{POLISHING_STEPS, cost_steps};
-use crate::climb::{Effort, Ending, Hill, maximise};
+use crate::budget::Budget;
+use crate::climb::{Ending, Hill, maximise};
 use crate::mechanism::formula::Weight;
 use crate::number::lanes::SimdLevel;
 use crate::number::wide::Wide;
@@ -89,15 +90,15 @@ impl<'h, 'a> Hunter<'h, 'a> {
     /// Climbs from fresh starts, and takes sites away from whatever pays.
     pub fn climb(mut self) -> Result<(), Halt> {
         let stopped = self.unit.stop_signal();
-        let mut effort = Effort::new(CLIMBING, &stopped);
-        while effort.remains() && *self.sites.start() <= MAX_HUNT_SITES && *self.sites.end() >= self.k {
+        let budget = Budget::of_seconds(CLIMBING, &stopped);
+        while budget.remains() && *self.sites.start() <= MAX_HUNT_SITES && *self.sites.end() >= self.k {
             let (mut sketch, family) = self.start();
-            let (mut surplus, mut failures) = (self.ascend(&mut sketch, f64::MIN, &mut effort), 0);
-            while failures < PATIENCE && effort.remains() {
+            let (mut surplus, mut failures) = (self.ascend(&mut sketch, f64::MIN, &budget), 0);
+            while failures < PATIENCE && budget.remains() {
                 let pays = surplus > ENOUGH && self.offer(sketch.clone(), family);
                 let mut next = self.hop(&sketch, pays);
                 let to_beat = if pays { ENOUGH } else { surplus + ENOUGH };
-                let reached = self.ascend(&mut next, to_beat, &mut effort);
+                let reached = self.ascend(&mut next, to_beat, &budget);
                 failures += 1;
                 if reached > to_beat && next.sites() != sketch.sites() {
                     failures = 0;
@@ -171,7 +172,7 @@ impl<'h, 'a> Hunter<'h, 'a> {
     }
 
     /// Moves the logarithms of the gaps and counts uphill, and gives the surplus.
-    fn ascend(&mut self, sketch: &mut Sketch, to_beat: f64, effort: &mut Effort) -> f64 {
+    fn ascend(&mut self, sketch: &mut Sketch, to_beat: f64, budget: &Budget) -> f64 {
         let free = |(point, part): &(usize, usize)| {
             if *part == 0 { *point > 0 } else { sketch.marks[*point].role == Role::Others }
         };
@@ -201,7 +202,7 @@ impl<'h, 'a> Hunter<'h, 'a> {
         // The surplus can grow without end, and the numbers with it, so a little is enough.
         let ending = Ending { steps: 200, window: Ending::WINDOW, tolerance: 1e-5, enough: 0.02, to_beat };
         let hill = Hill { height, cost: cost + 20 * logs.len() };
-        let surplus = maximise(SimdLevel::best(), hill, &mut logs, &ending, effort);
+        let surplus = maximise(SimdLevel::best(), hill, &mut logs, &ending, budget);
         place(sketch, &logs);
         surplus
     }

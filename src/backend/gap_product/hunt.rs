@@ -2,7 +2,7 @@
 
 use super::climb::{Climber, Shape, Target, on_whole_numbers, round_and_confirm};
 use crate::backend::Backend;
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::model::{Folded, Side};
 use crate::strategy::families::{FAMILIES, Family, Request};
 use crate::strategy::{Candidate, Halt, Sifter, Unit};
@@ -33,14 +33,14 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     let scale = (*sites.end() as f64 / SITES as f64).max(1.0);
     let target = Target { simd: sifter.unit.simd, is_hasty: climbing < THOROUGH_CLIMBING, ..target };
     let mut climber = Climber::new(target, job.anchored, sites, sifter.unit.rng.next_u64());
-    let mut effort = Effort::new(climbing * scale, &stopped);
+    let budget = Budget::of_seconds(climbing * scale, &stopped);
     let mut family = "given";
     if let Some(shape) = given {
-        climber.improve(shape, &mut effort);
+        climber.improve(shape, &budget);
     }
     climber.has_other_starts = true;
     for _ in 0..1000 {
-        if !effort.remains() {
+        if !budget.remains() {
             break;
         }
         let (start, mut shape) = start(sifter.unit, target);
@@ -51,9 +51,9 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
             shape.crowd = 0.0;
             shape.crowd = (shape.agents() / 2.0).ceil();
             shape.move_report(sifter.unit.rng.random_ratio(1, 8), &mut sifter.unit.rng);
-            climber.descend(&mut shape, &mut effort);
-        } else if climber.reach_profit(&mut shape, if target.k > 3 { 60 } else { 4 }, &mut effort) {
-            climber.descend(&mut shape, &mut effort);
+            climber.descend(&mut shape, &budget);
+        } else if climber.reach_profit(&mut shape, if target.k > 3 { 60 } else { 4 }, &budget) {
+            climber.descend(&mut shape, &budget);
         } else {
             // ρ sees only reports next to the truth. The tiers see them all.
             for crowd in [0.0, 1.0, 1e3, 1e9] {
@@ -73,7 +73,7 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     shapes.dedup();
     for shape in shapes {
         if let Some((paying, folded)) =
-            round_and_confirm(&climber, backend, shape, &mut Effort::new(ROUNDING * scale, &stopped))?
+            round_and_confirm(&climber, backend, shape, &Budget::of_seconds(ROUNDING * scale, &stopped))?
         {
             test(sifter, &folded)?;
             let is_counted = job.agents_in_place_of(&paying.case.agents()).is_none();

@@ -18,7 +18,7 @@ mod shrink;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
 use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Shrinking, Verdict};
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
@@ -142,8 +142,8 @@ impl Backend for GapProductBackend<'_> {
         true
     }
 
-    fn climb_gain(&self, request: &GainClimb, effort: &mut Effort) -> Option<Instance> {
-        gain::climb(self.mechanism, self.rule, request, effort)
+    fn climb_gain(&self, request: &GainClimb, budget: &Budget) -> Option<Instance> {
+        gain::climb(self.mechanism, self.rule, request, budget)
     }
 
     /// A lie can at most halve her cost, with an anchor or without (`docs/theory/gain.md`).

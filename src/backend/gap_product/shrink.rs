@@ -2,7 +2,7 @@
 
 use super::climb::{Climber, Shape, Target, round_and_confirm};
 use crate::backend::{Backend, Shrinking};
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::edit::order::Minimise;
 use crate::failure::Result;
 use crate::instance::Instance;
@@ -36,11 +36,11 @@ pub fn climb(
             };
             let mut climber = Climber::new(target, best.case.anchor.is_some(), 1..=sites.max(1), seed);
             let scale = (shape.sites() as f64 / 100.0).max(1.0);
-            let mut effort = Effort::new(CLIMBING * scale, &wind_up);
+            let budget = Budget::of_seconds(CLIMBING * scale, &wind_up);
             if order.minimise == Minimise::Sites && sites < shape.sites() {
-                climber.drop_sites(shape.clone(), &mut effort);
+                climber.drop_sites(shape.clone(), &budget);
             } else {
-                climber.improve(shape.clone(), &mut effort);
+                climber.improve(shape.clone(), &budget);
             }
             let reached = if order.minimise == Minimise::Sites {
                 climber.best.values().next()
@@ -49,7 +49,7 @@ pub fn climb(
             };
             let Some(reached) = reached else { return Ok(None) };
             let found =
-                round_and_confirm(&climber, backend, reached, &mut Effort::new(ROUNDING * scale, &stop))?;
+                round_and_confirm(&climber, backend, reached, &Budget::of_seconds(ROUNDING * scale, &stop))?;
             Ok(found.map(|(paying, _)| (reached.clone(), paying)))
         };
         let results: Vec<_> = seeds.into_par_iter().enumerate().map(work).collect::<Result<_>>()?;

@@ -4,6 +4,7 @@
 use super::super::case_by_case;
 use super::super::{Ask, Backend, Verdict};
 use super::HostedBackend;
+use crate::budget::Budget;
 use crate::failure::Result;
 use crate::instance::Case;
 use crate::mechanism::hosted::Topic;
@@ -58,8 +59,8 @@ const FAMILIES: [(&str, Placing); 5] = [
 pub fn explore(backend: HostedBackend, unit: &mut Unit) -> Result<(), Halt> {
     let turn = if backend.rule.takes_counts { unit.index % 3 } else { 0 };
     let (extra, joins_only, mut can_settle) = (extra_size(unit), turn == 1, turn == 0);
-    let mut steps = if joins_only { JOINING_STEPS } else { UNIT_STEPS };
-    while steps > 0.0 {
+    let budget = Budget::new(if joins_only { JOINING_STEPS } else { UNIT_STEPS });
+    while budget.remains() {
         unit.go_on()?;
         let (family, case) =
             if turn == 0 { few_agents(backend, unit, extra) } else { crowd(backend, unit, extra) };
@@ -68,7 +69,7 @@ pub fn explore(backend: HostedBackend, unit: &mut Unit) -> Result<(), Halt> {
         } else {
             backend.ask(&case, Topic::Sample { truth: case.truth.clone(), joins_only })?
         };
-        steps -= settled.steps + ASKING_STEPS;
+        budget.spend(settled.steps + ASKING_STEPS);
         unit.tally.cases += 1;
         let agents_searched = Some((case.agents().into(), case.agents().into()));
         backend.rule.remark(Remarks { agents_searched, ..Remarks::default() });

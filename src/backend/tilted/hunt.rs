@@ -3,7 +3,8 @@
 
 use super::{families, objective};
 use crate::backend::gap_product::climb::{Freedom, Mark, Shape, Surplus, on_whole_numbers};
-use crate::climb::{Effort, Ending};
+use crate::budget::Budget;
+use crate::climb::Ending;
 use crate::model::Side;
 use crate::strategy::families::{FAMILIES, Request};
 use crate::strategy::{Halt, Sifter};
@@ -25,12 +26,12 @@ const FEW_SITES: usize = 16;
 
 pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
     let (job, stopped) = (sifter.unit.job, sifter.unit.stop_signal());
-    let mut effort = Effort::new(CLIMBING, &stopped);
+    let budget = Budget::of_seconds(CLIMBING, &stopped);
     let [ladder, ..] = &families::FAMILIES;
     let starts = Vec::from_iter(families::FAMILIES.iter().chain(&FAMILIES));
     // Small lies under a crowd need many sites and long climbs, so they get half of the units.
     let is_small_lie = k > 1 && sifter.unit.rng.random();
-    while effort.remains() {
+    while budget.remains() {
         let rng = &mut sifter.unit.rng;
         let family =
             if is_small_lie && rng.random() { ladder } else { starts.choose(rng).unwrap_or(&ladder) };
@@ -42,12 +43,12 @@ pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
         shape.move_report(!is_small_lie, rng);
         shape.crowd = shape.crowd.max(f64::from(u8::from(is_small_lie)));
         let record = if is_small_lie { objective::crowd_limit } else { objective::at_report };
-        let mut surplus = climb(record(k, tilt, &shape), &mut shape, f64::NEG_INFINITY, &mut effort);
+        let mut surplus = climb(record(k, tilt, &shape), &mut shape, f64::NEG_INFINITY, &budget);
         for _ in 0..HOPS {
             let mut next = shape.clone();
             next.hop(false, rng);
-            if surplus < ENOUGH && effort.remains() && next.marked(Mark::Anchor).is_some() {
-                let reached = climb(record(k, tilt, &next), &mut next, surplus, &mut effort);
+            if surplus < ENOUGH && budget.remains() && next.marked(Mark::Anchor).is_some() {
+                let reached = climb(record(k, tilt, &next), &mut next, surplus, &budget);
                 if reached > surplus {
                     (shape, surplus) = (next, reached);
                 }
@@ -60,7 +61,7 @@ pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
             let summit = on_whole_numbers(&Shape { crowd, ..shape.clone() }, RESOLUTION).folded();
             if summit.rungs.iter().all(|rung| (rung.gap + rung.left + rung.right).is_finite()) {
                 // The tiers take this long if they need exact arithmetic.
-                effort.spend(2000 * k * summit.rungs.len());
+                budget.compute(2000 * k * summit.rungs.len());
                 sifter.feed(summit)?;
             }
         }
@@ -70,7 +71,7 @@ pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
 }
 
 /// Moves all gaps and counts uphill, and gives the surplus reached.
-fn climb(mut surplus: Surplus, shape: &mut Shape, to_beat: f64, effort: &mut Effort) -> f64 {
+fn climb(mut surplus: Surplus, shape: &mut Shape, to_beat: f64, budget: &Budget) -> f64 {
     let ending = Ending { steps: 1000, window: Ending::WINDOW, tolerance: 1e-6, enough: ENOUGH, to_beat };
-    surplus.climb(shape, Freedom::CrowdLimit, &ending, effort).surplus
+    surplus.climb(shape, Freedom::CrowdLimit, &ending, budget).surplus
 }

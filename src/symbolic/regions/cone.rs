@@ -4,8 +4,8 @@
 //! the region of a tie does, and "inside" is then meant within that plane.
 
 use super::multivariate::{Multivariate, ORIGIN, UNIT};
+use crate::budget::Budget;
 use crate::number::{Count, Integer};
-use crate::symbolic::budget::Budget;
 use dashu_base::Gcd;
 use std::cmp::Ordering;
 

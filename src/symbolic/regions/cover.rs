@@ -4,10 +4,10 @@ use super::Formal;
 use super::cone::Cone;
 use super::positivity::{Lowest, lowest};
 use super::run::RegionRun;
+use crate::budget::Budget;
 use crate::failure::{Failure, Result};
 use crate::number::Rational;
 use crate::number::exact::brief;
-use crate::symbolic::budget::Budget;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -69,7 +69,7 @@ pub fn cover(claim: &Claim, cap: f64) -> Result<Coverage> {
 }
 
 /// Covers the places with the leftmost location on these sides of 0. One side stands for all three.
-fn cover_sides(claim: &Claim, sides: &[Ordering], budget: &Rc<Budget>) -> Result<Coverage> {
+fn cover_sides(claim: &Claim, sides: &[Ordering], budget: &Rc<Budget<'static>>) -> Result<Coverage> {
     let mut cones = Vec::from_iter(sides.iter().map(|&side| Cone::whole(claim.locations, side)));
     let (mut regions, mut undecided, mut spare) = (0, None, 0..REGIONS_AFTER_AN_OBSTACLE);
     // Going deep first meets a loop that never stops cutting soon.

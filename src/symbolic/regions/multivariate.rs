@@ -1,7 +1,7 @@
 //! Polynomials in several variables, with integer coefficients.
 
+use crate::budget::Budget;
 use crate::number::{Integer, Number, Rational};
-use crate::symbolic::budget::Budget;
 use crate::symbolic::ring::Ring;
 use dashu_base::DivRem;
 use std::cmp::Ordering;

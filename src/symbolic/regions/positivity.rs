@@ -2,8 +2,8 @@
 
 use super::cone::{Cone, Ray, weighted_sum};
 use super::multivariate::Multivariate;
+use crate::budget::Budget;
 use crate::number::Integer;
-use crate::symbolic::budget::Budget;
 use crate::symbolic::ring::Ring;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

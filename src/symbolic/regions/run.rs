@@ -4,8 +4,8 @@ use super::cone::Cone;
 use super::cover::Obstacle;
 use super::multivariate::{Multivariate, ORIGIN, UNIT};
 use super::positivity::sign_throughout;
+use crate::budget::Budget;
 use crate::number::{Integer, Rational};
-use crate::symbolic::budget::Budget;
 use crate::symbolic::ring::Ring;
 use crate::symbolic::tracker::{Tracker, split};
 use std::cell::{Cell, RefCell};
@@ -21,7 +21,7 @@ const MAX_GAPS_TO_FACTOR: usize = 5;
 
 #[derive(Debug)]
 pub struct RegionRun {
-    budget: Rc<Budget>,
+    budget: Rc<Budget<'static>>,
     locations: usize,
     /// Whether the cone says where the locations lie, and not only how far apart they are.
     tracks_origin: bool,
@@ -37,7 +37,7 @@ pub struct RegionRun {
 }
 
 impl RegionRun {
-    pub fn new(cone: Cone, locations: usize, tracks_origin: bool, budget: Rc<Budget>) -> Self {
+    pub fn new(cone: Cone, locations: usize, tracks_origin: bool, budget: Rc<Budget<'static>>) -> Self {
         Self {
             budget,
             locations,
@@ -139,7 +139,7 @@ impl RegionRun {
 impl Tracker for RegionRun {
     type Polynomial = Multivariate;
 
-    fn budget(&self) -> &Budget {
+    fn budget(&self) -> &Budget<'static> {
         &self.budget
     }
 

@@ -3,9 +3,9 @@
 use super::cone::{Cone, weighted_sum};
 use super::multivariate::Multivariate;
 use super::*;
+use crate::budget::Budget;
 use crate::failure::Result;
 use crate::number::{Integer, Rational, Scalar};
-use crate::symbolic::budget::Budget;
 use crate::symbolic::ring::Ring;
 use crate::testing::{number, seeded};
 use proptest::prelude::*;

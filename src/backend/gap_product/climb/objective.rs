@@ -11,7 +11,8 @@ use super::one_anchor::OneAnchor;
 use super::recorded::Replay;
 use super::shape::Shape;
 use super::variables::{Freedom, Variables};
-use crate::climb::{Effort, Ending, Hill, maximise, vectors};
+use crate::budget::Budget;
+use crate::climb::{Ending, Hill, maximise, vectors};
 use crate::model::Folded;
 use crate::number::lanes::SimdLevel;
 use crate::number::tape::Recorded;
@@ -99,20 +100,14 @@ impl Surplus {
     }
 
     /// Moves `shape` uphill.
-    pub fn climb(
-        &mut self,
-        shape: &mut Shape,
-        freedom: Freedom,
-        ending: &Ending,
-        effort: &mut Effort,
-    ) -> Summit {
+    pub fn climb(&mut self, shape: &mut Shape, freedom: Freedom, ending: &Ending, budget: &Budget) -> Summit {
         let (mut variables, mut point) = Variables::new(shape, freedom, self.log_reach, self.simd);
         let cost = self.objective.cost() + variables.cost();
-        effort.spend(self.objective.setup_cost() + 10 * point.len());
+        budget.compute(self.objective.setup_cost() + 10 * point.len());
         let height = &mut |point: &[f64], gradient: &mut [f64]| {
             variables.height(&mut *self.objective, point, gradient)
         };
-        if !maximise(self.simd, Hill { height, cost }, &mut point, ending, effort).is_finite() {
+        if !maximise(self.simd, Hill { height, cost }, &mut point, ending, budget).is_finite() {
             return Summit { surplus: f64::NEG_INFINITY, slope: 0.0 };
         }
         let [mut top, mut gradient] = [(); 2].map(|()| vectors::zeros(point.len()));
@@ -134,7 +129,7 @@ impl Target {
         freedom: Freedom,
         steps: usize,
         to_beat: f64,
-        effort: &mut Effort,
+        budget: &Budget,
     ) -> Summit {
         let is_hop = to_beat > f64::MIN;
         let (window, tolerance, enough) = match freedom {
@@ -147,7 +142,7 @@ impl Target {
             Freedom::Gaps { .. } => (Ending::WINDOW, 1e-5, f64::MAX),
         };
         let ending = Ending { steps, window, tolerance, enough, to_beat };
-        Surplus::new(self, shape, freedom == Freedom::CrowdLimit).climb(shape, freedom, &ending, effort)
+        Surplus::new(self, shape, freedom == Freedom::CrowdLimit).climb(shape, freedom, &ending, budget)
     }
 }
 

@@ -5,7 +5,7 @@ use super::objective::Surplus;
 use super::shape::Shape;
 use super::variables::Freedom;
 use crate::backend::{Ask, Backend, Verdict};
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::failure::{Result, within_limits};
 use crate::instance::{Case, Instance};
 use crate::model::Folded;
@@ -32,14 +32,14 @@ pub fn round_and_confirm(
     climber: &Climber,
     backend: &dyn Backend,
     shape: &Shape,
-    effort: &mut Effort,
+    budget: &Budget,
 ) -> Result<Option<(Instance, Folded<f64>)>> {
     let whole = if shape.agents() > FEW {
-        round_many(climber, shape, effort)
+        round_many(climber, shape, budget)
     } else {
-        round_few(climber, shape, effort)
+        round_few(climber, shape, budget)
     };
-    let Some(folded) = whole.map(|whole| whole.folded()).filter(|_| !effort.is_interrupted()) else {
+    let Some(folded) = whole.map(|whole| whole.folded()).filter(|_| !budget.is_interrupted()) else {
         return Ok(None);
     };
     let case = Case::unfolded(backend.mechanism(), &folded);
@@ -71,7 +71,7 @@ fn coarsest(objective: &mut Surplus, shape: &Shape, ratio: f64) -> Option<Shape>
 }
 
 /// Counts are whole already. Gaps are drawn together for as long as the lie still pays.
-fn round_few(climber: &Climber, shape: &Shape, effort: &mut Effort) -> Option<Shape> {
+fn round_few(climber: &Climber, shape: &Shape, budget: &Budget) -> Option<Shape> {
     let mut whole = shape.clone();
     whole.round_counts(f64::MAX);
     let mut objective = Surplus::new(climber.target, &whole, false);
@@ -79,7 +79,7 @@ fn round_few(climber: &Climber, shape: &Shape, effort: &mut Effort) -> Option<Sh
     let mut rounded = Vec::from_iter(coarsest(&mut objective, &whole, 1.3));
     for halvings in (0..10).rev().take_while(|_| surplus > 0.0) {
         let freedom = Freedom::Gaps { spread_price: surplus / f64::from(1 << halvings) };
-        if climber.target.climb(&mut whole, freedom, 300, f64::MIN, effort).surplus <= SURE {
+        if climber.target.climb(&mut whole, freedom, 300, f64::MIN, budget).surplus <= SURE {
             break;
         }
         rounded.extend(coarsest(&mut objective, &whole, 1.03));
@@ -88,13 +88,13 @@ fn round_few(climber: &Climber, shape: &Shape, effort: &mut Effort) -> Option<Sh
 }
 
 /// Rounds the smallest counts first, climbing again each time, and bisects the largest.
-fn round_many(climber: &Climber, shape: &Shape, effort: &mut Effort) -> Option<Shape> {
+fn round_many(climber: &Climber, shape: &Shape, budget: &Budget) -> Option<Shape> {
     let mut shape = shape.clone();
     let largest = shape.counts().fold(0.0, f64::max);
     for limit in [1.25, 1.75, 2.5, 4.5, 9.5, 30.5, 300.5].into_iter().filter(|&limit| limit < largest / 4.0) {
         if shape.counts().any(|count| count <= limit && count.fract() != 0.0) {
             shape.round_counts(limit);
-            effort.lend(0.3, |effort| climber.settle(&mut shape, limit.round(), effort));
+            budget.lend(0.3, |budget| climber.settle(&mut shape, limit.round(), budget));
         }
     }
     shape.round_counts(f64::MAX);

@@ -7,7 +7,7 @@ mod rounding;
 
 use super::climb::Shape;
 use crate::backend::GainClimb;
-use crate::climb::Effort;
+use crate::budget::Budget;
 use crate::instance::Instance;
 use crate::mechanism::{GapProduct, Mechanism};
 use crate::number::exact::to_float;
@@ -24,22 +24,22 @@ pub fn climb(
     mechanism: &Mechanism,
     rule: &GapProduct,
     request: &GainClimb,
-    effort: &mut Effort,
+    budget: &Budget,
 ) -> Option<Instance> {
     let mixture = Mixture { k: mechanism.k(), share: to_float(&rule.share()) };
     if mixture.k < MIN_K {
         return None;
     }
     let mut climber = Climber::new(mixture, request);
-    effort.lend(STARTING, |effort| {
+    budget.lend(STARTING, |budget| {
         if let Some(start) = request.start {
-            climber.try_given(Shape::with_report(start, LOG_REACH), effort);
+            climber.try_given(Shape::with_report(start, LOG_REACH), budget);
         }
-        while request.tries_fresh_starts && effort.remains() {
-            climber.try_fresh_start(effort);
+        while request.tries_fresh_starts && budget.remains() {
+            climber.try_fresh_start(budget);
         }
     });
-    effort.lend(HOPPING, |effort| climber.hop(false, effort));
-    let shape = climber.on_whole_counts(effort)?;
+    budget.lend(HOPPING, |budget| climber.hop(false, budget));
+    let shape = climber.on_whole_counts(budget)?;
     rounding::in_few_digits(mechanism, mixture, &shape, request.bounds)
 }
