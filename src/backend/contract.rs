@@ -109,6 +109,14 @@ pub struct GainClimb<'a> {
 /// Says of a site, by its index, whether it is sure that no report pays for the agents there.
 pub type AuditScreen<'a> = Box<dyn Fn(usize) -> bool + Sync + 'a>;
 
+impl dyn Backend + '_ {
+    /// The case with a report that pays, if one is found within `cap` steps.
+    pub fn paying_lie(&self, case: Case, cap: f64) -> Result<Option<Instance>> {
+        let verdict = self.settle(&case, Ask { cap, ..Ask::rough(SimdLevel::best()) })?.verdict;
+        Ok(if let Verdict::Pays(report) = verdict { Some(case.reporting(report)) } else { None })
+    }
+}
+
 /// What can be done with one mechanism's cases.
 pub trait Backend: Sync {
     fn mechanism(&self) -> &Mechanism;

@@ -7,7 +7,7 @@ use super::vectors::{Padded, add_scaled, dot, groups, groups_mut, load, scale, t
 use crate::number::lanes::LANES;
 use fearless_simd::{f64x8, prelude::*};
 
-/// Up to so many variables the whole matrix is kept. Climbs then take fewer steps, but a step's
+/// Up to this many variables the whole matrix is kept. Climbs then take fewer steps, but a step's
 /// time grows as the square of the variables.
 const MAX_DENSE: usize = 136;
 /// Updates mend an estimate that is too large much sooner than one that is too small. So the whole matrix
@@ -33,7 +33,7 @@ impl Curvature {
         }
     }
 
-    /// The effort of one step.
+    /// The operations of one step.
     pub fn cost(size: usize) -> usize {
         if size <= MAX_DENSE { 20 + size * size / 28 } else { 120 + 6 * size }
     }
@@ -52,7 +52,7 @@ impl Curvature {
         }
     }
 
-    /// Learns from a step that was `moved`, over which the gradient `fell` by so much, and sets
+    /// Learns from a step that was `moved`, over which the gradient `fell` by this much, and sets
     /// `direction` to the step that it now suggests from where there is this `gradient`.
     #[inline(always)]
     pub fn steer<S: Simd>(

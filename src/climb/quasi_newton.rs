@@ -11,17 +11,17 @@ const LONGEST_STEP: f64 = 2.0;
 /// While nothing is known of the curvature, a step changes no variable by more than this.
 const BLIND_STEP: f64 = 0.3;
 /// A step must gain this share of what its slope promises. If not, it is shortened by the second factor,
-/// at most so many times.
+/// at most this many times.
 const ENOUGH_GAIN: f64 = 1e-4;
 const SHORTENING: f64 = 0.3;
 const TRIES: usize = 12;
-/// A climb gives up unless its present pace would reach the value to beat within so many windows.
+/// A climb gives up unless its present pace would reach the value to beat within this many windows.
 const HOPE: f64 = 8.0;
 
 /// When a climb ends.
 pub struct Ending {
     pub steps: usize,
-    /// Progress is judged over windows of so many steps.
+    /// Progress is judged over windows of this many steps.
     pub window: usize,
     /// Stop when a window gains less.
     pub tolerance: f64,
@@ -41,7 +41,7 @@ pub struct Hill<'a> {
     /// Gives the value at a point and writes the gradient there. A value that is not finite marks a
     /// point to avoid. Both slices are [padded](super::vectors::Padded).
     pub height: &'a mut dyn FnMut(&[f64], &mut [f64]) -> f64,
-    /// The effort of one call of `height`.
+    /// The operations of one call of `height`.
     pub cost: usize,
 }
 
@@ -141,7 +141,7 @@ impl Climb<'_, '_> {
 mod tests {
     use super::*;
 
-    /// Climbs Rosenbrock's ridge in each of so many planes at once.
+    /// Climbs Rosenbrock's ridge in each of this many planes at once.
     fn top_of_ridges(simd: SimdLevel, planes: usize) -> Vec<f64> {
         let height = &mut |point: &[f64], gradient: &mut [f64]| {
             let slopes = gradient.chunks_mut(2);

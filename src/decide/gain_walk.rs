@@ -3,7 +3,7 @@
 //! It asks only for costs, and now and then for the best report. Ties between locations are kept
 //! exactly, since many rules are manipulable only at one.
 
-use crate::backend::{Ask, Backend, Verdict};
+use crate::backend::Backend;
 use crate::budget::Budget;
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::nudge::nudge;
@@ -15,7 +15,6 @@ use crate::mechanism::evaluator::Agents;
 use crate::model::Grid;
 use crate::number::Count;
 use crate::number::exact::bits;
-use crate::number::lanes::SimdLevel;
 use dashu_base::BitTest;
 use rand::{Rng, RngExt};
 
@@ -74,18 +73,6 @@ pub fn measure(instance: Instance, budget: &Budget) -> Result<Option<Measured>> 
     Ok(costs.profitable().then(|| Measured { gain: Gain::of(&costs), instance }))
 }
 
-fn with_best_report(
-    backend: &dyn Backend,
-    Instance { case, .. }: &Instance,
-    cap: f64,
-) -> Result<Option<Instance>> {
-    let settled = case.mechanism.tried(backend.settle(case, Ask { cap, ..Ask::rough(SimdLevel::best()) }))?;
-    Ok(match settled.map(|settled| settled.verdict) {
-        Some(Verdict::Pays(report)) => Some(case.clone().reporting(report)),
-        _ => None,
-    })
-}
-
 /// Walks from `start`, never further outside the bounds than it is, and gives where it ends.
 pub fn walk(
     backend: &dyn Backend,
@@ -113,7 +100,9 @@ fn ascend(
         let next = if rng.random_ratio(1, MOVES_PER_SETTLING) {
             let operations = operations(&best.instance) * MOVES_PER_SETTLING as usize / 4;
             budget.compute(operations);
-            with_best_report(backend, &best.instance, operations as f64 / OPERATIONS_A_NANOSECOND)?
+            let lie =
+                backend.paying_lie(best.instance.case.clone(), operations as f64 / OPERATIONS_A_NANOSECOND);
+            best.instance.case.mechanism.tried(lie)?.flatten()
         } else {
             let once = nudge(&best.instance, rng);
             if rng.random_ratio(1, 3) { once.and_then(|once| nudge(&once, rng)) } else { once }

@@ -1,5 +1,6 @@
 //! The kinds of number that the recurrences run on, behind a few small traits.
 
+mod chance;
 mod double;
 mod dual;
 pub mod exact;
@@ -15,6 +16,7 @@ mod unreduced;
 pub mod wide;
 pub mod wrapping;
 
+pub use chance::choose_by_weight;
 pub use double::Double;
 pub use dual::Dual;
 pub use exact::{Count, Integer, Rational};

@@ -1,19 +1,14 @@
-//! The family in which a lie gains most (`docs/theory/gain.md`), and lies that are still in floats.
+//! The family in which a lie gains most (`docs/theory/gain.md`).
 //!
 //! She stands in a crowd, midway between one agent and a heavy site. Beyond that site, a ladder of
 //! ever heavier rungs closes on it. After her lie a second facility opens near the crowd, in place
 //! of one on the ladder, and so the crowd is left without one more seldom.
 
-use super::families::decimal;
-use crate::instance::{Case, Instance};
-use crate::mechanism::Mechanism;
-use crate::model::{Folded, Profile, Rung, Side};
-use crate::number::exact::parse;
-use crate::number::{Count, Rational};
-use dashu_base::UnsignedAbs;
+use crate::climb::{Mark, Shape};
+use crate::model::{Folded, Rung, Side};
 use rand::{Rng, RngExt};
 
-/// The ladder pays only with so many facilities or more.
+/// The ladder pays only with this many facilities or more.
 pub const MIN_K: usize = 4;
 /// The crowd, the lone agent and the heavy site come on top of the rungs.
 pub const OTHER_SITES: usize = 3;
@@ -24,39 +19,8 @@ pub const STEEPEST: f64 = 1.5;
 /// of RAV_k often enough even for the small gains at k = 4.
 pub const HEAVIEST: f64 = 8.0;
 
-/// A profile in floats, with a report at the distance of one of its rungs.
-#[derive(Clone, Debug)]
-pub struct RoughLie {
-    pub folded: Folded<f64>,
-    pub rung: usize,
-    pub side: Side,
-}
-
-impl RoughLie {
-    /// The exact instance, with her true location at 0 and so many significant digits in each gap
-    /// and each count. It is `None` if a number is not finite.
-    pub fn exact(&self, mechanism: &Mechanism, gap_digits: usize, count_digits: usize) -> Option<Instance> {
-        let whole = |count: f64| Some(parse(&decimal(count, count_digits)).ok()?.round().unsigned_abs());
-        let mut sites: Vec<(Rational, Count)> = vec![(Rational::ZERO, whole(self.folded.crowd)?)];
-        let (mut distances, mut reached) = (Vec::new(), Rational::ZERO);
-        for rung in &self.folded.rungs {
-            reached += parse(&decimal(rung.gap, gap_digits)).ok()?;
-            sites.extend([(-&reached, whole(rung.left)?), (reached.clone(), whole(rung.right)?)]);
-            distances.push(reached.clone());
-        }
-        let case = Case {
-            mechanism: mechanism.clone(),
-            others: Profile::new(sites),
-            truth: Rational::ZERO,
-            anchor: self.folded.anchor.map(|rung| -&distances[rung]),
-        };
-        let lie = &distances[self.rung];
-        Some(case.reporting(if self.side == Side::Left { -lie } else { lie.clone() }))
-    }
-}
-
-/// Draws a ladder with so many `rungs`, and with about `agents` in all or fewer.
-pub fn draw(rng: &mut impl Rng, k: usize, rungs: usize, agents: f64, anchored: bool) -> RoughLie {
+/// Draws a ladder with this many `rungs`, and with about `agents` in all or fewer.
+pub fn draw(rng: &mut impl Rng, k: usize, rungs: usize, agents: f64, anchored: bool) -> Shape {
     let digits = libm::log10(agents / (rungs + OTHER_SITES) as f64).max(0.0);
     let mut between = |low: f64, high: f64| low + (high - low) * rng.random::<f64>();
     let lead = (digits * between(0.05, 0.4)).min(HEAVIEST);
@@ -81,9 +45,7 @@ pub fn draw(rng: &mut impl Rng, k: usize, rungs: usize, agents: f64, anchored: b
         all.push(Rung { gap, left: count.round(), right: 0.0 });
         reached += gap;
     }
-    RoughLie {
-        folded: Folded { crowd, rungs: all, anchor: anchored.then_some(1) },
-        rung: 0,
-        side: Side::Left,
-    }
+    let mut shape = Shape::of(&Folded { crowd, rungs: all, anchor: anchored.then_some(1) }, Side::Left);
+    shape.steps[0].mark = Mark::Report;
+    shape
 }

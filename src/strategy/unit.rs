@@ -144,6 +144,13 @@ impl<'a> Unit<'a> {
         || stop.load(Ordering::Relaxed)
     }
 
+    /// Keeps the highest ρ, given the `surplus` ρ − 1 that a climb has reached under an endless crowd.
+    pub fn note_crowd_limit(&mut self, surplus: f64) {
+        if surplus.is_finite() {
+            self.peak_rho = Some(self.peak_rho.unwrap_or(0.0).max(1.0 + surplus));
+        }
+    }
+
     /// Whether generated cases can have an anchor.
     pub fn has_anchor(&self) -> bool {
         self.job.mechanism.traits().takes_anchor

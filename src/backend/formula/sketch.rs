@@ -12,16 +12,15 @@
 
 use super::columns::Columns;
 use super::points::Points;
+use crate::climb::{decimal, in_digits};
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
 use crate::mechanism::formula::multisets::Multisets;
 use crate::mechanism::lottery::binomial;
 use crate::model::Profile;
-use crate::number::exact::parse;
 use crate::number::wide::Float;
 use crate::number::{Count, Rational};
 use crate::strategy::Candidate;
-use crate::strategy::families::decimal;
 use dashu_base::UnsignedAbs;
 
 /// The sets in one run of the columns. They then fit in the first-level cache.
@@ -231,7 +230,7 @@ impl Sketch {
 
     /// The sketch with so many significant digits in each number, and with whole counts.
     pub fn rounded(&self, digits: usize) -> Self {
-        let round = |value: f64| decimal(value, digits).parse().unwrap_or(value);
+        let round = |value: f64| in_digits(value, digits);
         let fewest =
             self.marks.iter().map(|mark| mark.count).filter(|&count| count > 0.0).fold(1.0, f64::min);
         let mark =
@@ -247,7 +246,7 @@ impl Sketch {
         digits: usize,
         family: &'static str,
     ) -> Option<Candidate> {
-        let exact = |value: f64| parse(&decimal(value, digits)).ok();
+        let exact = |value: f64| decimal(value, digits);
         let mut at = vec![Rational::ZERO];
         for mark in &self.marks[1..] {
             at.push(exact(mark.gap)? + &at[at.len() - 1]);

@@ -1,24 +1,27 @@
 //! Hunt units: climbs from structured and random starts, rounded and confirmed exactly.
 
-use super::climb::{Climber, Shape, Target, on_whole_numbers, round_and_confirm};
-use crate::backend::Backend;
+use super::surplus::Target;
+use crate::backend::{Ask, Backend};
 use crate::budget::Budget;
+use crate::climb::{AgentsClimber, Shape};
+use crate::failure::{Failure, within_limits};
+use crate::instance::{Case, Instance};
 use crate::model::{Folded, Side};
 use crate::strategy::families::{FAMILIES, Family, Request};
 use crate::strategy::{Candidate, Halt, Sifter, Unit};
 use rand::{Rng, RngExt};
 
-/// The effort of a unit's climbs grows with its index, from the first of these to the last. So a search
+/// The seconds of a unit's climbs grow with its index, from the first of these to the last. So a search
 /// has a finding at once, and a long one has time for the best.
 const FIRST_CLIMBING: f64 = 0.04;
 const CLIMBING_GROWTH: f64 = 0.02;
 const LONGEST_CLIMBING: f64 = 1.0;
-/// A unit with less effort than this climbs hastily.
+/// A unit with fewer seconds than this climbs hastily.
 const THOROUGH_CLIMBING: f64 = 0.5;
-/// The effort of rounding each shape that a unit keeps.
+/// The seconds for rounding each shape that a unit keeps.
 const ROUNDING: f64 = 0.1;
 
-/// From five facilities on, a start has at most so many agents at a site, other than the crowd.
+/// From five facilities on, a start has at most this many agents at a site, other than the crowd.
 const FEW_AT_A_SITE: f64 = 4.0;
 
 /// The most sites, unless the job says otherwise. `shrink` is the tool for more.
@@ -31,8 +34,9 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     let sites = job.sites_or(1..=given.as_ref().map_or(0, Shape::sites).max(SITES));
     let climbing = (FIRST_CLIMBING + CLIMBING_GROWTH * sifter.unit.index as f64).min(LONGEST_CLIMBING);
     let scale = (*sites.end() as f64 / SITES as f64).max(1.0);
-    let target = Target { simd: sifter.unit.simd, is_hasty: climbing < THOROUGH_CLIMBING, ..target };
-    let mut climber = Climber::new(target, job.anchored, sites, sifter.unit.rng.next_u64());
+    let target = Target { simd: sifter.unit.simd, ..target };
+    let mut climber = AgentsClimber::new(&target, job.anchored, sites, sifter.unit.rng.next_u64());
+    climber.is_hasty = climbing < THOROUGH_CLIMBING;
     let budget = Budget::of_seconds(climbing * scale, &stopped);
     let mut family = "given";
     if let Some(shape) = given {
@@ -58,12 +62,12 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
             // ρ sees only reports next to the truth. The tiers see them all.
             for crowd in [0.0, 1.0, 1e3, 1e9] {
                 shape.crowd = crowd;
-                test(sifter, &on_whole_numbers(&shape, 1e6).folded())?;
+                test(sifter, &shape.on_whole_numbers(1e6).folded())?;
             }
         }
         // Where the lie needs more agents than the job has, its nearest miss is tried all the same.
         if job.agents.is_some() {
-            test(sifter, &on_whole_numbers(&shape, 1e6).folded())?;
+            test(sifter, &shape.on_whole_numbers(1e6).folded())?;
         }
     }
     sifter.unit.go_on()?;
@@ -72,8 +76,8 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     let mut shapes = Vec::from_iter(climber.fewest_agents().into_iter().chain(climber.best.values().next()));
     shapes.dedup();
     for shape in shapes {
-        if let Some((paying, folded)) =
-            round_and_confirm(&climber, backend, shape, &Budget::of_seconds(ROUNDING * scale, &stopped))?
+        if let Some(folded) = climber.rounded(shape, &Budget::of_seconds(ROUNDING * scale, &stopped))
+            && let Some(paying) = confirmed(backend, &folded)?
         {
             test(sifter, &folded)?;
             let is_counted = job.agents_in_place_of(&paying.case.agents()).is_none();
@@ -84,6 +88,12 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
         }
     }
     sifter.drain(family)
+}
+
+/// The profile with a lie that pays exactly, if it has one.
+pub fn confirmed(backend: &dyn Backend, folded: &Folded<f64>) -> Result<Option<Instance>, Failure> {
+    let case = Case::unfolded(backend.mechanism(), folded);
+    Ok(within_limits(backend.paying_lie(case, Ask::SEARCH_CAP))?.flatten())
 }
 
 fn start(unit: &mut Unit, Target { k, rav, .. }: Target) -> (&'static Family, Shape) {

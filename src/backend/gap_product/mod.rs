@@ -3,7 +3,6 @@
 
 mod audit;
 mod best_report;
-pub mod climb;
 pub mod exact;
 pub mod filter;
 mod gain;
@@ -15,6 +14,7 @@ mod preview;
 mod proof;
 mod settle;
 mod shrink;
+mod surplus;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
 use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Shrinking, Verdict};
@@ -30,7 +30,7 @@ use crate::prove::Attempt;
 use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
 use crate::tiers::{Filter, Kernel, Preview, ROUNDING};
-use climb::Target;
+use surplus::Target;
 
 /// The time of an audit grows as the square of the locations, and as the cube where agents are close to gaining.
 const MAX_AUDIT_SITES: usize = 5_000;

@@ -1,15 +1,17 @@
 //! Climbers work on a finding side by side, in rounds.
 
-use super::climb::{Climber, Shape, Target, round_and_confirm};
+use super::hunt::confirmed;
+use super::surplus::Target;
 use crate::backend::{Backend, Shrinking};
 use crate::budget::Budget;
+use crate::climb::{AgentsClimber, Shape};
 use crate::edit::order::Minimise;
 use crate::failure::Result;
 use crate::instance::Instance;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
-/// The effort of one climber in one round, and for every hundred sites, of rounding its result.
+/// For every hundred sites, the seconds that one climber has in one round, and those for rounding its result.
 const CLIMBING: f64 = 0.6;
 const ROUNDING: f64 = 0.3;
 
@@ -34,7 +36,7 @@ pub fn climb(
                 }
                 Minimise::Agents => order.max_sites,
             };
-            let mut climber = Climber::new(target, best.case.anchor.is_some(), 1..=sites.max(1), seed);
+            let mut climber = AgentsClimber::new(&target, best.case.anchor.is_some(), 1..=sites.max(1), seed);
             let scale = (shape.sites() as f64 / 100.0).max(1.0);
             let budget = Budget::of_seconds(CLIMBING * scale, &wind_up);
             if order.minimise == Minimise::Sites && sites < shape.sites() {
@@ -48,9 +50,9 @@ pub fn climb(
                 climber.fewest_agents()
             };
             let Some(reached) = reached else { return Ok(None) };
-            let found =
-                round_and_confirm(&climber, backend, reached, &Budget::of_seconds(ROUNDING * scale, &stop))?;
-            Ok(found.map(|(paying, _)| (reached.clone(), paying)))
+            let rounded = climber.rounded(reached, &Budget::of_seconds(ROUNDING * scale, &stop));
+            let Some(folded) = rounded else { return Ok(None) };
+            Ok(confirmed(backend, &folded)?.map(|paying| (reached.clone(), paying)))
         };
         let results: Vec<_> = seeds.into_par_iter().enumerate().map(work).collect::<Result<_>>()?;
         let size = |shape: &Shape| match order.minimise {

@@ -2,18 +2,17 @@
 //! goes through the tiers like any other case.
 
 use super::{families, objective};
-use crate::backend::gap_product::climb::{Freedom, Mark, Shape, Surplus, on_whole_numbers};
 use crate::budget::Budget;
-use crate::climb::Ending;
+use crate::climb::{Ending, Freedom, Hop, Mark, Scored, Shape, hop_between_basins};
 use crate::model::Side;
 use crate::strategy::families::{FAMILIES, Request};
 use crate::strategy::{Halt, Sifter};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-/// A unit climbs for about so many seconds.
+/// A unit climbs for about this many seconds.
 const CLIMBING: f64 = 1.0;
-/// A climb goes on from a changed shape at most so many times.
+/// A climb goes on from a changed shape at most this many times.
 const HOPS: usize = 4;
 /// A climb ends at this surplus, which survives rounding. Going on would only lengthen the numbers.
 const ENOUGH: f64 = 0.005;
@@ -43,22 +42,30 @@ pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
         shape.move_report(!is_small_lie, rng);
         shape.crowd = shape.crowd.max(f64::from(u8::from(is_small_lie)));
         let record = if is_small_lie { objective::crowd_limit } else { objective::at_report };
-        let mut surplus = climb(record(k, tilt, &shape), &mut shape, f64::NEG_INFINITY, &budget);
-        for _ in 0..HOPS {
-            let mut next = shape.clone();
-            next.hop(false, rng);
-            if surplus < ENOUGH && budget.remains() && next.marked(Mark::Anchor).is_some() {
-                let reached = climb(record(k, tilt, &next), &mut next, surplus, &budget);
-                if reached > surplus {
-                    (shape, surplus) = (next, reached);
-                }
+        let climb = |mut shape: Shape, to_beat: f64| {
+            let ending =
+                Ending { steps: 1000, window: Ending::WINDOW, tolerance: 1e-6, enough: ENOUGH, to_beat };
+            let height =
+                record(k, tilt, &shape).climb(&mut shape, Freedom::CrowdLimit, &ending, &budget).height;
+            Scored { height, shape }
+        };
+        let Scored { height, shape } = hop_between_basins(climb(shape, f64::NEG_INFINITY), |best, hops| {
+            if hops == HOPS {
+                return Hop::Stop;
             }
-        }
-        if is_small_lie && surplus.is_finite() {
-            sifter.unit.peak_rho = Some(sifter.unit.peak_rho.unwrap_or(0.0).max(1.0 + surplus));
+            let mut next = best.shape.clone();
+            next.hop(false, rng);
+            if best.height >= ENOUGH || !budget.remains() || next.marked(Mark::Anchor).is_none() {
+                return Hop::Rejected;
+            }
+            let next = climb(next, best.height);
+            if next.height > best.height { Hop::Taken(next) } else { Hop::Rejected }
+        });
+        if is_small_lie {
+            sifter.unit.note_crowd_limit(height);
         }
         for crowd in if is_small_lie { CROWDS.to_vec() } else { vec![shape.crowd] } {
-            let summit = on_whole_numbers(&Shape { crowd, ..shape.clone() }, RESOLUTION).folded();
+            let summit = Shape { crowd, ..shape.clone() }.on_whole_numbers(RESOLUTION).folded();
             if summit.rungs.iter().all(|rung| (rung.gap + rung.left + rung.right).is_finite()) {
                 // The tiers take this long if they need exact arithmetic.
                 budget.compute(2000 * k * summit.rungs.len());
@@ -68,10 +75,4 @@ pub fn run(sifter: &mut Sifter, k: usize, tilt: f64) -> Result<(), Halt> {
         sifter.drain(family.name)?;
     }
     sifter.unit.go_on()
-}
-
-/// Moves all gaps and counts uphill, and gives the surplus reached.
-fn climb(mut surplus: Surplus, shape: &mut Shape, to_beat: f64, budget: &Budget) -> f64 {
-    let ending = Ending { steps: 1000, window: Ending::WINDOW, tolerance: 1e-6, enough: ENOUGH, to_beat };
-    surplus.climb(shape, Freedom::CrowdLimit, &ending, budget).surplus
 }

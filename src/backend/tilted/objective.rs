@@ -1,15 +1,15 @@
-//! What a hunt for Tilted RAV maximises. Each objective is positive just where a lie pays.
+//! What a hunt for Tilted RAV maximises. Each objective is positive if and only if a lie pays.
 
 use super::kernel::{ANY, Trace, Visitor, Weights, inward, outward, through_truth};
-use crate::backend::gap_product::climb::{Mark, Shape, Surplus};
+use crate::climb::{Landscape, Mark, Shape};
 use crate::model::Side;
 use crate::number::Number;
 use crate::number::tape::Recorded;
 
-/// With an endless crowd at the truth, a very small lie pays just when
+/// With an endless crowd at the truth, a very small lie pays if and only if
 /// ρ = (A_k − θ·F(t)/|p|)·U_(k−1)/U_k² is above 1. This gives ρ − 1.
-pub fn crowd_limit(k: usize, tilt: f64, shape: &Shape) -> Surplus {
-    Surplus::record(k + 1, shape, tilt, |folded, tilt, _| {
+pub fn crowd_limit(k: usize, tilt: f64, shape: &Shape) -> Landscape {
+    Landscape::record(Shape::log_reach(k + 1), shape, tilt, |folded, tilt, _| {
         let totals = inward::<_, _, ANY>(k, folded, &|&number| number, &mut Trace::default());
         let cost = totals.cost[0].minus(&tilt.times(&totals.step_at_truth.over(totals.anchor_distance)));
         let (shorter, with_truth) = (through_truth(k - 1, &totals.chains), totals.volume_with_truth[0]);
@@ -19,8 +19,8 @@ pub fn crowd_limit(k: usize, tilt: f64, shape: &Shape) -> Surplus {
 
 /// −N/(D·B) at the shape's report, times the odds against a facility at her true location. Without
 /// those odds it would have a wide plateau just below 0.
-pub fn at_report(k: usize, tilt: f64, shape: &Shape) -> Surplus {
-    Surplus::record(k + 1, shape, tilt, |folded, tilt, noise| {
+pub fn at_report(k: usize, tilt: f64, shape: &Shape) -> Landscape {
+    Landscape::record(Shape::log_reach(k + 1), shape, tilt, |folded, tilt, noise| {
         let (zero, one, mut trace) = (tilt.constant(0), tilt.constant(1), Trace::default());
         let totals = inward::<_, _, ANY>(k, folded, &|&number| number, &mut trace);
         let numerator = |weights| {

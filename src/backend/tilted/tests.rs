@@ -1,7 +1,7 @@
 use super::kernel::{ANY, Trace, Visitor, Weights, inward, outward, roundings};
 use super::*;
 use crate::backend::Verdict;
-use crate::backend::gap_product::climb::{Mark, Shape};
+use crate::climb::{Mark, Shape};
 use crate::model::Side;
 use crate::number::Number;
 use crate::number::exact::{fraction, sum};

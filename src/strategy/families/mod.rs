@@ -94,11 +94,6 @@ pub fn short(value: f64) -> f64 {
     f64::from_bits(value.to_bits() & !((1 << 45) - 1))
 }
 
-/// `value` with so many significant decimal digits.
-pub fn decimal(value: f64, digits: usize) -> String {
-    format!("{value:.*e}", digits - 1)
-}
-
 fn on_left(gap: f64, count: f64) -> Rung<f64> {
     Rung { gap, left: count, right: 0.0 }
 }

@@ -1,15 +1,12 @@
 //! The gain less 1, recorded for all shapes with one layout.
 
-use crate::backend::gap_product::climb::{Shape, Surplus};
 use crate::backend::gap_product::kernel::{Trace, inward};
+use crate::backend::gap_product::surplus::Target;
+use crate::climb::{AgentsTarget, GAIN_LOG_REACH, GainTarget, Landscape, Shape};
 use crate::model::Folded;
 use crate::model::limits::MAX_K;
 use crate::number::Number;
 use crate::number::tape::Recorded;
-
-/// The logarithm of the most that a gap or a count may differ from 1. It need not fall with k, since
-/// on a ladder the large counts go with short gaps, and their products stay in range.
-pub const LOG_REACH: f64 = 450.0;
 
 /// The noise to this power, about 10⁻²⁶⁰, is added to the sum for her cost when she lies. The gain
 /// then falls away before the sums underflow, where floats would promise anything.
@@ -30,13 +27,16 @@ fn costs<'t>(
     [cost.over(volume.plus(&with_truth)), cost.plus(&lying_cost).plus(&floor).over(volume.plus(&with_report))]
 }
 
-impl Mixture {
-    /// The shape must have a step that is marked as the report.
-    pub fn gain(self, shape: &Shape) -> Surplus {
+impl GainTarget for Mixture {
+    fn surplus(&self, shape: &Shape) -> Landscape {
+        Landscape { log_reach: GAIN_LOG_REACH, ..Target::new(self.k, self.share > 0.0).surplus(shape, false) }
+    }
+
+    fn gain(&self, shape: &Shape) -> Landscape {
         // The inputs are the gaps, the counts with the crowd first, and the report's count of 0.
         let at_report = shape.steps.len() + shape.sites();
         let away = shape.steps.len() + usize::from(shape.crowd > 0.0)..at_report;
-        let gain = Surplus::record(self.k, shape, self.share, |folded, share, noise| {
+        Landscape::record(GAIN_LOG_REACH, shape, self.share, |folded, share, noise| {
             let (zero, one) = (noise.constant(0), noise.constant(1));
             // The kernel counts her into the crowd. Leaving her out gives Z with no subtraction.
             let without_her = Folded { crowd: folded.crowd.minus(&one), ..folded.clone() };
@@ -63,8 +63,7 @@ impl Mixture {
                 }
             }
             mixed[0].over(mixed[1]).minus(&one).minus(&noise)
-        });
-        gain.within_reach(LOG_REACH)
+        })
     }
 }
 
@@ -84,7 +83,7 @@ mod tests {
             let instance = case.reporting(report + fraction(1, 7));
             let costs = instance.both_costs().unwrap();
             if mixture.k > 1 && !costs.truthful.is_zero() {
-                let shape = Shape::with_report(&instance, LOG_REACH);
+                let shape = Shape::with_report(&instance, GAIN_LOG_REACH);
                 let (recorded, exact) = (1.0 + mixture.gain(&shape).at(&shape), to_float(&(costs.truthful / costs.misreport)));
                 prop_assert!((recorded - exact).abs() < 1e-10, "{recorded} {exact}");
             }

@@ -1,12 +1,48 @@
 //! Hops between basins: changes to a shape's layout that a gradient cannot make.
 
 use super::shape::{Mark, Shape, Step};
+use crate::budget::Budget;
 use crate::model::Side;
+use crate::number::choose_by_weight;
+use Move::*;
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 
 /// A step and a side of it.
 type Place = (usize, usize);
+
+/// A kind of change, which starts from a random site.
+#[derive(Clone, Copy)]
+enum Move {
+    Split,
+    Flip,
+    /// Two neighbours change places, which moves no distance at all if they are nearly tied.
+    Swap,
+    Join,
+    /// The site leaves the step that it shares with its mirror image.
+    Detach,
+    Jitter,
+    MoveReport,
+    MoveAgent,
+    Mirror,
+    AddSite,
+    DropSite,
+}
+
+/// The moves that keep counts whole and keep their sum, and those for fractional counts, with their weights.
+const WHOLE_MOVES: [(Move, u32); 8] =
+    [(Split, 1), (Flip, 1), (Swap, 1), (Join, 1), (Detach, 1), (Jitter, 1), (MoveReport, 1), (MoveAgent, 9)];
+const FRACTIONAL_MOVES: [(Move, u32); 9] = [
+    (Split, 1),
+    (Flip, 1),
+    (Swap, 1),
+    (Join, 1),
+    (Detach, 1),
+    (Jitter, 1),
+    (Mirror, 1),
+    (AddSite, 1),
+    (DropSite, 2),
+];
 
 fn jitter(rng: &mut impl Rng, width: f64) -> f64 {
     libm::exp(width * rng.random_range(-1.0..1.0))
@@ -136,42 +172,53 @@ impl Shape {
         }
     }
 
+    /// The shape after one or more hops.
+    pub fn neighbour(&self, whole: bool, rng: &mut impl Rng, budget: &Budget) -> Self {
+        budget.compute(100 * self.steps.len() + 100);
+        let mut next = self.clone();
+        next.hop(whole, rng);
+        while rng.random_ratio(1, 3) {
+            next.hop(whole, rng);
+        }
+        next
+    }
+
     /// One random change. With `whole`, counts stay whole and keep their sum.
     pub fn hop(&mut self, whole: bool, rng: &mut impl Rng) {
         let Some(&(step, side)) = self.places().choose(rng) else { return };
         let plain =
             |shape: &Self, step: usize| shape.steps.get(step).is_some_and(|step| step.mark == Mark::None);
-        match rng.random_range(0..if whole { 16 } else { 10 }) {
-            0 => self.split(step, whole, rng.random()),
-            1 if plain(self, step) => self.steps[step].counts.reverse(),
-            // Two neighbours change places, which moves no distance at all if they are nearly tied.
-            2 if step + 1 < self.steps.len() => {
+        match choose_by_weight(if whole { &WHOLE_MOVES } else { &FRACTIONAL_MOVES }, rng) {
+            Split => self.split(step, whole, rng.random()),
+            Flip if plain(self, step) => self.steps[step].counts.reverse(),
+            Swap if step + 1 < self.steps.len() => {
                 let gaps = [self.steps[step].gap, self.steps[step + 1].gap];
                 self.steps.swap(step, step + 1);
                 (self.steps[step].gap, self.steps[step + 1].gap) = gaps.into();
             }
-            3 if plain(self, step + 1) => {
+            Join if plain(self, step + 1) => {
                 let joined = std::mem::take(&mut self.steps[step + 1].counts);
                 self.steps[step].counts.iter_mut().zip(joined).for_each(|(count, more)| *count += more);
             }
-            4 => {
+            Detach => {
                 let count = std::mem::take(&mut self.steps[step].counts[side]);
                 let new = self.open_beside(step, rng.random(), 0.3);
                 self.steps[new].counts[side] = count;
             }
-            5 => {
+            Jitter => {
                 let width = rng.random_range(0.2..2.0);
                 self.steps.iter_mut().for_each(|step| step.gap *= jitter(rng, width));
             }
-            6 if whole => self.move_report(self.marked(Mark::Report).is_some() ^ rng.random_ratio(1, 4), rng),
+            MoveReport => self.move_report(self.marked(Mark::Report).is_some() ^ rng.random_ratio(1, 4), rng),
+            // This also stands in for a move that the site does not allow, as `DropSite` does for fractions.
             _ if whole => {
                 self.remove_agent(rng);
                 self.add_agent(rng);
             }
-            6 if (self.steps[step].mark, side) != (Mark::Anchor, 1) => {
+            Mirror if (self.steps[step].mark, side) != (Mark::Anchor, 1) => {
                 self.steps[step].counts[1 - side] = self.steps[step].counts[side];
             }
-            7 => {
+            AddSite => {
                 let new = self.open_beside(step, rng.random(), 0.5);
                 let count = self.steps[step + usize::from(new == step)].counts[side] * jitter(rng, 2.0);
                 self.steps[new].counts[rng.random_range(0..2)] = count.max(1.0);

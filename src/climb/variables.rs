@@ -1,11 +1,10 @@
 //! The variables that a climb moves, and the gaps and counts that they stand for.
 //!
 //! A gap's variable is its logarithm. A free count's is θ in 1 + s·(cosh θ − 1): logarithmic when
-//! the count is large, and never below 1. The common factor s meets the budget.
+//! the count is large, and never below 1. The common factor s keeps the agents at their total.
 
-use super::objective::{Objective, Summit};
-use super::shape::Shape;
-use crate::climb::vectors::{Padded, exponentials, zeros};
+use super::objective::Objective;
+use super::vectors::{Padded, exponentials, zeros};
 use crate::number::lanes::SimdLevel;
 
 /// A soft wall stands at this share of the range of logarithms that floats can bear.
@@ -15,10 +14,10 @@ const WALL_STIFFNESS: f64 = 1e-6;
 /// What may change in a climb, apart from the gaps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Freedom {
-    /// Every count, with no budget. For the gap product the crowd is endless, and the climb is of ρ − 1.
+    /// Every count, with no limit on their total. It suits the limit of an endless crowd.
     CrowdLimit,
-    /// The counts above `fixed`, with so many agents in all.
-    Budget { agents: f64, fixed: f64 },
+    /// The counts above `fixed`, with this `total` of agents.
+    Agents { total: f64, fixed: f64 },
     /// No count. The logarithm of the gaps' spread costs this much.
     Gaps { spread_price: f64 },
 }
@@ -27,30 +26,48 @@ impl Freedom {
     pub const GAPS: Self = Self::Gaps { spread_price: 0.0 };
 }
 
+/// Where a climb has ended.
+#[derive(Clone, Copy, Debug)]
+pub struct Summit {
+    pub height: f64,
+    /// The height's derivative by the logarithm of the total of agents.
+    pub slope: f64,
+}
+
+impl Summit {
+    pub const UNDEFINED: Self = Self { height: f64::NEG_INFINITY, slope: 0.0 };
+}
+
 pub struct Variables {
     simd: SimdLevel,
     gaps: usize,
     /// The indices of the free counts among the inputs.
     free: Vec<usize>,
-    /// The budget, and the agents that it leaves once each free site has one.
-    budget: Option<(f64, f64)>,
+    /// The total of agents, and those that are spare once each free site has one.
+    total: Option<(f64, f64)>,
     spread_price: f64,
     wall: f64,
-    inputs: Vec<f64>,
+    /// The gaps and counts at the last point whose height was taken.
+    pub inputs: Vec<f64>,
     by_input: Vec<f64>,
     /// For each variable x, eˣ and e⁻ˣ.
     powers: [Padded; 2],
     /// What the last point reached, without the wall and the price of spread.
-    reached: Summit,
+    pub reached: Summit,
 }
 
 impl Variables {
-    /// Also gives the point at which `shape` stands.
-    pub fn new(shape: &Shape, freedom: Freedom, log_reach: f64, simd: SimdLevel) -> (Self, Vec<f64>) {
-        let (gaps, inputs) = (shape.steps.len(), shape.numbers());
+    /// Also gives the point that stands for the `inputs`, of which the first are `gaps` and the rest counts.
+    pub fn new(
+        inputs: &[f64],
+        gaps: usize,
+        freedom: Freedom,
+        log_reach: f64,
+        simd: SimdLevel,
+    ) -> (Self, Vec<f64>) {
         let (fixed, agents, spread_price) = match freedom {
             Freedom::CrowdLimit => (0.0, None, 0.0),
-            Freedom::Budget { agents, fixed } => (fixed, Some(agents), 0.0),
+            Freedom::Agents { total, fixed } => (fixed, Some(total), 0.0),
             Freedom::Gaps { spread_price } => (f64::INFINITY, None, spread_price),
         };
         let free: Vec<usize> = (gaps..inputs.len()).filter(|&input| inputs[input] > fixed).collect();
@@ -62,18 +79,18 @@ impl Variables {
             simd,
             gaps,
             free,
-            budget: agents.map(|agents| (agents, (agents - 1.0 - spoken_for).max(1e-9))),
+            total: agents.map(|agents| (agents, (agents - 1.0 - spoken_for).max(1e-9))),
             spread_price,
             wall: WALL * log_reach,
-            by_input: inputs.clone(),
-            inputs,
+            by_input: inputs.to_vec(),
+            inputs: inputs.to_vec(),
             powers: [zeros(point.len()), zeros(point.len())],
-            reached: Summit { surplus: f64::NEG_INFINITY, slope: 0.0 },
+            reached: Summit::UNDEFINED,
         };
         (variables, point)
     }
 
-    /// The effort of going from a point to the inputs, and back with the gradient.
+    /// The operations of going from a point to the inputs, and back with the gradient.
     pub fn cost(&self) -> usize {
         20 + 2 * (self.gaps + self.free.len())
     }
@@ -86,7 +103,7 @@ impl Variables {
             self.powers.each_ref().map(|powers| powers.split_at(*gaps));
         let halves = || rising.iter().zip(falling).take(free.len()).map(|(up, down)| (0.5 * up, 0.5 * down));
         let factor = self
-            .budget
+            .total
             .map_or(1.0, |(_, spare)| spare / halves().map(|(up, down)| up + down - 1.0).sum::<f64>());
         inputs[..*gaps].copy_from_slice(lengths);
         for (&input, (up, down)) in free.iter().zip(halves()) {
@@ -94,11 +111,11 @@ impl Variables {
         }
         let mut value = objective.value(inputs);
         objective.gradient(by_input);
-        // What one more agent in the budget is worth.
-        let (agents, price) = self.budget.map_or((0.0, 0.0), |(agents, spare)| {
+        // What one more agent in the total is worth.
+        let (agents, price) = self.total.map_or((0.0, 0.0), |(agents, spare)| {
             (agents, free.iter().map(|&input| by_input[input] * (inputs[input] - 1.0)).sum::<f64>() / spare)
         });
-        self.reached = Summit { surplus: value, slope: price * agents };
+        self.reached = Summit { height: value, slope: price * agents };
         let (by_gap, by_count) = gradient.split_at_mut(*gaps);
         for ((slope, by_input), length) in by_gap.iter_mut().zip(&*by_input).zip(lengths) {
             *slope = by_input * length;
@@ -121,12 +138,5 @@ impl Variables {
             }
         }
         value
-    }
-
-    /// Moves `shape` to the last point whose height was taken.
-    pub fn apply_to(&self, shape: &mut Shape) -> Summit {
-        shape.steps.iter_mut().zip(&self.inputs).for_each(|(step, &gap)| step.gap = gap);
-        shape.counts_mut().zip(&self.inputs[self.gaps..]).for_each(|(count, &value)| *count = value);
-        self.reached
     }
 }

@@ -1,7 +1,6 @@
 //! What one lie gains and loses under Glob_k or given one anchor, and the derivatives of that.
 
-/// Each gain is discounted by this share, so that rounding noise is never worth climbing.
-pub const NOISE: f64 = 1e-13;
+use crate::climb::NOISE;
 
 /// The sums A, Z, U(t), B and U(r), or a weight for each. For a report next to the truth, the last
 /// two are the slopes of B and U there.

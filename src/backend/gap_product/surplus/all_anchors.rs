@@ -6,8 +6,8 @@
 
 use super::layout::{Layout, Place, count_at, forced};
 use super::lie::{Five, Lie};
-use super::objective::Objective;
 use crate::backend::gap_product::kernel::adjoint::{Sums, backward, forward, stride};
+use crate::climb::Objective;
 use crate::model::Rung;
 use crate::model::limits::MAX_K;
 use crate::number::lanes::{LaneWork, Lanes, Pack, SimdLevel};

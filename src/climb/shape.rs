@@ -1,8 +1,7 @@
-//! What the optimiser moves: a folded profile with fractional counts, and where the lie goes.
+//! What a climb moves: a folded profile with fractional counts, and where the lie goes.
 
 use crate::instance::Instance;
-use crate::model::Grid;
-use crate::model::{Folded, Rung, Side};
+use crate::model::{Folded, Grid, Rung, Side};
 use crate::number::Integer;
 use crate::number::exact::{fraction, to_float};
 use dashu_base::Abs;
@@ -83,9 +82,10 @@ impl Shape {
         shape
     }
 
-    /// The logarithm of the most that a gap or a count may differ from 1 before floats overflow.
-    pub fn log_reach(k: usize) -> f64 {
-        330.0 / k.max(3) as f64
+    /// The logarithm of the most that a gap or a count may differ from 1 before a product of
+    /// this many `factors` overflows.
+    pub fn log_reach(factors: usize) -> f64 {
+        330.0 / factors.max(3) as f64
     }
 
     pub fn marked(&self, mark: Mark) -> Option<usize> {
@@ -124,26 +124,45 @@ impl Shape {
         [&mut self.crowd].into_iter().chain(sites).filter(|count| **count > 0.0)
     }
 
+    pub fn gaps(&self) -> impl Iterator<Item = f64> {
+        self.steps.iter().map(|step| step.gap)
+    }
+
+    /// The shape with `change` applied to every gap.
+    pub fn with_gaps(&self, change: impl Fn(f64) -> f64) -> Self {
+        let steps = self.steps.iter().map(|&step| Step { gap: change(step.gap), ..step });
+        Self { steps: steps.collect(), ..*self }
+    }
+
+    /// The shape with another count at a site, which is numbered as in [`Shape::counts`].
+    pub fn with_count(&self, site: usize, count: f64) -> Self {
+        let mut shape = self.clone();
+        shape.counts_mut().skip(site).take(1).for_each(|old| *old = count);
+        shape
+    }
+
     /// The gaps, and then the counts.
     pub fn numbers(&self) -> Vec<f64> {
         let mut numbers = Vec::with_capacity(3 * self.steps.len() + 1);
-        numbers.extend(self.steps.iter().map(|step| step.gap));
+        numbers.extend(self.gaps());
         self.counts().for_each(|count| numbers.push(count));
         numbers
+    }
+
+    /// Undoes [`Shape::numbers`].
+    pub fn set_numbers(&mut self, numbers: &[f64]) {
+        let (gaps, counts) = numbers.split_at(self.steps.len());
+        self.steps.iter_mut().zip(gaps).for_each(|(step, &gap)| step.gap = gap);
+        self.counts_mut().zip(counts).for_each(|(old, &count)| *old = count);
     }
 
     pub fn sites(&self) -> usize {
         self.counts().count()
     }
 
-    /// With the agent who lies.
+    /// The number of agents, the liar included.
     pub fn agents(&self) -> f64 {
         self.counts().sum::<f64>() + 1.0
-    }
-
-    /// Rounds the counts up to `limit` to whole numbers.
-    pub fn round_counts(&mut self, limit: f64) {
-        self.counts_mut().filter(|count| **count <= limit).for_each(|count| *count = count.round());
     }
 
     /// Drops the steps that nobody stands on. The others stay where they are.

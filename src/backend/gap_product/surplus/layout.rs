@@ -1,7 +1,7 @@
 //! Where a shape's gaps and counts stand among the rungs of a sweep.
 
-use super::shape::{Mark, Shape};
 use crate::backend::gap_product::kernel::adjoint::Forced;
+use crate::climb::{Mark, Shape};
 use crate::model::{Rung, Side};
 
 /// A rung, and 0 for its left or 1 for its right.

@@ -1,14 +1,30 @@
-//! Objectives that are written once over recorded numbers, and differentiated by the tape.
+//! What a climb maximises. An objective brings its own gradient, or is recorded on a tape that gives one.
 
-use super::lie::NOISE;
-use super::objective::Objective;
-use super::shape::{Mark, Shape};
+use super::shape::{Mark, Shape, Step};
 use crate::model::{Folded, Rung};
 use crate::number::Number;
 use crate::number::tape::{Recorded, Recording, Tape};
 
-/// Recording takes as long as so many runs.
+/// Each gain is discounted by this share, so that rounding noise is never worth climbing.
+pub const NOISE: f64 = 1e-13;
+/// Recording takes as long as this many runs.
 const RECORDING: usize = 8;
+
+/// A smooth function of the shapes with one layout. Its inputs are the gaps and then the counts.
+pub trait Objective {
+    /// The operations that one value takes, with its gradient.
+    fn cost(&self) -> usize;
+
+    /// The operations that it took to make it.
+    fn setup_cost(&self) -> usize {
+        self.cost() + 600
+    }
+
+    fn value(&mut self, inputs: &[f64]) -> f64;
+
+    /// Writes the gradient where the value was last taken.
+    fn gradient(&mut self, by_input: &mut [f64]);
+}
 
 pub struct Replay {
     program: Recording,
@@ -25,7 +41,7 @@ fn on_tape<'t>(tape: &'t Tape, shape: &Shape) -> Folded<Recorded<'t>> {
         if count > 0.0 { inputs.next().map_or(zero, |index| tape.input(index)) } else { zero }
     };
     let crowd = count(shape.crowd);
-    let rung = |(index, step): (usize, &super::shape::Step)| {
+    let rung = |(index, step): (usize, &Step)| {
         let mut counts = step.counts.map(&mut count);
         if step.mark == Mark::Report {
             counts[shape.side as usize] = tape.input(at_report);

@@ -2,8 +2,8 @@
 
 use super::layout::{Layout, count_at, forced};
 use super::lie::Lie;
-use super::objective::Objective;
 use crate::backend::gap_product::kernel::adjoint::{Forced, Sums, backward, forward, stride};
+use crate::climb::Objective;
 use crate::model::Rung;
 use crate::model::limits::MAX_K;
 use crate::number::lanes::Lanes;
