@@ -1,14 +1,12 @@
 //! The climb from a shape to the nearest summit of an objective.
 
-use super::objective::{Objective, Replay};
+use super::objective::Objective;
 use super::quasi_newton::{Ending, Hill, maximise};
 use super::shape::Shape;
 use super::variables::{Freedom, Summit, Variables};
 use super::vectors::zeros;
 use crate::budget::Budget;
-use crate::model::Folded;
 use crate::number::lanes::SimdLevel;
-use crate::number::tape::Recorded;
 
 /// An objective, with all that a climb needs to know of it.
 pub struct Landscape {
@@ -20,18 +18,8 @@ pub struct Landscape {
 }
 
 impl Landscape {
-    /// Records an objective of the profile, of a parameter and of the noise.
-    pub fn record(
-        log_reach: f64,
-        shape: &Shape,
-        parameter: f64,
-        objective: impl for<'t> FnOnce(&Folded<Recorded<'t>>, Recorded<'t>, Recorded<'t>) -> Recorded<'t>,
-    ) -> Self {
-        Self {
-            objective: Box::new(Replay::record(shape, parameter, objective)),
-            log_reach,
-            simd: SimdLevel::best(),
-        }
+    pub fn new(objective: impl Objective + 'static, log_reach: f64) -> Self {
+        Self { objective: Box::new(objective), log_reach, simd: SimdLevel::best() }
     }
 
     /// The objective at `shape`, or −∞ where it is not defined.

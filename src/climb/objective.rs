@@ -2,8 +2,8 @@
 
 use super::shape::{Mark, Shape, Step};
 use crate::model::{Folded, Rung};
-use crate::number::Number;
 use crate::number::tape::{Recorded, Recording, Tape};
+use crate::number::{Number, Real};
 
 /// Each gain is discounted by this share, so that rounding noise is never worth climbing.
 pub const NOISE: f64 = 1e-13;
@@ -26,15 +26,14 @@ pub trait Objective {
     fn gradient(&mut self, by_input: &mut [f64]);
 }
 
-pub struct Replay {
-    program: Recording,
-    /// The gaps and the counts, then 0, [`NOISE`] and the parameter.
-    inputs: Vec<f64>,
-}
-
-/// The shape, with a tape's inputs for its gaps and counts. The report is a site of count 0.
-fn on_tape<'t>(tape: &'t Tape, shape: &Shape) -> Folded<Recorded<'t>> {
+/// Records an objective of the shapes with one layout, which is given the profile and [`NOISE`]. The
+/// report is a site whose count is a further input, the last, and that is always 0.
+pub fn record(
+    shape: &Shape,
+    objective: impl for<'t> FnOnce(&Folded<Recorded<'t>>, Recorded<'t>) -> Recorded<'t>,
+) -> Recording {
     let (steps, at_report) = (shape.steps.len(), shape.steps.len() + shape.sites());
+    let tape = Tape::new(at_report + 1);
     let zero = tape.input(at_report).constant(0);
     let mut inputs = steps..;
     let mut count = |count: f64| {
@@ -48,42 +47,24 @@ fn on_tape<'t>(tape: &'t Tape, shape: &Shape) -> Folded<Recorded<'t>> {
         }
         Rung { gap: tape.input(index), left: counts[0], right: counts[1] }
     };
-    Folded {
-        crowd,
-        rungs: shape.steps.iter().enumerate().map(rung).collect(),
-        anchor: shape.marked(Mark::Anchor),
-    }
+    let rungs = shape.steps.iter().enumerate().map(rung).collect();
+    objective(&Folded { crowd, rungs, anchor: shape.marked(Mark::Anchor) }, zero.float(NOISE)).compile()
 }
 
-impl Replay {
-    pub fn record(
-        shape: &Shape,
-        parameter: f64,
-        objective: impl for<'t> FnOnce(&Folded<Recorded<'t>>, Recorded<'t>, Recorded<'t>) -> Recorded<'t>,
-    ) -> Self {
-        let mut inputs = vec![0.0; shape.steps.len() + shape.sites()];
-        inputs.extend([0.0, NOISE, parameter]);
-        let tape = Tape::new(inputs.len());
-        let [noise, parameter] = [2, 1].map(|from_end| tape.input(inputs.len() - from_end));
-        Self { program: objective(&on_tape(&tape, shape), parameter, noise).compile(), inputs }
-    }
-}
-
-impl Objective for Replay {
+impl Objective for Recording {
     fn cost(&self) -> usize {
-        self.program.cost()
+        Recording::cost(self)
     }
 
     fn setup_cost(&self) -> usize {
-        RECORDING * self.cost()
+        RECORDING * Recording::cost(self)
     }
 
     fn value(&mut self, inputs: &[f64]) -> f64 {
-        self.inputs[..inputs.len()].copy_from_slice(inputs);
-        self.program.value(&self.inputs)
+        Recording::value(self, inputs)
     }
 
     fn gradient(&mut self, by_input: &mut [f64]) {
-        by_input.copy_from_slice(&self.program.gradient()[..by_input.len()]);
+        by_input.copy_from_slice(&Recording::gradient(self)[..by_input.len()]);
     }
 }

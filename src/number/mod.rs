@@ -1,6 +1,7 @@
 //! The kinds of number that the recurrences run on, behind a few small traits.
 
 mod chance;
+pub mod columns;
 mod double;
 mod dual;
 pub mod exact;
@@ -50,6 +51,11 @@ pub trait Real: Number + Copy {
     fn over(&self, other: &Self) -> Self;
     /// If either is NaN, it gives one of the two.
     fn smaller(&self, other: &Self) -> Self;
+    #[inline(always)]
+    fn larger(&self, other: &Self) -> Self {
+        let zero = self.constant(0);
+        zero.minus(&zero.minus(self).smaller(&zero.minus(other)))
+    }
     /// Whether it is surely at least 0, in every lane.
     fn is_never_negative(&self) -> bool;
 }
@@ -109,6 +115,10 @@ impl Real for f64 {
     #[inline(always)]
     fn smaller(&self, other: &Self) -> Self {
         if self < other { *self } else { *other }
+    }
+    #[inline(always)]
+    fn larger(&self, other: &Self) -> Self {
+        if self > other { *self } else { *other }
     }
     #[inline(always)]
     fn is_never_negative(&self) -> bool {

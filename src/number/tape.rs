@@ -1,30 +1,42 @@
-//! Numbers that record what is done to them, to give derivatives.
+//! Numbers that record what is done to them, as a straight-line program with a reverse pass.
 //!
-//! The kernel never branches on its data, so one recording serves every profile of the same
-//! layout, and replaying it is far quicker than recording again.
+//! What is recorded never branches on its data, so one recording serves every profile of the same
+//! layout, and replaying it is far quicker than recording again. A [`Recording`] runs on any kind of
+//! real number, and [`Columns`](super::columns::Columns) runs it on many rows of inputs at once.
 
-use super::Number;
+use super::{Number, Real};
 use std::cell::RefCell;
+use std::collections::HashMap;
 
 /// Slots hold these three constants, then the inputs, then one result for each step.
 const CONSTANTS: [f64; 3] = [0.0, 1.0, -1.0];
-const ZERO: u32 = 0;
-const ONE: u32 = 1;
-const MINUS_ONE: u32 = 2;
+pub(super) const ZERO: u32 = 0;
+pub(super) const ONE: u32 = 1;
+pub(super) const MINUS_ONE: u32 = 2;
+pub(super) const FIRST_INPUT: usize = CONSTANTS.len();
 
-#[derive(Clone, Copy)]
-enum Step {
-    /// The sum a + b·c of the three slots.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Operation {
+    Quotient,
+    Smaller,
+    Larger,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Step {
+    /// The sum a + b·c of the three slots. Nearly all steps are of this kind.
     Fused([u32; 3]),
-    /// The quotient a/b of the two slots.
-    Quotient([u32; 2]),
+    Binary(Operation, [u32; 2]),
+    /// The bits of a float.
+    Constant(u64),
 }
 
 impl Step {
     fn operands(&mut self) -> &mut [u32] {
         match self {
             Self::Fused(slots) => slots,
-            Self::Quotient(slots) => slots,
+            Self::Binary(_, slots) => slots,
+            Self::Constant(_) => &mut [],
         }
     }
 }
@@ -32,6 +44,8 @@ impl Step {
 pub struct Tape {
     leaves: usize,
     steps: RefCell<Vec<Step>>,
+    /// The slot of each step so far, if steps are shared.
+    known: Option<RefCell<HashMap<Step, u32>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,17 +56,27 @@ pub struct Recorded<'t> {
 
 impl Tape {
     pub fn new(inputs: usize) -> Self {
-        Self { leaves: CONSTANTS.len() + inputs, steps: RefCell::default() }
+        Self { leaves: FIRST_INPUT + inputs, steps: RefCell::default(), known: None }
+    }
+
+    /// A tape that records a step only once, however often it is taken. Recording is slower for it.
+    pub fn sharing_steps(inputs: usize) -> Self {
+        Self { known: Some(RefCell::default()), ..Self::new(inputs) }
     }
 
     pub fn input(&self, index: usize) -> Recorded<'_> {
-        Recorded { tape: self, slot: (CONSTANTS.len() + index) as u32 }
+        Recorded { tape: self, slot: (FIRST_INPUT + index) as u32 }
     }
 
     fn push(&self, step: Step) -> u32 {
-        let mut steps = self.steps.borrow_mut();
-        steps.push(step);
-        (self.leaves + steps.len() - 1) as u32
+        let append = || {
+            let mut steps = self.steps.borrow_mut();
+            steps.push(step);
+            (self.leaves + steps.len() - 1) as u32
+        };
+        self.known
+            .as_ref()
+            .map_or_else(append, |known| *known.borrow_mut().entry(step).or_insert_with(append))
     }
 
     fn fused(&self, a: u32, b: u32, c: u32) -> u32 {
@@ -74,8 +98,8 @@ impl<'t> Recorded<'t> {
         self.tape.input(index)
     }
 
-    pub fn over(self, other: Self) -> Self {
-        self.at(self.tape.push(Step::Quotient([self.slot, other.slot])))
+    fn binary(self, operation: Operation, other: &Self) -> Self {
+        self.at(self.tape.push(Step::Binary(operation, [self.slot, other.slot])))
     }
 
     /// This number's derivative by each input, itself recorded. It must be a polynomial in them.
@@ -93,15 +117,17 @@ impl<'t> Recorded<'t> {
                 }
             }
         }
-        adjoint[CONSTANTS.len()..tape.leaves].iter().map(|&slot| self.at(slot)).collect()
+        adjoint[FIRST_INPUT..tape.leaves].iter().map(|&slot| self.at(slot)).collect()
     }
 
-    /// Just the steps that this number depends on.
+    /// The recording of this number. Sums and products that it does not need are dropped. The other
+    /// steps all stay, so that a division by zero can be seen even where its result is not used.
     pub fn compile(self) -> Recording {
         let (leaves, mut steps) = (self.tape.leaves, self.tape.steps.borrow().clone());
         let mut needed = vec![false; leaves + steps.len()];
         needed[self.slot as usize] = true;
         for (index, step) in steps.iter_mut().enumerate().rev() {
+            needed[leaves + index] |= !matches!(step, Step::Fused(_));
             if needed[leaves + index] {
                 step.operands().iter().for_each(|&operand| needed[operand as usize] = true);
             }
@@ -142,31 +168,78 @@ impl Number for Recorded<'_> {
     }
 }
 
-/// A recorded function of some floats. It never fuses a multiplication, on any processor.
+impl Real for Recorded<'_> {
+    fn float(&self, value: f64) -> Self {
+        self.at(self.tape.push(Step::Constant(value.to_bits())))
+    }
+    fn over(&self, other: &Self) -> Self {
+        self.binary(Operation::Quotient, other)
+    }
+    fn smaller(&self, other: &Self) -> Self {
+        self.binary(Operation::Smaller, other)
+    }
+    fn larger(&self, other: &Self) -> Self {
+        self.binary(Operation::Larger, other)
+    }
+    fn is_never_negative(&self) -> bool {
+        false
+    }
+}
+
+/// A recorded function of some numbers. It never fuses a multiplication, on any processor.
+#[derive(Clone)]
 pub struct Recording {
-    leaves: usize,
-    output: usize,
-    steps: Vec<Step>,
-    values: Vec<f64>,
+    pub(super) leaves: usize,
+    pub(super) output: usize,
+    pub(super) steps: Vec<Step>,
+    pub(super) values: Vec<f64>,
     adjoints: Vec<f64>,
 }
 
 impl Recording {
-    /// How long one run takes, in steps.
+    /// The operations that one run takes.
     pub fn cost(&self) -> usize {
         self.values.len()
     }
 
-    pub fn value(&mut self, inputs: &[f64]) -> f64 {
-        let values = &mut self.values[..];
-        values[CONSTANTS.len()..self.leaves].copy_from_slice(inputs);
+    /// The slots that some step divides by.
+    pub fn divisors(&self) -> impl Iterator<Item = usize> {
+        self.steps.iter().filter_map(|step| match *step {
+            Step::Binary(Operation::Quotient, [_, divisor]) => Some(divisor as usize),
+            _ => None,
+        })
+    }
+
+    /// Room for [`Recording::run`] on numbers of the same kind as `zero`.
+    pub fn slots<T: Real>(&self, zero: T) -> Vec<T> {
+        let mut slots = vec![zero, zero.constant(1), zero.minus(&zero.constant(1))];
+        slots.resize(self.cost(), zero);
+        slots
+    }
+
+    /// Fills the `slots`, and gives the result. Inputs past those that are given stay 0.
+    #[inline(always)]
+    pub fn run<T: Real>(&self, inputs: &[T], slots: &mut [T]) -> T {
+        slots[FIRST_INPUT..self.leaves][..inputs.len()].copy_from_slice(inputs);
         for (slot, step) in (self.leaves..).zip(&self.steps) {
-            values[slot] = match *step {
-                Step::Fused([a, b, c]) => values[a as usize] + values[b as usize] * values[c as usize],
-                Step::Quotient([a, b]) => values[a as usize] / values[b as usize],
+            let at = |slot: u32| &slots[slot as usize];
+            slots[slot] = match *step {
+                Step::Fused([a, b, c]) => at(a).plus(&at(b).times(at(c))),
+                Step::Binary(Operation::Quotient, [a, b]) => at(a).over(at(b)),
+                Step::Binary(Operation::Smaller, [a, b]) => at(a).smaller(at(b)),
+                Step::Binary(Operation::Larger, [a, b]) => at(a).larger(at(b)),
+                Step::Constant(bits) => at(ZERO).float(f64::from_bits(bits)),
             };
         }
-        values[self.output]
+        slots[self.output]
+    }
+
+    /// Runs on floats, and keeps what the gradient needs.
+    pub fn value(&mut self, inputs: &[f64]) -> f64 {
+        let mut values = std::mem::take(&mut self.values);
+        let value = self.run(inputs, &mut values);
+        self.values = values;
+        value
     }
 
     /// The gradient where [`Recording::value`] was last taken.
@@ -182,13 +255,17 @@ impl Recording {
                     adjoints[b as usize] += weight * values[c as usize];
                     adjoints[c as usize] += weight * values[b as usize];
                 }
-                Step::Quotient([a, b]) => {
+                Step::Binary(Operation::Quotient, [a, b]) => {
                     adjoints[a as usize] += weight / values[b as usize];
                     adjoints[b as usize] -= weight * values[slot] / values[b as usize];
                 }
+                Step::Binary(Operation::Smaller | Operation::Larger, [a, b]) => {
+                    adjoints[if values[slot] == values[a as usize] { a } else { b } as usize] += weight;
+                }
+                Step::Constant(_) => {}
             }
         }
-        &adjoints[CONSTANTS.len()..self.leaves]
+        &adjoints[FIRST_INPUT..self.leaves]
     }
 }
 
@@ -201,7 +278,7 @@ mod tests {
         // f = x²y − y, g = (∂f/∂x)/(x + 2) = 2xy/(x + 2).
         let tape = Tape::new(2);
         let (x, y) = (tape.input(0), tape.input(1));
-        let mut g = x.times(&x).times(&y).minus(&y).derivatives()[0].over(x.plus(&x.constant(2))).compile();
+        let mut g = x.times(&x).times(&y).minus(&y).derivatives()[0].over(&x.plus(&x.constant(2))).compile();
         assert_eq!(g.value(&[2.0, 3.0]), 3.0);
         assert_eq!(g.gradient(), [0.75, 1.0]);
     }

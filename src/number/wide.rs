@@ -1,34 +1,15 @@
 //! Floats for heuristics, and a kind of them whose exponent cannot overflow.
 
-use super::{binade, power_of_two};
+use super::{Number, Real, binade, power_of_two};
 use std::cmp::Ordering;
-use std::ops::{Add, Div, Mul, Sub};
 
 /// A floating-point number with no error bound. Nothing that is computed on one is trusted.
-pub trait Float:
-    Copy
-    + PartialOrd
-    + From<f64>
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-{
+pub trait Float: Real + PartialOrd + From<f64> {
     /// The nearest `f64`, which may be infinite.
     fn narrowed(self) -> f64;
 
     /// Whether it is positive, and far from both underflow and overflow.
     fn is_well_in_range(self) -> bool;
-
-    #[inline(always)]
-    fn smaller(self, other: Self) -> Self {
-        if self < other { self } else { other }
-    }
-
-    #[inline(always)]
-    fn larger(self, other: Self) -> Self {
-        if self > other { self } else { other }
-    }
 }
 
 impl Float for f64 {
@@ -76,50 +57,55 @@ impl From<f64> for Wide {
     }
 }
 
-impl Add for Wide {
-    type Output = Self;
-
+impl Number for Wide {
     #[inline]
-    fn add(self, other: Self) -> Self {
+    fn constant(&self, value: u32) -> Self {
+        f64::from(value).into()
+    }
+    #[inline]
+    fn plus(&self, other: &Self) -> Self {
         let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
         Self::new(
             large.mantissa + small.mantissa * power_of_two(small.exponent - large.exponent),
             large.exponent,
         )
     }
-}
-
-impl Sub for Wide {
-    type Output = Self;
-
     #[inline]
-    fn sub(self, other: Self) -> Self {
-        self.add(Self { mantissa: -other.mantissa, ..other })
+    fn minus(&self, other: &Self) -> Self {
+        self.plus(&Self { mantissa: -other.mantissa, ..*other })
     }
-}
-
-impl Mul for Wide {
-    type Output = Self;
-
     #[inline]
-    fn mul(self, other: Self) -> Self {
+    fn times(&self, other: &Self) -> Self {
         Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
     }
 }
 
-impl Div for Wide {
-    type Output = Self;
-
+impl Real for Wide {
     #[inline]
-    fn div(self, other: Self) -> Self {
+    fn float(&self, value: f64) -> Self {
+        value.into()
+    }
+    #[inline]
+    fn over(&self, other: &Self) -> Self {
         Self::new(self.mantissa / other.mantissa, self.exponent - other.exponent)
+    }
+    #[inline]
+    fn smaller(&self, other: &Self) -> Self {
+        if self < other { *self } else { *other }
+    }
+    #[inline]
+    fn larger(&self, other: &Self) -> Self {
+        if self > other { *self } else { *other }
+    }
+    fn is_never_negative(&self) -> bool {
+        self.mantissa >= 0.0
     }
 }
 
 impl PartialOrd for Wide {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        (*self - *other).mantissa.partial_cmp(&0.0)
+        self.minus(other).mantissa.partial_cmp(&0.0)
     }
 }
 
@@ -142,10 +128,10 @@ mod tests {
         let values = [0.0, 1.0, -0.1, 3e-7, 12345.678, -2e30];
         for (a, b) in values.into_iter().flat_map(|a| values.map(|b| (a, b))) {
             let (x, y) = (Wide::from(a), Wide::from(b));
-            assert_eq!([x + y, x - y, x * y].map(Wide::narrowed), [a + b, a - b, a * b]);
+            assert_eq!([x.plus(&y), x.minus(&y), x.times(&y)].map(Wide::narrowed), [a + b, a - b, a * b]);
             assert_eq!(x.partial_cmp(&y), a.partial_cmp(&b));
         }
-        let huge = Wide::from(1e300);
-        assert_eq!((huge * huge * Wide::from(4.0) / (huge * huge)).narrowed(), 4.0);
+        let huge = Wide::from(1e300).times(&Wide::from(1e300));
+        assert_eq!(huge.times(&Wide::from(4.0)).over(&huge).narrowed(), 4.0);
     }
 }

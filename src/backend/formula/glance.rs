@@ -4,12 +4,12 @@
 //! The sets without her are summed once. Each set of k − 1 others is then weighed with all her
 //! reports at once, a report in each row of the columns.
 
-use super::columns::{Columns, Rows, rows_of, update};
 use super::points::Points;
 use crate::backend::case_by_case::Drawn;
 use crate::backend::sample::{SampledReport, groups};
 use crate::mechanism::formula::Formula;
 use crate::mechanism::formula::multisets::Multisets;
+use crate::number::columns::{Columns, Rows, rows_of, update};
 use crate::number::wide::Float;
 
 /// A gain below this share of her cost may be rounding, and is not worth an exact test.
@@ -32,7 +32,8 @@ pub struct Layout {
     rav: bool,
     /// The most agents from one point in a set that can have any weight.
     repeats: usize,
-    points: Points,
+    reads_locations: bool,
+    points: Points<f64>,
     /// The other agents at each point, which is 0 only at her true location.
     counts: Vec<f64>,
     anchor: Option<usize>,
@@ -56,9 +57,11 @@ impl<T: Float> Sums<T> {
     #[inline(always)]
     fn add(&mut self, group: usize, weights: &[T], costs: &[T]) {
         update(&mut self.weights[group * self.rows..][..self.rows], weights, weights, |sum, weight, _| {
-            sum + weight
+            sum.plus(&weight)
         });
-        update(&mut self.costs[group * self.rows..][..self.rows], costs, costs, |sum, cost, _| sum + cost);
+        update(&mut self.costs[group * self.rows..][..self.rows], costs, costs, |sum, cost, _| {
+            sum.plus(&cost)
+        });
     }
 
     /// Adds these sums, which are of one group, to each of `groups` in `all`, and starts again.
@@ -102,7 +105,8 @@ impl Layout {
             .collect();
         let points = Points::new(&gaps, truth, drawn.truth.into());
         let (rav, repeats) = (rule.rav, if rule.weight.shuns_coincidence { 1 } else { k });
-        Self { k, rav, repeats, points, counts, anchor: anchor.map(|steps| truth - steps), reports }
+        let (reads_locations, anchor) = (rule.weight.reads_locations, anchor.map(|steps| truth - steps));
+        Self { k, rav, repeats, reads_locations, points, counts, anchor, reports }
     }
 
     /// The sets of `size` of the others, one after another, which hold the anchor if there is one.
@@ -114,6 +118,13 @@ impl Layout {
         self.anchor.is_none_or(|anchor| members.contains(&anchor))
     }
 
+    /// Each row's weight. One that divides by zero weighs 0 if it has coincident reports, and
+    /// otherwise −1, which is as wrong as any other negative weight.
+    #[inline(always)]
+    fn weights<'c, T: Float>(&self, columns: &'c mut Columns<T>) -> &'c [T] {
+        columns.run(|inputs| T::from(if inputs[..self.k - 1].contains(&T::from(0.0)) { 0.0 } else { -1.0 }))
+    }
+
     /// The ways to choose agents at these points.
     #[inline(always)]
     fn ways<T: Float>(&self, members: &[usize]) -> T {
@@ -121,7 +132,7 @@ impl Layout {
         for (index, &member) in members.iter().enumerate() {
             repeats = if index > 0 && members[index - 1] == member { repeats + 1.0 } else { 0.0 };
             let choices = self.counts[member] - repeats;
-            ways = ways * T::from(if repeats > 0.0 { choices / (repeats + 1.0) } else { choices });
+            ways = ways.times(&T::from(if repeats > 0.0 { choices / (repeats + 1.0) } else { choices }));
         }
         ways
     }
@@ -145,15 +156,20 @@ impl Layout {
                 && let Some(members) = sets.advance()
             {
                 if self.is_wanted(members) {
-                    self.points.fill(columns, batch.len() / self.k, members);
+                    let row = batch.len() / self.k;
+                    self.points.inputs(members, self.reads_locations, |index, value| {
+                        columns.input(index)[row] = value.into()
+                    });
                     batch.extend_from_slice(members);
                 }
             }
-            for (members, &weight) in batch.chunks(self.k).zip(columns.run()).filter(|set| *set.1 != zero) {
-                let weight = Some(weight).filter(|&weight| weight > zero)? * self.ways(members);
-                let cost = weight * self.points.nearest(members).1.into();
+            for (members, &weight) in
+                batch.chunks(self.k).zip(self.weights(columns)).filter(|set| *set.1 != zero)
+            {
+                let weight = Some(weight).filter(|&weight| weight > zero)?.times(&self.ways(members));
+                let cost = weight.times(&self.points.nearest(members).into());
                 for group in self.anchors(members).chain([self.counts.len()]) {
-                    sums[group] = (sums[group].0 + weight, sums[group].1 + cost);
+                    sums[group] = (sums[group].0.plus(&weight), sums[group].1.plus(&cost));
                 }
             }
             if batch.len() < rows * self.k {
@@ -204,11 +220,11 @@ impl Layout {
                 |index: usize| T::from(between(index).map_or(f64::MAX, |(&a, &b)| points.offset(a, b)));
             for (index, &member) in members.iter().enumerate() {
                 let (before, after, ahead) = (width(index), width(index + 1), &ahead[member]);
-                update(columns.gap(index), ahead, ahead, |_, ahead, _| {
-                    before.smaller(ahead).larger(after.smaller(zero - ahead))
+                update(columns.input(index), ahead, ahead, |_, ahead, _| {
+                    before.smaller(&ahead).larger(&after.smaller(&zero.minus(&ahead)))
                 });
             }
-            for index in 0..if columns.reads_locations { self.k } else { 0 } {
+            for index in 0..if self.reads_locations { self.k } else { 0 } {
                 let bound = |member: Option<&usize>, none: f64| {
                     T::from(member.map_or(none, |&member| points.location(member)))
                 };
@@ -216,15 +232,15 @@ impl Layout {
                     bound(members.get(index.wrapping_sub(1)), f64::MIN),
                     bound(members.get(index), f64::MAX),
                 );
-                update(columns.location(index), &report, &report, |_, report, _| {
-                    report.larger(low).smaller(high)
+                update(columns.input(self.k - 1 + index), &report, &report, |_, report, _| {
+                    report.larger(&low).smaller(&high)
                 });
             }
             let (ways, nearest, formula) =
-                (self.ways::<T>(members), T::from(points.nearest(members).1), columns.run());
-            update(&mut lowest, formula, formula, |lowest, weight, _| weight.smaller(lowest));
-            update(&mut weights, formula, formula, |_, weight, _| weight * ways);
-            update(&mut costs, &weights, &lie, |_, weight, lie| weight * lie.smaller(nearest));
+                (self.ways::<T>(members), T::from(points.nearest(members)), self.weights(columns));
+            update(&mut lowest, formula, formula, |lowest, weight, _| weight.smaller(&lowest));
+            update(&mut weights, formula, formula, |_, weight, _| weight.times(&ways));
+            update(&mut costs, &weights, &lie, |_, weight, lie| weight.times(&lie.smaller(&nearest)));
             run.add(0, &weights, &costs);
             for group in self.anchors(last) {
                 sums.add(group, &weights, &costs);
@@ -251,12 +267,12 @@ impl Layout {
         let mut costs = vec![0.0; self.reports.len()];
         for (group, agents) in groups {
             for (row, cost) in costs.iter_mut().enumerate() {
-                let total = without[group].0 + with.weights[group * rows + row];
+                let total = without[group].0.plus(&with.weights[group * rows + row]);
                 // Near either end of the range of floats, the terms of the sum may have been lost.
                 let is_usable = total.is_well_in_range();
                 *cost += agents
                     * is_usable
-                        .then(|| (without[group].1 + with.costs[group * rows + row]) / total)?
+                        .then(|| without[group].1.plus(&with.costs[group * rows + row]).over(&total))?
                         .narrowed();
             }
         }

@@ -1,14 +1,12 @@
 //! Finds sketches that pay: by drawing from the proof's families, and by climbing the surplus.
 
-use super::columns::Columns;
 use super::families::{self, GEOMETRIC_LADDER, LADDER_LENGTHS, Ladder, MOVING_AWAY, ten_to_between};
 use super::sketch::{Mark, Role, Sketch};
 use crate::backend::case_by_case::{POLISHING_STEPS, cost_steps};
 use crate::budget::Budget;
-use crate::climb::{Ending, Hill, maximise};
+use crate::climb::{Ending, Freedom, Hop, Landscape, Scored, hop_between_basins};
 use crate::mechanism::formula::Weight;
-use crate::number::lanes::SimdLevel;
-use crate::number::wide::Wide;
+use crate::number::tape::Recording;
 use crate::strategy::{Candidate, Halt, Unit};
 use rand::RngExt;
 use std::ops::RangeInclusive;
@@ -24,37 +22,33 @@ const LADDER_DRAWS: usize = 24;
 /// Floats can promise a lie that exact arithmetic refuses, so a few are kept in reserve.
 const CANDIDATES: usize = 3;
 
-/// A hunt unit's effort, in seconds, and the hops in a row that may fail before it starts afresh.
+/// A hunt unit's seconds of climbing, and the hops in a row that may fail before it starts afresh.
 const CLIMBING: f64 = 1.5;
 const PATIENCE: usize = 4;
+/// A sketch is not climbed if its surplus may take more operations than this. The tape would fill a
+/// hundred megabytes, and a whole unit would have time for only a few steps.
+const MAX_TAPE: usize = 1 << 21;
+/// A formula may behave differently at any scale, so gaps may range as widely as floats do.
+const LOG_REACH: f64 = 700.0;
 
 pub struct Hunter<'h, 'a> {
     unit: &'h mut Unit<'a>,
     weight: &'h Weight,
     k: usize,
     sites: RangeInclusive<usize>,
-    floats: Columns<f64>,
-    wide: Columns<Wide>,
+    recorded: Recording,
     paying: Vec<(Sketch, &'static str)>,
 }
 
 impl<'h, 'a> Hunter<'h, 'a> {
     pub fn new(unit: &'h mut Unit<'a>, weight: &'h Weight) -> Self {
         let (k, sites) = (unit.job.mechanism.k(), unit.job.sites_or(1..=MAX_HUNT_SITES));
-        Self {
-            unit,
-            weight,
-            k,
-            sites,
-            floats: Columns::new(weight, k),
-            wide: Columns::new(weight, k),
-            paying: Vec::new(),
-        }
+        Self { unit, weight, k, sites, recorded: super::weight::record(weight, k), paying: Vec::new() }
     }
 
     /// Keeps the sketch if it pays and has a size that the job allows, and says whether it did.
     fn offer(&mut self, sketch: Sketch, family: &'static str) -> bool {
-        let pays = self.sites.contains(&sketch.sites()) && sketch.surplus(self.k, &mut self.wide) > ENOUGH;
+        let pays = self.sites.contains(&sketch.sites()) && sketch.surplus(self.k, &self.recorded) > ENOUGH;
         self.paying.extend(pays.then_some((sketch, family)));
         pays
     }
@@ -92,26 +86,20 @@ impl<'h, 'a> Hunter<'h, 'a> {
         let stopped = self.unit.stop_signal();
         let budget = Budget::of_seconds(CLIMBING, &stopped);
         while budget.remains() && *self.sites.start() <= MAX_HUNT_SITES && *self.sites.end() >= self.k {
-            let (mut sketch, family) = self.start();
-            let (mut surplus, mut failures) = (self.ascend(&mut sketch, f64::MIN, &budget), 0);
-            while failures < PATIENCE && budget.remains() {
-                let pays = surplus > ENOUGH && self.offer(sketch.clone(), family);
-                let mut next = self.hop(&sketch, pays);
-                let to_beat = if pays { ENOUGH } else { surplus + ENOUGH };
-                let reached = self.ascend(&mut next, to_beat, &budget);
-                failures += 1;
-                if reached > to_beat && next.sites() != sketch.sites() {
-                    failures = 0;
+            let (start, family) = self.start();
+            let start = self.ascend(start, f64::MIN, &budget);
+            let last = hop_between_basins(start, |Scored { height, shape }, failures| {
+                let pays = *height > ENOUGH && self.offer(shape.clone(), family);
+                if failures >= PATIENCE || !budget.remains() {
+                    return Hop::Stop;
                 }
-                if reached > to_beat {
-                    (sketch, surplus) = (next, reached);
-                }
-            }
-            if surplus > ENOUGH {
-                self.offer(sketch.clone(), family);
-            }
-            if sketch.crowd() > 0.0 && surplus.is_finite() {
-                self.unit.peak_rho = Some(self.unit.peak_rho.unwrap_or(0.0).max(1.0 + surplus));
+                let (next, to_beat) = (self.hop(shape, pays), if pays { ENOUGH } else { height + ENOUGH });
+                let next = self.ascend(next, to_beat, &budget);
+                let (is_taken, is_progress) = (next.height > to_beat, next.shape.sites() != shape.sites());
+                Hop::to(next, is_taken, is_progress)
+            });
+            if last.shape.crowd() > 0.0 {
+                self.unit.note_crowd_limit(last.height);
             }
         }
         self.unit.go_on()?;
@@ -171,40 +159,21 @@ impl<'h, 'a> Hunter<'h, 'a> {
         next
     }
 
-    /// Moves the logarithms of the gaps and counts uphill, and gives the surplus.
-    fn ascend(&mut self, sketch: &mut Sketch, to_beat: f64, budget: &Budget) -> f64 {
-        let free = |(point, part): &(usize, usize)| {
-            if *part == 0 { *point > 0 } else { sketch.marks[*point].role == Role::Others }
-        };
-        let variables: Vec<_> =
-            (0..sketch.marks.len()).flat_map(|point| [(point, 0), (point, 1)]).filter(free).collect();
-        let mut logs: Vec<f64> = variables
-            .iter()
-            .map(|&(point, part)| libm::log([sketch.marks[point].gap, sketch.marks[point].count][part]))
-            .collect();
-        // Each set is visited twice, once with its derivatives, and a step is about three nanoseconds.
-        let cost = (sketch.sets(self.k) as usize + 200) * (self.floats.operations() + 10 * self.k);
-        let mut place = |sketch: &mut Sketch, logs: &[f64]| {
-            for (&(point, part), &log) in variables.iter().zip(logs) {
-                let Mark { gap, count, .. } = &mut sketch.marks[point];
-                *[gap, count][part] = libm::exp(log);
-            }
-            sketch.gradient(self.k, &mut self.floats)
-        };
-        let height = &mut |logs: &[f64], slopes: &mut [f64]| {
-            let Some((surplus, gradient)) = place(sketch, logs) else { return f64::NAN };
-            slopes
-                .iter_mut()
-                .zip(&variables)
-                .for_each(|(slope, &(point, part))| *slope = gradient[point][part]);
-            surplus
-        };
+    /// Moves the logarithms of the gaps and counts uphill. Counts may fall below 1, since rounding scales them up.
+    fn ascend(&self, mut sketch: Sketch, to_beat: f64, budget: &Budget) -> Scored<Sketch> {
+        let (sets, mut numbers) = (sketch.sets(self.k) as usize, sketch.numbers());
+        // Listing the sets comes on top of what the tape charges for recording them.
+        budget.compute(10 * self.k * (sets + 20));
+        if sets * self.recorded.cost() > MAX_TAPE {
+            return Scored { height: f64::NEG_INFINITY, shape: sketch };
+        }
         // The surplus can grow without end, and the numbers with it, so a little is enough.
         let ending = Ending { steps: 200, window: Ending::WINDOW, tolerance: 1e-5, enough: 0.02, to_beat };
-        let hill = Hill { height, cost: cost + 20 * logs.len() };
-        let surplus = maximise(SimdLevel::best(), hill, &mut logs, &ending, budget);
-        place(sketch, &logs);
-        surplus
+        let (mut surplus, all) =
+            (Landscape::new(sketch.recorded_surplus(self.k, &self.recorded), LOG_REACH), numbers.len());
+        let height = surplus.climb_numbers(&mut numbers, all, Freedom::GAPS, &ending, budget).height;
+        sketch.numbers_mut().into_iter().zip(numbers).for_each(|(old, new)| *old = new);
+        Scored { height, shape: sketch }
     }
 
     /// Leaves the sketches with the fewest sites as candidates, in as few digits and agents as still pay.
@@ -224,9 +193,9 @@ impl<'h, 'a> Hunter<'h, 'a> {
         }
     }
 
-    fn candidate(&mut self, sketch: &Sketch, family: &'static str) -> Option<Candidate> {
-        let (k, wide, job) = (self.k, &mut self.wide, self.unit.job);
-        let mut pays = |sketch: &Sketch| sketch.surplus(k, wide) > ENOUGH / 2.0;
+    fn candidate(&self, sketch: &Sketch, family: &'static str) -> Option<Candidate> {
+        let job = self.unit.job;
+        let pays = |sketch: &Sketch| sketch.surplus(self.k, &self.recorded) > ENOUGH / 2.0;
         // Four digits keep a ladder's round numbers as they are.
         let (digits, mut sketch) = [4, 7, 12]
             .into_iter()

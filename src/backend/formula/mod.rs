@@ -2,12 +2,12 @@
 //! hunts with gradients.
 
 mod bounds;
-mod columns;
 mod families;
 mod glance;
 mod hunt;
 mod points;
 mod sketch;
+mod weight;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, affordable_sites, cost_steps, sampled};
 use super::{Ask, Backend, Settlement, Verdict, sample, settle};
@@ -16,10 +16,10 @@ use crate::instance::Case;
 use crate::mechanism::Mechanism;
 use crate::mechanism::formula::Formula;
 use crate::mechanism::lottery::binomial;
+use crate::number::columns::Columns;
 use crate::number::lanes::{LaneWork, Lanes, SimdLevel};
 use crate::number::wide::Wide;
 use crate::strategy::{Halt, Strategy, Unit};
-use columns::Columns;
 use fearless_simd::Simd;
 use glance::{Glance, Layout};
 use hunt::Hunter;
@@ -74,7 +74,7 @@ impl Backend for FormulaBackend<'_> {
     }
 
     fn revision(&self) -> u32 {
-        case_by_case::REVISION + 1
+        case_by_case::REVISION + 2
     }
 
     fn revision_of_draws(&self) -> u32 {
@@ -91,8 +91,8 @@ struct InColumns<'a> {
 
 impl<'a> InColumns<'a> {
     fn new(formula: FormulaBackend<'a>) -> Self {
-        let (weight, k) = (&formula.rule.weight, formula.mechanism.k());
-        Self { formula, floats: Columns::new(weight, k), wide: Columns::new(weight, k) }
+        let weight = weight::record(&formula.rule.weight, formula.mechanism.k());
+        Self { formula, floats: Columns::new(weight.clone()), wide: Columns::new(weight) }
     }
 }
 

@@ -8,9 +8,8 @@
 //! (A·(U(r) − U(t)) − B·T) / (B·U(t)·(M + 1)).
 //! ```
 //!
-//! It is positive just when the lie pays, and tends to ρ − 1 for a large crowd and a small lie.
+//! It is positive if and only if the lie pays, and tends to ρ − 1 for a large crowd and a small lie.
 
-use super::columns::Columns;
 use super::points::Points;
 use crate::climb::{decimal, in_digits};
 use crate::instance::Case;
@@ -18,13 +17,12 @@ use crate::mechanism::Mechanism;
 use crate::mechanism::formula::multisets::Multisets;
 use crate::mechanism::lottery::binomial;
 use crate::model::Profile;
-use crate::number::wide::Float;
-use crate::number::{Count, Rational};
+use crate::number::tape::{Recording, Tape};
+use crate::number::wide::{Float, Wide};
+use crate::number::{Count, Number, Rational, Real};
 use crate::strategy::Candidate;
 use dashu_base::UnsignedAbs;
 
-/// The sets in one run of the columns. They then fit in the first-level cache.
-const ROWS: usize = 64;
 /// U(r) is discounted by this share, so that rounding noise never looks like a gain.
 const NOISE: f64 = 1e-12;
 
@@ -34,9 +32,9 @@ pub enum Role {
     /// As many agents as it takes.
     Heavy,
     Others,
-    /// She does, with a crowd that may be empty.
+    /// The liar, with a crowd that may be empty.
     Truth,
-    /// Nobody does, but it is where she reports.
+    /// Nobody: it is where she reports.
     Report,
 }
 
@@ -56,9 +54,6 @@ pub struct Sketch {
     /// Her true location.
     pub origin: f64,
 }
-
-/// The total weight of some sets, and the same weighted by her cost.
-type Totals<T> = (T, T);
 
 impl Sketch {
     /// From (role, distance to the right of the truth, count), in any order and with no two alike.
@@ -95,140 +90,77 @@ impl Sketch {
         binomial(self.sites() - heavy + 2, k - heavy)
     }
 
-    fn points(&self) -> Points {
-        Points::new(&Vec::from_iter(self.marks[1..].iter().map(|mark| mark.gap)), self.truth(), self.origin)
-    }
-
-    /// Runs the columns on the sets without her, with her truth, and with her report, a batch at a
-    /// time. `visit` gets the kind of set, the members, the products of their counts, and the columns.
-    fn each_batch<T: Float>(
-        &self,
-        k: usize,
-        points: &Points,
-        columns: &mut Columns<T>,
-        mut visit: impl FnMut(usize, &Batch<T>, &mut Columns<T>),
-    ) {
-        let heavy: Vec<usize> = self.with_role(Role::Heavy).collect();
-        columns.resize(ROWS);
-        for (kind, her) in
-            [None, Some(points.truth), self.with_role(Role::Report).next()].into_iter().enumerate()
-        {
-            let fixed: Vec<usize> = heavy.iter().copied().chain(her).collect();
-            let mut sets =
-                Multisets::new(self.marks.iter().map(|mark| usize::from(mark.count > 0.0)), k - fixed.len());
-            let mut batch = Batch { members: Vec::new(), drawn: Vec::new(), masses: Vec::new() };
-            loop {
-                let next = sets.advance();
-                if let Some(drawn) = next {
-                    let start = batch.members.len();
-                    batch.members.extend(fixed.iter().chain(drawn));
-                    batch.members[start..].sort_unstable();
-                    points.fill(columns, batch.masses.len(), &batch.members[start..]);
-                    batch.drawn.extend_from_slice(drawn);
-                    batch.masses.push(
-                        drawn.iter().fold(T::from(1.0), |mass, &site| mass * self.marks[site].count.into()),
-                    );
-                }
-                if next.is_none() || batch.masses.len() == ROWS {
-                    visit(kind, &batch, columns);
-                    batch.members.clear();
-                    batch.drawn.clear();
-                    batch.masses.clear();
-                }
-                if next.is_none() {
-                    break;
-                }
-            }
+    /// What a climb moves: the gaps, and then the counts of the others. The crowd is held still.
+    pub fn numbers_mut(&mut self) -> Vec<&mut f64> {
+        let (mut numbers, mut counts) = (Vec::new(), Vec::new());
+        for Mark { role, gap, count } in &mut self.marks {
+            numbers.push(gap);
+            counts.extend((*role == Role::Others).then_some(count));
         }
+        numbers.into_iter().skip(1).chain(counts).collect()
     }
 
-    /// (Z, A), (U(t), 0) and (U(r), B), unless some weight is negative.
-    fn totals<T: Float>(
-        &self,
-        k: usize,
-        points: &Points,
-        columns: &mut Columns<T>,
-    ) -> Option<[Totals<T>; 3]> {
-        let zero = T::from(0.0);
-        let (mut totals, mut is_sound) = ([(zero, zero); 3], true);
-        self.each_batch(k, points, columns, |kind, batch, columns| {
-            for ((members, &mass), &weight) in batch.members.chunks(k).zip(&batch.masses).zip(columns.run()) {
-                let (total, cost) = totals[kind];
-                is_sound &= weight >= zero;
-                totals[kind] =
-                    (total + weight * mass, cost + weight * mass * points.nearest(members).1.into());
+    pub fn numbers(&self) -> Vec<f64> {
+        self.clone().numbers_mut().into_iter().map(|number| *number).collect()
+    }
+
+    /// The surplus of this layout at other `numbers`, with U(t) and B, which it divides by. `weigh`
+    /// gives a set's weight from the inputs of the recorded formula.
+    fn surplus_at<T: Real>(&self, k: usize, numbers: &[T], mut weigh: impl FnMut(&[T]) -> T) -> [T; 3] {
+        let (zero, one) = (numbers[0].constant(0), numbers[0].constant(1));
+        let (gaps, others) = numbers.split_at(self.marks.len() - 1);
+        let points = Points::new(gaps, self.truth(), zero.float(self.origin));
+        let mut counts = vec![zero.float(self.crowd()); self.marks.len()];
+        self.with_role(Role::Others).zip(others).for_each(|(point, &count)| counts[point] = count);
+        let (mut members, mut inputs) = (Vec::new(), vec![zero; 2 * k - 1]);
+        // The total weight of the sets in which she stands at this point, and the same weighted by her cost.
+        let totals = |her: Option<usize>| {
+            let fixed = Vec::from_iter(self.with_role(Role::Heavy).chain(her));
+            let capacities = self.marks.iter().map(|mark| usize::from(mark.count > 0.0));
+            let (mut sets, mut total, mut cost) = (Multisets::new(capacities, k - fixed.len()), zero, zero);
+            while let Some(drawn) = sets.advance() {
+                members.clear();
+                members.extend(fixed.iter().chain(drawn));
+                members.sort_unstable();
+                points.inputs(&members, true, |index, value| inputs[index] = value);
+                let mass = drawn.iter().fold(one, |mass, &site| mass.times(&counts[site]));
+                let weight = weigh(&inputs).times(&mass);
+                total = total.plus(&weight);
+                cost.add_product(&weight, &points.nearest(&members));
             }
+            (total, cost)
+        };
+        let [(volume, cost), (truthful, _), (lying, lying_cost)] =
+            [None, Some(points.truth), self.with_role(Role::Report).next()].map(totals);
+        let added = lying.times(&zero.float(1.0 - NOISE)).minus(&truthful);
+        let gain = cost.over(&truthful).times(&added.over(&lying_cost));
+        let surplus = gain.minus(&volume.over(&truthful)).minus(&one).over(&zero.float(self.crowd() + 1.0));
+        [surplus, truthful, lying_cost]
+    }
+
+    /// The surplus under the recorded `weight`. It is −∞ if that is negative or undefined for any set.
+    pub fn surplus(&self, k: usize, weight: &Recording) -> f64 {
+        let (zero, divisors) = (Wide::from(0.0), Vec::from_iter(weight.divisors()));
+        let (mut slots, mut is_sound) = (weight.slots(zero), true);
+        let numbers = Vec::from_iter(self.numbers().into_iter().map(Wide::from));
+        let [surplus, truthful, lying_cost] = self.surplus_at(k, &numbers, |inputs| {
+            let weight = weight.run(inputs, &mut slots);
+            is_sound &= weight.is_never_negative() && divisors.iter().all(|&divisor| slots[divisor] != zero);
+            weight
         });
-        (is_sound && totals[1].0 > zero && totals[2].1 > zero).then_some(totals)
+        if is_sound && truthful > zero && lying_cost > zero { surplus.narrowed() } else { f64::NEG_INFINITY }
     }
 
-    fn surplus_of<T: Float>(
-        &self,
-        [(volume, cost), (truthful, _), (lying, lying_cost)]: [Totals<T>; 3],
-    ) -> f64 {
-        let gain = cost / truthful * ((lying * T::from(1.0 - NOISE) - truthful) / lying_cost);
-        ((gain - volume / truthful - T::from(1.0)) / T::from(self.crowd() + 1.0)).narrowed()
+    /// The surplus as a function of [`Sketch::numbers`], for all sketches with this layout.
+    pub fn recorded_surplus(&self, k: usize, weight: &Recording) -> Recording {
+        let inputs = self.numbers().len();
+        let tape = Tape::new(inputs);
+        let numbers = Vec::from_iter((0..inputs).map(|index| tape.input(index)));
+        let mut slots = weight.slots(numbers[0].constant(0));
+        self.surplus_at(k, &numbers, |inputs| weight.run(inputs, &mut slots))[0].compile()
     }
 
-    /// The surplus, or −∞ where it is not defined.
-    pub fn surplus<T: Float>(&self, k: usize, columns: &mut Columns<T>) -> f64 {
-        let surplus = self.totals(k, &self.points(), columns).map(|totals| self.surplus_of(totals));
-        surplus.filter(|surplus| !surplus.is_nan()).unwrap_or(f64::NEG_INFINITY)
-    }
-
-    /// The surplus, and its derivatives by the logarithms of each mark's gap and of its count. The
-    /// crowd is held still.
-    pub fn gradient(&self, k: usize, columns: &mut Columns<f64>) -> Option<(f64, Vec<[f64; 2]>)> {
-        let (points, size) = (self.points(), self.marks.len());
-        let totals @ [(volume, cost), (truthful, _), (lying, lying_cost)] =
-            self.totals(k, &points, columns)?;
-        let (scale, added) =
-            (1.0 / truthful / (self.crowd() + 1.0), (lying * (1.0 - NOISE) - truthful) / lying_cost);
-        // These are the surplus's derivatives by the totals, in the same order.
-        let by_totals = [
-            (-scale, added * scale),
-            (-((cost * added - volume) / truthful + cost / lying_cost) * scale, 0.0),
-            (cost / lying_cost * scale, -cost / lying_cost * added * scale),
-        ];
-        // This is the derivative by the offset between each two points, from the first to the second.
-        let mut by_offset = vec![0.0; size * size];
-        let (mut slopes, mut factors, mut gradient) = (Vec::new(), vec![0.0; ROWS], vec![[0.0; 2]; size]);
-        self.each_batch(k, &points, columns, |kind, batch, columns| {
-            let ((by_weight, by_cost), sets) = (by_totals[kind], batch.masses.len());
-            factors.fill(0.0);
-            for (row, (members, &weight)) in batch.members.chunks(k).zip(columns.run()).enumerate() {
-                let (nearest, distance) = points.nearest(members);
-                factors[row] =
-                    if weight == 0.0 { 0.0 } else { batch.masses[row] * (by_weight + by_cost * distance) };
-                by_offset[points.truth.min(nearest) * size + points.truth.max(nearest)] +=
-                    by_cost * batch.masses[row] * weight;
-                let drawn = batch.drawn.len() / sets;
-                batch.drawn[row * drawn..][..drawn]
-                    .iter()
-                    .for_each(|&site| gradient[site][1] += factors[row] * weight);
-            }
-            columns.differentiate(&factors, &mut slopes);
-            for (row, members) in batch.members.chunks(k).enumerate() {
-                for (gap, pair) in members.windows(2).enumerate() {
-                    by_offset[pair[0] * size + pair[1]] += slopes[gap * ROWS + row];
-                }
-                for (index, &member) in members.iter().enumerate().filter(|_| columns.reads_locations) {
-                    by_offset[points.truth * size + member] += slopes[(k - 1 + index) * ROWS + row];
-                }
-            }
-        });
-        for from in 0..size {
-            let mut beyond = 0.0;
-            for to in (from + 1..size).rev() {
-                beyond += by_offset[from * size + to] - by_offset[to * size + from];
-                gradient[to][0] += beyond * self.marks[to].gap;
-            }
-        }
-        gradient[points.truth][1] = 0.0;
-        Some((self.surplus_of(totals), gradient))
-    }
-
-    /// The sketch with so many significant digits in each number, and with whole counts.
+    /// The sketch with this many significant digits in each number, and with whole counts.
     pub fn rounded(&self, digits: usize) -> Self {
         let round = |value: f64| in_digits(value, digits);
         let fewest =
@@ -269,14 +201,4 @@ impl Sketch {
         };
         Some(Candidate { heavy, is_counted: false, ..Candidate::new(case, Some(report), family) })
     }
-}
-
-/// Sets that share one run of the columns.
-struct Batch<T> {
-    /// Each set's k points, ascending.
-    members: Vec<usize>,
-    /// Those of them that are neither heavy nor hers.
-    drawn: Vec<usize>,
-    /// For each set, the product of the counts at those.
-    masses: Vec<T>,
 }

@@ -64,19 +64,18 @@ fn scattered() -> Sketch {
 #[test]
 fn the_gradient_matches_differences_of_the_surplus() {
     for formula in FORMULAS {
-        let (sketch, mut columns) =
-            (scattered(), Columns::new(&formula_of(&mechanism("rav", formula)).weight, 4));
-        let (_, gradient) = sketch.gradient(4, &mut columns).unwrap();
-        for (point, part) in (1..sketch.marks.len()).flat_map(|point| [(point, 0), (point, 1)]) {
-            let mut at = |factor: f64| {
+        let (sketch, weight) =
+            (scattered(), weight::record(&formula_of(&mechanism("rav", formula)).weight, 4));
+        let (mut recorded, numbers) = (sketch.recorded_surplus(4, &weight), sketch.numbers());
+        assert_eq!(recorded.value(&numbers), sketch.surplus(4, &weight), "{formula}");
+        for (index, slope) in recorded.gradient().iter().enumerate() {
+            let at = |factor: f64| {
                 let mut moved = sketch.clone();
-                let mark = &mut moved.marks[point];
-                *[&mut mark.gap, &mut mark.count][part] *=
-                    if mark.role == Role::Truth && part == 1 { 1.0 } else { factor };
-                moved.surplus(4, &mut columns)
+                *moved.numbers_mut()[index] *= factor;
+                moved.surplus(4, &weight)
             };
             let difference = (at(1.0 + 1e-6) - at(1.0 - 1e-6)) / 2e-6;
-            assert!((gradient[point][part] - difference).abs() < 1e-6, "{formula}: {point} {part}");
+            assert!((slope * numbers[index] - difference).abs() < 1e-6, "{formula}: number {index}");
         }
     }
 }
@@ -87,7 +86,7 @@ fn the_surplus_has_the_sign_of_the_exact_gain_once_the_heavy_sites_are_crowded()
     for name in ["rav", "glob"].repeat(30) {
         let mechanism = mechanism(name, "g1*g2*g3*(g1+g3)");
         let sketch = moving_away(&mut rng, 4, 1.0).rounded(7);
-        let surplus = sketch.surplus(4, &mut Columns::<f64>::new(&formula_of(&mechanism).weight, 4));
+        let surplus = sketch.surplus(4, &weight::record(&formula_of(&mechanism).weight, 4));
         let candidate = sketch.candidate(&mechanism, false, 7, "test").unwrap();
         let crowded =
             lift::crowd(&candidate.case.reporting(candidate.report.unwrap()), &candidate.heavy, 1).unwrap();

@@ -2,11 +2,11 @@
 
 use crate::backend::gap_product::kernel::{Trace, inward};
 use crate::backend::gap_product::surplus::Target;
-use crate::climb::{AgentsTarget, GAIN_LOG_REACH, GainTarget, Landscape, Shape};
+use crate::climb::{AgentsTarget, GAIN_LOG_REACH, GainTarget, Landscape, Shape, record};
 use crate::model::Folded;
 use crate::model::limits::MAX_K;
-use crate::number::Number;
 use crate::number::tape::Recorded;
+use crate::number::{Number, Real};
 
 /// The noise to this power, about 10⁻²⁶⁰, is added to the sum for her cost when she lies. The gain
 /// then falls away before the sums underflow, where floats would promise anything.
@@ -24,7 +24,10 @@ fn costs<'t>(
     [volume, cost, with_truth, lying_cost, with_report]: [Recorded<'t>; 5],
     floor: Recorded<'t>,
 ) -> [Recorded<'t>; 2] {
-    [cost.over(volume.plus(&with_truth)), cost.plus(&lying_cost).plus(&floor).over(volume.plus(&with_report))]
+    [
+        cost.over(&volume.plus(&with_truth)),
+        cost.plus(&lying_cost).plus(&floor).over(&volume.plus(&with_report)),
+    ]
 }
 
 impl GainTarget for Mixture {
@@ -36,8 +39,8 @@ impl GainTarget for Mixture {
         // The inputs are the gaps, the counts with the crowd first, and the report's count of 0.
         let at_report = shape.steps.len() + shape.sites();
         let away = shape.steps.len() + usize::from(shape.crowd > 0.0)..at_report;
-        Landscape::record(GAIN_LOG_REACH, shape, self.share, |folded, share, noise| {
-            let (zero, one) = (noise.constant(0), noise.constant(1));
+        let gain = record(shape, |folded, noise| {
+            let (zero, one, share) = (noise.constant(0), noise.constant(1), noise.float(self.share));
             // The kernel counts her into the crowd. Leaving her out gives Z with no subtraction.
             let without_her = Folded { crowd: folded.crowd.minus(&one), ..folded.clone() };
             let totals =
@@ -51,7 +54,7 @@ impl GainTarget for Mixture {
                 // An anchor's sums are the derivatives by its count. One in the crowd costs her
                 // nothing, and as the anchor herself she pays only if she lies.
                 let (by_input, mut agents) = (sums.map(Recorded::derivatives), folded.crowd.plus(&one));
-                let mut anchored = [zero, lying_cost.over(with_report)];
+                let mut anchored = [zero, lying_cost.over(&with_report)];
                 for input in away {
                     let (count, given) =
                         (noise.input(input), costs(by_input.each_ref().map(|sum| sum[input]), floor));
@@ -59,11 +62,12 @@ impl GainTarget for Mixture {
                     agents = agents.plus(&count);
                 }
                 for (global, anchored) in mixed.iter_mut().zip(anchored) {
-                    *global = global.times(&one.minus(&share)).plus(&anchored.over(agents).times(&share));
+                    *global = global.times(&one.minus(&share)).plus(&anchored.over(&agents).times(&share));
                 }
             }
-            mixed[0].over(mixed[1]).minus(&one).minus(&noise)
-        })
+            mixed[0].over(&mixed[1]).minus(&one).minus(&noise)
+        });
+        Landscape::new(gain, GAIN_LOG_REACH)
     }
 }
 
