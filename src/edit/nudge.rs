@@ -3,13 +3,46 @@
 use crate::instance::{Case, Instance};
 use crate::model::Profile;
 use crate::number::exact::{parse, power_of_ten};
-use crate::number::{Count, Integer, Rational};
+use crate::number::{Count, Integer, Rational, choose_by_weight};
 use dashu_base::{Abs, BitTest, UnsignedAbs};
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 
 /// A number is multiplied by e to a power, whose size is log-uniform between these powers of ten.
 const WIDTHS: std::ops::Range<f64> = -3.0..0.6;
+
+/// A kind of change, to a random gap or site.
+#[derive(Clone, Copy)]
+enum Move {
+    StretchGap,
+    /// All gaps that are about as short or shorter change together, which pulls scales apart.
+    StretchShortGaps,
+    StretchRun,
+    ShiftReport,
+    JumpReportOrShiftTruth,
+    ShiftSite,
+    SplitSite,
+    AddAgent,
+    GrowHeavySites,
+    /// Agents go from one site to another, which is all that can be done with a fixed number.
+    Transfer,
+    GrowSite,
+}
+
+/// The moves, each with its weight.
+const MOVES: [(Move, u32); 11] = [
+    (Move::StretchGap, 4),
+    (Move::StretchShortGaps, 1),
+    (Move::StretchRun, 1),
+    (Move::ShiftReport, 2),
+    (Move::JumpReportOrShiftTruth, 1),
+    (Move::ShiftSite, 1),
+    (Move::SplitSite, 1),
+    (Move::AddAgent, 1),
+    (Move::GrowHeavySites, 1),
+    (Move::Transfer, 1),
+    (Move::GrowSite, 2),
+];
 
 /// The share by which a number changes. It is above −1, and has two significant digits.
 fn growth(rng: &mut impl Rng) -> Option<Rational> {
@@ -89,33 +122,35 @@ pub fn nudge(instance: &Instance, rng: &mut impl Rng) -> Option<Instance> {
     let sending = |leaving: Count, to: Rational| {
         line.with_others(with_count(&site.count - &leaving).pairs().chain([(to, leaving)]))
     };
-    Some(match rng.random_range(0..16) {
-        0..4 => line.stretched(|other| other == gap, &growth),
-        // All gaps that are about as short or shorter change together, which pulls scales apart.
-        4 => line.stretched(|other| line.gap(other) <= line.gap(gap) * Count::from(2u8), &growth),
-        5 => {
+    Some(match choose_by_weight(&MOVES, rng) {
+        Move::StretchGap => line.stretched(|other| other == gap, &growth),
+        Move::StretchShortGaps => {
+            line.stretched(|other| line.gap(other) <= line.gap(gap) * Count::from(2u8), &growth)
+        }
+        Move::StretchRun => {
             let last = rng.random_range(gap..line.points.len());
             line.stretched(|other| (gap..=last).contains(&other), &growth)
         }
-        6 | 7 => case.clone().reporting(line.near(report, rng)?),
-        8 if rng.random() => case.clone().reporting(line.anywhere(rng)?),
-        8 => Case { truth: line.near(&case.truth, rng)?, ..case.clone() }.reporting(report.clone()),
-        9 => sending(site.count.clone(), line.near(&site.at, rng)?),
-        10 => sending(
+        Move::ShiftReport => case.clone().reporting(line.near(report, rng)?),
+        Move::JumpReportOrShiftTruth if rng.random() => case.clone().reporting(line.anywhere(rng)?),
+        Move::JumpReportOrShiftTruth => {
+            Case { truth: line.near(&case.truth, rng)?, ..case.clone() }.reporting(report.clone())
+        }
+        Move::ShiftSite => sending(site.count.clone(), line.near(&site.at, rng)?),
+        Move::SplitSite => sending(
             if rng.random() { Count::ONE } else { &site.count >> rng.random_range(0..2usize) },
             line.anywhere(rng)?,
         ),
-        11 => line.with_others(case.others.with(&line.anywhere(rng)?).pairs()),
-        12 => {
+        Move::AddAgent => line.with_others(case.others.with(&line.anywhere(rng)?).pairs()),
+        Move::GrowHeavySites => {
             let heavy =
                 |count: Count| if &count * 2u8 >= site.count { grown(&count, &growth) } else { count };
             line.with_others(case.others.pairs().map(|(at, count)| (at, heavy(count))))
         }
-        // Agents go from one site to another, which is all that can be done with a fixed number.
-        13 => {
+        Move::Transfer => {
             let leaving = &site.count - grown(&site.count, &-growth.abs());
             sending(leaving, case.others.sites().choose(rng)?.at.clone())
         }
-        _ => line.with_others(with_count(grown(&site.count, &growth)).pairs()),
+        Move::GrowSite => line.with_others(with_count(grown(&site.count, &growth)).pairs()),
     })
 }

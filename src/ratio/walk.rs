@@ -5,7 +5,7 @@ use super::records::{SCALES, Walk, Witness};
 use crate::failure::{Failure, Result, within_limits};
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
-use crate::number::{Count, Rational};
+use crate::number::{Count, Rational, choose_by_weight};
 use crate::strategy::agents::apportion;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
@@ -26,6 +26,30 @@ const MAX_FAILURES: u32 = 20;
 
 /// Which scale each unit takes, in turn. Most effort goes to the largest.
 const TURNS: [usize; 5] = [2, 1, 0, 2, 2];
+
+/// A kind of step, which changes a random site's gap or its count.
+#[derive(Clone, Copy)]
+enum Move {
+    AddSite,
+    DropSite,
+    Redraw,
+    Copy,
+    /// All that are at least as large move together, which pulls scales apart.
+    ShiftLarge,
+    ShakeAll,
+    Shift,
+}
+
+/// The moves, each with its weight.
+const MOVES: [(Move, u32); 7] = [
+    (Move::AddSite, 1),
+    (Move::DropSite, 1),
+    (Move::Redraw, 2),
+    (Move::Copy, 1),
+    (Move::ShiftLarge, 4),
+    (Move::ShakeAll, 2),
+    (Move::Shift, 5),
+];
 
 /// The settings that decide what a hunt's units do.
 #[derive(Clone, Debug)]
@@ -110,20 +134,21 @@ impl Logs {
         let (sites, width) = (self.0.len(), libm::exp10(rng.random_range(-2.5..0.7)));
         let (site, part, shift) =
             (rng.random_range(0..sites), rng.random_range(0..2), width * rng.random_range(-1.0..1.0));
-        match rng.random_range(0..16) {
-            0 if hunt.sites.contains(&(sites + 1)) => {
+        match choose_by_weight(&MOVES, rng) {
+            Move::AddSite if hunt.sites.contains(&(sites + 1)) => {
                 self.0.insert(site, [fresh(rng, reach), fresh(rng, reach)])
             }
-            1 if hunt.sites.contains(&(sites - 1)) => drop(self.0.remove(site)),
-            2 | 3 => self.0[site][part] = fresh(rng, reach),
-            4 => self.0[site][part] = self.0[rng.random_range(0..sites)][part],
-            // All that are at least as large move together, which pulls scales apart.
-            5..9 => {
+            Move::DropSite if hunt.sites.contains(&(sites - 1)) => drop(self.0.remove(site)),
+            Move::Redraw => self.0[site][part] = fresh(rng, reach),
+            Move::Copy => self.0[site][part] = self.0[rng.random_range(0..sites)][part],
+            Move::ShiftLarge => {
                 let from = self.0[site][part] - 0.5;
                 self.0.iter_mut().filter(|logs| logs[part] >= from).for_each(|logs| logs[part] += shift);
             }
-            9 | 10 => self.0.iter_mut().flatten().for_each(|log| *log += width * rng.random_range(-0.3..0.3)),
-            _ => self.0[site][part] += shift,
+            Move::ShakeAll => {
+                self.0.iter_mut().flatten().for_each(|log| *log += width * rng.random_range(-0.3..0.3))
+            }
+            Move::Shift | Move::AddSite | Move::DropSite => self.0[site][part] += shift,
         }
         self.0.iter_mut().flatten().for_each(|log| *log = log.clamp(0.0, reach));
     }
