@@ -3,7 +3,7 @@
 use super::Formal;
 use super::cone::Cone;
 use super::positivity::{Lowest, lowest};
-use super::run::RegionRun;
+use super::run::{Obstacle, RegionRun};
 use crate::budget::Budget;
 use crate::failure::{Failure, Result};
 use crate::number::Rational;
@@ -25,23 +25,6 @@ pub struct Claim<'a> {
     pub work: &'a dyn Fn() -> f64,
     /// Says when the time is up.
     pub stop: &'a dyn Fn() -> bool,
-}
-
-/// Why a region could not be settled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Obstacle {
-    /// A comparison is not linear, and was not shown to keep its sign.
-    Curve,
-    /// The function was neither shown never to be negative, nor found to be.
-    Inequality,
-    /// The cap on the work was reached.
-    Work,
-    /// The function's host cannot vouch for its runs.
-    Opaque,
-    /// The time was up.
-    Time,
-    /// The function depends on where 0 is. [`cover`] then begins again, so it never ends with this.
-    Origin,
 }
 
 /// How a claim ends.

@@ -11,8 +11,9 @@ mod multivariate;
 mod positivity;
 mod run;
 
-pub use cover::{Claim, Coverage, Obstacle, cover};
+pub use cover::{Claim, Coverage, cover};
 pub use multivariate::MAX_LOCATIONS;
+pub use run::Obstacle;
 
 /// A number that may depend on all the locations.
 pub type Formal = super::value::Symbol<run::RegionRun>;

@@ -1,13 +1,13 @@
 //! One run of a rule with all the locations as symbols, and the region in which it holds.
 
 use super::cone::Cone;
-use super::cover::Obstacle;
 use super::multivariate::{Multivariate, ORIGIN, UNIT};
 use super::positivity::sign_throughout;
 use crate::budget::Budget;
 use crate::number::{Integer, Rational};
 use crate::symbolic::ring::Ring;
 use crate::symbolic::tracker::{Tracker, split};
+use serde::{Deserialize, Serialize};
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::collections::HashMap;
@@ -18,6 +18,23 @@ use std::rc::Rc;
 const UNTRACKED_ORIGIN: i8 = -17;
 /// Linear factors are sought among all small forms only with up to so many gaps.
 const MAX_GAPS_TO_FACTOR: usize = 5;
+
+/// Why a region could not be settled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Obstacle {
+    /// A comparison is not linear, and was not shown to keep its sign.
+    Curve,
+    /// The function was neither shown never to be negative, nor found to be.
+    Inequality,
+    /// The cap on the work was reached.
+    Work,
+    /// The function's host cannot vouch for its runs.
+    Opaque,
+    /// The time was up.
+    Time,
+    /// The function depends on where 0 is. A cover then begins again, so it never ends with this.
+    Origin,
+}
 
 #[derive(Debug)]
 pub struct RegionRun {
