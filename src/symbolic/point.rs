@@ -37,6 +37,7 @@ pub struct Root {
 
 impl Root {
     pub fn new(polynomial: Polynomial, sign_below: Ordering, low: Rational, high: Rational) -> Self {
+        debug_assert!(low < high && sign_below.is_ne(), "a root is a change of sign between two bounds");
         Self { polynomial, sign_below, bounds: RefCell::new((low, high)) }
     }
 
@@ -155,6 +156,15 @@ impl Point {
             (Self::Fraction(point), Self::Root(root)) => root.locate(point, budget).reverse(),
             (Self::Root(a), Self::Root(b)) if Rc::ptr_eq(a, b) => Ordering::Equal,
             (Self::Root(a), Self::Root(b)) => a.compare(b, budget),
+        }
+    }
+
+    /// Whether the present bounds show that it is below `other`. It changes nothing, so it suits assertions.
+    pub fn is_plainly_below(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Fraction(a), Self::Fraction(b)) => a < b,
+            (Self::Infinity, _) | (_, Self::MinusInfinity) => false,
+            _ => self.bounds().zip(other.bounds()).is_none_or(|(own, other)| own.1 <= other.0),
         }
     }
 

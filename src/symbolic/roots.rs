@@ -20,6 +20,7 @@ pub fn roots(polynomial: &Polynomial, low: &Point, high: &Point, budget: &Budget
         _ => isolate(polynomial, low, high, budget),
     };
     found.retain(|root| low.compare(root, budget).is_lt() && root.compare(high, budget).is_lt());
+    debug_assert!(found.is_sorted_by(Point::is_plainly_below), "roots are distinct and ascend");
     found
 }
 

@@ -67,6 +67,7 @@ struct Sweep<'a> {
 /// Settles all real reports within `cap` steps. The best report's gain is within a factor of
 /// 1 + 2^−`tolerance_bits` of any other's. An error of the rule at any report is an error here.
 pub fn sweep(curve: &CostCurve, tolerance_bits: usize, cap: f64) -> Result<Survey> {
+    debug_assert!(curve.cuts.is_sorted_by(|a, b| a < b), "the stretches must not overlap");
     let stretches: Vec<usize> = (0..=curve.cuts.len()).filter(|&stretch| (curve.may_pay)(stretch)).collect();
     let share = cap / stretches.len().max(STRETCHES_IN_ADVANCE) as f64;
     let mut sweep = Sweep {
@@ -92,6 +93,7 @@ pub fn sweep(curve: &CostCurve, tolerance_bits: usize, cap: f64) -> Result<Surve
     }
     let (paying, irrational) = sweep.paying.list(&sweep.budget);
     let is_complete = !sweep.budget.is_spent();
+    debug_assert!(!is_complete || sweep.tasks.is_empty(), "a complete sweep leaves no report out");
     sweep.budget.extend(cap / 2.0);
     for (low, high, change) in &sweep.paying_pieces {
         sweep.best.improve(change, [low, high], &curve.truthful, &sweep.budget);
@@ -163,6 +165,10 @@ impl Sweep<'_> {
             ]);
             return Ok(());
         };
+        debug_assert!(
+            from.is_plainly_below(&sample) && sample.is_plainly_below(&to),
+            "a piece holds its sample"
+        );
         let (from, to) = (from.simplified(&self.budget), to.simplified(&self.budget));
         if to.compare(&high, &self.budget).is_lt() {
             self.tasks.extend([Task::Cover(to.clone(), high), Task::Point(to.clone())]);

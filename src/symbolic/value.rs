@@ -192,6 +192,7 @@ impl<R: Tracker> Symbol<R> {
             return plain(&self.at_sample(), &other.at_sample()).map(Self::Constant);
         }
         let result = varying(&self.quotient(), &other.quotient(), run)?;
+        debug_assert!(!result.denominator.is_zero() && result.divisors.values().all(|&power| power > 0));
         Some(match result.numerator.coefficients() {
             [] => Self::Constant(Rational::ZERO),
             [value] if result.numerator.degree() == 0 && result.divisors.is_empty() => {

@@ -71,6 +71,7 @@ impl Cone {
     /// The parts in which a form is negative, 0 and positive, given its `values` of both signs. It
     /// is `None` if the cone has been cut too often.
     pub fn split(&self, values: &[Integer], budget: &Budget) -> Option<[Self; 3]> {
+        debug_assert_eq!(values.len(), self.rays.len());
         let plane = (1 as Planes).checked_shl(self.planes)?;
         let side = |sign| self.rays.iter().zip(values).filter(move |ray| ray.1.cmp(&Integer::ZERO) == sign);
         let mut on_plane: Vec<Ray> =
@@ -87,6 +88,7 @@ impl Cone {
                 }
             }
         }
+        debug_assert!(!on_plane.is_empty(), "a plane that has rays on both sides meets the cone");
         Some([Ordering::Less, Ordering::Equal, Ordering::Greater].map(|sign| {
             let beside = side(sign).filter(|_| sign.is_ne()).map(|(ray, _)| ray);
             Self { rays: beside.chain(&on_plane).cloned().collect(), planes: self.planes + 1 }

@@ -73,6 +73,10 @@ fn cover_sides(claim: &Claim, sides: &[Ordering], budget: &Rc<Budget<'static>>) 
         }
         cones.extend(run.cut_off.take());
     }
+    debug_assert!(
+        undecided.is_some() || (cones.is_empty() && !budget.is_spent()),
+        "a proof leaves no region out"
+    );
     Ok(undecided.unwrap_or(Coverage::Proved { regions }))
 }
 

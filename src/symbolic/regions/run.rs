@@ -103,6 +103,13 @@ impl RegionRun {
         }
     }
 
+    /// It is not charged for, so that an assertion does not change where the budget ends.
+    fn sign_at_sample(&self, polynomial: &Multivariate) -> Ordering {
+        polynomial
+            .value(&self.placed(&self.sample.borrow()), &Budget::new(f64::INFINITY))
+            .cmp(&Rational::ZERO)
+    }
+
     fn give_up(&self, obstacle: Obstacle, polynomial: &Multivariate) -> Ordering {
         self.obstacle.set(self.obstacle.get().or(Some(obstacle)));
         self.at_sample(polynomial).cmp(&Rational::ZERO)
@@ -177,6 +184,12 @@ impl Tracker for RegionRun {
         } else {
             self.curved_sign(polynomial)
         };
+        debug_assert!(
+            self.obstacle.get().is_some()
+                || self.budget.is_spent()
+                || sign == self.sign_at_sample(polynomial),
+            "the sample lies in the region"
+        );
         self.signs.borrow_mut().insert(polynomial.clone(), sign);
         sign
     }
