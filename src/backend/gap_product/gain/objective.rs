@@ -79,18 +79,17 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(seeded(300))]
+        #![proptest_config(seeded(200))]
 
         #[test]
         fn the_recorded_gain_is_the_exact_one(case in small_case(&["rav", "anchored", "glob", "mix"]), report in location()) {
             let mixture = Mixture { k: case.mechanism.k(), share: to_float(&gap_product_of(&case.mechanism).share()) };
             let instance = case.reporting(report + fraction(1, 7));
             let costs = instance.both_costs().unwrap();
-            if mixture.k > 1 && !costs.truthful.is_zero() {
-                let shape = Shape::with_report(&instance, GAIN_LOG_REACH);
-                let (recorded, exact) = (1.0 + mixture.gain(&shape).at(&shape), to_float(&(costs.truthful / costs.misreport)));
-                prop_assert!((recorded - exact).abs() < 1e-10, "{recorded} {exact}");
-            }
+            prop_assume!(mixture.k > 1 && !costs.truthful.is_zero());
+            let shape = Shape::with_report(&instance, GAIN_LOG_REACH);
+            let (recorded, exact) = (1.0 + mixture.gain(&shape).at(&shape), to_float(&(costs.truthful / costs.misreport)));
+            prop_assert!((recorded - exact).abs() < 1e-10, "{recorded} {exact}");
         }
     }
 }

@@ -46,7 +46,7 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(seeded(300))]
+        #![proptest_config(seeded(200))]
 
         /// The surplus has the sign of the exact gain, and for one anchor its stated value too.
         #[test]
@@ -57,15 +57,14 @@ mod tests {
             let report = if near { &case.truth + fraction(1, 1u64 << 40) } else { report + fraction(1, 7) };
             let instance = case.clone().reporting(report);
             let shape = Shape::near(&instance);
-            if k > 1 && away >= k && case.anchor.as_ref() != Some(&case.truth) && near == shape.marked(Mark::Report).is_none() {
-                let surplus = target.surplus(&shape, false).at(&shape);
-                match instance.numerator() {
-                    Some(parts) if !parts.cost_with_report.is_zero() => {
-                        let exact = -to_float(&(parts.value() / parts.cost_with_report / parts.volume_with_truth)) / (shape.crowd + 1.0);
-                        prop_assert!((surplus - exact).abs() < 1e-7 * (1.0 + exact.abs()), "{surplus} {exact}");
-                    }
-                    _ => prop_assert!(surplus.is_finite() && surplus < 1e-9, "{surplus}"),
+            prop_assume!(k > 1 && away >= k && case.anchor.as_ref() != Some(&case.truth) && near == shape.marked(Mark::Report).is_none());
+            let surplus = target.surplus(&shape, false).at(&shape);
+            match instance.numerator() {
+                Some(parts) if !parts.cost_with_report.is_zero() => {
+                    let exact = -to_float(&(parts.value() / parts.cost_with_report / parts.volume_with_truth)) / (shape.crowd + 1.0);
+                    prop_assert!((surplus - exact).abs() < 1e-7 * (1.0 + exact.abs()), "{surplus} {exact}");
                 }
+                _ => prop_assert!(surplus.is_finite() && surplus < 1e-9, "{surplus}"),
             }
         }
 
@@ -84,19 +83,18 @@ mod tests {
                 (value, gradient)
             };
             let (value, gradient) = measure(SimdLevel::Scalar);
-            if k > 1 && away >= k && value.is_finite() {
-                for level in SimdLevel::available() {
-                    prop_assert_eq!(measure(level), (value, gradient.clone()), "{}", level.name());
-                }
-                for (index, slope) in gradient.iter().enumerate() {
-                    let [low, high] = [1.0 - 1e-5, 1.0 + 1e-5].map(|factor| {
-                        let mut moved = inputs.clone();
-                        moved[index] *= factor;
-                        on(SimdLevel::best()).value(&moved)
-                    });
-                    let error = (high - low) / 2e-5 - slope * inputs[index];
-                    prop_assert!(error.abs() < 1e-6 * (1.0 + value.abs()), "input {index} is off by {error}");
-                }
+            prop_assume!(k > 1 && away >= k && value.is_finite());
+            for level in SimdLevel::available() {
+                prop_assert_eq!(measure(level), (value, gradient.clone()), "{}", level.name());
+            }
+            for (index, slope) in gradient.iter().enumerate() {
+                let [low, high] = [1.0 - 1e-5, 1.0 + 1e-5].map(|factor| {
+                    let mut moved = inputs.clone();
+                    moved[index] *= factor;
+                    on(SimdLevel::best()).value(&moved)
+                });
+                let error = (high - low) / 2e-5 - slope * inputs[index];
+                prop_assert!(error.abs() < 1e-6 * (1.0 + value.abs()), "input {index} is off by {error}");
             }
         }
     }
