@@ -234,7 +234,7 @@ impl Guest for PythonRule {
         self.steps.total.load(Ordering::Relaxed) as f64
     }
 
-    fn allow_runs(&self, runs: u64) {
+    fn set_run_limit(&self, runs: u64) {
         self.steps.allowed_runs.store(self.steps.runs.load(Ordering::Relaxed) + runs, Ordering::Relaxed);
     }
 

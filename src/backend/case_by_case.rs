@@ -25,7 +25,8 @@ const CASE_STEPS: f64 = UNIT_STEPS / 10.0;
 const DRAWING_STEPS: f64 = 1e4;
 /// Settling gets about this share of a unit's work. The rest finds lies sooner by sampling.
 const SETTLING_SHARE: f64 = 0.25;
-/// A hunt polishes a finding whose cost takes no longer than this, since that takes hundreds.
+/// Polishing evaluates the cost about 300 times, so it is done only if one evaluation takes fewer steps
+/// than this.
 pub const POLISHING_STEPS: f64 = 1e6;
 /// An audit's sampling may take about half an hour of one core.
 const AUDIT_STEPS: f64 = 2e12;
@@ -56,7 +57,7 @@ pub trait Sampler {
     /// What settles the same cases.
     fn backend(&self) -> &dyn Backend;
 
-    /// Roughly the steps that [`Sampler::sample`] takes with the others at so many sites.
+    /// Roughly the steps that [`Sampler::sample`] takes with the others at this many sites.
     fn sampling_steps(&self, sites: usize) -> f64;
 
     /// Roughly the steps that settling takes, or `None` if it would show no more than sampling.
@@ -66,7 +67,7 @@ pub trait Sampler {
     fn sample(&mut self, drawn: &Drawn, simd: SimdLevel) -> Result<(Verdict, f64)>;
 }
 
-/// The steps of one exact cost with the others at so many sites.
+/// The steps of one exact cost with the others at this many sites.
 pub fn cost_steps(mechanism: &Mechanism, sites: usize) -> f64 {
     mechanism.evaluator().effort(mechanism.k(), sites + 1)
 }
@@ -153,7 +154,7 @@ pub fn draw(sampler: &impl Sampler, unit: &mut Unit, anchored: bool) -> Drawn {
     })
 }
 
-/// The same, with a number of sites that is `affordable`.
+/// A case from one of the families, with a number of sites that is `affordable` unless the job says otherwise.
 pub fn draw_within(unit: &mut Unit, anchored: bool, affordable: impl Fn(usize) -> bool) -> Drawn {
     let (job, rng) = (unit.job, &mut unit.rng);
     let (mechanism, k) = (&job.mechanism, job.mechanism.k());

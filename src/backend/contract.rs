@@ -96,11 +96,11 @@ pub struct Shrinking<'a> {
 /// The settings of one climb towards a larger gain.
 #[derive(Clone, Copy)]
 pub struct GainClimb<'a> {
-    /// This is a lie to climb from, which pays.
+    /// A lie to climb from, which pays.
     pub start: Option<&'a Instance>,
     /// Whether it also starts from profiles of its own.
     pub tries_fresh_starts: bool,
-    /// Whether costs are given an anchor. A start has one just if they are.
+    /// Whether costs are given an anchor. A start has one if and only if they are.
     pub anchored: bool,
     pub bounds: &'a Bounds,
     pub seed: u64,

@@ -34,7 +34,7 @@ const HOPS_BEFORE_ADDING: usize = 20;
 /// Each annealing draws its temperature, from 3·10⁻⁵ to 6·10⁻⁴. One agent is worth about 0.003.
 const LOG_TEMPERATURES: RangeInclusive<f64> = -10.4..=-7.4;
 
-/// The surplus of a shape that cannot be evaluated, and a mark that any climb beats.
+/// The surplus of a shape that cannot be evaluated, and so a height that any climb beats.
 const LOST: f64 = f64::NEG_INFINITY;
 
 /// The mechanism that an [`AgentsClimber`] climbs against.

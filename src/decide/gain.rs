@@ -15,10 +15,10 @@ use std::cmp::Reverse;
 
 /// The most sites, unless the user says otherwise. At k = 5 the gain is then within 2% of its limit.
 pub const DEFAULT_SITES: usize = 64;
-/// Without a climb of its own, a back end tries so many ladders, on at most this share of the effort.
+/// Without a climb of its own, a back end tries this many ladders, on at most this share of the budget.
 const LADDER_DRAWS: usize = 8;
 const LADDER_SHARE: f64 = 0.3;
-/// Such a ladder has at most so many agents, and about so many seconds for its costs.
+/// Such a ladder has at most this many agents, and its costs take at most about this many seconds.
 const LADDER_AGENTS: f64 = 1e60;
 const LADDER_SECONDS: f64 = 0.05;
 

@@ -13,11 +13,11 @@ use crate::strategy::{Halt, Job, Strategy, Unit};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-/// The seconds of effort that a hunt spends on raising a gain, and that any other unit does.
+/// The seconds that a hunt spends on raising a gain, and those that any other unit spends.
 const HUNTING_GAIN: f64 = 1.0;
 const RAISING_GAIN: f64 = 0.1;
 /// A user's rule may be far slower than it says, and a unit that is stopped counts for nothing. So
-/// exact walks reach their full effort only at this unit.
+/// exact walks reach their full budget only at this unit.
 const FIRST_FULL_WALK: f64 = 12.0;
 
 /// The family that a finding states if a climb has made it, whatever that started from.
@@ -53,7 +53,7 @@ fn counted(unit: &mut Unit, found: Found) -> Found {
     found
 }
 
-/// A user's lie with an anchor just if the job has one, where that can be done.
+/// A user's lie with an anchor if and only if the job has one, where that can be done.
 fn as_the_job_asks(job: &Job, given: &Instance) -> Result<Option<Instance>> {
     if job.anchored {
         return Ok(given.case.anchor.is_some().then(|| given.clone()));

@@ -20,21 +20,21 @@ use rand::{Rng, RngExt};
 
 /// Evaluators estimate in nanoseconds, and a walk is charged in operations, as a climb is.
 const OPERATIONS_A_NANOSECOND: f64 = Budget::OPERATIONS_A_SECOND / 1e9;
-/// No evaluation is charged less than so many nanoseconds, since making its profile takes time too.
+/// No evaluation is charged less than this many nanoseconds, since making its profile takes time too.
 const MIN_NANOSECONDS: f64 = 2e5;
-/// A rule that has a limit on agents is taken to list them, at so many nanoseconds each.
+/// A rule that has a limit on agents is taken to list them, at this many nanoseconds each.
 const NANOSECONDS_PER_AGENT: f64 = 5e3;
 /// A move to a larger profile must add this share to what the gain has beyond 1, and the last edits
 /// may lose as much.
 const NOTICEABLE: f64 = 1e-4;
-/// The walk ends after so many moves for each site that add no such share.
+/// The walk ends after this many moves in a row, for each site, fail to add that share.
 const PATIENCE: usize = 100;
-/// A gain may grow without end, so a location and a count together stop growing at so many bits,
+/// A gain may grow without end, so a location and a count together stop growing at this many bits,
 /// or at what the start has.
 const MAX_BITS: usize = 200;
-/// One move in so many asks for the best report, which takes as long as that many moves.
+/// One move in this many asks for the best report, which takes about as long as all the others.
 const MOVES_PER_SETTLING: u32 = 200;
-/// This share of the effort goes to the walk, and the rest to making its result simple.
+/// This share of the budget goes to the walk, and the rest to making its result simple.
 const WALKING: f64 = 0.85;
 
 /// A lie that pays.

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 /// Exact checks before the climbs. The last pass has no such limit.
 const CHECKS: usize = 400;
-/// The seconds of effort of one climber in one round of raising a gain.
+/// The seconds that one climber has in one round of raising a gain.
 const RAISING: f64 = 1.0;
 
 /// The smallest finding that is reached before the rounds end or the settings say to stop.

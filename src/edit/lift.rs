@@ -8,7 +8,7 @@ use crate::number::exact::MAX_DIGITS;
 use crate::number::{Count, Rational};
 use dashu_base::BitTest;
 
-/// Leading bits to bisect for a number that is the least for all practical sizes.
+/// Bisecting this many leading bits gives the very least number, at any practical size.
 pub const LEAST: usize = 256;
 
 /// The longest number tried, which can still be read back from a file.

@@ -17,7 +17,7 @@ fn in_proportion(profile: &Profile, total: &Count) -> Option<Profile> {
     })))
 }
 
-/// An instance with so many `agents`, the liar included, in which the same lie pays, if one of a few
+/// An instance with this many `agents`, the liar included, in which the same lie pays, if one of a few
 /// simple changes gives one: all counts are scaled, or one heavy site makes up the difference.
 pub fn to_agents(Instance { case, report }: &Instance, agents: usize) -> Result<Option<Instance>> {
     let (others, total) = (&case.others, Count::from(agents - 1));

@@ -12,7 +12,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use std::cell::Cell;
 use std::ops::RangeInclusive;
 
-/// A walk ends after so many steps, for each site, without a gain of a part in [`NOTICEABLE`].
+/// A walk ends after this many steps, for each site, without a gain of a part in [`NOTICEABLE`].
 const PATIENCE: usize = 60;
 const NOTICEABLE: u32 = 100_000;
 /// A ratio that is unbounded never stops gaining, so a walk also ends here.
@@ -105,7 +105,7 @@ impl Logs {
         }))
     }
 
-    /// Counts that add up to so many `agents`. A logarithm at `reach` stands for the most of them.
+    /// Counts that add up to this many `agents`. A logarithm at `reach` stands for the most of them.
     fn counts_within(&self, agents: &RangeInclusive<usize>, reach: f64) -> Vec<Count> {
         let (fewest, most) = (*agents.start() as f64, *agents.end() as f64);
         let mut counts = Vec::from_iter(self.0.iter().map(|logs| libm::pow(most, logs[1] / reach)));

@@ -72,7 +72,7 @@ pub fn apportion(counts: &mut [&mut f64], total: f64) {
     }
 }
 
-/// Changes the others' `counts`, if need be, so that with the liar there are so many `agents`. Says
+/// Changes the others' `counts`, if need be, so that with the liar there are this many `agents`. Says
 /// whether that can be done, which it cannot if the sites are too many.
 pub fn fit_counts(counts: &mut [&mut f64], agents: &RangeInclusive<usize>, rng: &mut impl Rng) -> bool {
     let (fewest, most) = ((agents.start() - 1).max(counts.len()), agents.end() - 1);

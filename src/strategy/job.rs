@@ -33,7 +33,7 @@ impl Strategy {
         ("all", Self::All),
     ];
 
-    /// Under `all`, one unit in so many is a hunt, which takes as long as a hundred others. It is a
+    /// Under `all`, one unit in this many is a hunt, which takes as long as a hundred others. It is a
     /// prime, so that every shard gets its share of each strategy.
     const PERIOD: u64 = 251;
 
@@ -79,7 +79,7 @@ pub struct Job {
     /// All the agents of generated profiles and of findings, the liar included.
     pub agents: Option<RangeInclusive<usize>>,
     pub max_agents: Option<Count>,
-    /// After so many findings, only those that beat all before at the goal are kept.
+    /// After this many findings, only those that beat all before at the goal are kept.
     pub max_findings: u64,
     /// The user's own findings, for hunts to start from.
     pub from: Vec<Instance>,
@@ -120,13 +120,13 @@ impl Job {
         }
     }
 
-    /// The number nearest to `agents` that the job draws, or `None` if it draws so many.
+    /// The number nearest to `agents` that the job draws, or `None` if it draws this many.
     pub fn agents_in_place_of(&self, agents: &Count) -> Option<usize> {
         let (range, agents) = (self.agents.as_ref()?, usize::try_from(agents).unwrap_or(usize::MAX));
         (!range.contains(&agents)).then(|| agents.clamp(*range.start(), *range.end()))
     }
 
-    /// The settings as a summary shows them. Two jobs are the same just when these are.
+    /// The settings as a summary shows them. Two jobs are the same if and only if these are.
     pub fn to_json(&self) -> Map<String, Value> {
         let mut fields = self.mechanism.to_json();
         fields.insert("anchored".into(), self.anchored.into());

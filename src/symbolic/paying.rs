@@ -20,7 +20,7 @@ pub struct PayingReports {
     pub low_included: bool,
     /// Whether the upper end itself pays.
     pub high_included: bool,
-    /// This is false if an end is irrational, and has been rounded inward.
+    /// Whether both ends are exact. An irrational end is rounded inward.
     pub exact: bool,
 }
 

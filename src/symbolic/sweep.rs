@@ -13,7 +13,7 @@ use crate::number::exact::brief;
 use crate::number::{Number, Rational};
 use std::rc::Rc;
 
-/// The first so many stretches may use the whole cap between them. Beyond that the cap is handed
+/// This many stretches at the start may use the whole cap between them. Beyond that the cap is handed
 /// out stretch by stretch, so that a profile which is far too large is given up early.
 const STRETCHES_IN_ADVANCE: usize = 10;
 

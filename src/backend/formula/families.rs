@@ -86,7 +86,7 @@ impl Ladder {
         Self { ratio: rng.random_range(2.0..8.0), first_rung: None, lie: 1e-4, ..Self::draw(rng, scale) }
     }
 
-    /// The ladder with so many rungs after the first. It has k − 1 more sites than that.
+    /// The ladder with this many rungs after the first. It has k − 1 more sites than that.
     pub fn sketch(&self, k: usize, rungs: usize) -> Sketch {
         let power = |exponent: usize| (0..exponent).fold(1.0, |power, _| power * self.ratio);
         // The proof takes 1.4 times the length, and a little less is best for short ladders.

@@ -195,7 +195,7 @@ impl Layout {
                     .map(|sampled| value(sampled.from, step(sampled)).into()),
             )
         };
-        // This is how far each point lies to the right of each report.
+        // For each point, how far it lies to the right of each report.
         let ahead: Vec<Rows<T>> =
             (0..count).map(|point| column(&|from, step| points.offset(from, point) - step)).collect();
         let lie = column(&|from, step| (points.offset(points.truth, from) + step).abs());

@@ -35,7 +35,7 @@ use surplus::Target;
 /// The time of an audit grows as the square of the locations, and as the cube where agents are close to gaining.
 const MAX_AUDIT_SITES: usize = 5_000;
 
-/// The kernel for so many facilities.
+/// The kernel for this many facilities.
 pub struct GapProductKernel(pub usize);
 
 impl Kernel for GapProductKernel {

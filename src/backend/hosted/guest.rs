@@ -55,8 +55,8 @@ pub trait Guest: Definition + Clone {
     /// The work of all its runs so far, in steps of about a nanosecond.
     fn steps(&self) -> f64;
 
-    /// After `runs` more runs its effort is endless, which ends whatever has a cap.
-    fn allow_runs(&self, runs: u64);
+    /// After `runs` more runs the budget counts as spent, which stops the sweep.
+    fn set_run_limit(&self, runs: u64);
 
     /// A line at which it has lately compared symbols, or else where it is defined.
     fn busy_place(&self) -> String;

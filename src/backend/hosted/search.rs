@@ -30,12 +30,12 @@ const JOINING_STEPS: f64 = 10.0 * UNIT_STEPS;
 const CASE_CAP: f64 = 3.0 * UNIT_STEPS;
 /// Handing a case to the host and back takes about this long.
 const ASKING_STEPS: f64 = 2e5;
-/// Unless a job says otherwise, there are at most so many agents more than k + 1.
+/// Unless a job says otherwise, there are at most this many agents more than k + 1.
 const EXTRA_AGENTS: usize = 8;
 /// The chance of going on to one more agent.
 const ONE_MORE: f64 = 0.6;
 
-/// This share of the crowded cases has a site that outweighs all the others, by so many doublings.
+/// This share of the crowded cases has a site that outweighs all the others, by this many doublings.
 /// A rule that begins by picking an agent then picks her there, and no other pick dilutes a lie.
 const HEAVY_SHARE: f64 = 0.7;
 const HEAVY_DOUBLINGS: Range<usize> = 0..16;

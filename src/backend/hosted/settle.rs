@@ -40,7 +40,7 @@ fn at_nearest_floats(locations: &[Rational]) -> Vec<Rational> {
 
 impl<G: Guest> Judge<'_, G> {
     fn sweep(&self, case: &Case, mode: Mode, ask: Ask) -> Result<Settlement> {
-        self.rule.allow_runs(RUNS_A_PAIR * (case.others.sites().len() as u64 + 1).pow(2));
+        self.rule.set_run_limit(RUNS_A_PAIR * (case.others.sites().len() as u64 + 1).pow(2));
         let case = self.in_mode(case, mode)?;
         let settled = backend::of(&case.mechanism).settle(&case, ask)?;
         if mode == Mode::Clearing && matches!(settled.verdict, Verdict::Cleared(_)) && self.rule.is_delicate()

@@ -37,7 +37,7 @@ pub const FAMILIES: [Family; 7] = [
 ];
 
 impl Family {
-    /// A case with exactly the sites asked for, and an anchor just if one is.
+    /// A case with exactly the sites asked for, and an anchor if and only if one is.
     pub fn draw(&self, rng: &mut Rng, request: Request) -> Folded<f64> {
         let mut case = (self.build)(rng, request);
         trim(&mut case, request.sites);

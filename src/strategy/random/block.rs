@@ -46,7 +46,7 @@ pub struct Block {
     /// The rungs that hold a site on each side.
     ties: Vec<usize>,
     anchor: Option<usize>,
-    /// Of every 16 single sites, so many lie on the left.
+    /// Of every 16 single sites, this many lie on the left.
     left_share: u64,
 }
 
@@ -146,7 +146,7 @@ impl Block {
         }
         let crowd = if self.crowd { log_uniform::<S>(streams.draw(), 0, crowd_bits).floor() } else { zero };
         cases.crowd.set::<S>(first, crowd);
-        // The rung's one site moves to the left, and so many agents stand on its right.
+        // The rung's one site moves to the left, and this many agents stand on its right.
         let mut pair_with = std::convert::identity(
             #[inline(always)]
             |rung: usize, agents: S::f64s| {

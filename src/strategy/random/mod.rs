@@ -21,7 +21,7 @@ const WORK: usize = 3 << 22;
 const EXACT_WORK: usize = 1 << 16;
 const BLOCKS: usize = 16;
 
-/// Brings the profile in each lane to so many agents.
+/// Brings the profile in each lane to this many agents.
 fn fit_agents(batch: &mut Batch, asked: &RangeInclusive<usize>, rng: &mut impl rand::Rng) {
     for lane in 0..LANES {
         let away = batch.rungs.iter_mut().flat_map(|rung| [&mut rung.left, &mut rung.right]);

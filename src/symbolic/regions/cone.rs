@@ -42,7 +42,7 @@ pub fn weighted_sum<'a>(terms: impl IntoIterator<Item = (&'a [Integer], Integer)
 }
 
 impl Cone {
-    /// All ways to place so many ascending locations, with the leftmost on this side of 0.
+    /// All ways to place this many ascending locations, with the leftmost on this side of 0.
     pub fn whole(locations: usize, origin: Ordering) -> Self {
         let size = locations + 1;
         let ray = |axis: usize| {
@@ -79,7 +79,7 @@ impl Cone {
         for (below, depth) in side(Ordering::Less) {
             for (above, height) in side(Ordering::Greater) {
                 budget.multiply(self.rays.len(), 0, 0);
-                // Two rays span an edge just if no third lies in all the planes that they share.
+                // Two rays span an edge if and only if no third lies in all the planes that they share.
                 let shared = shared_planes([below, above]);
                 if self.rays.iter().filter(|ray| ray.planes & shared == shared).count() == 2 {
                     let sum =

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-/// Once the claim cannot be proved, so many more regions are searched for a refutation.
+/// Once the claim cannot be proved, this many further regions are searched for a refutation.
 const REGIONS_AFTER_AN_OBSTACLE: usize = 300;
 
 /// The claim that a function of distinct, ascending locations is never negative.

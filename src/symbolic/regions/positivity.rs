@@ -10,10 +10,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use std::cmp::Ordering;
 use std::collections::VecDeque;
 
-/// A polynomial is multiplied by the sum of its variables up to so many times. By Pólya's theorem,
+/// A polynomial is multiplied by the sum of its variables up to this many times. By Pólya's theorem,
 /// enough such factors leave a positive one with no negative coefficient.
 const POLYA_FACTORS: usize = 4;
-/// One simplex is halved into at most so many.
+/// One simplex is halved into at most this many parts.
 const MAX_PARTS: usize = 300;
 /// A negative point is sought with weights up to 2 to each of these powers, the shortest first.
 const SPREADS: [usize; 9] = [1, 2, 3, 5, 8, 16, 32, 64, 256];

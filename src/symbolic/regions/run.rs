@@ -16,7 +16,7 @@ use std::rc::Rc;
 /// Where the leftmost location lies while the regions leave it out. It is no round number, so that
 /// a hidden dependence on it has a chance to show when the run is replayed.
 const UNTRACKED_ORIGIN: i8 = -17;
-/// Linear factors are sought among all small forms only with up to so many gaps.
+/// Linear factors are sought among all small forms only with up to this many gaps.
 const MAX_GAPS_TO_FACTOR: usize = 5;
 
 /// Why a region could not be settled.
