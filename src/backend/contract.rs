@@ -1,13 +1,14 @@
 //! What the engine asks of a back end, and the answers that it can get.
 
 use crate::budget::Budget;
+use crate::climb::AgentsTarget;
 use crate::control::Control;
 use crate::edit::gain::Bounds;
 use crate::edit::order::Order;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, within_limits};
 use crate::instance::{Case, Instance};
 use crate::mechanism::Mechanism;
-use crate::model::Profile;
+use crate::model::{Folded, Profile};
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
 use crate::prove::Attempt;
@@ -79,7 +80,7 @@ impl From<Verdict> for Settlement {
     }
 }
 
-/// The settings of a shrink, for a back end that can climb.
+/// The settings of a shrink.
 #[derive(Clone, Copy)]
 pub struct Shrinking<'a> {
     pub order: Order,
@@ -115,6 +116,12 @@ impl dyn Backend + '_ {
         let verdict = self.settle(&case, Ask { cap, ..Ask::rough(SimdLevel::best()) })?.verdict;
         Ok(if let Verdict::Pays(report) = verdict { Some(case.reporting(report)) } else { None })
     }
+
+    /// The profile that a climb proposes, with a lie that pays exactly, if it has one.
+    pub fn confirmed(&self, folded: &Folded<f64>) -> Result<Option<Instance>> {
+        Ok(within_limits(self.paying_lie(Case::unfolded(self.mechanism(), folded), Ask::SEARCH_CAP))?
+            .flatten())
+    }
 }
 
 /// What can be done with one mechanism's cases.
@@ -148,9 +155,9 @@ pub trait Backend: Sync {
         false
     }
 
-    /// Climbs from the paying instance `start`, and gives `best` or a smaller one that pays.
-    fn climb(&self, _start: &Instance, best: Instance, _settings: Shrinking) -> Result<Instance> {
-        Ok(best)
+    /// What a shrink climbs against. Without it, a finding is shrunk by exact edits alone.
+    fn agents_target(&self) -> Option<Box<dyn AgentsTarget + Sync>> {
+        None
     }
 
     /// Whether it has [`Backend::climb_gain`]. If not, gains are raised by a walk in exact costs.

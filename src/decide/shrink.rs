@@ -2,9 +2,11 @@
 
 use super::gain::{best, raise};
 use super::gain_walk::Measured;
-use crate::backend::{self, GainClimb, Shrinking};
+use crate::backend::{self, Backend, GainClimb, Shrinking};
 use crate::budget::Budget;
+use crate::climb::{AgentsClimber, AgentsTarget, Shape};
 use crate::edit::gain::{Bounds, Gain};
+use crate::edit::order::Minimise;
 use crate::edit::smaller::Editor;
 use crate::failure::Result;
 use crate::instance::{Finding, Instance};
@@ -15,6 +17,17 @@ use rayon::prelude::*;
 const CHECKS: usize = 400;
 /// The seconds that one climber has in one round of raising a gain.
 const RAISING: f64 = 1.0;
+/// For every hundred sites, the seconds that one climber has in one round of lowering the agents, and
+/// those for rounding its result.
+const CLIMBING: f64 = 0.6;
+const ROUNDING: f64 = 0.3;
+
+/// For each round until it is time to wind up, a seed for each climber.
+fn rounds(settings: Shrinking) -> impl Iterator<Item = Vec<u64>> {
+    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(settings.seed);
+    let rounds = (0..settings.rounds).take_while(move |_| !(settings.wind_up)());
+    rounds.map(move |_| (0..settings.climbers).map(|_| rng.next_u64()).collect())
+}
 
 /// The smallest finding that is reached before the rounds end or the settings say to stop.
 pub fn shrink(finding: &Finding, settings: Shrinking) -> Result<Finding> {
@@ -22,9 +35,66 @@ pub fn shrink(finding: &Finding, settings: Shrinking) -> Result<Finding> {
         let mut checks = 0..checks;
         Editor::edit(instance, settings.order, &mut || checks.next().is_some() && !(settings.stop)())
     };
-    let start = finding.instance();
-    let climbed = backend::of(&start.case.mechanism).climb(start, edit(start.clone(), CHECKS)?, settings)?;
-    Finding::expect(edit(climbed, usize::MAX)?)
+    let (start, backend) = (finding.instance(), backend::of(&finding.instance().case.mechanism));
+    let mut best = edit(start.clone(), CHECKS)?;
+    if let Some(target) = backend.agents_target() {
+        best = lower_agents(&*backend, &*target, start, best, settings)?;
+    }
+    Finding::expect(edit(best, usize::MAX)?)
+}
+
+/// Climbers work side by side from the paying instance `start`, in rounds. Gives `best` or a smaller one.
+fn lower_agents(
+    backend: &dyn Backend,
+    target: &(dyn AgentsTarget + Sync),
+    start: &Instance,
+    mut best: Instance,
+    settings: Shrinking,
+) -> Result<Instance> {
+    let Shrinking { order, wind_up, stop, watch, .. } = settings;
+    // The best shape before rounding: starting from the rounded one would lose ground each time.
+    let mut shape = Shape::near(start);
+    for (round, seeds) in rounds(settings).enumerate() {
+        let work = |(index, seed): (usize, u64)| {
+            let sites = match order.minimise {
+                // Climbers take turns to try for a site fewer.
+                Minimise::Sites => order.max_sites.min(shape.sites() - usize::from((round + index) % 3 != 2)),
+                Minimise::Agents => order.max_sites,
+            };
+            let mut climber = AgentsClimber::new(target, best.case.anchor.is_some(), 1..=sites.max(1), seed);
+            let scale = (shape.sites() as f64 / 100.0).max(1.0);
+            let budget = Budget::of_seconds(CLIMBING * scale, &wind_up);
+            if order.minimise == Minimise::Sites && sites < shape.sites() {
+                climber.drop_sites(shape.clone(), &budget);
+            } else {
+                climber.improve(shape.clone(), &budget);
+            }
+            let reached = if order.minimise == Minimise::Sites {
+                climber.best.values().next()
+            } else {
+                climber.fewest_agents()
+            };
+            let Some(reached) = reached else { return Ok(None) };
+            let rounded = climber.rounded(reached, &Budget::of_seconds(ROUNDING * scale, &stop));
+            let Some(folded) = rounded else { return Ok(None) };
+            Ok(backend.confirmed(&folded)?.map(|paying| (reached.clone(), paying)))
+        };
+        let results: Vec<_> = seeds.into_par_iter().enumerate().map(work).collect::<Result<_>>()?;
+        let size = |shape: &Shape| match order.minimise {
+            Minimise::Agents => (shape.sites().max(order.max_sites), shape.agents()),
+            Minimise::Sites => (shape.sites(), shape.agents()),
+        };
+        for (reached, instance) in results.into_iter().flatten() {
+            if size(&reached) <= size(&shape) {
+                shape = reached;
+            }
+            if order.size(&instance) < order.size(&best) {
+                best = instance;
+            }
+        }
+        watch(&best);
+    }
+    Ok(best)
 }
 
 /// The finding with the largest gain that is reached within the bounds. `watch` sees the best after
@@ -40,11 +110,9 @@ pub fn raise_gain(
         instance: finding.instance().clone(),
         gain: Gain::of(finding.costs()),
     };
-    let (mut record, mut seeds) =
-        (measured(finding), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(settings.seed));
-    for _ in (0..settings.rounds).take_while(|_| !(settings.wind_up)()) {
-        let (start, seeds) =
-            (&record.instance, Vec::from_iter((0..settings.climbers).map(|_| seeds.next_u64())));
+    let mut record = measured(finding);
+    for seeds in rounds(settings) {
+        let start = &record.instance;
         let climb = |seed: u64| {
             // Where climbs are cheap, half of them leave the record aside, to find other basins.
             let is_afresh = backend.climbs_gain() && seed.is_multiple_of(2);

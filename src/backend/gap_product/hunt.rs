@@ -1,11 +1,9 @@
 //! Hunt units: climbs from structured and random starts, rounded and confirmed exactly.
 
 use super::surplus::Target;
-use crate::backend::{Ask, Backend};
+use crate::backend::Backend;
 use crate::budget::Budget;
 use crate::climb::{AgentsClimber, Shape};
-use crate::failure::{Failure, within_limits};
-use crate::instance::{Case, Instance};
 use crate::model::{Folded, Side};
 use crate::strategy::families::{FAMILIES, Family, Request};
 use crate::strategy::{Candidate, Halt, Sifter, Unit};
@@ -77,7 +75,7 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     shapes.dedup();
     for shape in shapes {
         if let Some(folded) = climber.rounded(shape, &Budget::of_seconds(ROUNDING * scale, &stopped))
-            && let Some(paying) = confirmed(backend, &folded)?
+            && let Some(paying) = backend.confirmed(&folded)?
         {
             test(sifter, &folded)?;
             let is_counted = job.agents_in_place_of(&paying.case.agents()).is_none();
@@ -88,12 +86,6 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
         }
     }
     sifter.drain(family)
-}
-
-/// The profile with a lie that pays exactly, if it has one.
-pub fn confirmed(backend: &dyn Backend, folded: &Folded<f64>) -> Result<Option<Instance>, Failure> {
-    let case = Case::unfolded(backend.mechanism(), folded);
-    Ok(within_limits(backend.paying_lie(case, Ask::SEARCH_CAP))?.flatten())
 }
 
 fn start(unit: &mut Unit, Target { k, rav, .. }: Target) -> (&'static Family, Shape) {

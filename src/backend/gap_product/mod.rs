@@ -13,12 +13,12 @@ pub mod long_floats;
 mod preview;
 mod proof;
 mod settle;
-mod shrink;
 mod surplus;
 
 use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
-use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Shrinking, Verdict};
+use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Verdict};
 use crate::budget::Budget;
+use crate::climb::AgentsTarget;
 use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::instance::{Case, Instance};
@@ -131,11 +131,8 @@ impl Backend for GapProductBackend<'_> {
         self.target().is_some()
     }
 
-    fn climb(&self, start: &Instance, best: Instance, settings: Shrinking) -> Result<Instance> {
-        match self.target() {
-            Some(target) => shrink::climb(self, target, start, best, settings),
-            None => Ok(best),
-        }
+    fn agents_target(&self) -> Option<Box<dyn AgentsTarget + Sync>> {
+        Some(Box::new(self.target()?))
     }
 
     fn climbs_gain(&self) -> bool {
