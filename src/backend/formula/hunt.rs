@@ -25,7 +25,7 @@ const CANDIDATES: usize = 3;
 /// A hunt unit's seconds of climbing, and the hops in a row that may fail before it starts afresh.
 const CLIMBING: f64 = 1.5;
 const PATIENCE: usize = 4;
-/// A sketch is not climbed if its surplus may take more operations than this. The tape would fill a
+/// A sketch whose surplus may take more operations than this is tried as it is. Its tape would fill a
 /// hundred megabytes, and a whole unit would have time for only a few steps.
 const MAX_TAPE: usize = 1 << 21;
 /// A formula may behave differently at any scale, so gaps may range as widely as floats do.
@@ -165,7 +165,8 @@ impl<'h, 'a> Hunter<'h, 'a> {
         // Listing the sets comes on top of what the tape charges for recording them.
         budget.compute(10 * self.k * (sets + 20));
         if sets * self.recorded.cost() > MAX_TAPE {
-            return Scored { height: f64::NEG_INFINITY, shape: sketch };
+            budget.compute(4 * sets * self.recorded.cost());
+            return Scored { height: sketch.surplus(self.k, &self.recorded), shape: sketch };
         }
         // The surplus can grow without end, and the numbers with it, so a little is enough.
         let ending = Ending { steps: 200, window: Ending::WINDOW, tolerance: 1e-5, enough: 0.02, to_beat };

@@ -55,6 +55,18 @@ pub struct Sketch {
     pub origin: f64,
 }
 
+/// The recorded `weight` of a set, or `None` if it divides by zero.
+fn defined_weight(weight: &Recording, inputs: &[Wide], slots: &mut [Wide]) -> Option<Wide> {
+    let value = weight.run(inputs, slots);
+    weight.divisors().all(|divisor| slots[divisor] != Wide::from(0.0)).then_some(value)
+}
+
+/// Whether two members of an ascending set stand at one point, as she and one of her crowd do. Such a
+/// set weighs 0 if the formula divides by zero there.
+fn is_coincident(members: &[usize]) -> bool {
+    members.windows(2).any(|pair| pair[0] == pair[1])
+}
+
 impl Sketch {
     /// From (role, distance to the right of the truth, count), in any order and with no two alike.
     pub fn at(mut points: Vec<(Role, f64, f64)>, origin: f64) -> Self {
@@ -104,12 +116,24 @@ impl Sketch {
         self.clone().numbers_mut().into_iter().map(|number| *number).collect()
     }
 
+    fn wide_numbers(&self) -> Vec<Wide> {
+        self.numbers().into_iter().map(Wide::from).collect()
+    }
+
+    fn points<T: Real>(&self, numbers: &[T]) -> Points<T> {
+        Points::new(&numbers[..self.marks.len() - 1], self.truth(), numbers[0].float(self.origin))
+    }
+
     /// The surplus of this layout at other `numbers`, with U(t) and B, which it divides by. `weigh`
-    /// gives a set's weight from the inputs of the recorded formula.
-    fn surplus_at<T: Real>(&self, k: usize, numbers: &[T], mut weigh: impl FnMut(&[T]) -> T) -> [T; 3] {
+    /// gives a set's weight from its members and the inputs of the recorded formula.
+    fn surplus_at<T: Real>(
+        &self,
+        k: usize,
+        numbers: &[T],
+        mut weigh: impl FnMut(&[usize], &[T]) -> T,
+    ) -> [T; 3] {
         let (zero, one) = (numbers[0].constant(0), numbers[0].constant(1));
-        let (gaps, others) = numbers.split_at(self.marks.len() - 1);
-        let points = Points::new(gaps, self.truth(), zero.float(self.origin));
+        let (points, others) = (self.points(numbers), &numbers[self.marks.len() - 1..]);
         let mut counts = vec![zero.float(self.crowd()); self.marks.len()];
         self.with_role(Role::Others).zip(others).for_each(|(point, &count)| counts[point] = count);
         let (mut members, mut inputs) = (Vec::new(), vec![zero; 2 * k - 1]);
@@ -124,7 +148,7 @@ impl Sketch {
                 members.sort_unstable();
                 points.inputs(&members, true, |index, value| inputs[index] = value);
                 let mass = drawn.iter().fold(one, |mass, &site| mass.times(&counts[site]));
-                let weight = weigh(&inputs).times(&mass);
+                let weight = weigh(&members, &inputs).times(&mass);
                 total = total.plus(&weight);
                 cost.add_product(&weight, &points.nearest(&members));
             }
@@ -140,24 +164,37 @@ impl Sketch {
 
     /// The surplus under the recorded `weight`. It is −∞ if that is negative or undefined for any set.
     pub fn surplus(&self, k: usize, weight: &Recording) -> f64 {
-        let (zero, divisors) = (Wide::from(0.0), Vec::from_iter(weight.divisors()));
+        let zero = Wide::from(0.0);
         let (mut slots, mut is_sound) = (weight.slots(zero), true);
-        let numbers = Vec::from_iter(self.numbers().into_iter().map(Wide::from));
-        let [surplus, truthful, lying_cost] = self.surplus_at(k, &numbers, |inputs| {
-            let weight = weight.run(inputs, &mut slots);
-            is_sound &= weight.is_never_negative() && divisors.iter().all(|&divisor| slots[divisor] != zero);
-            weight
+        let [surplus, truthful, lying_cost] = self.surplus_at(k, &self.wide_numbers(), |members, inputs| {
+            let weight = defined_weight(weight, inputs, &mut slots);
+            is_sound &= weight.map_or_else(|| is_coincident(members), |weight| weight.is_never_negative());
+            weight.unwrap_or(zero)
         });
         if is_sound && truthful > zero && lying_cost > zero { surplus.narrowed() } else { f64::NEG_INFINITY }
     }
 
     /// The surplus as a function of [`Sketch::numbers`], for all sketches with this layout.
     pub fn recorded_surplus(&self, k: usize, weight: &Recording) -> Recording {
-        let inputs = self.numbers().len();
-        let tape = Tape::new(inputs);
-        let numbers = Vec::from_iter((0..inputs).map(|index| tape.input(index)));
-        let mut slots = weight.slots(numbers[0].constant(0));
-        self.surplus_at(k, &numbers, |inputs| weight.run(inputs, &mut slots))[0].compile()
+        let (present, zero) = (self.wide_numbers(), Wide::from(0.0));
+        let (points, mut inputs, mut slots) =
+            (self.points(&present), vec![zero; 2 * k - 1], weight.slots(zero));
+        let mut is_undefined = |members: &[usize]| {
+            points.inputs(members, true, |index, value| inputs[index] = value);
+            defined_weight(weight, &inputs, &mut slots).is_none()
+        };
+        let tape = Tape::new(present.len());
+        let numbers = Vec::from_iter((0..present.len()).map(|index| tape.input(index)));
+        let zero = numbers[0].constant(0);
+        let mut slots = weight.slots(zero);
+        let [surplus, ..] = self.surplus_at(k, &numbers, |members, inputs| {
+            if is_coincident(members) && is_undefined(members) {
+                zero
+            } else {
+                weight.run(inputs, &mut slots)
+            }
+        });
+        surplus.compile()
     }
 
     /// The sketch with this many significant digits in each number, and with whole counts.
