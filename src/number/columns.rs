@@ -29,14 +29,13 @@ pub struct Columns<T> {
     recording: Recording,
     rows: usize,
     values: Rows<T>,
-    /// Room for one row's inputs and for all results, which only a division by zero needs.
-    inputs: Vec<T>,
+    /// Room for the results, which only a division by zero needs.
     results: Vec<T>,
 }
 
 impl<T: Float> Columns<T> {
     pub fn new(recording: Recording) -> Self {
-        Self { recording, rows: 0, values: rows_of([]), inputs: Vec::new(), results: Vec::new() }
+        Self { recording, rows: 0, values: rows_of([]), results: Vec::new() }
     }
 
     /// Makes room for at least this many rows, and gives their number. Every input is 1 until it is set.
@@ -57,9 +56,10 @@ impl<T: Float> Columns<T> {
         &mut self.values[(FIRST_INPUT + index) * self.rows..][..self.rows]
     }
 
-    /// Gives each row's result. For a row that divides by zero, that is what `undefined` makes of its inputs.
+    /// Gives each row's result. For a row that divides by zero, that is what `undefined` makes of its inputs,
+    /// which it reads by their index.
     #[inline(always)]
-    pub fn run(&mut self, undefined: impl Fn(&[T]) -> T) -> &[T] {
+    pub fn run(&mut self, undefined: impl Fn(&dyn Fn(usize) -> T) -> T) -> &[T] {
         let (rows, zero, mut divides_by_zero) = (self.rows, T::from(0.0), false);
         for (slot, step) in (self.recording.leaves..).zip(&self.recording.steps) {
             let (earlier, out) = self.values.split_at_mut(slot * rows);
@@ -89,18 +89,16 @@ impl<T: Float> Columns<T> {
         &self.values[self.recording.output * rows..][..rows]
     }
 
-    fn with_undefined(&mut self, undefined: impl Fn(&[T]) -> T) -> &[T] {
-        let at = |slot: usize, row: usize| self.values[slot * self.rows + row];
-        let result = |row: usize| {
-            if self.recording.divisors().all(|divisor| at(divisor, row) != T::from(0.0)) {
-                return at(self.recording.output, row);
-            }
-            self.inputs.clear();
-            self.inputs.extend((FIRST_INPUT..self.recording.leaves).map(|slot| at(slot, row)));
-            undefined(&self.inputs)
-        };
+    fn with_undefined(&mut self, undefined: impl Fn(&dyn Fn(usize) -> T) -> T) -> &[T] {
+        let (rows, zero) = (self.rows, T::from(0.0));
+        let column = |slot: usize| &self.values[slot * rows..][..rows];
         self.results.clear();
-        self.results.extend((0..self.rows).map(result));
+        self.results.extend_from_slice(column(self.recording.output));
+        for divisor in self.recording.divisors() {
+            for row in (0..rows).filter(|&row| column(divisor)[row] == zero) {
+                self.results[row] = undefined(&|input| column(FIRST_INPUT + input)[row]);
+            }
+        }
         &self.results
     }
 }

@@ -64,6 +64,10 @@ impl Number for Wide {
     }
     #[inline]
     fn plus(&self, other: &Self) -> Self {
+        // A tape multiplies by adding to zero, so this is common.
+        if self.mantissa == 0.0 {
+            return *other;
+        }
         let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
         Self::new(
             large.mantissa + small.mantissa * power_of_two(small.exponent - large.exponent),

@@ -122,7 +122,9 @@ impl Layout {
     /// otherwise −1, which is as wrong as any other negative weight.
     #[inline(always)]
     fn weights<'c, T: Float>(&self, columns: &'c mut Columns<T>) -> &'c [T] {
-        columns.run(|inputs| T::from(if inputs[..self.k - 1].contains(&T::from(0.0)) { 0.0 } else { -1.0 }))
+        columns.run(|input| {
+            T::from(if (0..self.k - 1).any(|gap| input(gap) == T::from(0.0)) { 0.0 } else { -1.0 })
+        })
     }
 
     /// The ways to choose agents at these points.
