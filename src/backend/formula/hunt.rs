@@ -23,11 +23,13 @@ const LADDER_DRAWS: usize = 24;
 const CANDIDATES: usize = 3;
 
 /// A hunt unit's seconds of climbing, and the hops in a row that may fail before it starts afresh.
-const CLIMBING: f64 = 1.5;
+const CLIMBING: f64 = 0.9;
 const PATIENCE: usize = 4;
 /// A sketch whose surplus may take more operations than this is tried as it is. Its tape would fill a
 /// hundred megabytes, and a whole unit would have time for only a few steps.
 const MAX_TAPE: usize = 1 << 21;
+/// The operations that any climb takes to allocate its tape and to check its summit, however small it is.
+const CLIMB_OVERHEAD: usize = 10_000;
 /// A formula may behave differently at any scale, so gaps may range as widely as floats do.
 const LOG_REACH: f64 = 700.0;
 
@@ -163,7 +165,7 @@ impl<'h, 'a> Hunter<'h, 'a> {
     fn ascend(&self, mut sketch: Sketch, to_beat: f64, budget: &Budget) -> Scored<Sketch> {
         let (sets, mut numbers) = (sketch.sets(self.k) as usize, sketch.numbers());
         // Listing the sets comes on top of what the tape charges for recording them.
-        budget.compute(10 * self.k * (sets + 20));
+        budget.compute(10 * self.k * sets + CLIMB_OVERHEAD);
         if sets * self.recorded.cost() > MAX_TAPE {
             budget.compute(4 * sets * self.recorded.cost());
             return Scored { height: sketch.surplus(self.k, &self.recorded), shape: sketch };
