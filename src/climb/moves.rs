@@ -22,16 +22,24 @@ enum Move {
     /// The site leaves the step that it shares with its mirror image.
     Detach,
     Jitter,
-    MoveReport,
-    MoveAgent,
+    RelocateReport,
+    TransferAgent,
     Mirror,
     AddSite,
     DropSite,
 }
 
 /// The moves that keep counts whole and keep their sum, and those for fractional counts, with their weights.
-const WHOLE_MOVES: [(Move, u32); 8] =
-    [(Split, 1), (Flip, 1), (Swap, 1), (Join, 1), (Detach, 1), (Jitter, 1), (MoveReport, 1), (MoveAgent, 9)];
+const WHOLE_MOVES: [(Move, u32); 8] = [
+    (Split, 1),
+    (Flip, 1),
+    (Swap, 1),
+    (Join, 1),
+    (Detach, 1),
+    (Jitter, 1),
+    (RelocateReport, 1),
+    (TransferAgent, 9),
+];
 const FRACTIONAL_MOVES: [(Move, u32); 9] = [
     (Split, 1),
     (Flip, 1),
@@ -209,7 +217,9 @@ impl Shape {
                 let width = rng.random_range(0.2..2.0);
                 self.steps.iter_mut().for_each(|step| step.gap *= jitter(rng, width));
             }
-            MoveReport => self.move_report(self.marked(Mark::Report).is_some() ^ rng.random_ratio(1, 4), rng),
+            RelocateReport => {
+                self.move_report(self.marked(Mark::Report).is_some() ^ rng.random_ratio(1, 4), rng)
+            }
             // This also stands in for a move that the site does not allow, as `DropSite` does for fractions.
             _ if whole => {
                 self.remove_agent(rng);
