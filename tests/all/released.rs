@@ -95,9 +95,9 @@ fn shards_of_an_earlier_generator_resume_and_merge_and_say_who_did_what() {
     let (before, ids) = dir.result("merged");
     assert_eq!(dir.json("status merged")["revisions"], json!({"1": 2}));
     dir.run("search --mechanism glob -k 2 --weight g1^3+g1 --units 3 --shard 0/2 --out shard-0").ends(0);
-    dir.run("merge shard-0 shard-1 --out merged").ends(0).says("2 units by revision 1; 1 unit by revision 3");
+    dir.run("merge shard-0 shard-1 --out merged").ends(0).says("2 units by revision 1; 1 unit by revision 4");
     let (after, all_ids) = dir.result("merged");
-    assert_eq!(after["revisions"], json!({"1": 2, "3": 1}));
+    assert_eq!(after["revisions"], json!({"1": 2, "4": 1}));
     assert!(after["cases"].as_u64() > before["cases"].as_u64());
     assert!(all_ids.is_superset(&ids));
 }
