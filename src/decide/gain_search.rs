@@ -1,7 +1,7 @@
 //! A unit of a search whose goal is the gain.
 
+use super::explore::{CROWD_BITS, Found, explore};
 use super::gain::{self, DEFAULT_SITES};
-use super::search::{CROWD_BITS, Found, explore};
 use crate::backend::{Backend, GainClimb};
 use crate::budget::Budget;
 use crate::edit::gain::{Bounds, Gain};

@@ -1,6 +1,7 @@
 //! The questions that are asked of any mechanism. They know only the back end's trait.
 
 mod audit;
+mod explore;
 mod gain;
 mod gain_search;
 mod gain_walk;
