@@ -34,6 +34,9 @@ pub struct Screen<'a> {
 impl<'a> Screen<'a> {
     /// Gives nothing if the profile's numbers are too long for floats.
     pub fn new(k: usize, rule: &'a GapProduct, reports: &Profile, simd: SimdLevel) -> Option<Self> {
+        // Each batch frees megabytes, which glibc may hand back to the system only to fault them in again
+        // for the next. Once it has seen a larger block freed, it keeps them.
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
         let grid = Grid::new(reports, reports.sites().first().map_or(&Rational::ZERO, |site| &site.at), &[]);
         let fits = grid.at.iter().chain(&grid.count).all(|number| bits(number) <= MAX_BITS);
         let cleared = vec![OnceLock::new(); grid.at.len().div_ceil(LANES)];
