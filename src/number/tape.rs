@@ -15,7 +15,9 @@ pub(super) const ONE: u32 = 1;
 pub(super) const MINUS_ONE: u32 = 2;
 pub(super) const FIRST_INPUT: usize = CONSTANTS.len();
 
+/// It is as wide as a slot, so that a [`Step`] is four words that are copied as one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(u32)]
 pub(super) enum Operation {
     Quotient,
     Smaller,
@@ -27,16 +29,24 @@ pub(super) enum Step {
     /// The sum a + b·c of the three slots. Nearly all steps are of this kind.
     Fused([u32; 3]),
     Binary(Operation, [u32; 2]),
-    /// The bits of a float.
-    Constant(u64),
+    /// The bytes of a float.
+    Constant([u8; 8]),
 }
 
 impl Step {
-    fn operands(&mut self) -> &mut [u32] {
+    /// Makes a `match` that follows test for the usual step first, which is quicker than a table of jumps.
+    #[inline(always)]
+    fn expect_fused(&self) {
+        if !matches!(self, Self::Fused(_)) {
+            std::hint::cold_path();
+        }
+    }
+
+    fn operands(&self) -> &[u32] {
         match self {
             Self::Fused(slots) => slots,
             Self::Binary(_, slots) => slots,
-            Self::Constant(_) => &mut [],
+            Self::Constant(_) => &[],
         }
     }
 }
@@ -68,15 +78,21 @@ impl Tape {
         Recorded { tape: self, slot: (FIRST_INPUT + index) as u32 }
     }
 
+    #[inline(always)]
     fn push(&self, step: Step) -> u32 {
-        let append = || {
-            let mut steps = self.steps.borrow_mut();
-            steps.push(step);
-            (self.leaves + steps.len() - 1) as u32
-        };
-        self.known
-            .as_ref()
-            .map_or_else(append, |known| *known.borrow_mut().entry(step).or_insert_with(append))
+        self.known.as_ref().map_or_else(|| self.append(step), |known| self.shared(known, step))
+    }
+
+    #[inline(always)]
+    fn append(&self, step: Step) -> u32 {
+        let mut steps = self.steps.borrow_mut();
+        steps.push(step);
+        (self.leaves + steps.len() - 1) as u32
+    }
+
+    #[inline(never)]
+    fn shared(&self, known: &RefCell<HashMap<Step, u32>>, step: Step) -> u32 {
+        *known.borrow_mut().entry(step).or_insert_with(|| self.append(step))
     }
 
     fn fused(&self, a: u32, b: u32, c: u32) -> u32 {
@@ -126,24 +142,31 @@ impl<'t> Recorded<'t> {
         let (leaves, mut steps) = (self.tape.leaves, self.tape.steps.borrow().clone());
         let mut needed = vec![false; leaves + steps.len()];
         needed[self.slot as usize] = true;
-        for (index, step) in steps.iter_mut().enumerate().rev() {
+        for (index, step) in steps.iter().enumerate().rev() {
             needed[leaves + index] |= !matches!(step, Step::Fused(_));
             if needed[leaves + index] {
                 step.operands().iter().for_each(|&operand| needed[operand as usize] = true);
             }
         }
-        let (mut moved, mut kept): (Vec<u32>, _) = ((0..needed.len() as u32).collect(), Vec::new());
-        for (index, mut step) in steps.into_iter().enumerate().filter(|(index, _)| needed[leaves + index]) {
-            step.operands().iter_mut().for_each(|operand| *operand = moved[*operand as usize]);
-            moved[leaves + index] = (leaves + kept.len()) as u32;
-            kept.push(step);
+        // The steps that stay move down in place, and their operands follow them.
+        let (mut moved, mut kept) = (Vec::from_iter(0..needed.len() as u32), 0);
+        for index in (0..steps.len()).filter(|index| needed[leaves + index]) {
+            let to = |slot: u32| moved[slot as usize];
+            steps[kept] = match steps[index] {
+                Step::Fused(slots) => Step::Fused(slots.map(to)),
+                Step::Binary(operation, slots) => Step::Binary(operation, slots.map(to)),
+                constant => constant,
+            };
+            moved[leaves + index] = (leaves + kept) as u32;
+            kept += 1;
         }
+        steps.truncate(kept);
         let mut values = CONSTANTS.to_vec();
-        values.resize(leaves + kept.len(), 0.0);
+        values.resize(leaves + kept, 0.0);
         Recording {
             leaves,
             output: moved[self.slot as usize] as usize,
-            steps: kept,
+            steps,
             adjoints: values.clone(),
             values,
         }
@@ -170,7 +193,7 @@ impl Number for Recorded<'_> {
 
 impl Real for Recorded<'_> {
     fn float(&self, value: f64) -> Self {
-        self.at(self.tape.push(Step::Constant(value.to_bits())))
+        self.at(self.tape.push(Step::Constant(value.to_ne_bytes())))
     }
     fn over(&self, other: &Self) -> Self {
         self.binary(Operation::Quotient, other)
@@ -223,12 +246,13 @@ impl Recording {
         slots[FIRST_INPUT..self.leaves][..inputs.len()].copy_from_slice(inputs);
         for (slot, step) in (self.leaves..).zip(&self.steps) {
             let at = |slot: u32| &slots[slot as usize];
+            step.expect_fused();
             slots[slot] = match *step {
                 Step::Fused([a, b, c]) => at(a).plus(&at(b).times(at(c))),
                 Step::Binary(Operation::Quotient, [a, b]) => at(a).over(at(b)),
                 Step::Binary(Operation::Smaller, [a, b]) => at(a).smaller(at(b)),
                 Step::Binary(Operation::Larger, [a, b]) => at(a).larger(at(b)),
-                Step::Constant(bits) => at(ZERO).float(f64::from_bits(bits)),
+                Step::Constant(bytes) => at(ZERO).float(f64::from_ne_bytes(bytes)),
             };
         }
         slots[self.output]
@@ -249,6 +273,7 @@ impl Recording {
         adjoints[self.output] = 1.0;
         for (slot, step) in (self.leaves..values.len()).zip(&self.steps).rev() {
             let weight = adjoints[slot];
+            step.expect_fused();
             match *step {
                 Step::Fused([a, b, c]) => {
                     adjoints[a as usize] += weight;
