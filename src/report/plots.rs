@@ -200,7 +200,9 @@ pub fn gain(finding: &Finding, paying: &Paying) -> Result<String> {
             chart.draw_series(is_in_view.then(|| Rectangle::new(corners, PAYS.mix(0.12).filled())))?;
         }
         let caption = if paying.is_sampled { "the lie pays (sampled)" } else { "the lie pays" };
-        label(chart, caption, ((x(low) + x(high)) / 2.0, 1.35 * peak), 0, HPos::Center, PAYS)?;
+        let own = paying.ranges.iter().find(|range| range.contains(report));
+        let middle = own.map_or(x(report), |own| (place(&own.low, from) + place(&own.high, to)) / 2.0);
+        label(chart, caption, (middle, 1.35 * peak), 0, HPos::Center, PAYS)?;
         chart.draw_series(LineSeries::new([(from, 0.0), (to, 0.0)], GREY))?;
         // Losses are cut off where they leave the figure.
         let floor = -1.2 * peak;
