@@ -6,7 +6,7 @@ use crate::api::check::Check;
 use crate::campaign::Expect;
 use crate::failure::{Failure, Result};
 use crate::mechanism::Objective;
-use crate::strategy::agents::parse_agents;
+use crate::strategy::agents::{defined_agents, parse_agents};
 use serde::Serialize;
 
 #[derive(clap::Args, Serialize, Default)]
@@ -46,7 +46,7 @@ pub fn parse(options: &Options) -> Result<(Check, Option<Expect>)> {
     let check = Check {
         time: time.unwrap_or(defaults.time),
         ratio_time: options.get("ratio-time", duration)?,
-        agents: options.get("agents", parse_agents)?,
+        agents: options.get("agents", |text| defined_agents(&defaults.mechanism, &parse_agents(text)?))?,
         objective: options.get("objective", Objective::parse)?.unwrap_or(defaults.objective),
         seed: options.seed()?,
         threads: options.threads()?,
