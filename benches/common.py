@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -39,16 +40,24 @@ def run(arguments: str, stdin: str = "", binary: Path = BINARY) -> Run:
             process = subprocess.Popen(
                 [binary, *words, "--json"], cwd=folder, stdin=source, stdout=sink, stderr=subprocess.DEVNULL
             )
-            peak = 0.0
-            while process.poll() is None:
-                peak = max(peak, high_water_mark(process.pid))
-                time.sleep(0.002 if time.perf_counter() - began < 0.3 else 0.02)
-            seconds = time.perf_counter() - began
+            # Another thread watches the memory, so that the end is seen at once.
+            with ThreadPoolExecutor(1) as pool:
+                watching = pool.submit(peak_megabytes, process)
+                process.wait()
+                seconds = time.perf_counter() - began
         if process.returncode != 0:
             raise SystemExit(f"misreport {arguments} ended with status {process.returncode}")
         lines = [json.loads(line) for line in (folder / "out").read_text().splitlines()]
         checkpoints = sum(path.stat().st_size for path in folder.rglob("checkpoint.json"))
-    return Run(lines, seconds, peak, checkpoints)
+    return Run(lines, seconds, watching.result(), checkpoints)
+
+
+def peak_megabytes(process: subprocess.Popen[bytes]) -> float:
+    began, peak = time.perf_counter(), 0.0
+    while process.returncode is None:
+        peak = max(peak, high_water_mark(process.pid))
+        time.sleep(0.002 if time.perf_counter() - began < 0.3 else 0.02)
+    return peak
 
 
 def high_water_mark(pid: int) -> float:

@@ -71,12 +71,12 @@ def comparisons(released: Path) -> Iterator[Comparison]:
         ("RAV_4 with a weight formula", f"rav -k 4 --weight {FORMULA}"),
     ]:
         hunt = f"search --mechanism {job} --strategy hunt --first --expect some --time 10m"
-        yield row(f"a hunt for {name}", "s", partial(seconds_to_run, hunt), 5, 2)
+        yield row(f"a hunt for {name}", "s", partial(seconds_to_run, hunt), 5, 3)
     for name, command in [
         ("a unit of the hunt for RAV_5's gain", "search --mechanism rav -k 5 --goal gain --strategy hunt --units 1"),
         ("ten walks of the hunt for RAV_3's ratio", "ratio --mechanism rav -k 3 --units 10"),
     ]:
-        yield row(name, "s", partial(seconds_to_run, command), 2, 3)
+        yield row(name, "s", partial(seconds_to_run, command), 2, 6)
     for name, mechanism in [("RAV_3", "rav -k 3"), ("Glob_3", "glob -k 3"), ("Tilted RAV", "tilted -k 4")]:
         searches = [(f"adversarial {name}", "adversarial")]
         for level in filter(has_level, LEVELS):
@@ -86,7 +86,7 @@ def comparisons(released: Path) -> Iterator[Comparison]:
                 title, "µs a case", partial(microseconds_a_case, f"{mechanism} --strategy {strategy}", "0.4s"), 1, 10
             )
     for k in (3, 5):
-        yield row(f"an audit of RAV_{k}, 1,000 locations of 17 digits", "s", partial(seconds_to_audit, k, 1000), 2, 3)
+        yield row(f"an audit of RAV_{k}, 1,000 locations of 17 digits", "s", partial(seconds_to_audit, k, 1000), 2, 6)
     formula = f"search --mechanism rav -k 4 --strategy random --sites 12 --units 4 --weight {FORMULA}"
     yield row(
         "four random units of RAV_4, 12 sites, with a weight formula", "s", partial(seconds_to_run, formula), 2, 3
