@@ -177,7 +177,7 @@ def main(arguments: list[str]) -> int:
         return 2
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("paths", nargs="+", metavar="FILE")
-    parser.add_argument("--sample", type=int, metavar="N", help="rebuild only so many cells, which proves nothing")
+    parser.add_argument("--sample", type=int, metavar="N", help="rebuild only N cells, which proves nothing")
     parser.add_argument("--seed", type=int, default=0, help="picks the sample")
     options = parser.parse_args(arguments)
     if options.sample is not None and options.sample < 1:

@@ -36,8 +36,8 @@ pub fn load_instances(path: impl AsRef<Path>, own: &[Mechanism]) -> crate::Resul
 }
 
 /// Reads the findings in a file, and verifies each: it must pay, and all that the file states of it
-/// must be right, or the result is [`Error::Check`]. To read those for a rule of your own, name it
-/// in `own`.
+/// must be right, or the result is [`Error::Check`](crate::Error::Check). To read those for a rule of your
+/// own, name it in `own`.
 pub fn load_findings(path: impl AsRef<Path>, own: &[Mechanism]) -> crate::Result<Vec<Finding>> {
     Ok(read_records(&Source::read(path.as_ref())?, own)?
         .par_iter()

@@ -27,9 +27,9 @@ pub enum Mode {
     Trial,
 }
 
-/// A rule whose [`Definition::lottery`] gives [`Error::Check`] where its mode has no lottery, and
-/// [`Error::Input`] for a fault of its own. Its [`Definition::effort`] is that of its latest run.
-/// Its clones share their counts and doubts.
+/// A rule whose [`Definition::lottery`] gives [`Error::Check`](crate::Error::Check) where its mode has no
+/// lottery, and [`Error::Input`](crate::Error::Input) for a fault of its own. Its [`Definition::effort`] is
+/// that of its latest run. Its clones share their counts and doubts.
 pub trait Guest: Definition + Clone {
     /// The same rule, run in another way.
     fn in_mode(&self, mode: Mode) -> Self;

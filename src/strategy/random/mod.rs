@@ -1,7 +1,7 @@
 //! Random profiles, generated straight into lanes from one draw a rung.
 //!
 //! A unit is a number of blocks. A block fixes a shape, a size and the anchor's rung; the four
-//! shapes take turns, and so does having a crowd at the true location. `docs/guide/search.md` has the mix.
+//! shapes take turns, and so does having a crowd at the true location. `docs/internals/strategies.md` has the mix.
 
 mod block;
 mod column;

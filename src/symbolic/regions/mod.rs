@@ -3,7 +3,7 @@
 //!
 //! The variables are the gaps between the locations. While all comparisons come out the same way,
 //! the function is one ratio of polynomials in them. A linear comparison that can go either way
-//! splits the *region* into three: below, on and above a plane. `docs/guide/fixed-agents.md` has the method.
+//! splits the *region* into three: below, on and above a plane. `docs/internals/regions.md` has the method.
 
 mod cone;
 mod cover;
