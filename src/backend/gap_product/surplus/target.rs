@@ -50,14 +50,17 @@ mod tests {
 
         /// The surplus has the sign of the exact gain, and for one anchor its stated value too.
         #[test]
-        fn the_surplus_follows_the_exact_evaluator(case in small_case(&["rav", "anchored", "glob"]), report in location(), near: bool) {
+        fn the_surplus_follows_the_exact_evaluator(case in small_case(&["rav", "anchored", "glob"]).prop_filter("one facility", |case| case.mechanism.k() > 1), report in location(), near: bool) {
             let k = case.mechanism.k();
             let away = case.others.sites().iter().filter(|site| site.at != case.truth).count();
             let target = Target::new(k, case.mechanism.name() == "rav");
-            let report = if near { &case.truth + fraction(1, 1u64 << 40) } else { report + fraction(1, 7) };
-            let instance = case.clone().reporting(report);
+            let mut instance = case.clone().reporting(report + fraction(1, 7));
+            // A shape takes any report before the nearest site for a very small lie.
+            if near || Shape::near(&instance).marked(Mark::Report).is_none() {
+                instance.report = &case.truth + fraction(1, 1u64 << 40);
+            }
             let shape = Shape::near(&instance);
-            prop_assume!(k > 1 && away >= k && case.anchor.as_ref() != Some(&case.truth) && near == shape.marked(Mark::Report).is_none());
+            prop_assume!(away >= k && case.anchor.as_ref() != Some(&case.truth));
             let surplus = target.surplus(&shape, false).at(&shape);
             match instance.numerator() {
                 Some(parts) if !parts.cost_with_report.is_zero() => {
