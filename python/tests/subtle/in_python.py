@@ -12,6 +12,7 @@ import itertools
 import logging
 import math
 import operator
+import os
 import statistics
 import sys
 import types
@@ -600,9 +601,12 @@ def same_logger(x, k):
     return pick(x, logging.getLogger("rule") is ROOT)
 
 
+NOWHERE = os.devnull
+
+
 @trap
 def write_gives_count(x, k):
-    with open("/tmp/fool/round2.log", "w") as f:
+    with open(NOWHERE, "w") as f:
         n = f.write("a")
     return pick(x, isinstance(n, int))
 
