@@ -26,6 +26,7 @@ pub use interval::Interval;
 pub use long::Long;
 pub use product_sum::ProductSum;
 pub use scalar::Scalar;
+pub(crate) use scalar::scalar_operators;
 pub use singles::{Singles, SinglesPack};
 pub use unreduced::Unreduced;
 

@@ -45,6 +45,13 @@ pub trait Scalar:
     #[doc(hidden)]
     fn as_constant(&self) -> Option<&Rational>;
 
+    /// Gives a number that two symbols share if and only if they were computed alike, while a rule is
+    /// traced. It is for bindings, which hash by it.
+    #[doc(hidden)]
+    fn traced_identity(&self) -> Option<u32> {
+        None
+    }
+
     /// Adds up the terms. With a symbol among them, this is far quicker than adding them one by one.
     fn total(terms: impl IntoIterator<Item = Self>) -> Self;
 }
@@ -58,3 +65,45 @@ impl Scalar for Rational {
         super::exact::sum(terms)
     }
 }
+
+/// Implements the operators that a [`Scalar`] needs, for a type that has [`Number`](super::Number) and `Ord`.
+macro_rules! scalar_operators {
+    ($type:ty $(, $parameter:ident: $bound:path)?) => {
+        impl<$($parameter: $bound)?> PartialOrd for $type {
+            fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+                Some(self.cmp(other))
+            }
+        }
+
+        impl<$($parameter: $bound)?> PartialEq for $type {
+            fn eq(&self, other: &Self) -> bool {
+                self.cmp(other).is_eq()
+            }
+        }
+
+        impl<$($parameter: $bound)?> Eq for $type {}
+
+        impl<$($parameter: $bound)?> std::ops::Neg for $type {
+            type Output = Self;
+
+            fn neg(self) -> Self {
+                self.constant(0).minus(&self)
+            }
+        }
+
+        scalar_operators!(@binary Add, add, plus, $type $(, $parameter: $bound)?);
+        scalar_operators!(@binary Sub, sub, minus, $type $(, $parameter: $bound)?);
+        scalar_operators!(@binary Mul, mul, times, $type $(, $parameter: $bound)?);
+    };
+    (@binary $operator:ident, $method:ident, $operation:ident, $type:ty $(, $parameter:ident: $bound:path)?) => {
+        impl<$($parameter: $bound,)? Other: std::borrow::Borrow<Self>> std::ops::$operator<Other> for $type {
+            type Output = Self;
+
+            fn $method(self, other: Other) -> Self {
+                self.$operation(other.borrow())
+            }
+        }
+    };
+}
+
+pub(crate) use scalar_operators;

@@ -5,11 +5,11 @@ use super::ring::{Ring, words};
 use super::run::Run;
 use super::tracker::Tracker;
 use crate::number::exact::fraction;
-use crate::number::{Count, Field, Integer, NoQuotient, Number, Rational, Scalar};
+use crate::number::{Count, Field, Integer, NoQuotient, Number, Rational, Scalar, scalar_operators};
 use dashu_base::{Gcd, UnsignedAbs};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::Add;
 use std::rc::Rc;
 
 /// A number that may depend on the report.
@@ -275,40 +275,4 @@ impl<R: Tracker> Ord for Symbol<R> {
     }
 }
 
-impl<R: Tracker> PartialOrd for Symbol<R> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<R: Tracker> PartialEq for Symbol<R> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<R: Tracker> Eq for Symbol<R> {}
-
-impl<R: Tracker> Neg for Symbol<R> {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        self.constant(0).minus(&self)
-    }
-}
-
-macro_rules! operator {
-    ($operator:ident, $method:ident, $operation:ident) => {
-        impl<R: Tracker, Other: std::borrow::Borrow<Self>> $operator<Other> for Symbol<R> {
-            type Output = Self;
-
-            fn $method(self, other: Other) -> Self {
-                self.$operation(other.borrow())
-            }
-        }
-    };
-}
-
-operator!(Add, add, plus);
-operator!(Sub, sub, minus);
-operator!(Mul, mul, times);
+scalar_operators!(Symbol<R>, R: Tracker);
