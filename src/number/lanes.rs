@@ -14,6 +14,51 @@ pub const LANES: usize = 8;
 #[repr(align(64))]
 pub struct Pack(pub [f64; LANES]);
 
+impl Pack {
+    #[inline(always)]
+    fn with(&self, other: &Self, operation: impl Fn(&f64, &f64) -> f64) -> Self {
+        Self(std::array::from_fn(|lane| operation(&self.0[lane], &other.0[lane])))
+    }
+}
+
+/// Each lane does just what a float does, NaN included. The compiler puts them into registers.
+impl Number for Pack {
+    #[inline(always)]
+    fn constant(&self, value: u32) -> Self {
+        self.float(value.into())
+    }
+    #[inline(always)]
+    fn plus(&self, other: &Self) -> Self {
+        self.with(other, f64::plus)
+    }
+    #[inline(always)]
+    fn minus(&self, other: &Self) -> Self {
+        self.with(other, f64::minus)
+    }
+    #[inline(always)]
+    fn times(&self, other: &Self) -> Self {
+        self.with(other, f64::times)
+    }
+}
+
+impl Real for Pack {
+    #[inline(always)]
+    fn float(&self, value: f64) -> Self {
+        Self([value; LANES])
+    }
+    #[inline(always)]
+    fn over(&self, other: &Self) -> Self {
+        self.with(other, f64::over)
+    }
+    #[inline(always)]
+    fn smaller(&self, other: &Self) -> Self {
+        self.with(other, f64::smaller)
+    }
+    fn is_never_negative(&self) -> bool {
+        self.0.iter().all(f64::is_never_negative)
+    }
+}
+
 /// As many lanes of a [`Pack`] as one register holds.
 pub trait Lanes: Real + 'static {
     const WIDTH: usize;

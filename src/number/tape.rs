@@ -5,8 +5,8 @@
 //! real number, and [`Columns`](super::columns::Columns) runs it on many rows of inputs at once.
 
 use super::{Number, Real};
+use foldhash::HashMap;
 use std::cell::RefCell;
-use std::collections::HashMap;
 
 /// Slots hold these three constants, then the inputs, then one result for each step.
 const CONSTANTS: [f64; 3] = [0.0, 1.0, -1.0];
@@ -139,9 +139,14 @@ impl<'t> Recorded<'t> {
     /// The recording of this number. Sums and products that it does not need are dropped. The other
     /// steps all stay, so that a division by zero can be seen even where its result is not used.
     pub fn compile(self) -> Recording {
+        self.compile_with(&[])
+    }
+
+    /// The same with more results, which [`Recording::results`] gives.
+    pub fn compile_with(self, results: &[Self]) -> Recording {
         let (leaves, mut steps) = (self.tape.leaves, self.tape.steps.borrow().clone());
         let mut needed = vec![false; leaves + steps.len()];
-        needed[self.slot as usize] = true;
+        results.iter().chain([&self]).for_each(|result| needed[result.slot as usize] = true);
         for (index, step) in steps.iter().enumerate().rev() {
             needed[leaves + index] |= !matches!(step, Step::Fused(_));
             if needed[leaves + index] {
@@ -166,6 +171,7 @@ impl<'t> Recorded<'t> {
         Recording {
             leaves,
             output: moved[self.slot as usize] as usize,
+            results: results.iter().map(|result| moved[result.slot as usize] as usize).collect(),
             steps,
             adjoints: values.clone(),
             values,
@@ -214,6 +220,7 @@ impl Real for Recorded<'_> {
 pub struct Recording {
     pub(super) leaves: usize,
     pub(super) output: usize,
+    results: Vec<usize>,
     pub(super) steps: Vec<Step>,
     pub(super) values: Vec<f64>,
     adjoints: Vec<f64>,
@@ -266,11 +273,33 @@ impl Recording {
         value
     }
 
+    /// The further results, from the `slots` of a run.
+    #[inline(always)]
+    pub fn results<'a, T: Copy>(&'a self, slots: &'a [T]) -> impl Iterator<Item = T> {
+        self.results.iter().map(|&slot| slots[slot])
+    }
+
     /// The gradient where [`Recording::value`] was last taken.
     pub fn gradient(&mut self) -> &[f64] {
-        let (values, adjoints) = (&self.values[..], &mut self.adjoints[..]);
+        let mut adjoints = std::mem::take(&mut self.adjoints);
+        self.pull_back(&self.values, 1.0, &[], &mut adjoints);
+        self.adjoints = adjoints;
+        &self.adjoints[FIRST_INPUT..self.leaves]
+    }
+
+    /// The gradient of a weighted sum of the result and the further results, given the `values` of a
+    /// run. `adjoints` is room of the same size.
+    pub fn pull_back<'a>(
+        &self,
+        values: &[f64],
+        weight: f64,
+        further: &[f64],
+        adjoints: &'a mut [f64],
+    ) -> &'a [f64] {
+        let adjoints = &mut adjoints[..values.len()];
         adjoints.fill(0.0);
-        adjoints[self.output] = 1.0;
+        adjoints[self.output] = weight;
+        self.results.iter().zip(further).for_each(|(&slot, weight)| adjoints[slot] += weight);
         for (slot, step) in (self.leaves..values.len()).zip(&self.steps).rev() {
             let weight = adjoints[slot];
             step.expect_fused();
