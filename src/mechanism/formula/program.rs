@@ -57,6 +57,11 @@ impl Weight {
     pub fn has_recurrence(&self) -> bool {
         self.factors.is_some()
     }
+
+    /// Whether each set may bring a denominator of its own, so that an exact cost can have a million digits.
+    pub fn has_long_costs(&self) -> bool {
+        self.divides && !self.has_recurrence()
+    }
 }
 
 /// Whether `expression` is plainly 0, or undefined, wherever one gap is 0.

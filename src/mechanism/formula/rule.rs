@@ -9,12 +9,15 @@ use crate::mechanism::evaluator::{Evaluator, Situation, Traits};
 use crate::mechanism::lottery::{MAX_OUTCOMES, binomial, check_number_of_sets};
 use crate::mechanism::{Lottery, Reports};
 use crate::model::Profile;
-use crate::number::exact::{brief, sign_of_sum, sum, sum_of_fractions};
-use crate::number::{Integer, Rational, Scalar};
+use crate::number::exact::{brief, fraction, sign_of_sum, sum, sum_of_fractions};
+use crate::number::{Count, Integer, Rational, Scalar};
 use crate::symbolic::{Symbolic, regions::Formal};
+use dashu_base::BitTest;
 
 /// The most sites for the recurrence, whose time grows as their square.
 const MAX_FORMULA_SITES: usize = 1_000;
+/// Two costs are first compared to at least this many bits.
+const LEAST_PRECISION: usize = 256;
 
 /// RAV_k or Glob_k with a formula in place of the gap product.
 pub struct Formula {
@@ -39,6 +42,13 @@ fn explain(trouble: Trouble, reports: &Profile) -> Failure {
     })
 }
 
+/// Whether one sum of fractions, times a `factor`, is less than another.
+fn is_below(one: &[(Integer, Integer)], factor: &Rational, other: &[(Integer, Integer)]) -> bool {
+    let scaled = one.iter().map(|(above, below)| (above * factor.numerator(), below * factor.denominator()));
+    let negated = other.iter().map(|(above, below)| (-above, below.clone()));
+    sign_of_sum(&Vec::from_iter(scaled.chain(negated))).is_lt()
+}
+
 impl Formula {
     /// The profile with her `report`, ready for the formula.
     pub fn line<N: Scalar>(&self, situation: Situation, report: &N) -> Line<N> {
@@ -54,10 +64,15 @@ impl Formula {
             .map_err(|_| Failure::Rule("the weight is negative, divides by zero or adds up to zero".into()))
     }
 
-    fn cost_terms(&self, situation: Situation, report: &Rational) -> Result<Vec<(Integer, Integer)>> {
+    fn cost_terms(
+        &self,
+        situation: Situation,
+        report: &Rational,
+        precision: Option<usize>,
+    ) -> Result<Vec<(Integer, Integer)>> {
         let line = self.line(situation, report);
         self.check_sites(line.points.len())?;
-        exact::cost_terms(&line, &self.weight, self.rav)
+        exact::cost_terms(&line, &self.weight, self.rav, precision)
             .map_err(|trouble| explain(trouble, &situation.others.with(report)))
     }
 
@@ -134,7 +149,7 @@ impl Evaluator for Formula {
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
-        self.cost_terms(situation, report).map(sum_of_fractions)
+        self.cost_terms(situation, report, None).map(sum_of_fractions)
     }
 
     fn formal_cost(
@@ -153,9 +168,26 @@ impl Evaluator for Formula {
     }
 
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
-        let truthful =
-            self.cost_terms(situation, situation.truth)?.into_iter().map(|(above, below)| (-above, below));
-        Ok(sign_of_sum(&Vec::from_iter(truthful.chain(self.cost_terms(situation, report)?))).is_lt())
+        let both = |precision| -> Result<_> {
+            Ok([
+                self.cost_terms(situation, situation.truth, precision)?,
+                self.cost_terms(situation, report, precision)?,
+            ])
+        };
+        if self.weight.has_long_costs() {
+            // A lie among many agents gains a small share, so the precision grows with them.
+            let precision = LEAST_PRECISION + 2 * situation.others.agents().bit_len();
+            let [truthful, lying] = both(Some(precision))?;
+            // Each cost errs by a factor of at most 1 − 2⁻ᵖ, and this margin exceeds two such.
+            let margin = Rational::ONE + fraction(4, Count::ONE << precision);
+            if is_below(&lying, &margin, &truthful) {
+                return Ok(true);
+            } else if is_below(&truthful, &margin, &lying) {
+                return Ok(false);
+            }
+        }
+        let [truthful, lying] = both(None)?;
+        Ok(is_below(&lying, &Rational::ONE, &truthful))
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {

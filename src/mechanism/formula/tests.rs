@@ -64,3 +64,17 @@ fn errors_point_at_the_column_or_name_the_set() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+proptest::proptest! {
+    #![proptest_config(seeded(100))]
+
+    /// The last report is so near the truth that rounded weights cannot tell the two costs apart.
+    #[test]
+    fn rounded_weights_say_whether_a_lie_pays_as_the_exact_costs_do(case in small_case(&["rav", "anchored", "glob"]), report in location()) {
+        let case = with_formula(&case, 3, "g1^3*g2/(1+g1+3*g2)");
+        let hair = crate::number::exact::power_of_ten(-120);
+        for report in [report, case.truth.clone(), &case.truth + &hair, &case.truth - hair] {
+            proptest::prop_assert_eq!(case.pays(&report).unwrap(), case.clone().reporting(report).both_costs().unwrap().profitable());
+        }
+    }
+}
