@@ -182,6 +182,9 @@ impl<'h, 'a> Hunter<'h, 'a> {
     /// Leaves the sketches with the fewest sites as candidates, in as few digits and agents as still pay.
     fn finish(mut self, polish: bool) {
         let mut paying = std::mem::take(&mut self.paying);
+        if self.weight.has_long_costs() {
+            paying.sort_by(|a, b| a.0.cost_length().total_cmp(&b.0.cost_length()));
+        }
         paying.sort_by_key(|(sketch, _)| sketch.sites());
         let candidates: Vec<Candidate> = paying
             .iter()

@@ -78,7 +78,8 @@ impl Backend for FormulaBackend<'_> {
     }
 
     fn revision_of_draws(&self) -> u32 {
-        case_by_case::REVISION
+        // Such a weight's adversarial units follow the lie whose costs are shortest.
+        if self.rule.weight.has_long_costs() { self.revision() } else { case_by_case::REVISION }
     }
 }
 

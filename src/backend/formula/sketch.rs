@@ -102,6 +102,14 @@ impl Sketch {
         binomial(self.sites() - heavy + 2, k - heavy)
     }
 
+    /// Among sketches with as many sites, this grows with the digits of an exact cost, and so with its time.
+    pub fn cost_length(&self) -> f64 {
+        let logarithms = || self.marks[1..].iter().map(|mark| libm::log(mark.gap));
+        let (low, high) = (logarithms().fold(f64::MAX, f64::min), logarithms().fold(f64::MIN, f64::max));
+        // A scale far from 1 cancels in the end, but lengthens the numbers on the way.
+        high - low + low.abs() / 4.0
+    }
+
     /// What a climb moves: the gaps, and then the counts of the others. The crowd is held still.
     pub fn numbers_mut(&mut self) -> Vec<&mut f64> {
         let (mut numbers, mut counts) = (Vec::new(), Vec::new());
