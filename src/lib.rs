@@ -83,6 +83,8 @@ mod number;
 
 mod symbolic;
 
+mod trace;
+
 mod model;
 
 mod table;
