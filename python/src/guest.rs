@@ -80,6 +80,7 @@ impl PythonRule {
     fn method(&self, is_symbolic: bool) -> &'static str {
         match self.mode {
             Mode::Lenient => "lenient",
+            Mode::Tracing => "traced",
             _ if is_symbolic => "on_symbols",
             Mode::Checked => "checked",
             Mode::Listed => "listed",

@@ -99,6 +99,7 @@ impl Host {
             files: files.map(|(folder, paths, function)| RuleFiles { folder, paths, function }),
             host: runner.clone(),
             remarks: Arc::default(),
+            slow_costs: Arc::default(),
         };
         Ok(Self { runner, hosted })
     }

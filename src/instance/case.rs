@@ -152,6 +152,11 @@ impl Instance {
         })
     }
 
+    /// Whether the report pays, by the test that a new finding must pass.
+    pub(crate) fn is_confirmed(&self) -> Result<bool> {
+        self.case.mechanism.evaluator().confirms(self.case.situation(), &self.report)
+    }
+
     /// The numerator, for the mechanisms that have a single one.
     pub(crate) fn numerator(&self) -> Option<Numerator> {
         self.case.mechanism.evaluator().numerator(self.case.situation(), &self.report)

@@ -93,7 +93,7 @@ impl Mechanism {
         if self.is_built_in {
             Self::built_in(self.name(), k, self.parameters.clone())
         } else {
-            Self { k, ..self.clone() }.checked()
+            Self { k, shelf: Arc::default(), ..self.clone() }.checked()
         }
     }
 

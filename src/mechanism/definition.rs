@@ -10,6 +10,8 @@ use crate::model::Profile;
 use crate::number::{Count, Rational, Scalar, exact::brief};
 use crate::symbolic::Symbolic;
 use crate::symbolic::regions::Formal;
+use crate::trace::{Trace, TracePoint};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// The outcomes of a lottery, each a probability and the facilities that then open. A set of
 /// facilities may be in any order, and may appear more than once.
@@ -19,6 +21,9 @@ pub type Outcomes<N> = Vec<(N, Vec<N>)>;
 ///
 /// The lottery must depend on nothing but its arguments. Each one is checked: no probability may be
 /// negative, they must add up to 1, and each outcome must open from 1 to k facilities.
+///
+/// A search also traces the rule, to climb towards a lie by gradients. There its counts may be vast. That works
+/// best if it makes a scalar of each count before it compares them, and prefers `a.min(b)` to a branch.
 pub trait Definition: Send + Sync + 'static {
     /// Gives the name that findings and summaries call it by.
     fn name(&self) -> &'static str;
@@ -119,6 +124,7 @@ impl<D: Definition> Evaluator for Defined<D> {
         let agents = Agents::stated_by(k, |agents| self.rule.check(k, agents));
         Traits {
             agents,
+            is_traced: true,
             may_have_own_cost: self.may_have_own_cost,
             takes_anchor: self.rule.takes_anchor(),
             ..Traits::default()
@@ -150,6 +156,15 @@ impl<D: Definition> Evaluator for Defined<D> {
         let Situation { k, others, .. } = situation;
         self.cost_on(situation, report)
             .map_err(|error| self.blame(error, k, others.sites().len() + 1, &others.with(report)))
+    }
+
+    fn trace(&self, k: usize, point: &TracePoint) -> Result<Option<Trace>> {
+        let trace = Trace::record(point, |sites| {
+            // A rule may take it for granted that its counts fit into a word, and in a trace they need not.
+            let run = AssertUnwindSafe(|| self.rule.lottery(k, &Reports::ascending(sites.into_iter())));
+            catch_unwind(run).unwrap_or_else(|_| Err(Error::Input("it panics".into())))
+        });
+        trace.map(Some).map_err(Failure::of_rule)
     }
 
     fn formal_cost(

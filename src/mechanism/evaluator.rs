@@ -7,6 +7,7 @@ use crate::model::Profile;
 use crate::number::{Count, Rational};
 use crate::symbolic::Symbolic;
 use crate::symbolic::regions::Formal;
+use crate::trace::{Trace, TracePoint};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::any::Any;
 
@@ -56,6 +57,8 @@ pub struct Traits {
     pub agents: Agents,
     /// It runs on fractions alone, so its reports can only be sampled.
     pub is_only_sampled: bool,
+    /// It is hunted on the tapes that [`Evaluator::trace`] gives.
+    pub is_traced: bool,
     /// It begins by picking an agent, so that costs can be conditional on that pick.
     pub takes_anchor: bool,
     /// It is known that costs move along when the line is translated, scaled or reflected.
@@ -145,6 +148,16 @@ pub trait Evaluator: Any + Send + Sync {
     /// Whether `report` is strictly better for her than the truth, by exact arithmetic.
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
         Ok(self.cost(situation, report)? < self.cost(situation, situation.truth)?)
+    }
+
+    /// The same for a lie that is to become a new finding, which may have to pass a stricter test.
+    fn confirms(&self, situation: Situation, report: &Rational) -> Result<bool> {
+        self.pays(situation, report)
+    }
+
+    /// Its lottery as a straight-line program, if it [is traced](Traits::is_traced).
+    fn trace(&self, _k: usize, _point: &TracePoint) -> Result<Option<Trace>> {
+        Ok(None)
     }
 
     /// The expected sum of all agents' costs when all tell the truth.

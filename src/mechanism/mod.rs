@@ -33,6 +33,7 @@ use crate::failure::{Failure, Result, within_limits};
 use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::number::{Count, Rational, exact::brief};
+use crate::trace::Shelf;
 use evaluator::{Agents, Evaluator, Traits};
 use hosted::Hosted;
 use hosted::remarks::Remarks;
@@ -94,12 +95,14 @@ pub struct Mechanism {
     traits: Traits,
     /// Whether [`Mechanism::tried`] has warned of a fault. Clones share it.
     has_warned: Arc<AtomicBool>,
+    /// Clones share their tapes too.
+    shelf: Arc<Shelf>,
 }
 
 impl Mechanism {
     fn unchecked(evaluator: Arc<dyn Evaluator>, k: usize) -> Self {
-        let (parameters, traits, has_warned) = Default::default();
-        Self { evaluator, k, parameters, is_built_in: false, traits, has_warned }
+        let (parameters, traits, has_warned, shelf) = Default::default();
+        Self { evaluator, k, parameters, is_built_in: false, traits, has_warned, shelf }
     }
 
     pub(crate) fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> crate::Result<Self> {
@@ -142,6 +145,10 @@ impl Mechanism {
         self.traits
     }
 
+    pub(crate) fn shelf(&self) -> &Shelf {
+        &self.shelf
+    }
+
     pub(crate) fn is_built_in(&self) -> bool {
         self.is_built_in
     }
@@ -160,6 +167,14 @@ impl Mechanism {
         let Some(rule) = self.hosted() else { return (work(self), Remarks::default()) };
         let rule = Arc::new(rule.with_fresh_remarks());
         (work(&Self { evaluator: rule.clone(), ..self.clone() }), rule.take_remarks())
+    }
+
+    /// Notes for a hosted rule's summary that a case had this many agents.
+    pub(crate) fn note_agents_searched(&self, agents: &Count) {
+        if let Some(rule) = self.hosted() {
+            let agents_searched = Some((agents.clone().into(), agents.clone().into()));
+            rule.remark(Remarks { agents_searched, ..Remarks::default() });
+        }
     }
 
     /// The result of a run on a profile that a walk or an edit has made up, or `None` if there is none.

@@ -21,6 +21,8 @@ pub enum Mode {
     Proving,
     /// The untouched function on symbols. It may be wrong, and serves only to propose lies.
     Lenient,
+    /// The copy on traced numbers, or else the untouched function on them. It too serves only to propose lies.
+    Tracing,
     /// The untouched function on floats.
     Rounded,
     /// A run that fails only if it does not end in time.

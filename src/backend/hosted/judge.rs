@@ -4,7 +4,7 @@ use super::guest::{Guest, Mode, if_exact};
 use crate::backend::Verdict;
 use crate::backend::settle::cuts;
 use crate::failure::{Failure, Result};
-use crate::instance::{Case, Instance};
+use crate::instance::{Case, Costs, Instance};
 use crate::mechanism::hosted::remarks::Lead;
 use crate::mechanism::{Defined, Mechanism};
 use crate::number::Rational;
@@ -69,13 +69,17 @@ impl<G: Guest> Judge<'_, G> {
         Ok(Case { mechanism: self.mechanism(mode)?, ..case.clone() })
     }
 
-    /// Whether the report pays, with costs that the untouched function confirms.
-    pub fn confirms(&self, case: &Case, report: &Rational) -> Result<bool> {
+    /// Her costs, if the report pays and the untouched function confirms them.
+    pub fn confirmed_costs(&self, case: &Case, report: &Rational) -> Result<Option<Costs>> {
         let costs = |mode| if_exact(self.in_mode(case, mode)?.reporting(report.clone()).both_costs());
-        let Some(checked) = costs(Mode::Checked)?.filter(|costs| costs.profitable()) else {
-            return Ok(false);
-        };
-        Ok(costs(Mode::Confirmed)? == Some(checked))
+        let Some(confirmed) = costs(Mode::Confirmed)?.filter(Costs::profitable) else { return Ok(None) };
+        // Without a doubt, the copy and the untouched function have agreed, and the other mode gives the same.
+        let is_alike = self.rule.doubt().is_none() || costs(Mode::Checked)?.as_ref() == Some(&confirmed);
+        Ok(is_alike.then_some(confirmed))
+    }
+
+    pub fn confirms(&self, case: &Case, report: &Rational) -> Result<bool> {
+        Ok(self.confirmed_costs(case, report)?.is_some())
     }
 
     /// The first of these reports that it [`confirms`](Self::confirms).

@@ -1,7 +1,7 @@
 //! The host's side: it answers the engine's questions by running the rule.
 
 use super::Settled;
-use super::guest::{Guest, Mode};
+use super::guest::{Guest, Mode, if_proposed};
 use super::judge::Judge;
 use crate::backend::{Ask, Precision, Settlement, sample};
 use crate::failure::Failure;
@@ -33,6 +33,19 @@ pub fn serve(rule: &impl Guest, question: &str) -> crate::Result<String> {
         Topic::Cost { truth, report } => {
             reports_doubt = false;
             json!(case(truth)?.cost_of(&report)?)
+        }
+        Topic::Confirm { truth, report } => {
+            reports_doubt = false;
+            json!(
+                judge.confirmed_costs(&case(truth)?, &report)?.map(|costs| [costs.truthful, costs.misreport])
+            )
+        }
+        Topic::Trace(point) => {
+            // A trace is long, and says nothing that a verdict could rest on, so it carries no remarks.
+            let answer = if_proposed(judge.mechanism(Mode::Tracing)?.evaluator().trace(k, &point))?.flatten();
+            return Ok(
+                serde_json::to_string(&Reply { answer, steps: rule.steps(), remarks }).map_err(garbled)?
+            );
         }
         Topic::Sample { truth, joins_only } => {
             let case = case(truth)?;

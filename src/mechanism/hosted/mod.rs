@@ -3,16 +3,19 @@
 
 pub mod fingerprint;
 pub mod remarks;
+mod slow_costs;
 
 use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::{Agents, Evaluator, Situation, Traits};
 use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
+use crate::trace::{Trace, TracePoint};
 use fingerprint::Fingerprint;
 use remarks::{Form, Remarks};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use slow_costs::SlowCosts;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -20,6 +23,8 @@ use std::time::Duration;
 
 /// The most agents for a rule that is handed a list of them all.
 const MAX_LISTED_AGENTS: u32 = 100_000;
+/// Handing a question to the host and back takes about this many nanoseconds.
+pub const ASKING_STEPS: f64 = 2e5;
 
 /// Whatever runs the rule's code.
 pub trait Host: Send + Sync {
@@ -59,6 +64,8 @@ pub struct Hosted {
     pub host: Arc<dyn Host>,
     /// What its host has remarked on so far.
     pub remarks: Arc<Mutex<Remarks>>,
+    /// The latest exact costs that were slow to get.
+    pub slow_costs: Arc<SlowCosts>,
 }
 
 /// What a host is asked about a profile, which is that of the others unless a lottery is wanted.
@@ -68,6 +75,10 @@ pub enum Topic {
     Lottery,
     /// Her exact cost for a report.
     Cost { truth: Rational, report: Rational },
+    /// Her two costs, if a report pays by the test that a new finding must pass.
+    Confirm { truth: Rational, report: Rational },
+    /// Its lottery as a straight-line program.
+    Trace(TracePoint),
     /// The best paying report of a fixed few, or of the others' locations alone.
     Sample { truth: Rational, joins_only: bool },
     /// All real reports, within a cap on the steps.
@@ -166,7 +177,7 @@ impl Evaluator for Hosted {
 
     fn traits(&self, _: usize) -> Traits {
         let agents = if self.takes_counts { Agents::Any } else { Agents::UpToALimit };
-        Traits { agents, feels_scale: true, ..Traits::default() }
+        Traits { agents, is_traced: true, feels_scale: true, ..Traits::default() }
     }
 
     fn check(&self, _: usize, agents: Option<&Count>) -> Result<()> {
@@ -190,7 +201,26 @@ impl Evaluator for Hosted {
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
+        if let Some(known) = self.slow_costs.get(situation, report) {
+            return Ok(known);
+        }
         let topic = Topic::Cost { truth: situation.truth.clone(), report: report.clone() };
-        Ok(self.ask(situation.k, situation.others, topic)?.answer)
+        let Reply { answer, steps, .. } = self.ask(situation.k, situation.others, topic)?;
+        self.slow_costs.offer(situation, report, &answer, steps);
+        Ok(answer)
+    }
+
+    fn confirms(&self, situation: Situation, report: &Rational) -> Result<bool> {
+        let topic = Topic::Confirm { truth: situation.truth.clone(), report: report.clone() };
+        let reply: Reply<Option<[Rational; 2]>> = self.ask(situation.k, situation.others, topic)?;
+        for (report, cost) in [situation.truth, report].into_iter().zip(reply.answer.iter().flatten()) {
+            self.slow_costs.offer(situation, report, cost, reply.steps / 2.0);
+        }
+        Ok(reply.answer.is_some())
+    }
+
+    fn trace(&self, k: usize, point: &TracePoint) -> Result<Option<Trace>> {
+        let reply: Reply<Option<Trace>> = self.ask(k, &Profile::default(), Topic::Trace(point.clone()))?;
+        Ok(reply.answer.map(|trace| Trace { steps: trace.steps + reply.steps + ASKING_STEPS, ..trace }))
     }
 }
