@@ -48,6 +48,12 @@ pub fn name_of(rule: &Bound<PyAny>) -> PyResult<&'static str> {
     Ok(name)
 }
 
+/// The Python number for a report or a count, in the run that is under way.
+fn in_this_run<N: Scalar>(py: Python<'_>, number: N) -> PyResult<Bound<'_, PyAny>> {
+    let value = stage::within(|stage| stage.slots().keep(number)).expect("the run is under way");
+    Number::from(Term::report(value)).into_bound_py_any(py)
+}
+
 impl PythonRule {
     /// `is_exposed` says that the rule is in the user's own process, and that a worker could take over.
     pub fn new(rule: &Bound<PyAny>, is_exposed: bool) -> PyResult<Self> {
@@ -73,7 +79,13 @@ impl PythonRule {
         reports: &Reports<N>,
         k: usize,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let counts = reports.counts().iter().map(|count| to_int(py, count.as_ibig()));
+        let counts = reports.counts().iter().map(|count| {
+            // In a trace, a count may stand for a symbol.
+            match (self.mode == Mode::Tracing).then(|| N::whole(count.clone())) {
+                Some(symbol) if symbol.as_constant().is_none() => in_this_run(py, symbol),
+                _ => to_int(py, count.as_ibig()),
+            }
+        });
         self.inquiry.bind(py).call_method1(method, (sites, counts.collect::<PyResult<Vec<_>>>()?, k))
     }
 
@@ -99,23 +111,20 @@ impl PythonRule {
         reports: &Reports<N>,
         is_symbolic: bool,
     ) -> PyResult<Outcomes<N>> {
-        let (outcomes, operations) = stage::in_new_run::<N, _>(is_symbolic, || {
-            let site = |at: &N| {
-                let value =
-                    stage::within(|stage| stage.slots().keep(at.clone())).expect("the run is under way");
-                Ok(Bound::new(py, Number::from(Term::report(value)))?.into_any())
-            };
-            let sites = reports.sites().iter().map(site).collect::<PyResult<_>>()?;
-            let listed: Listed = self.call(py, self.method(is_symbolic), sites, reports, k)?.extract()?;
-            read(&listed, |object| match operand(object) {
-                Ok(Operand::Finite(term)) => {
-                    Ok(stage::within(|stage| stage.slots::<N>().get(&term.value))
-                        .expect("the run is under way"))
-                }
-                // Only a lenient run can return such a thing.
-                _ => Err(NotExact::new_err(())),
-            })
-        });
+        let (outcomes, operations) =
+            stage::in_new_run::<N, _>(is_symbolic, self.mode == Mode::Tracing, || {
+                let sites =
+                    reports.sites().iter().map(|at| in_this_run(py, at.clone())).collect::<PyResult<_>>()?;
+                let listed: Listed = self.call(py, self.method(is_symbolic), sites, reports, k)?.extract()?;
+                read(&listed, |object| match operand(object) {
+                    Ok(Operand::Finite(term)) => {
+                        Ok(stage::within(|stage| stage.slots::<N>().get(&term.value))
+                            .expect("the run is under way"))
+                    }
+                    // Only a lenient run can return such a thing.
+                    _ => Err(NotExact::new_err(())),
+                })
+            });
         let Steps { latest, of_operations, total, runs, .. } = &*self.steps;
         let counted = STEPS_AN_OPERATION * operations;
         let others: u64 = self.inquiry.bind(py).getattr(intern!(py, "steps"))?.extract()?;

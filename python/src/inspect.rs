@@ -2,8 +2,8 @@
 //! reach them.
 
 use crate::convert::{integer, nearest_float, to_fraction};
-use crate::number::{Number, Operand, operand, refuse};
-use crate::stage::{self, Stage};
+use crate::number::{Number, Operand, apply, operand, refuse};
+use crate::stage::{self, Operation, Stage};
 use crate::term::Term;
 use misreport::Rational;
 use pyo3::IntoPyObjectExt;
@@ -106,7 +106,8 @@ pub fn is_hashable(key: &Bound<PyAny>) -> bool {
 fn is_hashable_within(key: &Bound<PyAny>, depth: usize) -> bool {
     if let Ok(number) = key.cast::<Number>() {
         let term = &number.get().term;
-        return term.constant().is_some() && term.float.is_none();
+        return (term.constant().is_some() && term.float.is_none())
+            || stage::traced_identity(&term.value).is_some();
     }
     key.is_exact_instance_of::<PyInt>()
         || key.is_exact_instance_of::<PyString>()
@@ -115,6 +116,23 @@ fn is_hashable_within(key: &Bound<PyAny>, depth: usize) -> bool {
         || key
             .cast_exact::<PyTuple>()
             .is_ok_and(|parts| depth > 0 && parts.iter().all(|part| is_hashable_within(&part, depth - 1)))
+}
+
+/// Gives the least or the largest of some numbers as one traced symbol, which leaves no guard. It is None unless
+/// all are finite and one is such a symbol.
+#[pyfunction]
+pub fn traced_extreme(py: Python, values: Vec<Bound<PyAny>>, is_largest: bool) -> PyResult<Option<Number>> {
+    let is_symbol = |value: &Bound<PyAny>| {
+        value.cast::<Number>().is_ok_and(|number| stage::traced_identity(&number.get().term.value).is_some())
+    };
+    let Some(first) = values.iter().position(is_symbol) else { return Ok(None) };
+    let mut extreme = Number::fresh(py, &finite(&values[first])?)?;
+    for value in values.iter().take(first).chain(values.iter().skip(first + 1)) {
+        let Operand::Finite(term) = operand(value)? else { return Ok(None) };
+        extreme =
+            apply(py, if is_largest { Operation::Larger } else { Operation::Smaller }, &extreme.term, &term)?;
+    }
+    Ok(Some(extreme))
 }
 
 /// Begins to record the values that the run computes or compares, or with False ends that. Gives those so far.

@@ -32,10 +32,12 @@ mod _engine {
     #[pymodule_export]
     use crate::inspect::{
         as_float, as_report, is_hashable, is_numpy_float, is_reported, known_value, known_values, own_float,
-        plain_float, quotient, record_values, take_float_use,
+        plain_float, quotient, record_values, take_float_use, traced_extreme,
     };
     #[pymodule_export]
     use crate::number::Number;
+    #[pymodule_export]
+    use crate::stage::is_traced;
     #[pymodule_export]
     use crate::warnings::take_warnings;
 

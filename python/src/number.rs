@@ -19,6 +19,8 @@ use std::sync::OnceLock;
 const MAX_EXPONENT: u32 = 10_000;
 /// The line is noted once in this many operations, to say where a rule that never settles is busy.
 const NOTE_EVERY: u64 = 512;
+/// Traced symbols hash from here on, well away from the small whole numbers.
+const TRACED_HASHES: isize = 1 << 29;
 
 /// An exact number that may depend on a symbol.
 #[pyclass(frozen, module = "misreport._engine")]
@@ -272,6 +274,9 @@ impl Number {
     /// Its two branches meet at 0, so rounding decides nothing here.
     fn __abs__(&self, py: Python) -> PyResult<Self> {
         let (own, zero) = (self.live(py)?, Value::Constant(Rational::ZERO));
+        if stage::traced_identity(&own.value).is_some() {
+            return apply(py, Operation::Larger, own, &self.__neg__(py)?.term);
+        }
         let sign = operate(py, |stage| match own.constant() {
             Some(value) => value.cmp(&Rational::ZERO),
             None => stage.symbols.compare(&own.value, &zero),
@@ -302,9 +307,13 @@ impl Number {
         }
     }
 
-    /// A known fraction hashes as a `Fraction` does. A symbol cannot hash as all that it may equal.
+    /// A known fraction hashes as a `Fraction` does. A symbol cannot hash as all that it may equal, but a
+    /// traced one need only equal itself.
     fn __hash__(this: &Bound<Self>) -> PyResult<isize> {
         let (py, number) = (this.py(), this.get());
+        if let Some(identity) = stage::traced_identity(&number.term.value) {
+            return Ok(TRACED_HASHES + identity as isize);
+        }
         let Some(value) = number.term.constant().filter(|_| number.term.float.is_none()) else {
             return helper(py, "hash_of_symbol", (this,))?.extract();
         };

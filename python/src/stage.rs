@@ -27,6 +27,9 @@ pub enum Operation {
     Subtract,
     Multiply,
     Divide,
+    /// Only a traced run takes these two. In any other, a minimum is found by a comparison.
+    Smaller,
+    Larger,
 }
 
 impl Operation {
@@ -37,6 +40,8 @@ impl Operation {
             Self::Subtract => Some(left - right),
             Self::Multiply => Some(left * right),
             Self::Divide => left.divided_by(right).ok(),
+            Self::Smaller => Some(left.min(right.clone())),
+            Self::Larger => Some(left.max(right.clone())),
         }
     }
 }
@@ -47,6 +52,8 @@ pub trait Symbols: Any {
     fn compare(&self, left: &Value, right: &Value) -> Ordering;
     fn duplicate(&mut self, value: &Value) -> Value;
     fn release(&mut self, slot: usize);
+    /// What a symbol hashes by, if the run is traced.
+    fn traced_identity(&self, slot: usize) -> Option<u32>;
 }
 
 pub struct Slots<N> {
@@ -92,12 +99,18 @@ impl<N: Scalar> Symbols for Slots<N> {
     fn release(&mut self, slot: usize) {
         self.free.push(slot);
     }
+
+    fn traced_identity(&self, slot: usize) -> Option<u32> {
+        self.slots[slot].traced_identity()
+    }
 }
 
 pub struct Stage {
     pub stamp: u64,
     /// Whether any of the rule's arguments is a symbol.
     pub is_symbolic: bool,
+    /// Whether the symbols are traced. Such a run only proposes lies, and may ignore chance ties.
+    pub is_traced: bool,
     pub symbols: Box<dyn Symbols>,
     /// The operations so far, which measure the run's work. Those that are recorded are a check, and do not count.
     pub operations: u64,
@@ -132,14 +145,27 @@ pub fn within<T>(action: impl FnOnce(&mut Stage) -> T) -> Option<T> {
     STAGE.try_with(|stage| stage.try_borrow_mut().ok()?.as_mut().map(action)).ok().flatten()
 }
 
+/// Says whether the thread is in a traced run.
+#[pyo3::pyfunction]
+pub fn is_traced() -> bool {
+    within(|stage| stage.is_traced) == Some(true)
+}
+
+/// What a value hashes by, if it is a symbol of the traced run that the thread is in.
+pub fn traced_identity(value: &Value) -> Option<u32> {
+    let &Value::Varying { stamp, slot } = value else { return None };
+    within(|stage| (stage.stamp == stamp).then(|| stage.symbols.traced_identity(slot))).flatten().flatten()
+}
+
 /// Runs `body` in a new run. Gives its result, and the operations that it took.
-pub fn in_new_run<N: Scalar, T>(is_symbolic: bool, body: impl FnOnce() -> T) -> (T, u64) {
+pub fn in_new_run<N: Scalar, T>(is_symbolic: bool, is_traced: bool, body: impl FnOnce() -> T) -> (T, u64) {
     static RUNS: AtomicU64 = AtomicU64::new(0);
     let stamp = RUNS.fetch_add(1, atomic::Ordering::Relaxed);
     let symbols = Box::new(Slots::<N> { stamp, slots: Vec::new(), free: Vec::new() });
     let stage = Stage {
         stamp,
         is_symbolic,
+        is_traced,
         symbols,
         operations: 0,
         met_floats: false,

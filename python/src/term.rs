@@ -65,6 +65,7 @@ impl Term {
                 Operation::Subtract => left - right,
                 Operation::Multiply => left * right,
                 Operation::Divide => left / right,
+                Operation::Smaller | Operation::Larger => f64::NAN,
             }
         };
         Self {

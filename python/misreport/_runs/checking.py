@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import itertools
+import time
 from fractions import Fraction
 
 from .._engine import are_close, as_report
@@ -19,12 +20,16 @@ from .runner import Failure, Reports, Runner, agree
 
 #: To look beside a tie, a location is moved by these shares of the largest. The second passes a rounding.
 _NUDGES = Fraction(1, 2**100), Fraction(1, 2**48)
+#: Python's fractions are slower than the engine's, so the untouched function may take this many times as long.
+_SLOWER_THAN_THE_COPY = 10
 
 
 def exact_lottery(runner: Runner, reports: Reports, trusts_floats: bool, allows_ties: bool = False) -> Outcomes:
     """Gives the copy's lottery if the untouched function confirms it, and else that function's own."""
     try:
+        began = time.monotonic()
         copied = run_copy(runner, reports)
+        runner.least_seconds = _SLOWER_THAN_THE_COPY * (time.monotonic() - began)
         if not copied.run.doubt:
             if _is_confirmed(runner, copied, reports, trusts_floats, allows_ties):
                 return copied.outcomes

@@ -105,5 +105,6 @@ for _name in ("add", "sub", "mul", "truediv", "pow"):
 
 
 def exact_counts(counts: list[int]) -> list[int]:
-    """Gives the counts for one run of an opaque rule."""
-    return list(counts) if sum(counts) <= _FEW_AGENTS else [*map(Count, counts)]
+    """Gives the counts for one run of an opaque rule. Those that are traced stay as they are."""
+    is_plain = all(type(count) is int for count in counts)
+    return list(counts) if not is_plain or sum(counts) <= _FEW_AGENTS else [*map(Count, counts)]

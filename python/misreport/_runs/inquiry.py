@@ -15,7 +15,7 @@ from .._forms import Outcomes
 from .._reach import innermost
 from .._rule import Rule
 from .checking import exact_lottery, vouched_for
-from .copying import on_every_path
+from .copying import on_every_path, run_copy
 from .opaque import lenient_lottery, rounded_lottery
 from .runner import SYMBOLIC_ALLOWANCE, Failure, Reports, Runner
 
@@ -53,6 +53,14 @@ class Inquiry(Runner):
 
     def lenient(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
         return lenient_lottery(self, Reports(sites, counts, k))
+
+    def traced(self, sites: list[Any], counts: list[Any], k: int) -> Outcomes:
+        """Runs the copy once, or else the untouched function. The counts may be symbols too."""
+        reports = Reports(sites, counts, k)
+        try:
+            return run_copy(self, reports, SYMBOLIC_ALLOWANCE).outcomes
+        except (NotExact, Failure):
+            return lenient_lottery(self, reports)
 
     def rounded(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
         return rounded_lottery(self, Reports(sites, counts, k))

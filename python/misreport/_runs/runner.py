@@ -85,6 +85,8 @@ class Runner:
         self.steps = 0
         #: A line at which the rule has lately worked on symbols.
         self.busy_at = rule.place()
+        #: The untouched function has at least this long, because of how long its copy has taken on fractions.
+        self.least_seconds = 0.0
         self.roundings: set[int] | None = None
         self.twin: Callable[..., Any] | None = None
 
@@ -134,7 +136,8 @@ class Runner:
     def guarded(self, function: Callable[..., Any], reports: Reports, run: Run, allowance: int = 1) -> Outcomes:
         """Runs a function within its time. An exception of its own comes out as a `Failure`."""
         rule, outer, current.run = self.rule, current.run, run
-        deadline, failure = _watchdog.Deadline(allowance * rule.timeout, rule), None
+        seconds = max(allowance * rule.timeout, self.least_seconds if run.world is None else 0)
+        deadline, failure = _watchdog.Deadline(seconds, rule), None
         try:
             with deadline:
                 if rule.is_cancelled:
@@ -154,7 +157,7 @@ class Runner:
         if deadline.has_passed:
             rule.cause = overdue = failure if isinstance(failure, _watchdog.Overdue) else _watchdog.Overdue()
             place = rule.sources.raised_at(overdue) or rule.place()
-            raise InputError(f"{place}: {_watchdog.complaint(allowance * rule.timeout)}")
+            raise InputError(f"{place}: {_watchdog.complaint(seconds)}")
         if failure is not None:
             raise Failure(failure)
         return outcomes

@@ -141,7 +141,8 @@ _STAND_INS: dict[str, dict[str, Any]] = {
     "builtins": {
         **{"set": Set, "frozenset": FrozenSet, "dict": Dict, "range": kinds.maker(range, _range)},
         **{"float": kinds.FLOAT, "str": kinds.STRING, "type": kinds.TYPE},
-        **{name: _by_order(getattr(builtins, name)) for name in ("sorted", "min", "max")},
+        **{name: _by_order(arithmetic.extreme(getattr(builtins, name))) for name in ("min", "max")},
+        "sorted": _by_order(sorted),
         **{name: text.writing(getattr(builtins, name)) for name in ("repr", "ascii", "format")},
         **{"sum": arithmetic.total, "pow": arithmetic.power},
         **{"isinstance": kinds.is_instance, "callable": kinds.is_callable},

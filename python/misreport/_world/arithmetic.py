@@ -19,11 +19,13 @@ from .._engine import (
     intended,
     is_numpy_float,
     is_reported,
+    is_traced,
     is_typed,
     known_value,
     own_float,
     plain_float,
     quotient,
+    traced_extreme,
 )
 from .containers import members
 from .operations import refusal_of
@@ -178,6 +180,19 @@ def total(values: Iterable[Any], /, start: Any = 0) -> Any:
     if type(result) is not Number or is_reported(result):
         return result
     return with_own(result, sum, list(again), start)
+
+
+def extreme(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Makes a form of `min` or `max` that a traced run takes as one step, and not as a branch."""
+
+    def stand_in(*arguments: Any, **named: Any) -> Any:
+        if not (arguments and is_traced()) or named.get("key") is not None:
+            return function(*arguments, **named)
+        values = list(arguments[0] if len(arguments) == 1 else arguments)
+        traced = traced_extreme(values, function is max)
+        return function(values, **named) if traced is None else traced
+
+    return stand_in
 
 
 def _exact_sum(values: Iterable[Any]) -> Any:

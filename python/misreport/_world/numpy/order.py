@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._engine import Number, is_reported, known_value
-from ..arithmetic import divide, to_float
+from ..arithmetic import divide, extreme, to_float
 from ..containers import in_any_order
 from ..run import refusal
 from ..statistics import mean
@@ -134,9 +134,8 @@ def middle(line: list[Any]) -> Any:
     return mean(sorted(line)[(len(line) - 1) // 2 : len(line) // 2 + 1])
 
 
-minimum = by_element(lambda a, b: a if a <= b else b, np.minimum)
-maximum = by_element(lambda a, b: a if a >= b else b, np.maximum)
-least, largest = along_axis(min, np.min), along_axis(max, np.max)
+minimum, maximum = by_element(extreme(min), np.minimum), by_element(extreme(max), np.maximum)
+least, largest = along_axis(extreme(min), np.min), along_axis(extreme(max), np.max)
 
 
 def clip(values: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
