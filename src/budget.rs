@@ -41,6 +41,11 @@ impl<'a> Budget<'a> {
         self.spend(operations as f64 * OPERATION_STEPS);
     }
 
+    /// The operations of a climb that take as long as these steps.
+    pub fn operations_in(steps: f64) -> usize {
+        (steps / OPERATION_STEPS) as usize
+    }
+
     /// Charges for products of integers that have these lengths in words.
     pub fn multiply(&self, products: usize, words: usize, other_words: usize) {
         self.spend(products as f64 * (ALLOCATION_STEPS + words * other_words) as f64);
@@ -48,6 +53,11 @@ impl<'a> Budget<'a> {
 
     pub fn spent(&self) -> f64 {
         self.spent.get()
+    }
+
+    /// The seconds of climbing that are left.
+    pub fn seconds_left(&self) -> f64 {
+        (self.allowed.get() - self.spent()).max(0.0) / OPERATION_STEPS / Self::OPERATIONS_A_SECOND
     }
 
     pub fn is_spent(&self) -> bool {

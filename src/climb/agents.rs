@@ -45,6 +45,12 @@ pub trait AgentsTarget {
 
     /// Whether the mechanism begins by drawing an anchor, unless the shape has one.
     fn draws_anchor(&self) -> bool;
+
+    /// Whether its objectives need a step for the report. If so, they know no limit of an endless crowd,
+    /// and give the surplus of the shape as it is.
+    fn needs_report(&self) -> bool {
+        false
+    }
 }
 
 pub struct AgentsClimber<'t> {
@@ -134,9 +140,8 @@ impl<'t> AgentsClimber<'t> {
     /// a small one, but after a larger one the crowd gets a facility too. So the report gets a step.
     fn step_away(&self, shape: &mut Shape, budget: &Budget) {
         let plain = shape.steps.iter().all(|step| step.mark == Mark::None);
-        let Some(first) =
-            shape.steps.first().map(|step| step.gap).filter(|_| self.target.draws_anchor() && plain)
-        else {
+        let is_wanted = self.target.draws_anchor() || self.target.needs_report();
+        let Some(first) = shape.steps.first().map(|step| step.gap).filter(|_| is_wanted && plain) else {
             return;
         };
         shape.steps.insert(0, Step { mark: Mark::Report, ..Step::default() });
@@ -177,8 +182,10 @@ impl<'t> AgentsClimber<'t> {
     /// Climbs ρ, with hops, until it passes 1 or `patience` hops in a row fail. Then it gives the
     /// shape a crowd, and its anchor the agents, that make it pay. Says whether it does.
     pub fn reach_profit(&mut self, shape: &mut Shape, patience: usize, budget: &Budget) -> bool {
-        shape.move_report(false, &mut self.rng);
-        shape.crowd = 1.0;
+        if !self.target.needs_report() {
+            shape.move_report(false, &mut self.rng);
+            shape.crowd = 1.0;
+        }
         if self.target.draws_anchor() && shape.marked(Mark::Anchor).is_none() {
             shape.anchor_at_heaviest();
         }
@@ -197,8 +204,8 @@ impl<'t> AgentsClimber<'t> {
         if surplus.is_finite() {
             self.peak = Some(self.peak.unwrap_or(f64::MIN).max(1.0 + surplus));
         }
-        if surplus <= 0.0 {
-            return false;
+        if surplus <= 0.0 || self.target.needs_report() {
+            return surplus > 0.0;
         }
         let grow = |shape: &mut Shape, enough: f64, count: &dyn Fn(&mut Shape) -> &mut f64| {
             let mut surplus = self.target.surplus(shape, false);

@@ -63,6 +63,10 @@ impl<'t> GainClimber<'t> {
         Self { target, anchored, sites, agents, rng: Xoshiro256PlusPlus::seed_from_u64(seed), best: None }
     }
 
+    pub fn best_shape(&self) -> Option<&Shape> {
+        self.best.as_ref().map(|best| &best.shape)
+    }
+
     fn best_gain(&self) -> f64 {
         self.best.as_ref().map_or(0.0, |best| best.height)
     }

@@ -9,8 +9,8 @@ use crate::budget::Budget;
 use crate::number::lanes::SimdLevel;
 
 /// An objective, with all that a climb needs to know of it.
-pub struct Landscape {
-    pub objective: Box<dyn Objective>,
+pub struct Landscape<O: ?Sized = dyn Objective> {
+    pub objective: Box<O>,
     /// Climbs keep the logarithms of gaps and counts well inside this.
     pub log_reach: f64,
     /// It changes how long a climb takes, but not where it goes.
@@ -21,7 +21,9 @@ impl Landscape {
     pub fn new(objective: impl Objective + 'static, log_reach: f64) -> Self {
         Self { objective: Box::new(objective), log_reach, simd: SimdLevel::best() }
     }
+}
 
+impl<O: Objective + ?Sized> Landscape<O> {
     /// The objective at `shape`, or −∞ where it is not defined.
     pub fn at(&mut self, shape: &Shape) -> f64 {
         let height = self.objective.value(&shape.numbers());

@@ -28,5 +28,5 @@ pub use landscape::Landscape;
 pub use objective::{NOISE, Objective, record};
 pub use quasi_newton::Ending;
 pub use rounding::{decimal, in_digits};
-pub use shape::{Mark, Shape};
+pub use shape::{Mark, Shape, Step};
 pub use variables::Freedom;

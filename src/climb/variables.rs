@@ -96,7 +96,12 @@ impl Variables {
     }
 
     /// Gives what is climbed at `point`, and writes its gradient.
-    pub fn height(&mut self, objective: &mut dyn Objective, point: &[f64], gradient: &mut [f64]) -> f64 {
+    pub fn height(
+        &mut self,
+        objective: &mut (impl Objective + ?Sized),
+        point: &[f64],
+        gradient: &mut [f64],
+    ) -> f64 {
         let Self { gaps, free, inputs, by_input, .. } = self;
         let farthest = exponentials(self.simd, point, &mut self.powers);
         let [(lengths, rising), (inverses, falling)] =
