@@ -1,5 +1,6 @@
 //! The one search path: a back end explores, and its candidates become findings here.
 
+use super::given::{CROWD_BITS, try_profiles};
 use crate::backend::{Ask, Backend, Verdict};
 use crate::edit::order::{Goal, Minimise, Order};
 use crate::edit::{lift, resize, smaller::Editor};
@@ -7,8 +8,6 @@ use crate::failure::{Failure, Result, within_limits};
 use crate::instance::{Case, Finding};
 use crate::strategy::{Candidate, FINDINGS_PER_UNIT, Halt, Unit};
 
-/// The leading bits of an added crowd that are bisected. `shrink` is the tool for more.
-pub(super) const CROWD_BITS: usize = 4;
 /// Exact checks that are spent on polishing a finding.
 const EDITS: usize = 300;
 
@@ -18,7 +17,9 @@ pub(super) type Found = (Finding, &'static str);
 /// Has the back end draw the unit's cases, and follows the candidates that it leaves.
 pub(super) fn explore(backend: &dyn Backend, unit: &mut Unit) -> Result<Vec<Found>, Halt> {
     let job = unit.job;
-    backend.explore(unit)?;
+    if !try_profiles(backend, unit)? {
+        backend.explore(unit)?;
+    }
     let mut findings = Vec::new();
     for candidate in std::mem::take(&mut unit.candidates) {
         unit.go_on()?;

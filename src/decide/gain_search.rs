@@ -1,15 +1,15 @@
 //! A unit of a search whose goal is the gain.
 
-use super::explore::{CROWD_BITS, Found, explore};
+use super::explore::{Found, explore};
 use super::gain::{self, DEFAULT_SITES};
+use super::given::as_the_job_asks;
 use crate::backend::{Backend, GainClimb};
 use crate::budget::Budget;
 use crate::edit::gain::{Bounds, Gain};
-use crate::edit::lift;
 use crate::failure::{Result, within_limits};
 use crate::instance::{Finding, Instance};
 use crate::number::Count;
-use crate::strategy::{Halt, Job, Strategy, Unit};
+use crate::strategy::{Halt, Strategy, Unit};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
@@ -26,7 +26,7 @@ const CLIMBED: &str = "gain climb";
 /// The one lie with the largest gain that the unit reaches.
 pub fn seek_gain(backend: &dyn Backend, unit: &mut Unit) -> Result<Option<Found>, Halt> {
     let (job, is_hunt) = (unit.job, unit.strategy == Strategy::Hunt);
-    if let Some(given) = job.from.choose(&mut unit.rng).filter(|_| is_hunt)
+    if let Some(given) = job.starts().choose(&mut unit.rng).filter(|_| is_hunt)
         && let Some(start) = as_the_job_asks(job, given)?
         && let Some(raised) = raise(backend, unit, Some(&start), false)?
     {
@@ -51,14 +51,6 @@ fn counted(unit: &mut Unit, found: Found) -> Found {
     unit.tally.cases += 1;
     unit.tally.violations += 1;
     found
-}
-
-/// A user's lie with an anchor if and only if the job has one, where that can be done.
-fn as_the_job_asks(job: &Job, given: &Instance) -> Result<Option<Instance>> {
-    if job.anchored {
-        return Ok(given.case.anchor.is_some().then(|| given.clone()));
-    }
-    Ok(within_limits(lift::to_full(given, CROWD_BITS))?.flatten())
 }
 
 /// Climbs towards a larger gain, and gives the lie that it reaches if that is within the job's bounds.

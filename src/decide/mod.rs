@@ -5,6 +5,7 @@ mod explore;
 mod gain;
 mod gain_search;
 mod gain_walk;
+mod given;
 mod paying;
 mod respond;
 mod search;

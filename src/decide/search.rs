@@ -54,14 +54,8 @@ pub fn check_job(job: &Job) -> Result<(), (&'static str, Failure)> {
             format!("every profile has more, since the agents are at least {}", agents.start()),
         );
     }
-    if !job.from.is_empty() && job.goal == Goal::Agents && !backend::of(mechanism).starts_from_findings() {
-        return refuse("from", format!("hunts for {mechanism} do not start from findings; try shrink"));
-    }
     if !job.from.is_empty() && !matches!(job.strategy, Strategy::Hunt | Strategy::All) {
         return refuse("from", "only the strategies hunt and all start from findings".to_owned());
-    }
-    if let Some(other) = job.from.iter().find(|start| start.case.mechanism.to_json() != mechanism.to_json()) {
-        return refuse("from", format!("a hunt for {mechanism} cannot start from {}", other.case.mechanism));
     }
     Ok(())
 }

@@ -109,7 +109,18 @@ impl Record {
 /// Every record in `source`. The output of `respond` and `audit` reads as the findings inside it.
 /// A record for a rule of the user's own must find it among `own`.
 pub fn read_records(source: &Source, own: &[Mechanism]) -> Result<Vec<Record>> {
-    let mut reader = Reader { source, own, warned: HashSet::new(), seen: (0, 1), records: Vec::new() };
+    read_with(source, own, None)
+}
+
+/// The same for their profiles alone. A record of somebody's rule other than `mechanism` gets a stand-in.
+pub fn read_profiles(source: &Source, mechanism: &Mechanism) -> Result<Vec<Record>> {
+    let stand_in = Mechanism::built_in("glob", 1, Parameters::default())?;
+    read_with(source, std::slice::from_ref(mechanism), Some(stand_in))
+}
+
+fn read_with(source: &Source, own: &[Mechanism], stand_in: Option<Mechanism>) -> Result<Vec<Record>> {
+    let mut reader =
+        Reader { source, own, stand_in, warned: HashSet::new(), seen: (0, 1), records: Vec::new() };
     for node in Node::all(source)? {
         for item in if node.is_array() { node.items("the file")? } else { vec![node] } {
             let object = item.object("an instance")?;
@@ -131,6 +142,7 @@ pub fn read_records(source: &Source, own: &[Mechanism]) -> Result<Vec<Record>> {
 struct Reader<'a> {
     source: &'a Source,
     own: &'a [Mechanism],
+    stand_in: Option<Mechanism>,
     warned: HashSet<String>,
     /// The offset and line of the last record, so that lines are counted once.
     seen: (usize, usize),
@@ -159,13 +171,17 @@ impl Reader<'_> {
         let has_hash =
             |own: &&Mechanism| own.hosted().is_some_and(|rule| Some(&rule.source_hash) == hash.as_ref());
         let own = self.own.iter().find(has_hash).map_or(self.own, std::slice::from_ref);
+        let is_custom = object.optional("custom", |text| Ok(text != "false"))?.unwrap_or(false);
         let mechanism = Mechanism::find(
             &object.required("mechanism", text)?,
             object.required("k", facilities)?,
             Parameters::read(|name| object.optional(name, parse), |name| object.optional(name, text))?,
-            object.optional("custom", |text| Ok(text != "false"))?.unwrap_or(false),
+            is_custom,
             own,
         );
+        let stand_in = self.stand_in.clone().filter(|_| is_custom && mechanism.is_err());
+        let keeps_anchor = stand_in.is_none();
+        let mechanism = stand_in.map_or(mechanism, Ok);
         let mechanism =
             mechanism.map_err(|error| error.at(object.get("mechanism").unwrap_or(object.node).place()))?;
         if let Some((rule, stated)) = mechanism.hosted().zip(hash)
@@ -190,7 +206,7 @@ impl Reader<'_> {
             mechanism,
             others: Profile::new(pairs),
             truth: object.required("truth", parse)?,
-            anchor: object.optional("anchor", parse)?,
+            anchor: object.optional("anchor", parse)?.filter(|_| keeps_anchor),
         };
         let cost = |text: &str| parse_up_to(text, MAX_WRITTEN_COST_DIGITS);
         let label = |name| object.optional(name, text).ok().flatten();

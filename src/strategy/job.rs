@@ -81,7 +81,7 @@ pub struct Job {
     pub max_agents: Option<Count>,
     /// After this many findings, only those that beat all before at the goal are kept.
     pub max_findings: u64,
-    /// The user's own findings, for hunts to start from.
+    /// The user's own findings, of any mechanism. The first units try their profiles.
     pub from: Vec<Instance>,
     pub seed: u64,
 }
@@ -120,6 +120,17 @@ impl Job {
         }
     }
 
+    /// Whether a finding is of the job's own mechanism.
+    pub fn is_own(&self, given: &Instance) -> bool {
+        given.case.mechanism.to_json() == self.mechanism.to_json()
+    }
+
+    /// The user's findings that hunts start from: those of the job's own mechanism, or all if there are none.
+    pub fn starts(&self) -> Vec<&Instance> {
+        let own = Vec::from_iter(self.from.iter().filter(|given| self.is_own(given)));
+        if own.is_empty() { self.from.iter().collect() } else { own }
+    }
+
     /// The number nearest to `agents` that the job draws, or `None` if it draws this many.
     pub fn agents_in_place_of(&self, agents: &Count) -> Option<usize> {
         let (range, agents) = (self.agents.as_ref()?, usize::try_from(agents).unwrap_or(usize::MAX));
@@ -137,7 +148,7 @@ impl Job {
         fields
             .extend(self.max_agents.as_ref().map(|agents| ("max_agents".into(), agents.to_string().into())));
         if !self.from.is_empty() {
-            let starts: Value = self.from.iter().map(Instance::to_json).collect();
+            let starts: Value = self.starts().into_iter().map(Instance::to_json).collect();
             fields.insert("from".into(), digest(&starts.to_string()).into());
         }
         fields.insert("seed".into(), self.seed.into());

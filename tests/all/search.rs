@@ -98,7 +98,8 @@ fn a_hunt_can_start_from_the_users_finding() {
         "search --mechanism rav -k 4 --strategy hunt --units 1 --seed 1 --from @/tests/data/paper-k4.json";
     assert!(float(&dir.json(&format!("{job} --out run"))["fewest_agents"]) < 1e20);
     assert!(dir.read("run/findings.jsonl").contains("\"family\":\"given\""));
-    dir.run(&job.replace("rav", "glob")).ends(2).says("no finding for Glob_4");
+    dir.write("empty.jsonl", "[]");
+    dir.run("search --mechanism rav -k 4 --from empty.jsonl").ends(2).says("empty.jsonl holds no finding");
 }
 
 #[test]
@@ -149,6 +150,24 @@ fn weights_that_need_few_sites_are_broken() {
 #[ignore = "slow"]
 fn all_other_weights_near_the_gap_product_are_broken() {
     break_weights(5..=u64::MAX);
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_weight_whose_costs_have_a_million_digits_is_broken() {
+    let (dir, job) = (Scratch::new(), "--mechanism rav -k 4 --weight g1*g2*g3*(5+g2/(g1+2*g2+g3))");
+    dir.run(&format!("search {job} --replay 1 --seed 1 --expect some --out near")).ends(0);
+    assert!(!dir.read("near/findings.jsonl").contains("\"anchor\""));
+}
+
+#[test]
+fn the_findings_of_another_mechanism_are_tried_first() {
+    let dir = Scratch::new();
+    // The paper's example is for RAV_4 given its anchor, and Glob_4 opens a site that is heavy enough.
+    let job = "--mechanism glob -k 4 --weight 2*g1*g2*g3 --from @/tests/data/paper-k4.json";
+    dir.run(&format!("search {job} --units 1 --seed 1 --expect some --out given")).ends(0);
+    assert!(dir.read("given/findings.jsonl").contains("\"family\":\"given\""));
+    dir.run("verify given/findings.jsonl").ends(0);
 }
 
 fn break_weights(sites: std::ops::RangeInclusive<u64>) {

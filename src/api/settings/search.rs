@@ -2,13 +2,14 @@
 
 use super::options::{Options, duration, keys};
 use super::{config, mechanism};
-use crate::api::files::{instances_of, read_all};
+use crate::api::files::instances_of;
 use crate::api::search::Search;
 use crate::campaign::{Expect, MAX_UNIT, Shard};
 use crate::edit::order::Goal;
 use crate::failure::{Failure, Result, quote, suggest};
-use crate::instance::Instance;
+use crate::instance::{Instance, read_profiles};
 use crate::mechanism::Mechanism;
+use crate::model::text::Source;
 use crate::number::exact::parse_count;
 use crate::strategy::agents::{parse_agents, range_text};
 use crate::strategy::{Job, Strategy, parse_sites};
@@ -44,7 +45,7 @@ pub struct Flags {
     /// 20 for the gain]
     #[arg(long, value_name = "N")]
     max_findings: Option<String>,
-    /// Start hunts from the findings in this file
+    /// Try the profiles of the findings in this file first, whatever their mechanism, and start hunts from them
     #[arg(long, value_name = "FILE")]
     from: Option<String>,
     /// [default: the one stored in --out, or a fresh one]
@@ -148,12 +149,11 @@ pub fn parse(options: &Options) -> Result<Search> {
     })
 }
 
-/// The instances in `path` that are for `mechanism`, for a hunt to start from.
+/// The instances in `path`, of any mechanism, for a search of this `mechanism` to start from.
 fn starts(path: &str, mechanism: &Mechanism) -> Result<Vec<Instance>> {
-    let mut records = read_all(&[path], std::slice::from_ref(mechanism))?;
-    records.retain(|record| record.case.mechanism.to_json() == mechanism.to_json());
+    let records = read_profiles(&Source::read(Path::new(path))?, mechanism)?;
     if records.is_empty() {
-        return Err(Failure::input(format!("{path} holds no finding for {mechanism}")));
+        return Err(Failure::input(format!("{path} holds no finding")));
     }
     instances_of(&records)
 }

@@ -27,8 +27,9 @@ const SITES: usize = 64;
 
 pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result<(), Halt> {
     let (job, stopped) = (sifter.unit.job, sifter.unit.stop_signal());
-    let given = (!job.from.is_empty())
-        .then(|| Shape::near(&job.from[sifter.unit.rng.random_range(0..job.from.len())]));
+    let starts = job.starts();
+    let given =
+        (!starts.is_empty()).then(|| Shape::near(starts[sifter.unit.rng.random_range(0..starts.len())]));
     let sites = job.sites_or(1..=given.as_ref().map_or(0, Shape::sites).max(SITES));
     let climbing = (FIRST_CLIMBING + CLIMBING_GROWTH * sifter.unit.index as f64).min(LONGEST_CLIMBING);
     let scale = (*sites.end() as f64 / SITES as f64).max(1.0);
