@@ -101,6 +101,8 @@ mod climb;
 
 mod strategy;
 
+mod hunt;
+
 mod prove;
 
 mod backend;
