@@ -6,6 +6,7 @@ use crate::control::Control;
 use crate::edit::gain::Bounds;
 use crate::edit::order::Order;
 use crate::failure::{Failure, Result, within_limits};
+use crate::hunt::TapeTarget;
 use crate::instance::{Case, Instance};
 use crate::mechanism::Mechanism;
 use crate::model::{Folded, Profile};
@@ -150,17 +151,19 @@ pub trait Backend: Sync {
         self.revision()
     }
 
-    /// Whether its hunts can start from a user's findings.
+    /// Whether its hunts improve on a user's findings of this very mechanism, so that those need not be tried as they are.
     fn starts_from_findings(&self) -> bool {
         false
     }
 
-    /// What a shrink climbs against. Without it, a finding is shrunk by exact edits alone.
-    fn agents_target(&self) -> Option<Box<dyn AgentsTarget + Sync>> {
-        None
+    /// What one climber of a shrink climbs against: by default, the rule's tapes. Without it, a finding is
+    /// shrunk by exact edits alone.
+    fn agents_target(&self) -> Result<Option<Box<dyn AgentsTarget + '_>>> {
+        Ok(TapeTarget::new(self.mechanism())?.map(|target| Box::new(target) as _))
     }
 
-    /// Whether it has [`Backend::climb_gain`]. If not, gains are raised by a walk in exact costs.
+    /// Whether it has its own [`Backend::climb_gain`]. If not, gains are raised on the rule's tapes, where
+    /// it has some, and by a walk in exact costs.
     fn climbs_gain(&self) -> bool {
         false
     }

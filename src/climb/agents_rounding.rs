@@ -5,7 +5,6 @@ use super::landscape::Landscape;
 use super::shape::Shape;
 use super::variables::Freedom;
 use crate::budget::Budget;
-use crate::model::Folded;
 
 /// Floats are believed from this surplus on.
 const SURE: f64 = 1e-12;
@@ -24,10 +23,10 @@ fn coarsest(surplus: &mut Landscape, shape: &Shape, ratio: f64) -> Option<Shape>
 }
 
 impl AgentsClimber<'_> {
-    /// A profile in whole numbers that is near to `shape`, and that pays by floats.
-    pub fn rounded(&self, shape: &Shape, budget: &Budget) -> Option<Folded<f64>> {
+    /// A shape in whole numbers that is near to `shape`, and that pays by floats.
+    pub fn rounded(&self, shape: &Shape, budget: &Budget) -> Option<Shape> {
         let round = if shape.agents() > FEW { Self::round_many } else { Self::round_few };
-        round(self, shape.clone(), budget).map(|whole| whole.folded()).filter(|_| !budget.is_interrupted())
+        round(self, shape.clone(), budget).filter(|_| !budget.is_interrupted())
     }
 
     /// Draws the gaps together for as long as the lie still pays. The counts are all but whole already.

@@ -5,6 +5,7 @@ use crate::backend::{self, Backend, GainClimb};
 use crate::budget::Budget;
 use crate::edit::gain::{Bounds, Gain};
 use crate::failure::Result;
+use crate::hunt::TapeTarget;
 use crate::instance::Finding;
 use crate::mechanism::Mechanism;
 use crate::number::exact::to_float;
@@ -15,7 +16,9 @@ use std::cmp::Reverse;
 
 /// The most sites, unless the user says otherwise. At k = 5 the gain is then within 2% of its limit.
 pub const DEFAULT_SITES: usize = 64;
-/// Without a climb of its own, a back end tries this many ladders, on at most this share of the budget.
+/// Without a climb of its own, a back end climbs on the rule's tapes, with this share on top of the budget.
+const TAPE_SHARE: f64 = 0.5;
+/// Then it tries this many ladders, on at most this share of the budget.
 const LADDER_DRAWS: usize = 8;
 const LADDER_SHARE: f64 = 0.3;
 /// Such a ladder has at most this many agents, and its costs take at most about this many seconds.
@@ -37,10 +40,26 @@ pub fn raise(backend: &dyn Backend, request: &GainClimb, budget: &Budget) -> Res
         return Ok(best(request.bounds, start.into_iter().chain(climbed)));
     }
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(request.seed);
+    // The tapes cannot reach a tie or a jump, so the walk keeps all its budget, and its own start.
+    let interrupted = || budget.is_interrupted();
+    let seconds = TAPE_SHARE * budget.seconds_left();
+    let climbed = on_tapes(backend.mechanism(), request, &Budget::of_seconds(seconds, &interrupted))?;
     let ladders =
         budget.lend(LADDER_SHARE, |budget| ladders(backend.mechanism(), request, &mut rng, budget))?;
     let start = best(request.bounds, start.into_iter().chain(ladders));
-    start.map(|start| walk(backend, start, request.bounds, &mut rng, budget)).transpose()
+    let walked = start.map(|start| walk(backend, start, request.bounds, &mut rng, budget)).transpose()?;
+    Ok(best(request.bounds, walked.into_iter().chain(climbed)))
+}
+
+/// The lie that a climb on the rule's tapes reaches, if it has tapes and that lie pays exactly.
+fn on_tapes(mechanism: &Mechanism, request: &GainClimb, budget: &Budget) -> Result<Option<Measured>> {
+    let Some(target) = TapeTarget::new(mechanism)?.filter(|_| !request.anchored) else { return Ok(None) };
+    let climbed =
+        target.climb_gain(request.start, request.tries_fresh_starts, request.bounds, request.seed, budget);
+    match climbed.filter(|lie| request.bounds.admit(&lie.case) && lie.case.clone().checked().is_ok()) {
+        Some(lie) if mechanism.tried(lie.is_confirmed())? == Some(true) => measure(lie, budget),
+        _ => Ok(None),
+    }
 }
 
 /// Some ladders that pay. They break rules that are near the gap product much as they break that.
@@ -68,7 +87,7 @@ fn ladders(
             request.anchored,
         );
         let Some(lie) = ladder.exact(mechanism, 2, 2) else { continue };
-        if operations(&lie) as f64 > LADDER_SECONDS * Budget::OPERATIONS_A_SECOND {
+        if operations(&lie)? as f64 > LADDER_SECONDS * Budget::OPERATIONS_A_SECOND {
             most = sites * 3 / 4;
         } else if bounds.admit(&lie.case) {
             paying.extend(measure(lie, budget)?);

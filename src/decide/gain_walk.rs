@@ -10,6 +10,7 @@ use crate::edit::nudge::nudge;
 use crate::edit::order::{Minimise, Order};
 use crate::edit::smaller::Editor;
 use crate::failure::Result;
+use crate::hunt::steps_of_a_run;
 use crate::instance::{Case, Instance};
 use crate::mechanism::evaluator::Agents;
 use crate::model::Grid;
@@ -22,6 +23,8 @@ use rand::{Rng, RngExt};
 const OPERATIONS_A_NANOSECOND: f64 = Budget::OPERATIONS_A_SECOND / 1e9;
 /// No evaluation is charged less than this many nanoseconds, since making its profile takes time too.
 const MIN_NANOSECONDS: f64 = 2e5;
+/// An estimate from traces is cut off here, far past any budget.
+const MAX_NANOSECONDS: f64 = 1e12;
 /// A rule that has a limit on agents is taken to list them, at this many nanoseconds each.
 const NANOSECONDS_PER_AGENT: f64 = 5e3;
 /// A move to a larger profile must add this share to what the gain has beyond 1, and the last edits
@@ -49,22 +52,26 @@ fn length(Instance { case, report }: &Instance) -> usize {
 }
 
 /// Roughly the operations that both costs of an instance take.
-pub fn operations(instance: &Instance) -> usize {
+pub fn operations(instance: &Instance) -> Result<usize> {
     let mechanism = &instance.case.mechanism;
     let words = 1.0 + length(instance) as f64 / 64.0;
-    let cost = mechanism.evaluator().effort(mechanism.k(), instance.case.others.sites().len() + 1);
+    let mut cost = mechanism.evaluator().effort(mechanism.k(), instance.case.others.sites().len() + 1);
+    // A hosted rule's own estimate is a guess, and its traces show how its work really grows.
+    if mechanism.hosted().is_some() {
+        cost = cost.max(steps_of_a_run(&instance.case)?.min(MAX_NANOSECONDS));
+    }
     let listed = if mechanism.traits().agents != Agents::Any {
         instance.case.agents().to_f64().value().min(1e9)
     } else {
         0.0
     };
-    ((2.0 * (cost * words + listed * NANOSECONDS_PER_AGENT)).max(MIN_NANOSECONDS) * OPERATIONS_A_NANOSECOND)
-        as usize
+    let nanoseconds = (2.0 * (cost * words + listed * NANOSECONDS_PER_AGENT)).max(MIN_NANOSECONDS);
+    Ok((nanoseconds * OPERATIONS_A_NANOSECOND) as usize)
 }
 
 /// Computes the gain exactly, and gives `None` if the lie does not pay.
 pub fn measure(instance: Instance, budget: &Budget) -> Result<Option<Measured>> {
-    budget.compute(operations(&instance));
+    budget.compute(operations(&instance)?);
     // The mechanism may refuse the profile before it runs. That is no fault.
     let Ok(case) = instance.case.clone().checked() else { return Ok(None) };
     let Some(costs) = case.mechanism.tried(instance.both_costs())? else { return Ok(None) };
@@ -98,7 +105,7 @@ fn ascend(
     {
         idle += 1;
         let next = if rng.random_ratio(1, MOVES_PER_SETTLING) {
-            let operations = operations(&best.instance) * MOVES_PER_SETTLING as usize / 4;
+            let operations = operations(&best.instance)? * MOVES_PER_SETTLING as usize / 4;
             budget.compute(operations);
             let lie =
                 backend.paying_lie(best.instance.case.clone(), operations as f64 / OPERATIONS_A_NANOSECOND);
@@ -123,7 +130,7 @@ fn ascend(
 
 /// Takes away the agents, sites and digits that add next to nothing to the gain.
 fn simplified(best: Measured, bounds: &Bounds, budget: &Budget) -> Result<Measured> {
-    let (outside, cost) = (bounds.overshoot(&best.instance.case), operations(&best.instance));
+    let (outside, cost) = (bounds.overshoot(&best.instance.case), operations(&best.instance)?);
     let keeps_the_gain = |instance: &Instance| {
         let enough = |costs| Gain::of(&costs).excess() > best.gain.excess() * (1.0 - NOTICEABLE);
         Ok(bounds.overshoot(&instance.case) <= outside && enough(instance.both_costs()?))

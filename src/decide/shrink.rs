@@ -4,23 +4,29 @@ use super::gain::{best, raise};
 use super::gain_walk::Measured;
 use crate::backend::{self, Backend, GainClimb, Shrinking};
 use crate::budget::Budget;
-use crate::climb::{AgentsClimber, AgentsTarget, Shape};
+use crate::climb::{AgentsClimber, Shape};
 use crate::edit::gain::{Bounds, Gain};
-use crate::edit::order::Minimise;
+use crate::edit::order::{Minimise, Order};
 use crate::edit::smaller::Editor;
 use crate::failure::Result;
+use crate::hunt::steps_of_a_run;
 use crate::instance::{Finding, Instance};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
-/// Exact checks before the climbs. The last pass has no such limit.
+/// Exact checks before the climbs, and the most steps for them. The last pass has no such limits.
 const CHECKS: usize = 400;
+const CHECKING_STEPS: f64 = 1e9;
+/// Tapes may not suit a rule, so climbs on them end after this many rounds in a row that gain nothing.
+const IDLE_ROUNDS: usize = 8;
 /// The seconds that one climber has in one round of raising a gain.
 const RAISING: f64 = 1.0;
 /// For every hundred sites, the seconds that one climber has in one round of lowering the agents, and
 /// those for rounding its result.
 const CLIMBING: f64 = 0.6;
 const ROUNDING: f64 = 0.3;
+/// This many decimal digits tell all floats apart.
+const FLOAT_DIGITS: usize = 17;
 
 /// For each round until it is time to wind up, a seed for each climber.
 fn rounds(settings: Shrinking) -> impl Iterator<Item = Vec<u64>> {
@@ -36,32 +42,46 @@ pub fn shrink(finding: &Finding, settings: Shrinking) -> Result<Finding> {
         Editor::edit(instance, settings.order, &mut || checks.next().is_some() && !(settings.stop)())
     };
     let (start, backend) = (finding.instance(), backend::of(&finding.instance().case.mechanism));
-    let mut best = edit(start.clone(), CHECKS)?;
-    if let Some(target) = backend.agents_target() {
-        best = lower_agents(&*backend, &*target, start, best, settings)?;
+    let affordable = CHECKING_STEPS / (2.0 * steps_of_a_run(&start.case)?);
+    let mut best = edit(start.clone(), CHECKS.min(affordable as usize))?;
+    // Tapes know no anchor, and have nothing to offer where one agent more than the facilities is left.
+    let is_on_tapes = backend.agents_target()?.map(|target| target.needs_report());
+    let is_for_tapes =
+        start.case.anchor.is_none() && best.case.agents() > (start.case.mechanism.k() + 1).into();
+    match is_on_tapes {
+        Some(false) => best = lower_agents(&*backend, start, best, usize::MAX, settings)?,
+        Some(true) if is_for_tapes => best = lower_agents(&*backend, start, best, IDLE_ROUNDS, settings)?,
+        _ => {}
     }
     Finding::expect(edit(best, usize::MAX)?)
 }
 
-/// Climbers work side by side from the paying instance `start`, in rounds. Gives `best` or a smaller one.
+/// Climbers work side by side from the paying instance `start`, in rounds, until `patience` of those in a row
+/// gain nothing. Gives `best` or a smaller one.
 fn lower_agents(
     backend: &dyn Backend,
-    target: &(dyn AgentsTarget + Sync),
     start: &Instance,
     mut best: Instance,
+    patience: usize,
     settings: Shrinking,
 ) -> Result<Instance> {
     let Shrinking { order, wind_up, stop, watch, .. } = settings;
     // The best shape before rounding: starting from the rounded one would lose ground each time.
     let mut shape = Shape::near(start);
+    let mut first_idle = 0;
     for (round, seeds) in rounds(settings).enumerate() {
+        if round - first_idle >= patience {
+            break;
+        }
         let work = |(index, seed): (usize, u64)| {
             let sites = match order.minimise {
                 // Climbers take turns to try for a site fewer.
                 Minimise::Sites => order.max_sites.min(shape.sites() - usize::from((round + index) % 3 != 2)),
                 Minimise::Agents => order.max_sites,
             };
-            let mut climber = AgentsClimber::new(target, best.case.anchor.is_some(), 1..=sites.max(1), seed);
+            let Some(target) = backend.agents_target()? else { return Ok(None) };
+            let mut climber =
+                AgentsClimber::new(&*target, best.case.anchor.is_some(), 1..=sites.max(1), seed);
             let scale = (shape.sites() as f64 / 100.0).max(1.0);
             let budget = Budget::of_seconds(CLIMBING * scale, &wind_up);
             if order.minimise == Minimise::Sites && sites < shape.sites() {
@@ -76,8 +96,12 @@ fn lower_agents(
             };
             let Some(reached) = reached else { return Ok(None) };
             let rounded = climber.rounded(reached, &Budget::of_seconds(ROUNDING * scale, &stop));
-            let Some(folded) = rounded else { return Ok(None) };
-            Ok(backend.confirmed(&folded)?.map(|paying| (reached.clone(), paying)))
+            let paying = match rounded {
+                Some(whole) if target.needs_report() => confirmed_as_it_is(&whole, &best, order)?,
+                Some(whole) => backend.confirmed(&whole.folded())?,
+                None => None,
+            };
+            Ok(paying.map(|paying| (reached.clone(), paying)))
         };
         let results: Vec<_> = seeds.into_par_iter().enumerate().map(work).collect::<Result<_>>()?;
         let size = |shape: &Shape| match order.minimise {
@@ -89,12 +113,22 @@ fn lower_agents(
                 shape = reached;
             }
             if order.size(&instance) < order.size(&best) {
-                best = instance;
+                (best, first_idle) = (instance, round + 1);
             }
         }
         watch(&best);
     }
     Ok(best)
+}
+
+/// The lie of a shape in whole numbers, if it pays exactly. Settling all its reports could take minutes.
+fn confirmed_as_it_is(whole: &Shape, best: &Instance, order: Order) -> Result<Option<Instance>> {
+    let mechanism = &best.case.mechanism;
+    let is_wanted = |lie: &Instance| lie.case.clone().checked().is_ok() && order.size(lie) < order.size(best);
+    let Some(lie) = whole.exact(mechanism, FLOAT_DIGITS, FLOAT_DIGITS).filter(is_wanted) else {
+        return Ok(None);
+    };
+    Ok((mechanism.tried(lie.is_confirmed())? == Some(true)).then_some(lie))
 }
 
 /// The finding with the largest gain that is reached within the bounds. `watch` sees the best after

@@ -75,10 +75,10 @@ pub fn run(sifter: &mut Sifter, backend: &dyn Backend, target: Target) -> Result
     let mut shapes = Vec::from_iter(climber.fewest_agents().into_iter().chain(climber.best.values().next()));
     shapes.dedup();
     for shape in shapes {
-        if let Some(folded) = climber.rounded(shape, &Budget::of_seconds(ROUNDING * scale, &stopped))
-            && let Some(paying) = backend.confirmed(&folded)?
+        if let Some(whole) = climber.rounded(shape, &Budget::of_seconds(ROUNDING * scale, &stopped))
+            && let Some(paying) = backend.confirmed(&whole.folded())?
         {
-            test(sifter, &folded)?;
+            test(sifter, &whole.folded())?;
             let is_counted = job.agents_in_place_of(&paying.case.agents()).is_none();
             sifter
                 .unit

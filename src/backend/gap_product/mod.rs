@@ -131,8 +131,8 @@ impl Backend for GapProductBackend<'_> {
         self.target().is_some()
     }
 
-    fn agents_target(&self) -> Option<Box<dyn AgentsTarget + Sync>> {
-        Some(Box::new(self.target()?))
+    fn agents_target(&self) -> Result<Option<Box<dyn AgentsTarget + '_>>> {
+        Ok(self.target().map(|target| Box::new(target) as _))
     }
 
     fn climbs_gain(&self) -> bool {
