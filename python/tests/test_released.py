@@ -49,13 +49,19 @@ def test_every_recorded_answer_is_still_given():
 
 
 def test_a_folder_resumes_with_its_cleared_cases_as_sampled():
-    before = stored("clean")["cleared_exact"]
+    before, stored_units = stored("clean")["cleared_exact"], stored("clean")["units"]
     done = run(*CLEAN, "--units", "3")
     assert "earlier release" in done.stderr
     assert f"earlier release had cleared {before}" in done.stdout
     after = summary(*CLEAN, "--units", "4")
-    assert (after["sampled"], after["formerly_cleared"], after["units"]) == (before, before, 4)
-    assert after["cleared_exact"] == after["cases"] - before > 0
+    assert (after["formerly_cleared"], after["units"]) == (before, 4)
+    # The same units, run afresh, count just what the resumed ones have added.
+    added = [
+        summary(*CLEAN[:-2], "--out", f"unit{unit}", "--seed", str(after["seed"]), "--replay", unit)
+        for unit in map(str, range(stored_units, 4))
+    ]
+    assert after["sampled"] == before + sum(unit["sampled"] for unit in added)
+    assert after["cleared_exact"] == sum(unit["cleared_exact"] for unit in added) > 0
     assert "earlier release" not in run(*CLEAN, "--units", "4").stderr
 
 
@@ -84,7 +90,8 @@ def test_a_slurm_submission_that_was_cut_short_can_be_finished(folder):
         script.write_text(script.read_text().replace("@PROGRAM@", COMMAND).replace("@FOLDER@", str(folder)))
         subprocess.run(["sh", script], env={**os.environ, "SLURM_ARRAY_TASK_ID": "1"}, check=True)
     merged = json.loads((folder / "slurm/merged/summary.json").read_text())
-    assert (merged["units"], merged["sampled"]) == (2, stored("slurm/shards/0")["cases"])
+    earlier, later = (json.loads((folder / f"slurm/shards/{shard}/summary.json").read_text()) for shard in (0, 1))
+    assert (merged["units"], merged["sampled"]) == (2, earlier["cases"] + later["sampled"])
 
 
 @pytest.mark.parametrize("file", PICKLES, ids=lambda file: file.name)

@@ -1,18 +1,15 @@
 //! The back end for a rule that has no shortcut, and the search that draws whole cases one by one.
 
-use super::{Ask, Backend, Settlement, Verdict, sample, settle};
+use super::drawn::{Drawn, draw_within};
+use super::{Ask, Backend, Settlement, Verdict, on_tape, sample, settle};
 use crate::budget::Budget;
 use crate::failure::{Result, within_limits};
+use crate::hunt;
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
-use crate::model::{Folded, Profile};
-use crate::number::exact::from_float;
 use crate::number::lanes::SimdLevel;
-use crate::number::{Count, Integer, binade, power_of_two};
-use crate::strategy::families::{FAMILIES, Request, small};
-use crate::strategy::{Candidate, Halt, Strategy, Unit, agents};
+use crate::strategy::{Candidate, Halt, Strategy, Unit};
 use rand::RngExt;
-use rand::seq::IndexedRandom;
 
 /// The revision of what [`explore`] draws.
 pub const REVISION: u32 = 2;
@@ -30,27 +27,6 @@ const SETTLING_SHARE: f64 = 0.25;
 pub const POLISHING_STEPS: f64 = 1e6;
 /// An audit's sampling may take about half an hour of one core.
 const AUDIT_STEPS: f64 = 2e12;
-
-/// A generated case, still in floats.
-pub struct Drawn {
-    /// Its gaps are whole multiples of `unit`.
-    pub folded: Folded<f64>,
-    unit: f64,
-    pub truth: i32,
-    pub sites: usize,
-    pub family: &'static str,
-}
-
-impl Drawn {
-    pub fn case(&self, mechanism: &Mechanism) -> Case {
-        let mut case = Case::unfolded(mechanism, &self.folded);
-        if mechanism.has_fixed_agents() {
-            case.others = Profile::new(case.others.pairs().map(|(at, _)| (at, Count::ONE)));
-        }
-        let (unit, truth) = (from_float(self.unit).unwrap_or_default(), Integer::from(self.truth));
-        case.moved(|at| at * &unit + &truth)
-    }
-}
 
 /// A quick look at a case, for a search.
 pub trait Sampler {
@@ -154,35 +130,6 @@ pub fn draw(sampler: &impl Sampler, unit: &mut Unit, anchored: bool) -> Drawn {
     })
 }
 
-/// A case from one of the families, with a number of sites that is `affordable` unless the job says otherwise.
-pub fn draw_within(unit: &mut Unit, anchored: bool, affordable: impl Fn(usize) -> bool) -> Drawn {
-    let (job, rng) = (unit.job, &mut unit.rng);
-    let (mechanism, k) = (&job.mechanism, job.mechanism.k());
-    let families =
-        if unit.strategy == Strategy::Random || rng.random() { &small::FAMILIES[..] } else { &FAMILIES };
-    let family = families.choose(rng).unwrap_or(&families[0]);
-    let mut sites = rng.random_range(job.sites_or((family.sites)(k)));
-    while job.sites.is_none() && sites > k && !affordable(sites) {
-        sites = (sites - 1).min(sites * 7 / 8).max(k);
-    }
-    sites = if mechanism.has_fixed_agents() { k } else { sites };
-    let mut folded = family.draw(rng, Request { k, sites, anchored });
-    if let Some(asked) = &job.agents {
-        agents::fit(&mut folded, asked, rng);
-    }
-    let (own_unit, mut exponent, mut truth) = (folded.unit_exponent(), 0, 0);
-    if mechanism.traits().feels_scale {
-        // Half of the small profiles stay on whole numbers, and all others get a reach near 1.
-        let halvings = binade(folded.rungs.iter().map(|rung| rung.gap).sum()) + 1 - own_unit;
-        if halvings >= 8 || rng.random() {
-            exponent = rng.random_range(0..8) - halvings - 2;
-        }
-        truth = rng.random_range(-3..=3) * i32::from(rng.random::<bool>());
-    }
-    let folded = folded.map(|gap| gap * power_of_two(exponent - own_unit), |&count| count);
-    Drawn { folded, unit: power_of_two(exponent), truth, sites, family: family.name }
-}
-
 /// Runs a rule on fractions for each report that it samples, and on symbols, if it can, to settle.
 #[derive(Clone, Copy)]
 pub struct CaseByCase<'a> {
@@ -216,12 +163,21 @@ impl Backend for CaseByCase<'_> {
     }
 
     fn explore(&self, unit: &mut Unit) -> Result<(), Halt> {
-        explore(&mut { *self }, unit, UNIT_STEPS)
+        let is_hunt = unit.strategy == Strategy::Hunt;
+        if is_hunt && hunt::run(unit)? {
+            return Ok(());
+        }
+        explore(&mut { *self }, unit, UNIT_STEPS)?;
+        if !is_hunt && unit.candidates.is_empty() {
+            on_tape::sample(unit)?;
+        }
+        Ok(())
     }
 
     fn revision(&self) -> u32 {
         // An agent whose truthful cost is 0 is work only for such a rule, so its units hold other cases.
-        REVISION + u32::from(self.mechanism.traits().may_have_own_cost)
+        let traits = self.mechanism.traits();
+        REVISION + u32::from(traits.may_have_own_cost) + if traits.is_traced { on_tape::REVISION } else { 0 }
     }
 }
 

@@ -3,9 +3,11 @@
 
 mod case_by_case;
 mod contract;
+mod drawn;
 mod formula;
 pub mod gap_product;
 pub mod hosted;
+mod on_tape;
 mod sample;
 mod settle;
 mod tilted;

@@ -49,7 +49,7 @@ impl Work for Job {
     }
 
     fn first_revision_of(&self, unit: u64) -> u32 {
-        let climbs = self.goal == Goal::Gain || self.strategy.of_unit(unit, self.goal) == Strategy::Hunt;
+        let climbs = self.goal == Goal::Gain || self.strategy.of_unit(unit, self) == Strategy::Hunt;
         if climbs { self.revision() } else { backend::of(&self.mechanism).revision_of_draws() }
     }
 

@@ -52,10 +52,16 @@ impl Strategy {
         Self::NAMED[self as usize].0
     }
 
+    /// A hunt on tapes is not much longer than other units, and is all that finds a hard lie. So it has the
+    /// first of these periods in the first few units, and then the second.
+    const TRACED_PERIODS: [u64; 2] = [5, 17];
+    const EARLY_UNITS: u64 = 34;
+
     /// The strategy that unit `index` follows.
-    pub(crate) fn of_unit(self, index: u64, goal: Goal) -> Self {
-        match (self, index % Self::PERIOD) {
-            (Self::All, _) if goal == Goal::Gain => {
+    pub(crate) fn of_unit(self, index: u64, job: &Job) -> Self {
+        let traced_period = Self::TRACED_PERIODS[usize::from(index >= Self::EARLY_UNITS)];
+        match (self, index % if job.mechanism.traits().is_traced { traced_period } else { Self::PERIOD }) {
+            (Self::All, _) if job.goal == Goal::Gain => {
                 Self::GAIN_TURNS[(index % Self::GAIN_TURNS.len() as u64) as usize]
             }
             (Self::All, 2) => Self::Hunt,

@@ -121,7 +121,7 @@ impl<'a> Unit<'a> {
         Self {
             job,
             index,
-            strategy: job.strategy.of_unit(index, job.goal),
+            strategy: job.strategy.of_unit(index, job),
             simd,
             rng: Xoshiro256PlusPlus::from_seed(stream_key(job.seed, index)),
             tally: Tally::default(),

@@ -108,7 +108,7 @@ fn replaying_a_unit_of_an_earlier_generator_says_so() {
     let replay = "search --mechanism optimal -k 2 --seed 1 --replay 1";
     dir.run(&format!("{replay} --out replayed")).ends(2).says("from revision 1");
     dir.run(&format!("{replay} --revision 1")).ends(2).says("from revision 1");
-    dir.run(replay).ends(0).says("replaying with revision 2");
+    dir.run(replay).ends(0).says("replaying with revision 4");
 
     dir.run("search --mechanism glob -k 4 --seed 1 --replay 2 --revision 1").ends(2).says("from revision 1");
 

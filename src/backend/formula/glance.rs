@@ -5,7 +5,7 @@
 //! reports at once, a report in each row of the columns.
 
 use super::points::Points;
-use crate::backend::case_by_case::Drawn;
+use crate::backend::drawn::Drawn;
 use crate::backend::sample::{SampledReport, groups};
 use crate::mechanism::formula::Formula;
 use crate::mechanism::formula::multisets::Multisets;

@@ -9,7 +9,8 @@ mod points;
 mod sketch;
 mod weight;
 
-use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, affordable_sites, cost_steps, sampled};
+use super::case_by_case::{self, Sampler, UNIT_STEPS, affordable_sites, cost_steps, sampled};
+use super::drawn::Drawn;
 use super::{Ask, Backend, Settlement, Verdict, sample, settle};
 use crate::failure::Result;
 use crate::instance::Case;

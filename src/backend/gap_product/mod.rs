@@ -15,7 +15,8 @@ mod proof;
 mod settle;
 mod surplus;
 
-use super::case_by_case::{self, Drawn, Sampler, UNIT_STEPS, cost_steps};
+use super::case_by_case::{self, Sampler, UNIT_STEPS, cost_steps};
+use super::drawn::Drawn;
 use super::{Ask, AuditScreen, Backend, GainClimb, Settlement, Verdict};
 use crate::budget::Budget;
 use crate::climb::AgentsTarget;

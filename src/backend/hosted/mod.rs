@@ -104,7 +104,7 @@ impl Backend for HostedBackend<'_> {
     }
 
     fn revision(&self) -> u32 {
-        // Some units draw as that back end does, so its revisions are this one's too.
-        search::REVISION + super::case_by_case::REVISION
+        // Some units draw as those two do, so their revisions are this one's too.
+        search::REVISION + super::case_by_case::REVISION + super::on_tape::REVISION
     }
 }

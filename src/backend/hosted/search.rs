@@ -1,25 +1,24 @@
 //! Searching a rule whose speed is unknown. Its host counts the work of each case, so a unit ends
 //! after as much work on every machine.
 
-use super::super::case_by_case;
-use super::super::{Ask, Backend, Verdict};
+use super::super::drawn::{self, Drawn, EXTRA_AGENTS, number_of_agents};
+use super::super::{Ask, Backend, Verdict, on_tape};
 use super::HostedBackend;
 use crate::budget::Budget;
 use crate::failure::Result;
+use crate::hunt;
 use crate::instance::Case;
-use crate::mechanism::hosted::Topic;
-use crate::mechanism::hosted::remarks::Remarks;
+use crate::mechanism::hosted::{ASKING_STEPS, Topic};
 use crate::model::Profile;
 use crate::number::exact::fraction;
 use crate::number::{Count, Rational};
-use crate::strategy::{Candidate, Halt, Job, Unit};
+use crate::strategy::{Candidate, Halt, Strategy, Unit};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
-use std::ops::Range;
 
 /// The revision of what [`explore`] draws.
-pub const REVISION: u32 = 2;
+pub const REVISION: u32 = 3;
 
 /// A unit's work, in steps of about a nanosecond.
 const UNIT_STEPS: f64 = 1e8;
@@ -28,17 +27,10 @@ const UNIT_STEPS: f64 = 1e8;
 const JOINING_STEPS: f64 = 10.0 * UNIT_STEPS;
 /// A case that takes more than this to settle is sampled.
 const CASE_CAP: f64 = 3.0 * UNIT_STEPS;
-/// Handing a case to the host and back takes about this long.
-const ASKING_STEPS: f64 = 2e5;
-/// Unless a job says otherwise, there are at most this many agents more than k + 1.
-const EXTRA_AGENTS: usize = 8;
 /// The chance of going on to one more agent.
 const ONE_MORE: f64 = 0.6;
-
-/// This share of the crowded cases has a site that outweighs all the others, by this many doublings.
-/// A rule that begins by picking an agent then picks her there, and no other pick dilutes a lie.
-const HEAVY_SHARE: f64 = 0.7;
-const HEAVY_DOUBLINGS: Range<usize> = 0..16;
+/// This share of the cases of few agents comes from the engine's own families, which repeat reports.
+const REPEATING_SHARE: f64 = 0.3;
 
 /// Draws one location.
 type Placing = fn(&mut Rng) -> Rational;
@@ -54,16 +46,30 @@ const FAMILIES: [(&str, Placing); 5] = [
     }),
 ];
 
-/// Tries cases until one pays. A rule that takes counts gives a third of its units to a few agents,
+/// Hunts or samples on the rule's tapes. Then it runs the rule itself on cases until one pays, unless the
+/// tapes have made that needless. A rule that takes counts gives a third of its units to a few agents,
 /// whose cases are settled, and the rest to crowds, whose cases are sampled.
 pub fn explore(backend: HostedBackend, unit: &mut Unit) -> Result<(), Halt> {
     let turn = if backend.rule.takes_counts { unit.index % 3 } else { 0 };
+    let is_done = match unit.strategy {
+        Strategy::Hunt => hunt::run(unit)?,
+        _ => on_tape::sample(unit)? && turn != 0,
+    };
+    if is_done || !unit.candidates.is_empty() {
+        return Ok(());
+    }
     let (extra, joins_only, mut can_settle) = (extra_size(unit), turn == 1, turn == 0);
     let budget = Budget::new(if joins_only { JOINING_STEPS } else { UNIT_STEPS });
     while budget.remains() {
         unit.go_on()?;
-        let (family, case) =
-            if turn == 0 { few_agents(backend, unit, extra) } else { crowd(backend, unit, extra) };
+        let exact = |drawn: Drawn| (drawn.family, drawn.case(backend.mechanism));
+        let (family, case) = match turn {
+            0 if unit.rng.random_bool(REPEATING_SHARE) => {
+                exact(drawn::with_agents(unit, number_of_agents(unit.job, extra)))
+            }
+            0 => few_agents(backend, unit, extra),
+            _ => exact(drawn::with_crowds(unit, extra)),
+        };
         let settled = if can_settle {
             backend.settle(&case, Ask { cap: CASE_CAP, ..Ask::rough(unit.simd) })?
         } else {
@@ -71,8 +77,7 @@ pub fn explore(backend: HostedBackend, unit: &mut Unit) -> Result<(), Halt> {
         };
         budget.spend(settled.steps + ASKING_STEPS);
         unit.tally.cases += 1;
-        let agents_searched = Some((case.agents().into(), case.agents().into()));
-        backend.rule.remark(Remarks { agents_searched, ..Remarks::default() });
+        backend.mechanism.note_agents_searched(&case.agents());
         match settled.verdict {
             Verdict::Cleared(tier) => *unit.tally.cleared_by(tier) += 1,
             Verdict::Undecided => unit.tally.undecided += 1,
@@ -98,17 +103,6 @@ fn extra_size(unit: &mut Unit) -> usize {
     (0..(unit.index + 1).ilog2()).take_while(|_| unit.rng.random_bool(ONE_MORE)).count()
 }
 
-fn number_of_agents(job: &Job, extra: usize) -> usize {
-    let usual = job.mechanism.k().max(job.sites.as_ref().map_or(0, |sites| *sites.start())) + 1;
-    let (fewest, most) =
-        job.agents.as_ref().map_or((usual, usual + EXTRA_AGENTS), |asked| (*asked.start(), *asked.end()));
-    let wanted = job.max_agents.as_ref().and_then(|most| usize::try_from(most).ok()).unwrap_or(usize::MAX);
-    let most = most.min(wanted).max(job.agents.as_ref().map_or(2, |_| fewest));
-    // Past the first few, the steps grow, so that a wide range is reached.
-    let step = 1 << extra.saturating_sub(EXTRA_AGENTS).min(40);
-    (fewest + extra * step).min(most)
-}
-
 /// A case of a few agents. Without a wish for sites, they stand wherever they fall.
 fn few_agents(backend: HostedBackend, unit: &mut Unit, extra: usize) -> (&'static str, Case) {
     let (job, rng) = (unit.job, &mut unit.rng);
@@ -132,17 +126,4 @@ fn few_agents(backend: HostedBackend, unit: &mut Unit, extra: usize) -> (&'stati
     });
     let others = Profile::new(at.into_iter().zip(counts));
     (family, Case { mechanism: backend.mechanism.clone(), others, truth: place(rng), anchor: None })
-}
-
-/// A case from the engine's own families, which have crowds.
-fn crowd(backend: HostedBackend, unit: &mut Unit, extra: usize) -> (&'static str, Case) {
-    let most_sites = backend.mechanism.k() + 1 + extra;
-    let has_heavy_site = unit.job.agents.is_none() && unit.rng.random_bool(HEAVY_SHARE);
-    let drawn = case_by_case::draw_within(unit, has_heavy_site, |sites| sites <= most_sites);
-    let mut case = drawn.case(backend.mechanism);
-    if let Some(heavy) = case.anchor.take() {
-        let agents = case.agents() << unit.rng.random_range(HEAVY_DOUBLINGS);
-        case.others = case.others.with_count(&heavy, agents);
-    }
-    (drawn.family, case)
 }

@@ -245,7 +245,7 @@ mod tests {
     #[test]
     fn every_family_gives_the_sites_asked_for_at_every_k() {
         let mut rng = Rng::seed_from_u64(4);
-        for family in FAMILIES.iter().chain(&small::FAMILIES) {
+        for family in FAMILIES.iter().chain(&small::FAMILIES).chain([&small::PIVOTAL]) {
             for k in [1, 3, 4, 12, 20] {
                 for sites in [1, 2, 3, 4, 5, 9, 64, 65, 2000] {
                     let case = family.draw(&mut rng, Request { k, sites, anchored: sites % 2 == 1 });

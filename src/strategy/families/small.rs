@@ -22,6 +22,28 @@ pub const FAMILIES: [Family; 4] = [
     },
 ];
 
+/// It is not among [`FAMILIES`], so that what a weight formula draws stays as it was released.
+pub const PIVOTAL: Family = Family { name: "pivotal agent", sites: |k| k.max(2)..=k + 2, build: pivotal };
+
+/// She stands alone between two crowds that balance: in their distances, in their sizes, or in the products
+/// of the two. Any further sites lie just behind them.
+fn pivotal(rng: &mut Rng, Request { sites, .. }: Request) -> Folded<f64> {
+    let (few, ratio) = (count(rng, 2), 1.0 + count(rng, 3));
+    let unequal =
+        |near: f64, far: f64| vec![on_left(1.0, near), Rung { gap: ratio - 1.0, left: 0.0, right: far }];
+    let mut rungs = match rng.random_range(0..4) {
+        0 => unequal(few, few),
+        1 => unequal(few * ratio, few),
+        _ => vec![Rung { gap: 1.0, left: few, right: few * (ratio - 1.0) }],
+    };
+    rungs.extend(scattered(rng, sites, 1, |rng| (scale(rng, -6, 1), count(rng, 2))).rungs);
+    let mut folded = Folded { crowd: 0.0, rungs, anchor: None };
+    if rng.random() {
+        folded.reflect();
+    }
+    folded
+}
+
 /// A crowd at the truth, one neighbour, and a very distant group whose own gaps lie between the two
 /// scales. A lie that joins the group can change which of its members opens.
 fn far_group(rng: &mut Rng, Request { sites, .. }: Request) -> Folded<f64> {
