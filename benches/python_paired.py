@@ -18,6 +18,9 @@ RELEASE = "d9dda47"
 TURNS = 5
 #: A case may take at most this many times as long as in the release.
 SLOWDOWN = 3
+#: The same for a case that a search clears, since the tapes take a share of its time.
+SHARED_SLOWDOWN = 4
+REQUIRED = {"`search`, `rav`, tried": 100.0}
 RULES = runpy.run_path(str(ROOT / "python" / "tests" / "rules.py"))
 MEASURED = [("median", 1), ("left_right_middle", 1), ("proportional", 2), ("equal_cost", 2), ("rav", 3)]
 
@@ -31,17 +34,22 @@ def milliseconds_to_respond(name: str, k: int, seed: int) -> float:
     return 1e3 * (time.perf_counter() - began) / len(cases)
 
 
-def milliseconds_to_search(name: str, k: int, seed: int) -> float:
+def milliseconds_to_search(name: str, k: int, seed: int) -> dict[str, float]:
     began = time.perf_counter()
-    search = misreport.search(RULES[name], k, agents=6, units=6, threads=1, seed=seed)
-    return float(1e3 * (time.perf_counter() - began) / search.cases)
+    search = misreport.search(RULES[name], k, agents=6, strategy="random", units=12, threads=1, seed=seed)
+    milliseconds = 1e3 * (time.perf_counter() - began)
+    return {
+        f"`search`, `{name}`, {kind}": milliseconds / cases
+        for kind, cases in [("tried", search.cases), ("cleared", search.cleared_exact)]
+    }
 
 
 def measure(seed: int) -> dict[str, float]:
     """Takes one turn, in whichever package this Python has. The start of its worker counts against a search."""
     times = {f"`respond`, `{name}`": milliseconds_to_respond(name, k, seed) for name, k in MEASURED}
-    searched = [*MEASURED, ("sequential_with_counts", 2)]
-    return times | {f"`search`, `{name}`": milliseconds_to_search(name, k, seed) for name, k in searched}
+    for name, k in [*MEASURED, ("sequential_with_counts", 2)]:
+        times |= milliseconds_to_search(name, k, seed)
+    return times
 
 
 def compare(released: str) -> bool:
@@ -53,7 +61,15 @@ def compare(released: str) -> bool:
     rows = []
     for work in turns[0][0]:
         before, now = (statistics.median(pair[side][work] for pair in turns) for side in (0, 1))
-        rows.append(Comparison(work, "ms a case", before, now, 1 / SLOWDOWN))
+        rows.append(
+            Comparison(
+                work,
+                "ms a case",
+                before,
+                now,
+                REQUIRED.get(work, 1 / (SHARED_SLOWDOWN if work.endswith("cleared") else SLOWDOWN)),
+            )
+        )
     return report(rows, RELEASE)
 
 

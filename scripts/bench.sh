@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Reproduces every figure in docs/results/performance.md, in about an hour. Run it on a quiet machine.
 #
-#     scripts/bench.sh [speed|tiers|campaigns|findings|commands|paired|builds|settling|python|rivals]...
+#     scripts/bench.sh [speed|tiers|campaigns|findings|commands|paired|builds|settling|python|hunt|rivals]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-[[ $# -gt 0 ]] || set -- speed tiers campaigns findings commands paired builds settling python rivals
+[[ $# -gt 0 ]] || set -- speed tiers campaigns findings commands paired builds settling python hunt rivals
 status=0
 for part; do
     printf '\n## %s\n\n' "$part"
@@ -17,6 +17,7 @@ for part; do
         "$python" benches/python_rules.py || status=1
         "$python" benches/python_paired.py "$(scripts/build-release.sh d9dda47 python)" || status=1
         ;;
+    hunt) "$(scripts/wheel-env.sh release)/bin/python" benches/python_hunt.py || status=1 ;;
     builds) python3 benches/builds.py || status=1 ;;
     campaigns | findings | commands | paired | settling | rivals)
         cargo build --quiet --release --locked
