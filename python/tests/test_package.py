@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 import misreport
@@ -20,9 +21,11 @@ def test_all_that_is_public_has_a_docstring():
     assert [name for name in misreport.__all__ if not getattr(misreport, name).__doc__] == []
 
 
-def test_the_tutorial_runs_and_shows_a_lie_with_its_plots(tmp_path):
+@pytest.mark.parametrize("is_run", [False, True], ids=["as stored", "when run"])
+def test_the_tutorial_shows_a_lie_with_its_plots(tmp_path, is_run):
     notebook = nbformat.read(TUTORIAL, as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    if is_run:
+        NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     pages = [output.get("data", {}).get("text/html", "") for output in outputs]
     assert any(page.count("image/svg+xml") == 2 for page in pages)
