@@ -59,7 +59,14 @@ impl<'a> Editor<'a> {
         if size >= self.size {
             return false;
         }
-        match instance.case.mechanism.tried((self.is_acceptable)(&instance)) {
+        let acceptable = (self.is_acceptable)(&instance);
+        // Many rules are written only for more agents than facilities, so a fault there deserves no warning.
+        if matches!(acceptable, Err(Failure::Rule(_)))
+            && instance.case.agents() <= instance.case.mechanism.k().into()
+        {
+            return false;
+        }
+        match instance.case.mechanism.tried(acceptable) {
             Ok(Some(true)) => {
                 (self.best, self.size) = (instance, size);
                 return true;
