@@ -8,7 +8,7 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 from . import _pickling
 from ._calling import call
@@ -18,6 +18,19 @@ from ._reach import Reach
 
 #: A longer profile is shown by its first sites.
 _SITES_SHOWN = 30
+
+
+#: Each tuple of facilities with its probability. A facility is a `Fraction`, or the two ends of a segment.
+Lottery: TypeAlias = dict[tuple[Any, ...], Fraction]
+
+
+def lottery_of(listed: list[Any]) -> Lottery:
+    """Reads a lottery from the engine's JSON."""
+
+    def place(text: str | list[str]) -> Fraction | tuple[Fraction, ...]:
+        return read_number(text) if isinstance(text, str) else tuple(map(read_number, text))
+
+    return {tuple(map(place, facilities)): read_number(chance) for facilities, chance in listed}
 
 
 def sites_of(listed: list[dict[str, str]]) -> dict[Fraction, int]:

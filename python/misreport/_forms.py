@@ -8,12 +8,10 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
+from ._draws.segments import Outcomes as Outcomes
 from ._engine import Number
 from ._errors import InputError
 from ._world.containers import members
-
-#: Each probability with the facilities that then open.
-Outcomes = list[tuple[Any, list[Any]]]
 
 LOTTERY_FORMS = (
     "a list of (probability, facilities) pairs, a dict from facilities to probability, or just the facilities"

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 from ._calling import call
-from ._engine import read_number
 from ._errors import CheckError, InputError
-from ._finding import Finding, finding_of, rule_of
+from ._finding import Finding, Lottery, finding_of, lottery_of, rule_of
 from ._inputs import Agents, Mechanism, Path, Profile, Real, Time, Unknown, keywords_of, number_text, profile_pairs
 from ._results import Audit, Lead, Proof, Ratio, Response, Search
 
@@ -51,15 +49,16 @@ def lottery(
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,
-) -> dict[tuple[Fraction, ...], Fraction]:
+) -> Lottery:
     """Gives each set of facilities, in ascending order, with its exact probability.
+
+    A facility that is uniform on a segment is the pair of its ends.
 
     >>> lottery("median", k=1, profile=[0, 0.1, 7])
     {(Fraction(1, 10),): Fraction(1, 1)}
     """
     keywords = keywords_of(locals())
-    outcomes = call("lottery", mechanism, keywords, list, profile=profile_pairs(profile, "profile"))
-    return {tuple(map(read_number, facilities)): read_number(chance) for facilities, chance in outcomes}
+    return call("lottery", mechanism, keywords, lottery_of, profile=profile_pairs(profile, "profile"))
 
 
 def audit(

@@ -100,7 +100,7 @@ def _pickler() -> Any:
     return Pickler
 
 
-def pickled(value: object, modules: list[str]) -> bytes:
+def pickled(value: object, modules: list[str], pickler: Any = None) -> bytes:
     """Pickles a value with the code of these modules, so that loading it does not import and run them."""
     import cloudpickle
 
@@ -110,11 +110,35 @@ def pickled(value: object, modules: list[str]) -> bytes:
         for module in added:
             cloudpickle.register_pickle_by_value(module)
         try:
-            _pickler()(buffer := io.BytesIO()).dump(value)
+            (pickler or _pickler())(buffer := io.BytesIO()).dump(value)
         finally:
             for module in added:
                 cloudpickle.unregister_pickle_by_value(module)
     return buffer.getvalue()
+
+
+def copied(value: object, modules: list[str], in_place_of: Callable[[Any], Any]) -> Any:
+    """Copies a value with the code of these modules. Each part is replaced by `in_place_of` it, unless that is None."""
+    replacements: dict[int, tuple[Any, Any]] = {}
+
+    class Pickler(_pickler()):  # type: ignore[misc]
+        def persistent_id(self, part: Any) -> int | None:
+            if id(part) not in replacements:
+                replacements[id(part)] = part, in_place_of(part)
+            return None if replacements[id(part)][1] is None else id(part)
+
+        def reducer_override(self, part: Any) -> Any:
+            reduced = super().reducer_override(part)
+            if reduced is not NotImplemented and getattr(reduced[0], "__name__", "") == "_make_skeleton_class":
+                # With its mark, cloudpickle would find the user's own class again, and give that the new methods.
+                return reduced[0], (*reduced[1][:4], None, *reduced[1][5:]), *reduced[2:]
+            return reduced
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, pid: int) -> Any:
+            return replacements[pid][1]
+
+    return Unpickler(io.BytesIO(pickled(value, modules, Pickler))).load()
 
 
 def stored(rule: Callable[..., Any], modules: list[str]) -> bytes:

@@ -23,6 +23,10 @@ class Sources:
         text = lines[number - 1].strip() if 0 < number <= len(lines) else ""
         return f"{os.path.basename(file)}, line {number}" + (f", `{text}`" if text else "")
 
+    def has_file(self, file: str) -> bool:
+        """Says whether some of the rule is written in a file."""
+        return file in self._lines
+
     def is_own(self, frame: FrameType) -> bool:
         """Says whether a frame runs the user's code."""
         return frame.f_code.co_filename in self._lines

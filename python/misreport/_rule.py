@@ -11,23 +11,21 @@ import warnings
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from pathlib import Path
-from types import CodeType, ModuleType
 from typing import Any
 
 from . import _fingerprint, _forms, _pickling, _watchdog, _worker
+from ._draws import generators
+from ._draws.twin import replayable
 from ._engine import intended
 from ._errors import InputError, MisreportWarning
 from ._places import Sources
-from ._reach import Reach, innermost, names_in, nested_code, outer_values
+from ._reach import Reach, innermost, nested_code
 from ._world.lift import World
 
 #: A run on fractions may take this many seconds, unless the user allows another time.
 DEFAULT_TIMEOUT = 10.0
 #: An opaque rule is tried at no more of its own plain numbers than this.
 _MAX_OWN_NUMBERS = 2000
-
-_CHANCE_NAMES = {"random", "secrets", "urandom", "uuid4"}
-_CHANCE_MODULES = ("random", "_random", "secrets", "numpy.random")
 
 
 def default_timeout(at_most: float | None = None) -> float:
@@ -73,6 +71,8 @@ class Rule:
         self.changed_at: str | None = None
         #: The paths through the code on which the copy and the untouched function have compared the same values.
         self.compared_paths: set[object] = set()
+        #: Whether it has come to light that the rule may draw at random.
+        self.draws = False
         #: The copy runs in one thread at a time.
         self.turn = threading.RLock()
 
@@ -80,7 +80,7 @@ class Rule:
         return {
             name: value
             for name, value in vars(self).items()
-            if name not in ("lifted", "turn", "_reach", "_as_it_came", "cause")
+            if name not in ("lifted", "turn", "_reach", "_as_it_came", "_replayable", "cause")
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -123,8 +123,27 @@ class Rule:
 
     def twin(self) -> Callable[..., Any]:
         """Gives the function as it came, with globals of its own, if that can be done."""
+        if self.draws:
+            try:
+                return replayable(self.function, list(self._reach.modules))
+            except Exception as error:
+                raise InputError(
+                    f"{self.place()}: the rule draws, and cannot be copied for that to be replayed: {error}"
+                ) from error
         twin: Callable[..., Any] = pickle.loads(self._as_it_came) if self._as_it_came else self.function
         return twin
+
+    @functools.cached_property
+    def _replayable(self) -> Callable[..., Any]:
+        return self.twin()
+
+    def untouched(self) -> Callable[..., Any]:
+        """Gives the function itself, or if it draws, the one twin that runs in its place."""
+        return self._replayable if self.draws else self.function
+
+    def forget_twin(self) -> None:
+        """Drops that twin, whose caches may hold a draw."""
+        vars(self).pop("_replayable", None)
 
     @functools.cached_property
     def _reach(self) -> Reach:
@@ -136,9 +155,14 @@ class Rule:
         return _own_numbers(self._reach)
 
     @functools.cached_property
-    def chance_at(self) -> str | None:
-        """The line at which the rule may draw at random, if there is one."""
-        place = _chance_at(self._reach)
+    def may_draw(self) -> bool:
+        """Whether anything that the rule reaches could draw from a generator."""
+        return generators.may_draw(self._reach)
+
+    @functools.cached_property
+    def entropy_at(self) -> str | None:
+        """The line at which the rule may draw from the operating system, if there is one."""
+        place = generators.entropy_at(self._reach)
         return place and self.sources.place(*place)
 
     def import_ahead(self) -> None:
@@ -173,32 +197,3 @@ def _own_numbers(reach: Reach) -> list[Fraction]:
 
 def _loads_a_constant(instruction: dis.Instruction) -> bool:
     return instruction.opcode in dis.hasconst or instruction.opname == "LOAD_SMALL_INT"
-
-
-def _is_chance(value: object) -> bool:
-    owner = getattr(value, "__self__", None) if callable(value) else None
-    owner = value if owner is None else owner
-    module = owner.__name__ if isinstance(owner, ModuleType) else getattr(owner, "__module__", type(owner).__module__)
-    return isinstance(module, str) and any(f"{module}.".startswith(f"{name}.") for name in _CHANCE_MODULES)
-
-
-def _first_line_with(names: set[str], code: CodeType) -> int | None:
-    lines, line = dict(dis.findlinestarts(code)), code.co_firstlineno
-    for instruction in dis.get_instructions(code):
-        line = lines.get(instruction.offset) or line
-        if instruction.opcode not in dis.hasconst and instruction.argval in names:
-            return line
-    return None
-
-
-def _chance_at(reach: Reach) -> tuple[str, int] | None:
-    for function in reach.functions:
-        outer = outer_values(function)
-        names = {name for name, value in outer.items() if _is_chance(value)}
-        names |= _CHANCE_NAMES.intersection(names_in(function)) - outer.keys()
-        for code in nested_code(function.__code__) if names else ():
-            if line := _first_line_with(names, code):
-                return code.co_filename, line
-    if reach.functions and any(map(_is_chance, reach.values)):
-        return reach.functions[0].__code__.co_filename, reach.functions[0].__code__.co_firstlineno
-    return None

@@ -6,8 +6,8 @@ use crate::errors::from_python;
 use crate::number::{Number, Operand, operand};
 use crate::stage::{self, Value};
 use crate::term::Term;
-use misreport::embed::{Guest, Mode, brief, check_outcomes};
-use misreport::{Definition, Error, Outcomes, Rational, Reports, Result, Scalar};
+use misreport::embed::{Guest, Mode, Outcome, Place, Setup, brief, check_outcomes, expected_distance};
+use misreport::{Definition, Error, Objective, Outcomes, Rational, Reports, Result, Scalar};
 use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, intern};
 use std::collections::{BTreeMap, BTreeSet};
@@ -50,8 +50,32 @@ pub fn name_of(rule: &Bound<PyAny>) -> PyResult<&'static str> {
 
 /// The Python number for a report or a count, in the run that is under way.
 fn in_this_run<N: Scalar>(py: Python<'_>, number: N) -> PyResult<Bound<'_, PyAny>> {
-    let value = stage::within(|stage| stage.slots().keep(number)).expect("the run is under way");
+    let value = match number.as_constant() {
+        Some(value) => Value::Constant(value.clone()),
+        None => stage::within(|stage| stage.slots().keep(number)).expect("the run is under way"),
+    };
     Number::from(Term::report(value)).into_bound_py_any(py)
+}
+
+/// What one run is for.
+#[derive(Clone, Copy)]
+struct Request<'a, N> {
+    k: usize,
+    reports: &'a Reports<N>,
+    /// The location of the agent whose cost is wanted. Segments are cut for her.
+    truth: Option<&'a N>,
+    /// Whether each outcome is wanted as her distance from it, and then both ends of each facility.
+    wants_rows: bool,
+}
+
+impl<'a, N: Scalar> Request<'a, N> {
+    fn new(k: usize, reports: &'a Reports<N>) -> Self {
+        Self { k, reports, truth: None, wants_rows: false }
+    }
+
+    fn is_symbolic(&self) -> bool {
+        self.reports.sites().iter().chain(self.truth).any(|at| at.as_constant().is_none())
+    }
 }
 
 impl PythonRule {
@@ -75,10 +99,11 @@ impl PythonRule {
         &self,
         py: Python<'py>,
         method: &str,
-        sites: Vec<Bound<'py, PyAny>>,
-        reports: &Reports<N>,
-        k: usize,
+        &Request { k, reports, truth, wants_rows }: &Request<N>,
     ) -> PyResult<Bound<'py, PyAny>> {
+        let sites =
+            reports.sites().iter().map(|at| in_this_run(py, at.clone())).collect::<PyResult<Vec<_>>>()?;
+        let truth = truth.map(|at| in_this_run(py, at.clone())).transpose()?;
         let counts = reports.counts().iter().map(|count| {
             // In a trace, a count may stand for a symbol.
             match (self.mode == Mode::Tracing).then(|| N::whole(count.clone())) {
@@ -86,7 +111,8 @@ impl PythonRule {
                 _ => to_int(py, count.as_ibig()),
             }
         });
-        self.inquiry.bind(py).call_method1(method, (sites, counts.collect::<PyResult<Vec<_>>>()?, k))
+        let parts = (method, sites, counts.collect::<PyResult<Vec<_>>>()?, k, truth, wants_rows);
+        self.inquiry.bind(py).call_method1(intern!(py, "answer"), parts)
     }
 
     fn method(&self, is_symbolic: bool) -> &'static str {
@@ -104,18 +130,11 @@ impl PythonRule {
         }
     }
 
-    fn run<N: Scalar>(
-        &self,
-        py: Python,
-        k: usize,
-        reports: &Reports<N>,
-        is_symbolic: bool,
-    ) -> PyResult<Outcomes<N>> {
+    fn run<N: Scalar>(&self, py: Python, request: &Request<N>) -> PyResult<Outcomes<N>> {
+        let is_symbolic = request.is_symbolic();
         let (outcomes, operations) =
             stage::in_new_run::<N, _>(is_symbolic, self.mode == Mode::Tracing, || {
-                let sites =
-                    reports.sites().iter().map(|at| in_this_run(py, at.clone())).collect::<PyResult<_>>()?;
-                let listed: Listed = self.call(py, self.method(is_symbolic), sites, reports, k)?.extract()?;
+                let listed: Listed = self.call(py, self.method(is_symbolic), request)?.extract()?;
                 read(&listed, |object| match operand(object) {
                     Ok(Operand::Finite(term)) => {
                         Ok(stage::within(|stage| stage.slots::<N>().get(&term.value))
@@ -134,6 +153,17 @@ impl PythonRule {
         outcomes
     }
 
+    /// Runs the rule, and checks a lottery of fractions.
+    fn outcomes_for<N: Scalar>(&self, request: &Request<N>) -> Result<Outcomes<N>> {
+        Python::attach(|py| {
+            let outcomes = self.run(py, request).map_err(|error| self.error_of(py, error))?;
+            if !request.is_symbolic() && !request.wants_rows {
+                self.check_plain(py, request, &outcomes)?;
+            }
+            Ok(outcomes)
+        })
+    }
+
     fn error_of(&self, py: Python, error: PyErr) -> Error {
         if error.is_instance_of::<NotExact>(py) { self.not_exact() } else { from_python(py, error) }
     }
@@ -146,27 +176,13 @@ impl PythonRule {
     }
 
     /// Checks a lottery of fractions, where the message can name the line that returned it.
-    fn check_plain<N: Scalar>(
-        &self,
-        py: Python,
-        k: usize,
-        reports: &Reports<N>,
-        outcomes: &Outcomes<N>,
-    ) -> Result<()> {
-        let Err(error) = check_outcomes(k, outcomes.iter().map(|(chance, open)| (&open[..], chance))) else {
+    fn check_plain<N: Scalar>(&self, py: Python, request: &Request<N>, outcomes: &Outcomes<N>) -> Result<()> {
+        let Err(error) = check_outcomes(request.k, outcomes.iter().map(|(chance, open)| (&open[..], chance)))
+        else {
             return Ok(());
         };
         let plain = |number: &N| number.as_constant().cloned().unwrap_or_default();
-        let on_fractions = |method| {
-            let sites = reports
-                .sites()
-                .iter()
-                .map(|at| Number::from(Term::report(Value::Constant(plain(at)))).into_bound_py_any(py))
-                .collect::<PyResult<_>>();
-            sites
-                .and_then(|sites| self.call(py, method, sites, reports, k))
-                .map_err(|error| self.error_of(py, error))
-        };
+        let on_fractions = |method| self.call(py, method, request).map_err(|error| self.error_of(py, error));
         let total = Rational::total(outcomes.iter().map(|outcome| plain(&outcome.0)));
         let is_near = !total.is_one() && (total.to_f64().value() - 1.0).abs() < 1e-9;
         if is_near && on_fractions("returns_floats")?.is_truthy().unwrap_or(false) {
@@ -194,18 +210,57 @@ impl Definition for PythonRule {
     }
 
     fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
-        let is_symbolic = reports.sites().iter().any(|at| at.as_constant().is_none());
-        Python::attach(|py| {
-            let outcomes = self.run(py, k, reports, is_symbolic).map_err(|error| self.error_of(py, error))?;
-            if !is_symbolic {
-                self.check_plain(py, k, reports, &outcomes)?;
-            }
-            Ok(outcomes)
-        })
+        self.outcomes_for(&Request::new(k, reports))
+    }
+
+    fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> Result<N> {
+        let reports = others.with(report);
+        expected_distance(
+            k,
+            self.outcomes_for(&Request { truth: Some(truth), ..Request::new(k, &reports) })?,
+            truth,
+        )
     }
 }
 
 impl Guest for PythonRule {
+    fn prepare(&self, &Setup { is_hurried, objective }: &Setup) -> Result<()> {
+        let objective = objective.map(|objective| if objective == Objective::Max { "max" } else { "social" });
+        Python::attach(|py| {
+            let prepared = self.inquiry.call_method1(py, "prepare", (is_hurried, objective));
+            prepared.map(drop).map_err(|error| from_python(py, error))
+        })
+    }
+
+    fn past_limit(&self) -> Option<String> {
+        self.ask("limit", |limit| limit.extract())
+    }
+
+    fn has_segments(&self) -> bool {
+        self.ask("has_segments", |flag| flag.extract())
+    }
+
+    fn outcomes(
+        &self,
+        k: usize,
+        reports: &Reports<Rational>,
+        truth: Option<&Rational>,
+    ) -> Result<Vec<Outcome>> {
+        let outcome = |(chance, row): (Rational, Vec<Rational>)| Outcome {
+            places: row[1..]
+                .chunks(2)
+                .map(|ends| Place { low: ends[0].clone(), high: ends[1].clone() })
+                .collect(),
+            chance,
+            distance: row[0].clone(),
+        };
+        Ok(self
+            .outcomes_for(&Request { k, reports, truth, wants_rows: true })?
+            .into_iter()
+            .map(outcome)
+            .collect())
+    }
+
     fn in_mode(&self, mode: Mode) -> Self {
         Self { mode, ..self.clone() }
     }

@@ -3,13 +3,10 @@
 import itertools
 import math
 import numbers
-import random
 import runpy
 from collections import Counter
 from fractions import Fraction
-from random import choice
 
-import numpy as np
 import pytest
 
 import misreport
@@ -57,18 +54,6 @@ def hides_a_root(x, k):
         return [x[0] + 0 * (x[-1] - x[0]) ** 0.5]  # here
     except TypeError:
         return [x[0]]
-
-
-def draws(x, k):
-    return [x[0] if random.random() < 2 else x[-1]]  # here
-
-
-def draws_by_another_name(x, k):
-    return [choice([x[0]])]  # here
-
-
-def draws_with_numpy(x, k):
-    return [x[np.random.default_rng().integers(1)]]  # here
 
 
 REMEMBERED = {}
@@ -143,9 +128,6 @@ FAULTS = [
     (opens_too_many_at_a_tie, "opens 2 facilities"),
     (has_a_negative_chance, "negative probability"),
     (returns_nothing, "returns None"),
-    (draws, "at random"),
-    (draws_by_another_name, "at random"),
-    (draws_with_numpy, "at random"),
     (never_ends, "not ended"),
 ]
 CALLS_OF = {

@@ -1,6 +1,7 @@
 //! Running a mechanism on a profile.
 
 use crate::mechanism::evaluator::ImplicitLottery;
+use crate::mechanism::listing::Listing;
 use crate::mechanism::{Lottery, Mechanism};
 use crate::model::Profile;
 use crate::number::Rational;
@@ -40,8 +41,17 @@ impl<'a> Draw<'a> {
 
     /// Lists every set of facilities with its exact probability.
     pub fn list(&self) -> crate::Result<Lottery> {
-        let list =
-            |mechanism: &Mechanism| mechanism.evaluator().lottery(mechanism.k(), self.reports, self.anchor);
+        match self.mechanism.hosted() {
+            Some(_) => Ok(self.listing()?.into_lottery()?),
+            None => Ok(self.mechanism.evaluator().lottery(self.mechanism.k(), self.reports, self.anchor)?),
+        }
+    }
+
+    /// The same, where a facility may also be uniform on a segment.
+    pub(crate) fn listing(&self) -> crate::Result<Listing> {
+        let list = |mechanism: &Mechanism| {
+            mechanism.evaluator().listing(mechanism.k(), self.reports, self.anchor, None)
+        };
         let (lottery, remarks) = self.mechanism.remarking(list);
         if let Some(cause) = remarks.opaque.filter(|_| remarks.rounded) {
             tracing::warn!(

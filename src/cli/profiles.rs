@@ -5,11 +5,11 @@ use super::progress::{note, watched};
 use crate::api::settings::{self, Options};
 use crate::api::{Draw, fresh_seed, load_table};
 use crate::failure::Result;
-use crate::mechanism::Lottery as Distribution;
+use crate::mechanism::listing::{Listing, Outcome, Place};
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::exact::{approximate, brief, parse, spelled};
-use crate::report::words::table;
+use crate::report::words::{braced, table};
 use crate::table::{self, Decimal, Delimiter, Hints};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -123,11 +123,6 @@ fn texts(facilities: &[Rational]) -> Vec<String> {
     facilities.iter().map(ToString::to_string).collect()
 }
 
-/// `{0.5, 4}`.
-fn braced(facilities: &[Rational]) -> String {
-    format!("{{{}}}", facilities.iter().map(spelled).collect::<Vec<_>>().join(", "))
-}
-
 impl Lottery {
     pub fn run(self, out: Output) -> Result<()> {
         let (mechanism, anchor) = (Options::of(&self.input.mechanism).mechanism()?, self.anchor.as_ref());
@@ -138,7 +133,7 @@ impl Lottery {
             let sets = draw.sample(seed)?;
             note(&format!("Drawing with seed {seed}."));
             return (0..draws).zip(sets).try_for_each(|(_, set)| {
-                out.show(|| json!({"facilities": texts(&set)}), || braced(&set) + "\n")
+                out.show(|| json!({"facilities": texts(&set)}), || braced(set.iter().map(spelled)) + "\n")
             });
         }
         if !self.by_site && draw.is_too_long_to_list() {
@@ -150,7 +145,7 @@ impl Lottery {
                 watched(|control| control.during("working out the probabilities", || draw.by_site()))?,
             )
         } else {
-            by_set(out, &watched(|control| control.during("listing the sets", || draw.list()))?)
+            by_set(out, &watched(|control| control.during("listing the sets", || draw.listing()))?)
         }
     }
 }
@@ -170,11 +165,16 @@ fn chances(out: Output, heading: &str, rows: impl Iterator<Item = (Value, String
     if out.json { Ok(()) } else { out.text(&table(&lines)) }
 }
 
-fn by_set(out: Output, lottery: &Distribution) -> Result<()> {
-    let row = |(set, chance): (&[Rational], &Rational)| {
-        (json!({"facilities": texts(set)}), braced(set), chance.clone())
+fn by_set(out: Output, listing: &Listing) -> Result<()> {
+    let row = |Outcome { places, chance, .. }: &Outcome| {
+        let facilities = Vec::from_iter(places.iter().map(Place::to_json));
+        (
+            json!({"facilities": facilities}),
+            braced(places.iter().map(|place| place.text(spelled))),
+            chance.clone(),
+        )
     };
-    chances(out, "facilities", lottery.outcomes().map(row))
+    chances(out, "facilities", listing.0.iter().map(row))
 }
 
 fn by_site(out: Output, openings: impl IntoIterator<Item = (Rational, Rational)>) -> Result<()> {

@@ -9,6 +9,7 @@ use crate::decide::respond_in_full;
 use crate::edit::{gain::Gain, order::Goal};
 use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::Hosted;
+use crate::mechanism::listing::{Listing, Outcome, Place};
 use crate::number::exact::parse_written;
 use crate::report::{self, plots};
 use serde_json::{Value, json};
@@ -53,8 +54,14 @@ fn respond(request: &Request, _: Control) -> Result<Value> {
 fn lottery(request: &Request, _: Control) -> Result<Value> {
     let options = request.options(&mechanism_and(&["anchor"]))?;
     let (mechanism, profile) = (options.mechanism()?, request.profile("profile")?);
-    let lottery = Draw::new(&mechanism, &profile, options.get("anchor", parse_written)?.as_ref())?.list()?;
-    Ok(json!(Vec::from_iter(lottery.outcomes())))
+    let lottery =
+        Draw::new(&mechanism, &profile, options.get("anchor", parse_written)?.as_ref())?.listing()?;
+    Ok(of_listing(&lottery))
+}
+
+fn of_listing(listing: &Listing) -> Value {
+    let places = |outcome: &Outcome| Vec::from_iter(outcome.places.iter().map(Place::to_json));
+    listing.0.iter().map(|outcome| json!([places(outcome), outcome.chance.to_string()])).collect()
 }
 
 fn audit(request: &Request, control: Control) -> Result<Value> {

@@ -5,10 +5,11 @@ mod calls;
 mod request;
 
 pub use crate::api::settings::mechanism::Loader;
-pub use crate::backend::hosted::{Guest, Mode, serve};
+pub use crate::backend::hosted::{Guest, Mode, Setup, serve};
 pub use crate::mechanism::hosted::{Host, Hosted, RuleFiles};
+pub use crate::mechanism::listing::{Outcome, Place};
 pub use crate::mechanism::lottery::check_outcomes;
-pub use crate::mechanism::lottery_of;
+pub use crate::mechanism::{expected_distance, lottery_of};
 pub use crate::number::exact::brief;
 pub use crate::report::words::with_decimal;
 pub use calls::call;

@@ -58,13 +58,17 @@ pub trait Definition: Send + Sync + 'static {
     /// A cost may be negative. The optimum is known only for distances, so under another cost an
     /// audit gives no ratio, and a ratio hunt is refused.
     fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> crate::Result<N> {
-        let outcomes = self.lottery(k, &others.with(report))?;
-        check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
-        let cost = |(chance, facilities): (N, Vec<N>)| {
-            Some(chance * facilities.iter().map(|at| at.distance(truth)).min()?)
-        };
-        Ok(N::total(outcomes.into_iter().filter_map(cost)))
+        expected_distance(k, self.lottery(k, &others.with(report))?, truth)
     }
+}
+
+/// Checks the outcomes, and gives the expected distance from `truth` to the nearest facility.
+pub fn expected_distance<N: Scalar>(k: usize, outcomes: Outcomes<N>, truth: &N) -> crate::Result<N> {
+    check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
+    let cost = |(chance, facilities): (N, Vec<N>)| {
+        Some(chance * facilities.iter().map(|at| at.distance(truth)).min()?)
+    };
+    Ok(N::total(outcomes.into_iter().filter_map(cost)))
 }
 
 /// The lottery with these outcomes.

@@ -1,6 +1,7 @@
 //! What a mechanism says about itself, once.
 
 use super::Numerator;
+use super::listing::Listing;
 use super::{Lottery, Reports};
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
@@ -115,6 +116,17 @@ pub trait Evaluator: Any + Send + Sync {
     fn effort(&self, k: usize, sites: usize) -> f64;
 
     fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery>;
+
+    /// The lottery for people, with each outcome's distance from an `observer`.
+    fn listing(
+        &self,
+        k: usize,
+        reports: &Profile,
+        anchor: Option<&Rational>,
+        observer: Option<&Rational>,
+    ) -> Result<Listing> {
+        Ok(Listing::of(&self.lottery(k, reports, anchor)?, observer))
+    }
 
     fn implicit_lottery<'a>(
         &self,

@@ -81,7 +81,8 @@ impl Lottery {
     }
 }
 
-fn distance(point: &Rational, facilities: &[Rational]) -> Rational {
+/// The distance from a point to the nearest of the ascending facilities.
+pub(super) fn distance(point: &Rational, facilities: &[Rational]) -> Rational {
     let after = facilities.partition_point(|facility| facility < point);
     let beside = &facilities[after.saturating_sub(1)..facilities.len().min(after + 1)];
     beside.iter().map(|facility| (facility - point).abs()).min().unwrap_or_default()

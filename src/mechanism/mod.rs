@@ -9,6 +9,7 @@ pub mod evaluator;
 pub mod formula;
 pub mod gap_product;
 pub mod hosted;
+pub mod listing;
 pub mod lottery;
 mod objective;
 mod optimum;
@@ -19,7 +20,7 @@ mod sample;
 mod tilted;
 mod welfare;
 
-pub use definition::{Defined, Definition, Outcomes, lottery_of};
+pub use definition::{Defined, Definition, Outcomes, expected_distance, lottery_of};
 pub use gap_product::GapProduct;
 pub use gap_product::numerator::Numerator;
 pub use lottery::Lottery;

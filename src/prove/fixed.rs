@@ -4,7 +4,7 @@
 //! what she loses by the lie must never be negative. `docs/internals/regions.md` has the method.
 
 use crate::control::Control;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, within_limits};
 use crate::instance::{Case, Finding, Instance, Origin};
 use crate::mechanism::hosted::Topic;
 use crate::mechanism::{Mechanism, Reports};
@@ -132,7 +132,14 @@ pub fn prove(
         let coverage = match mechanism.hosted().filter(|_| !stop()) {
             Some(rule) => {
                 let topic = Topic::Prove { agents, arrangement: index, time: time_left() };
-                rule.ask(mechanism.k(), &Profile::default(), topic).map(|reply| reply.answer)
+                let too_large = || {
+                    Coverage::Undecided(
+                        Obstacle::Work,
+                        (0..arrangement.locations()).map(Rational::from).collect(),
+                    )
+                };
+                within_limits(rule.ask(mechanism.k(), &Profile::default(), topic))
+                    .map(|reply| reply.map_or_else(too_large, |reply| reply.answer))
             }
             None => arrangement.cover(mechanism, &stop),
         };

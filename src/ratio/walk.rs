@@ -165,7 +165,10 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
     let evaluate = |profile| Witness::of(hunt.objective, &hunt.mechanism, profile);
     let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
     let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
-    let Some(mut worst) = evaluate(logs.profile(hunt, reach))? else { return Ok((None, 1)) };
+    let first = evaluate(logs.profile(hunt, reach));
+    // The limits of a hosted rule show only when it runs.
+    let first = if hunt.mechanism.hosted().is_some() { within_limits(first)?.flatten() } else { first? };
+    let Some(mut worst) = first else { return Ok((None, 1)) };
     let (mut tried, mut idle, mut placement, mut placements) = (1, 0, Placement::default(), 0);
     // Placements have a stream of their own, so a rule that feels none of them is walked just as without them.
     let mut placing = Rng::from_seed(crate::strategy::stream_key(!hunt.seed, unit));

@@ -45,6 +45,9 @@ pub fn caveats(remarks: &Remarks) -> Vec<String> {
         lines.push(lead(first));
     }
     lines.extend(remarks.opaque.as_ref().map(|cause| format!("The rule is opaque at {cause}.")));
+    lines.extend(
+        remarks.past_limit.as_ref().map(|cause| format!("Some profiles were too large to run: {cause}.")),
+    );
     if remarks.rounded {
         lines.push(
             "Beware: the rule ran in floats, so its costs and its ratio are rounded, and bound nothing."

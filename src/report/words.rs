@@ -43,6 +43,11 @@ pub fn listed(numbers: &[u64]) -> String {
     shown.join(", ") + if numbers.len() > shown.len() { ", …" } else { "" }
 }
 
+/// `{0.5, 4}`.
+pub fn braced(items: impl Iterator<Item = String>) -> String {
+    format!("{{{}}}", Vec::from_iter(items).join(", "))
+}
+
 /// A number for people: `0.403` if it is a decimal, `1/3 ≈ 0.33333333` if it is a short fraction,
 /// and a rounded decimal alone if it is long.
 pub fn with_decimal(value: &Rational) -> String {

@@ -16,7 +16,8 @@ from .copying import Copied, on_every_path, run_copy
 from .decisions import compare_decisions
 from .exact import Exact
 from .opaque import opaque_lottery
-from .runner import Failure, Reports, Runner, agree
+from .reports import Reports
+from .runner import Failure, Runner, agree
 
 #: To look beside a tie, a location is moved by these shares of the largest. The second passes a rounding.
 _NUDGES = Fraction(1, 2**100), Fraction(1, 2**48)

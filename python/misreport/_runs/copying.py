@@ -15,9 +15,10 @@ from .._engine import Number, as_report, take_float_use
 from .._errors import InputError, NotExact
 from .._forms import Outcomes, mapped, numbers_in
 from .._world.lift import World
-from .._world.run import Refusal, Run
+from .._world.run import Choice, Refusal, Run
 from .._world.unknown import Unknown
-from .runner import Failure, Reports, Runner
+from .reports import Reports
+from .runner import Failure, Runner
 
 #: The copy is run for at most this many ways to answer its open choices.
 _MAX_PATHS = 800
@@ -41,7 +42,7 @@ class Copied:
     is_exact: bool
 
 
-def run_copy(runner: Runner, reports: Reports, allowance: int = 1, choices: list[int] | None = None) -> Copied:
+def run_copy(runner: Runner, reports: Reports, allowance: int = 1, choices: dict[Choice, int] | None = None) -> Copied:
     """Runs the copy once."""
     rule, run = runner.rule, runner.new_run()
     run.is_exposed = runner.is_exposed
@@ -53,6 +54,7 @@ def run_copy(runner: Runner, reports: Reports, allowance: int = 1, choices: list
     with rule.turn:
         world, copy = rule.lifted = rule.lifted or _lift(runner)
         run.world, run.uses_numpy = world, world.has_numpy
+        rule.draws |= world.draws
         world.marks.clear()
         try:
             outcomes = runner.guarded(copy, reports, run, allowance)
@@ -60,6 +62,7 @@ def run_copy(runner: Runner, reports: Reports, allowance: int = 1, choices: list
             if not (run.refused or run.needs_worker):
                 raise
         finally:
+            rule.draws |= world.draws
             if world.has_changed():
                 rule.changed_at = _place_of_change(runner, reports, run)
                 run.refused = run.refused or rule.changed_at
@@ -127,25 +130,29 @@ def _merged(outcomes: Outcomes) -> list[tuple[list[Any], Any]]:
     return [(places, sum(chance for _, chance in group)) for places, group in groups]
 
 
-def _next_choices(run: Run) -> list[int] | None:
-    """Counts on to the next way to answer the open choices."""
-    choices = [*run.choices, *[0] * len(run.widths)][: len(run.widths)]
-    while choices and choices[-1] + 1 == run.widths[len(choices) - 1]:
-        choices.pop()
-    return [*choices[:-1], choices[-1] + 1] if choices else None
+def _further_choices(run: Run) -> list[dict[Choice, int]]:
+    """Gives each way to change one more answer, later on the path of draws than those that were changed before.
+
+    The paths' lotteries add up, so choices on different paths need not be changed together.
+    """
+    path, turn = [*run.choices][-1] if run.choices else ((), -1)
+    later = [choice for choice in run.widths if choice[1] > turn and choice[0][: len(path)] == path]
+    return [{**run.choices, choice: answer} for choice in later for answer in range(1, run.widths[choice])]
 
 
 def on_every_path(runner: Runner, reports: Reports, allowance: int = 1) -> Copied:
     """Runs the copy for each way to answer its open choices. All must give one lottery."""
-    first = latest = run_copy(runner, reports, allowance)
+    first = run_copy(runner, reports, allowance)
+    pending = _further_choices(first.run)
+    expected = math.prod(width for (path, _), width in first.run.widths.items() if not path)
     for paths in itertools.count(1):
-        choices = _next_choices(latest.run)
-        if choices is None or runner.doubt:
+        if not pending or runner.doubt:
             break
-        if max(paths, math.prod(first.run.widths)) > _MAX_PATHS:
+        if max(paths + len(pending), expected) > _MAX_PATHS:
             runner.doubt = f"{first.run.first_choice} can go over {_MAX_PATHS} ways, which is too many to try"
             break
-        latest = run_copy(runner, reports, allowance, choices)
+        latest = run_copy(runner, reports, allowance, pending.pop())
+        pending += _further_choices(latest.run)
         first.marks |= latest.marks
         first.run.is_delicate |= latest.run.is_delicate
         if _merged(latest.outcomes) != _merged(first.outcomes):

@@ -17,7 +17,8 @@ from typing import Any
 from .._engine import record_values
 from .copying import Copied, on_every_path
 from .exact import Exact, rounding
-from .runner import Failure, Reports, Runner
+from .reports import Reports
+from .runner import Failure, Runner
 
 #: Two values are the same if they differ by at most this share.
 _TOLERANCE = 1e-9

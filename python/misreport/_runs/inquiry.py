@@ -17,64 +17,73 @@ from .._rule import Rule
 from .checking import exact_lottery, vouched_for
 from .copying import on_every_path, run_copy
 from .opaque import lenient_lottery, rounded_lottery
-from .runner import SYMBOLIC_ALLOWANCE, Failure, Reports, Runner
+from .reports import Reports
+from .runner import SYMBOLIC_ALLOWANCE, Failure, Runner
+
+#: A search passes over a case whose draws have more paths than this, since it runs each lottery many times.
+_HURRIED_PATHS = 2_000
 
 
 class Inquiry(Runner):
-    """The runs for one question. The first methods are the modes of the engine's `Guest`.
+    """The runs for one question. The methods from `checked` to `trial` are the modes of the engine's `Guest`."""
 
-    Each takes the sites as the engine's numbers, their counts and k, and gives a lottery.
-    """
+    def prepare(self, is_hurried: bool, objective: str | None) -> None:
+        """Takes what holds for the whole question."""
+        self.max_paths = _HURRIED_PATHS if is_hurried else self.max_paths
+        self.objective = objective
 
-    def checked(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        return exact_lottery(self, Reports(sites, counts, k), trusts_floats=True)
+    def answer(self, method: str, *parts: Any) -> Any:
+        """Calls a method on the `Reports` that have these parts."""
+        return getattr(self, method)(Reports(*parts))
 
-    def listed(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        return exact_lottery(self, Reports(sites, counts, k), trusts_floats=True, allows_ties=True)
+    def checked(self, reports: Reports) -> Outcomes:
+        return exact_lottery(self, reports, trusts_floats=True)
 
-    def confirmed(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        return exact_lottery(self, Reports(sites, counts, k), trusts_floats=False)
+    def listed(self, reports: Reports) -> Outcomes:
+        return exact_lottery(self, reports, trusts_floats=True, allows_ties=True)
 
-    def clearing(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        return vouched_for(self, Reports(sites, counts, k), compares_branches=False)
+    def confirmed(self, reports: Reports) -> Outcomes:
+        return exact_lottery(self, reports, trusts_floats=False)
 
-    def proving(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+    def clearing(self, reports: Reports) -> Outcomes:
+        return vouched_for(self, reports, compares_branches=False)
+
+    def proving(self, reports: Reports) -> Outcomes:
         self.roundings = self.roundings or set()
-        return vouched_for(self, Reports(sites, counts, k), compares_branches=True)
+        return vouched_for(self, reports, compares_branches=True)
 
-    def on_symbols(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+    def on_symbols(self, reports: Reports) -> Outcomes:
         try:
-            return on_every_path(self, Reports(sites, counts, k), SYMBOLIC_ALLOWANCE).outcomes
+            return on_every_path(self, reports, SYMBOLIC_ALLOWANCE).outcomes
         except Failure as failure:
             # A run on fractions has come first, so only an irrational report can be the first to divide by zero.
             if type(failure.error) is ZeroDivisionError and not self.doubt:
                 raise self.fault(failure.error) from None
             raise self.give_up(self.unfollowed(failure.error)) from None
 
-    def lenient(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        return lenient_lottery(self, Reports(sites, counts, k))
+    def lenient(self, reports: Reports) -> Outcomes:
+        return lenient_lottery(self, reports)
 
-    def traced(self, sites: list[Any], counts: list[Any], k: int) -> Outcomes:
+    def traced(self, reports: Reports) -> Outcomes:
         """Runs the copy once, or else the untouched function. The counts may be symbols too."""
-        reports = Reports(sites, counts, k)
         try:
             return run_copy(self, reports, SYMBOLIC_ALLOWANCE).outcomes
         except (NotExact, Failure):
             return lenient_lottery(self, reports)
 
-    def rounded(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
-        return rounded_lottery(self, Reports(sites, counts, k))
+    def rounded(self, reports: Reports) -> Outcomes:
+        return rounded_lottery(self, reports)
 
-    def trial(self, sites: list[Any], counts: list[int], k: int) -> Outcomes:
+    def trial(self, reports: Reports) -> Outcomes:
         """Runs the rule only to see that it ends. Any other fault may come of a profile that it is not meant for."""
         try:
-            self.checked(sites, counts, k)
+            self.checked(reports)
         except NotExact:
             pass
         except InputError:
             if isinstance(self.rule.cause, _watchdog.Overdue):
                 raise
-        return [(1, sites[:1])]
+        return [(1, reports.sites[:1])]
 
     def readings_in_words(self) -> list[str]:
         """Says how each float with many digits was read."""
@@ -88,12 +97,12 @@ class Inquiry(Runner):
         """Hashes the values and the code that the rule reaches."""
         return _fingerprint.hashes(self.rule.function)
 
-    def returns_floats(self, sites: list[Any], counts: list[int], k: int) -> bool:
+    def returns_floats(self, reports: Reports) -> bool:
         """Says whether a probability of the untouched function is a float."""
-        outcomes = self.first_that_runs(Reports(sites, counts, k), (Fraction, float))
+        outcomes = self.first_that_runs(reports, (Fraction, float))
         return any(isinstance(chance, float) for chance, _ in outcomes)
 
-    def returning_place(self, sites: list[Any], counts: list[int], k: int) -> str:
+    def returning_place(self, reports: Reports) -> str:
         """Names the line at which the rule returns on these reports."""
         code, places = getattr(innermost(self.rule.function), "__code__", None), [self.rule.place()]
 
@@ -105,7 +114,7 @@ class Inquiry(Runner):
         sys.setprofile(watch)
         try:
             with contextlib.suppress(InputError):
-                self.first_that_runs(Reports(sites, counts, k), (Fraction, float))
+                self.first_that_runs(reports, (Fraction, float))
         finally:
             sys.setprofile(earlier)
         return places[-1]

@@ -2,32 +2,71 @@
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
 import math
 import numbers
+import sys
 from decimal import Decimal
 from fractions import Fraction
+from types import FrameType
+from typing import Any
 
+from .._draws.generators import real_states
 from .._engine import Number, is_typed
 from .._errors import InputError, NotExact
 from .._forms import Outcomes, mapped, numbers_in
 from .exact import Exact, exact_counts, exactly, rounding
-from .runner import SYMBOLIC_ALLOWANCE, Failure, Reports, Runner, agree
+from .reports import Reports
+from .runner import SYMBOLIC_ALLOWANCE, Failure, Runner, agree
 
 #: A run is charged this many nanoseconds, since nothing counts what libraries do in it.
 _STEPS_AN_OPAQUE_RUN = 200_000
 #: An operation on plain fractions takes about this many, over the runs that one lottery needs.
 _STEPS_A_PLAIN_OPERATION = 5_000
 
+_ESCAPE = "the rule draws at random in a way that cannot be replayed; draw with `random` or NumPy in your own code"
+
 
 def _leave_the_closed_world(runner: Runner) -> None:
     """Comes before the untouched function runs where its copy could not, and so may do anything."""
-    if chance_at := runner.rule.chance_at:
-        raise InputError(f"{chance_at}: the rule draws at random; return every outcome with its probability instead")
+    if place := runner.rule.entropy_at:
+        raise InputError(f"{place}: {_ESCAPE}")
+    runner.rule.draws |= runner.rule.may_draw
     if runner.is_exposed:
         runner.needs_worker = True
         raise NotExact
     runner.rule.remember_state()
     runner.steps += _STEPS_AN_OPAQUE_RUN
+
+
+def _without_escape(runner: Runner, reports: Reports, kinds: tuple[type, ...]) -> Outcomes:
+    """Runs the untouched function, and refuses it if it has drawn from a real generator, as a library may."""
+    before = real_states()
+    outcomes = runner.first_that_runs(reports, kinds)
+    if real_states() != before and (place := _place_of_escape(runner, reports, kinds)):
+        raise InputError(f"{place}: {_ESCAPE}")
+    return outcomes
+
+
+def _place_of_escape(runner: Runner, reports: Reports, kinds: tuple[type, ...]) -> str | None:
+    """Runs it again, line by line. Gives None if it has not drawn this time, as after an import that did."""
+    before, places = real_states(), [runner.rule.place()]
+
+    def watch(frame: FrameType, _event: str, _argument: object) -> Any:
+        if not runner.rule.sources.is_own(frame) or real_states() != before:
+            return None
+        places.append(runner.rule.sources.place(frame.f_code.co_filename, frame.f_lineno))
+        return watch
+
+    earlier = sys.gettrace()
+    sys.settrace(watch)
+    try:
+        with contextlib.suppress(InputError):
+            runner.first_that_runs(reports, kinds)
+    finally:
+        sys.settrace(earlier)
+    return places[-1] if real_states() != before else None
 
 
 def opaque_lottery(runner: Runner, reports: Reports, is_afresh: bool) -> Outcomes:
@@ -36,7 +75,7 @@ def opaque_lottery(runner: Runner, reports: Reports, is_afresh: bool) -> Outcome
     With `is_afresh`, the function as it came must give the same, whatever it has remembered since.
     """
     _leave_the_closed_world(runner)
-    plain = runner.first_that_runs(reports, (Fraction, float, Exact))
+    plain = _without_escape(runner, reports, (Fraction, float, Exact))
     for value in numbers_in(plain):
         if not isinstance(value, numbers.Real | Decimal) or value != value or abs(value) == math.inf:
             raise runner.unusable(value)
@@ -93,7 +132,7 @@ def lenient_lottery(runner: Runner, reports: Reports) -> Outcomes:
     run.own_numbers = runner.rule.own_numbers
     try:
         outcomes = runner.guarded(
-            runner.twin, Reports(reports.sites, exact_counts(reports.counts), reports.k), run, SYMBOLIC_ALLOWANCE
+            runner.twin, dataclasses.replace(reports, counts=exact_counts(reports.counts)), run, SYMBOLIC_ALLOWANCE
         )
     except Failure:
         raise NotExact from None
@@ -105,7 +144,7 @@ def lenient_lottery(runner: Runner, reports: Reports) -> Outcomes:
 def rounded_lottery(runner: Runner, reports: Reports) -> Outcomes:
     """Runs it on floats, and reads each float that it returns as it prints."""
     _leave_the_closed_world(runner)
-    outcomes = runner.first_that_runs(reports, (float, Fraction))
+    outcomes = _without_escape(runner, reports, (float, Fraction))
     for value in numbers_in(outcomes):
         if not (isinstance(value, numbers.Real | Decimal) and math.isfinite(value)):
             raise runner.unusable(value)

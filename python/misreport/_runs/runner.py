@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 from .. import _watchdog
-from .._engine import Number, are_close, are_equal, as_report, known_values
+from .._draws import segments
+from .._draws.replay import MAX_PATHS, Replay
+from .._engine import Number, are_close, are_equal
 from .._errors import InputError, NotExact
 from .._forms import LOTTERY_FORMS, Malformed, Outcomes, outcomes_of
 from .._rule import Rule
 from .._world import trace
 from .._world.run import Refusal, Run, current
-from .exact import Exact, exact_counts
+from .reports import Reports
 
 #: A run on symbols may take this many times as long. The same run on fractions has ended by then.
 SYMBOLIC_ALLOWANCE = 10
+#: Each further path of a rule's draws takes about this many nanoseconds beside its operations.
+_STEPS_A_PATH = 40_000
 
 
 class Failure(Exception):
@@ -25,41 +27,6 @@ class Failure(Exception):
 
     def __init__(self, error: BaseException) -> None:
         self.error = error
-
-
-@dataclasses.dataclass
-class Reports:
-    """What a rule is run on. The sites are the engine's numbers."""
-
-    sites: list[Any]
-    counts: list[int]
-    k: int
-
-    def plain(self, kind: type) -> Reports:
-        """Gives the same reports as `float`, `Fraction` or `Exact`."""
-        sites = known_values(self.sites, kind is float)
-        if kind is Exact:
-            return Reports([*map(Exact, sites)], exact_counts(self.counts), self.k)
-        return Reports(sites, self.counts, self.k)
-
-    def of_each_agent(self) -> list[Any]:
-        """Lists the reports. Agents who are tied get objects of their own, so that `is` can tell them apart."""
-        listed = []
-        for at, count in zip(self.sites, self.counts, strict=True):
-            listed.append(at)
-            if count > 1:
-                again: Any = as_report if type(at) is Number else type(at)
-                listed += [again(at) for _ in range(count - 1)]
-        return listed
-
-    def at_nearest_floats(self) -> Reports | None:
-        """Moves each site to the nearest float. Gives None if that moves none, or makes two of them one."""
-        try:
-            nearest = [*map(Fraction, self.plain(float).sites)]
-        except OverflowError:
-            return None
-        is_new = nearest != self.plain(Fraction).sites and len(set(nearest)) == len(nearest)
-        return Reports([*map(as_report, nearest)], self.counts, self.k) if is_new else None
 
 
 def agree(outcomes: Outcomes, plain: Outcomes, reports: Reports, is_exact: bool) -> bool:
@@ -87,6 +54,13 @@ class Runner:
         self.busy_at = rule.place()
         #: The untouched function has at least this long, because of how long its copy has taken on fractions.
         self.least_seconds = 0.0
+        #: The most paths that the draws of one lottery may have, and the message once there have been more.
+        self.max_paths = MAX_PATHS
+        self.limit: str | None = None
+        #: How the costs of all agents are to be added up, "social" or "max", if a lottery is wanted for that.
+        self.objective: str | None = None
+        #: Whether some facility has been uniform on a segment.
+        self.has_segments = False
         self.roundings: set[int] | None = None
         self.twin: Callable[..., Any] | None = None
 
@@ -116,8 +90,13 @@ class Runner:
         except OverflowError as error:
             raise Failure(error) from None
         if not codes or blocks is None:
-            return self.guarded(self.rule.function, plain, self.new_run())
+            return self.guarded(self.rule.untouched(), plain, self.new_run())
         blocks.clear()
+        if self.rule.draws:
+            outcomes = self.guarded(self.rule.untouched(), plain, run := self.new_run())
+            for code, marks in codes.values():
+                blocks.update({mark: (code, offset) for offset, mark in marks.items() if mark in run.marks})
+            return outcomes
         with trace.recording(codes, blocks) as is_recording:
             if not is_recording:
                 self.note_doubt("its branches cannot be followed, since other tools hold all of sys.monitoring")
@@ -134,31 +113,58 @@ class Runner:
         raise self.fault(next((error for error in errors if not isinstance(error, TypeError)), errors[0]))
 
     def guarded(self, function: Callable[..., Any], reports: Reports, run: Run, allowance: int = 1) -> Outcomes:
-        """Runs a function within its time. An exception of its own comes out as a `Failure`."""
-        rule, outer, current.run = self.rule, current.run, run
+        """Runs a function on each path of its draws. An exception of its own comes out as a `Failure`."""
+        outer, current.run = current.run, run
+        run.replay = replay = Replay(self.max_paths, closes_loops=self.rule.draws)
+        run.reports = reports.sites if self.rule.takes_counts else reports.of_each_agent()
+        try:
+            outcomes = self._one_path(function, reports, run, allowance)
+            if replay.has_drawn():
+                while replay.end_path(outcomes):
+                    self.steps += _STEPS_A_PATH if run.world else 0
+                    outcomes = self._one_path(function, reports, run, allowance)
+                outcomes = self._as_points(segments.joined(replay.results()), reports)
+            return segments.as_rows(outcomes, reports.truth) if reports.wants_rows else outcomes
+        except (Refusal, TypeError) as error:
+            raise Failure(error) from None
+        finally:
+            current.run = outer
+            if run.undrawable:
+                if replay.is_past_limit:
+                    self.limit = run.undrawable
+                else:
+                    self.rule.forget_twin()
+                raise InputError(run.undrawable) from None
+
+    def _as_points(self, outcomes: Outcomes, reports: Reports) -> Outcomes:
+        if reports.wants_rows or not any(segments.has_segments(facilities) for _, facilities in outcomes):
+            return outcomes
+        self.has_segments = True
+        observers = [reports.truth] if reports.truth is not None else reports.sites if self.objective else []
+        return segments.as_points(outcomes, observers, self.objective == "max")
+
+    def _one_path(self, function: Callable[..., Any], reports: Reports, run: Run, allowance: int) -> Outcomes:
+        """Runs a function once, within its time."""
+        rule, outcomes, run.turns = self.rule, [], 0
         seconds = max(allowance * rule.timeout, self.least_seconds if run.world is None else 0)
         deadline, failure = _watchdog.Deadline(seconds, rule), None
+        for cache in run.world.caches if run.world else ():
+            cache.cache_clear()
         try:
             with deadline:
                 if rule.is_cancelled:
                     raise KeyboardInterrupt
-                if rule.takes_counts:
-                    run.reports = reports.sites
-                    outcomes = outcomes_of(function(list(reports.sites), list(reports.counts), reports.k))
-                else:
-                    run.reports = reports.of_each_agent()
-                    outcomes = outcomes_of(function(list(run.reports), reports.k))
+                counts = [list(reports.counts)] if rule.takes_counts else []
+                outcomes = outcomes_of(function(list(run.reports), *counts, reports.k))
         except BaseException as error:
             failure = error
-        finally:
-            current.run = outer
         if rule.is_cancelled:
             raise KeyboardInterrupt
         if deadline.has_passed:
             rule.cause = overdue = failure if isinstance(failure, _watchdog.Overdue) else _watchdog.Overdue()
             place = rule.sources.raised_at(overdue) or rule.place()
             raise InputError(f"{place}: {_watchdog.complaint(seconds)}")
-        if failure is not None:
+        if failure is not None and not run.replay.has_returned():
             raise Failure(failure)
         return outcomes
 

@@ -12,6 +12,7 @@ from fractions import Fraction
 from types import NoneType
 from typing import Any
 
+from .._draws.uniform import Uniform
 from .._engine import (
     Number,
     as_float,
@@ -97,6 +98,8 @@ def to_float(value: Any, is_numpy: bool = False) -> Any:
     """Does what `float` does, without rounding."""
     if isinstance(value, float) and math.isinf(value):
         return sys.modules["numpy"].float64(value) if is_numpy else float(value)
+    if type(value) is Uniform:
+        return value
     if isinstance(value, str):
         return vetted(float(value))
     if isinstance(value, Number | numbers.Rational | float):

@@ -11,6 +11,7 @@ from itertools import chain
 from types import BuiltinFunctionType, CodeType, FunctionType, GenericAlias, NoneType
 from typing import Any
 
+from .._draws.uniform import Uniform
 from .._engine import Number, is_hashable, own_float
 from .run import MARKS, choose, current, refusal
 
@@ -32,7 +33,7 @@ def vet_key(key: Any) -> None:
     kind: Any = type(key)
     if kind.__hash__ is None:
         raise TypeError(f"unhashable type: {kind.__name__!r}")
-    if kind is Number or kind is FrozenSet or (kind.__hash__ is object.__hash__ and kind.__eq__ is object.__eq__):
+    if kind in (Number, FrozenSet, Uniform) or (kind.__hash__ is object.__hash__ and kind.__eq__ is object.__eq__):
         return
     if kind.__hash__ is tuple.__hash__ and kind.__eq__ is tuple.__eq__:
         parts = key

@@ -33,6 +33,7 @@ from types import (
 )
 from typing import Any
 
+from .._draws import generators
 from .._reach import (
     DICT_VIEWS,
     is_enum_with_state,
@@ -112,6 +113,8 @@ class World:
         self.has_numpy, self.met_numpy = has_numpy, False
         #: Whether its code can catch an exception, which plain Python might raise where the copy does not.
         self.has_handlers = False
+        #: Whether it reaches a generator, or may come to.
+        self.draws = False
 
     def outlives_run(self, copy: object) -> bool:
         """Says whether a value was there before the run."""
@@ -170,6 +173,10 @@ class World:
             return self._function(value)
         if isinstance(value, ModuleType):
             return self._module(value)
+        if generators.is_chance(value):
+            self.draws = True
+            self.met_numpy |= generators.is_numpys(value)
+            return generators.stand_in_for(value)
         if kind in (list, tuple, set, frozenset, range, collections.deque, *_DICTS, *DICT_VIEWS):
             too_long = value[MAX_ITEMS:] if kind is range else len(value) > MAX_ITEMS
             return Unknown(f"a table has over {MAX_ITEMS} items", value) if too_long else self._container(value)
@@ -241,8 +248,8 @@ class World:
         is_own = isinstance(module, ModuleType) and (
             sys.modules.get(module.__name__) is not module or self._is_own_module(module.__name__)
         )
-        if getattr(module, "__name__", None) == "numpy":
-            self.met_numpy = True
+        self.met_numpy |= getattr(module, "__name__", None) in ("numpy", "numpy.random")
+        self.draws |= generators.is_chance(module)
 
         def fetch(name: str) -> Any:
             value = getattr(module, name)
@@ -303,6 +310,7 @@ class World:
             values = scope if name in scope else getattr(function, "__builtins__")  # noqa: B009
             if name in values and name not in new_scope:
                 new_scope[name] = self.lift(values[name])
+        self.draws |= generators.names_chance(function)
         self._look_for_numpy(names_in(function), [*outer_values(function).values()])
         return copy
 

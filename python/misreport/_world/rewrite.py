@@ -15,11 +15,14 @@ from typing import Any
 import bytecode
 from bytecode import Bytecode, Instr
 
+from .._draws import loops
+from .._draws.flow import jumps, loop_points
+from .._draws.uniform import Uniform
 from . import hooks
 from .arithmetic import divide, power
 from .containers import Set
 from .kinds import OWN_NAMES, is_guarded, writable
-from .run import MARKS
+from .run import MARKS, current
 
 _VERSION = sys.version_info[:2]
 #: Every instruction of these versions has been looked at. On any other, each rule is opaque.
@@ -199,16 +202,12 @@ def _instructions(code: CodeType) -> Iterator[tuple[int, dis.Instruction]]:
             start = None
 
 
-def _jumps(instruction: dis.Instruction) -> bool:
-    return instruction.opcode in dis.hasjrel or instruction.opcode in dis.hasjabs
-
-
 @functools.lru_cache(maxsize=4096)
 def marks_of(code: CodeType) -> dict[int, int]:
     """Gives a mark for each block of the code, by the offset of an early instruction in it."""
     if code.co_name in _NEVER_RUN:
         return {}
-    starts = {instruction.argval for _, instruction in _instructions(code) if _jumps(instruction)}
+    starts = {instruction.argval for _, instruction in _instructions(code) if jumps(instruction)}
     starts.update(entry.target for entry in getattr(dis.Bytecode(code), "exception_entries", ()))
     # A handler is marked at once, since all that it does may be to pass.
     handlers = {each.argval for _, each in _instructions(code) if each.opname in _HANDLER_SETUPS}
@@ -218,7 +217,7 @@ def marks_of(code: CodeType) -> dict[int, int]:
         is_unmarked = is_unmarked or offset in starts or name.startswith("RETURN_")
         if (is_unmarked and name.startswith(_MARKABLE)) or offset in handlers or previous == "PUSH_EXC_INFO":
             marks[offset], is_unmarked = hash((code, offset)), False
-        is_unmarked, previous = is_unmarked or _jumps(instruction), name
+        is_unmarked, previous = is_unmarked or jumps(instruction), name
     return marks
 
 
@@ -239,9 +238,23 @@ def rewritten(code: CodeType, has_numpy: bool) -> CodeType:
     return _rewritten(code, has_numpy, code.co_filename, code.co_linetable)
 
 
-@functools.lru_cache(maxsize=4096)
-def _rewritten(code: CodeType, has_numpy: bool, _file: str, _lines: bytes) -> CodeType:
-    listing, marks, originals = Bytecode.from_code(code), marks_of(code), _instructions(code)
+def _for_loops(code: CodeType) -> dict[int, list[Step]]:
+    """Gives the steps that see a `while` loop repeat itself, by the offsets that they go before."""
+    points = {} if has_handlers(code) else loop_points(code, list(_instructions(code)))
+    steps, tokens = {}, {each: object() for live in points.values() for each in live if isinstance(each, int)}
+    for offset, live in points.items():
+        names = tuple(sorted(each for each in live if isinstance(each, str)))
+        around = tuple(token for head, token in tokens.items() if head in live)
+        steps[offset] = _look(loops.pass_point, 0, offset, names, around)
+    return steps | {head: _look(loops.count_pass, 0, token) for head, token in tokens.items()}
+
+
+def _edited(code: CodeType, edit: Callable[[int, Instr, str, bool], tuple[list[Step], list[Step] | None]]) -> CodeType:
+    """Gives each instruction the steps that `edit` puts before it, and those that it has in its place, if any.
+
+    It is told the instruction's offset, the name of the one before, and whether a handler begins there.
+    """
+    listing, originals, for_loops = Bytecode.from_code(code), _instructions(code), _for_loops(code)
     items = list(listing)
     handlers = [item.arg for item in items if isinstance(item, Instr) and item.name in _HANDLER_SETUPS]
     result: list[Any] = []
@@ -254,14 +267,52 @@ def _rewritten(code: CodeType, has_numpy: bool, _file: str, _lines: bytes) -> Co
         offset, original = next(originals)
         if original.opname != item.name:
             raise ValueError(f"the instruction {original.opname} is read as {item.name}")
-        ahead = _call(hooks.handling, 1) if enters_handler else []
-        ahead += _marking(marks[offset]) if offset in marks else []
-        ahead += _ahead_of(item.name, item.arg, previous)
-        ahead += _for_numpy(item.name, item.arg) if has_numpy else []
-        replacement = _in_place_of(item.name, item.arg, has_numpy)
-        result += [Instr(*step, location=item.location) for step in ahead + (replacement or [])]
+        ahead, replacement = edit(offset, item, previous, enters_handler)
+        steps = for_loops.get(offset, []) + ahead + (replacement or [])
+        result += [Instr(*step, location=item.location) for step in steps]
         result += [] if replacement else [item]
         previous, enters_handler = item.name, item.name == "PUSH_EXC_INFO"
     listing[:] = result
     copy: CodeType = listing.to_code()
     return copy
+
+
+@functools.lru_cache(maxsize=4096)
+def _rewritten(code: CodeType, has_numpy: bool, _file: str, _lines: bytes) -> CodeType:
+    marks = marks_of(code)
+
+    def edit(offset: int, item: Instr, previous: str, enters_handler: bool) -> tuple[list[Step], list[Step] | None]:
+        ahead = _call(hooks.handling, 1) if enters_handler else []
+        ahead += _marking(marks[offset]) if offset in marks else []
+        ahead += _ahead_of(item.name, item.arg, previous)
+        ahead += _for_numpy(item.name, item.arg) if has_numpy else []
+        return ahead, _in_place_of(item.name, item.arg, has_numpy)
+
+    return _edited(code, edit)
+
+
+def _note_block(mark: int) -> None:
+    current.run.marks.add(mark)
+
+
+def _to_float(value: Any = 0) -> Any:
+    return value if type(value) is Uniform else float(value)
+
+
+def only_watched(code: CodeType, replace_import: Callable[[Any], Any]) -> CodeType:
+    """Gives code that does what it did, for the twin of a rule that draws. Its blocks and loops are watched.
+
+    What it imports goes through `replace_import`, and a call of `float` lets a uniform draw pass.
+    """
+    marks = marks_of(code)
+
+    def edit(offset: int, item: Instr, previous: str, _: bool) -> tuple[list[Step], list[Step] | None]:
+        ahead = _look(_note_block, 0, marks[offset]) if offset in marks else []
+        if item.name == "LOAD_CONST" and isinstance(item.arg, CodeType):
+            return ahead, [("LOAD_CONST", only_watched(item.arg, replace_import))]
+        if item.name == "LOAD_GLOBAL" and item.arg == (True, "float"):
+            load = [("LOAD_GLOBAL", (False, "float")), *_call(lambda found: _to_float if found is float else found, 1)]
+            return ahead, [("PUSH_NULL",), *load] if _VERSION < (3, 13) else [*load, ("PUSH_NULL",)]
+        return (_call(replace_import, 1) if previous in ("IMPORT_NAME", "IMPORT_FROM") else []) + ahead, None
+
+    return _edited(code, edit)

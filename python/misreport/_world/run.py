@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from types import FrameType
 from typing import Any, Protocol
@@ -19,6 +19,10 @@ class Refusal(BaseException):
     """The rule does something that the engine cannot follow. It is no `Exception`, so that few rules catch it."""
 
 
+#: An open choice is known by the answers to the draws before it, and by its turn among the choices of that path.
+Choice = tuple[tuple[int, ...], int]
+
+
 class Surroundings(Protocol):
     """What a running copy asks of its world."""
 
@@ -30,7 +34,7 @@ class Surroundings(Protocol):
 
 
 class Run:
-    """One run of a rule. Most runs change none of the attributes below."""
+    """One run of a rule, on all the paths of its draws. Most runs change none of the attributes below."""
 
     #: The world of the copy, or None if it is the untouched function that runs.
     world: Surroundings | None = None
@@ -45,8 +49,14 @@ class Run:
     is_exposed = False
     #: Whether it has ended because it came to such a call.
     needs_worker = False
-    #: The answers to its first open choices. Any further one is 0.
-    choices: Sequence[int] = ()
+    #: The answers to some of its open choices. Any other is 0.
+    choices: Mapping[Choice, int] = {}
+    #: The open choices so far on the present path of its draws.
+    turns = 0
+    #: The `Replay` that goes through those paths.
+    replay: Any = None
+    #: Why its draws have no exact lottery, with the line. It counts even if the rule has caught the exception.
+    undrawable: str | None = None
     #: What the first choice was about, with its line.
     first_choice = ""
     #: NumPy's arrays of which it is open whether they share their elements.
@@ -65,7 +75,9 @@ class Run:
         #: The floats with many digits that have been read as fractions.
         self.readings = readings
         #: The number of answers that each choice so far has had.
-        self.widths: list[int] = []
+        self.widths: dict[Choice, int] = {}
+        #: The marks of the blocks that the twin of a rule that draws has run.
+        self.marks: set[int] = set()
 
     def place(self) -> str:
         """Names the innermost of the user's lines that is running."""
@@ -102,11 +114,11 @@ def choose(answers: int, subject: str) -> int:
     if answers < 2:
         return 0
     run = current.run
-    turn = len(run.widths)
-    if turn == 0:
+    choice, run.turns = (run.replay.answers() if run.replay else (), run.turns), run.turns + 1
+    if not run.widths:
         run.first_choice = f"{run.place()}: {subject}"
-    run.widths.append(answers)
-    return run.choices[turn] if turn < len(run.choices) else 0
+    run.widths[choice] = answers
+    return run.choices.get(choice, 0)
 
 
 def before_long_call() -> None:

@@ -1,7 +1,8 @@
 //! A rule in its own language, as its host's side sees it.
 
 use crate::failure::{Failure, Result};
-use crate::mechanism::Definition;
+use crate::mechanism::listing::Outcome;
+use crate::mechanism::{Definition, Objective, Reports};
 use crate::number::Rational;
 use std::collections::BTreeMap;
 
@@ -29,10 +30,35 @@ pub enum Mode {
     Trial,
 }
 
+/// What holds for all the runs of one question.
+pub struct Setup {
+    /// Whether the question is one of many, so that a lottery with very many paths is better passed over.
+    pub is_hurried: bool,
+    /// If a lottery is wanted for the costs of all the agents, this says how they are made one number.
+    pub objective: Option<Objective>,
+}
+
 /// A rule whose [`Definition::lottery`] gives [`Error::Check`](crate::Error::Check) where its mode has no
 /// lottery, and [`Error::Input`](crate::Error::Input) for a fault of its own. Its [`Definition::effort`] is
 /// that of its latest run. Its clones share their counts and doubts.
 pub trait Guest: Definition + Clone {
+    /// Comes before any run.
+    fn prepare(&self, setup: &Setup) -> crate::Result<()>;
+
+    /// Why a run has been too large, with the line, if one has.
+    fn past_limit(&self) -> Option<String>;
+
+    /// Whether a facility has been uniform on a segment. In a lottery, the middles of its pieces stand for it.
+    fn has_segments(&self) -> bool;
+
+    /// Its outcomes with their segments whole.
+    fn outcomes(
+        &self,
+        k: usize,
+        reports: &Reports<Rational>,
+        observer: Option<&Rational>,
+    ) -> crate::Result<Vec<Outcome>>;
+
     /// The same rule, run in another way.
     fn in_mode(&self, mode: Mode) -> Self;
 

@@ -8,7 +8,7 @@ mod serve;
 mod settle;
 mod trials;
 
-pub use guest::{Guest, Mode};
+pub use guest::{Guest, Mode, Setup};
 pub use serve::serve;
 
 use super::{Ask, Backend, Precision, Settlement, Verdict};

@@ -2,10 +2,10 @@
 //! after as much work on every machine.
 
 use super::super::drawn::{self, Drawn, EXTRA_AGENTS, number_of_agents};
-use super::super::{Ask, Backend, Verdict, on_tape};
+use super::super::{Ask, Backend, Settlement, Verdict, on_tape};
 use super::HostedBackend;
 use crate::budget::Budget;
-use crate::failure::Result;
+use crate::failure::{Result, within_limits};
 use crate::hunt;
 use crate::instance::Case;
 use crate::mechanism::hosted::{ASKING_STEPS, Topic};
@@ -71,10 +71,13 @@ pub fn explore(backend: HostedBackend, unit: &mut Unit) -> Result<(), Halt> {
             _ => exact(drawn::with_crowds(unit, extra)),
         };
         let settled = if can_settle {
-            backend.settle(&case, Ask { cap: CASE_CAP, ..Ask::rough(unit.simd) })?
+            backend.settle(&case, Ask { cap: CASE_CAP, ..Ask::rough(unit.simd) })
         } else {
-            backend.ask(&case, Topic::Sample { truth: case.truth.clone(), joins_only })?
+            backend.ask(&case, Topic::Sample { truth: case.truth.clone(), joins_only })
         };
+        // A case that is too large for the rule to run is undecided, and ends the unit.
+        let settled = within_limits(settled)?
+            .unwrap_or_else(|| Settlement { steps: f64::MAX, ..Verdict::Undecided.into() });
         budget.spend(settled.steps + ASKING_STEPS);
         unit.tally.cases += 1;
         backend.mechanism.note_agents_searched(&case.agents());

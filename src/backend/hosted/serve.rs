@@ -1,13 +1,15 @@
 //! The host's side: it answers the engine's questions by running the rule.
 
 use super::Settled;
-use super::guest::{Guest, Mode, if_proposed};
+use super::guest::{Guest, Mode, Setup, if_proposed};
 use super::judge::Judge;
 use crate::backend::{Ask, Precision, Settlement, sample};
 use crate::failure::Failure;
 use crate::instance::Case;
 use crate::mechanism::hosted::remarks::Remarks;
-use crate::mechanism::hosted::{Question, Reply, Topic};
+use crate::mechanism::hosted::{PastLimit, Question, Reply, Topic};
+use crate::mechanism::listing::Listing;
+use crate::mechanism::{Objective, Reports};
 use crate::model::Profile;
 use crate::number::lanes::SimdLevel;
 use crate::prove::fixed::Arrangement;
@@ -19,16 +21,52 @@ const CAP_SHARE: f64 = 0.1;
 
 /// Answers one question, which is a line of JSON as the answer is.
 pub fn serve(rule: &impl Guest, question: &str) -> crate::Result<String> {
-    let garbled = |cause| Failure::System(format!("a question to {} is garbled: {cause}", rule.name()));
-    let Question { k, sites, topic } = serde_json::from_str(question).map_err(garbled)?;
+    let question: Question = serde_json::from_str(question).map_err(garbled)?;
+    rule.prepare(&setup_for(&question))?;
+    match (answer(rule, question), rule.past_limit()) {
+        (Err(crate::Error::Input(_)), Some(past_limit)) => Ok(json!(PastLimit { past_limit }).to_string()),
+        (result, _) => result,
+    }
+}
+
+fn garbled(cause: serde_json::Error) -> Failure {
+    Failure::System(format!("a question to a rule is garbled: {cause}"))
+}
+
+fn setup_for(question: &Question) -> Setup {
+    let objective = match question.topic {
+        Topic::Lottery { is_for_max } => Some(if is_for_max { Objective::Max } else { Objective::Social }),
+        _ => None,
+    };
+    let is_hurried = matches!(
+        question.topic,
+        Topic::Sample { .. }
+            | Topic::Settle { is_fine: false, .. }
+            | Topic::Fingerprint { .. }
+            | Topic::Trial
+    );
+    Setup { is_hurried, objective }
+}
+
+fn answer(rule: &impl Guest, Question { k, sites, topic }: Question) -> crate::Result<String> {
     let (judge, profile) = (Judge { rule, k, leads: Default::default() }, Profile::new(sites));
     let case = |truth| Case::new(judge.mechanism(Mode::Checked)?, profile.clone(), truth);
     let (mut steps, mut remarks, mut reports_doubt) = (0.0, Remarks::default(), true);
     let answer: Value = match topic {
-        Topic::Lottery => {
+        Topic::Lottery { .. } => {
             let (lottery, is_rounded) = judge.lottery(&profile)?;
             (remarks.rounded, reports_doubt) = (is_rounded, is_rounded);
             json!(Vec::from_iter(lottery.outcomes().map(|(open, chance)| (chance, open))))
+        }
+        Topic::Listing { observer } => {
+            let (lottery, is_rounded) = judge.lottery(&profile)?;
+            (remarks.rounded, reports_doubt) = (is_rounded, is_rounded);
+            if rule.has_segments() {
+                let rule = rule.in_mode(if is_rounded { Mode::Rounded } else { Mode::Listed });
+                json!(Listing::new(rule.outcomes(k, &Reports::new(&profile, None), observer.as_ref())?))
+            } else {
+                json!(Listing::of(&lottery, observer.as_ref()))
+            }
         }
         Topic::Cost { truth, report } => {
             reports_doubt = false;

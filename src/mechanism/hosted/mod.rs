@@ -7,6 +7,7 @@ mod slow_costs;
 
 use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::{Agents, Evaluator, Situation, Traits};
+use crate::mechanism::listing::Listing;
 use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
@@ -71,8 +72,10 @@ pub struct Hosted {
 /// What a host is asked about a profile, which is that of the others unless a lottery is wanted.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Topic {
-    /// The outcomes.
-    Lottery,
+    /// The outcomes, with any segments cut so that they give the right social cost, or else the right maximum.
+    Lottery { is_for_max: bool },
+    /// The outcomes for people.
+    Listing { observer: Option<Rational> },
     /// Her exact cost for a report.
     Cost { truth: Rational, report: Rational },
     /// Her two costs, if a report pays by the test that a new finding must pass.
@@ -108,6 +111,12 @@ pub struct Reply<T> {
     pub remarks: Remarks,
 }
 
+/// The reply to a question whose work is past a limit.
+#[derive(Serialize, Deserialize)]
+pub struct PastLimit {
+    pub past_limit: String,
+}
+
 impl Hosted {
     /// Makes the mechanism that runs this rule with `k` facilities.
     pub fn mechanism(self, k: usize) -> crate::Result<Mechanism> {
@@ -126,8 +135,13 @@ impl Hosted {
             _ => format!("{} near the reports {}", self.name, describe(profile)),
         };
         let answer = self.host.ask(&question.to_string(), &occasion).map_err(Failure::of_rule)?;
-        let mut reply: Reply<T> = serde_json::from_str(&answer)
-            .map_err(|cause| Failure::System(format!("the answer of {} is garbled: {cause}", self.name)))?;
+        let mut reply: Reply<T> = serde_json::from_str(&answer).map_err(|cause| {
+            let Ok(PastLimit { past_limit }) = serde_json::from_str(&answer) else {
+                return Failure::System(format!("the answer of {} is garbled: {cause}", self.name));
+            };
+            self.remark(Remarks { past_limit: Some(past_limit.clone()), ..Remarks::default() });
+            Failure::Limit(format!("{}: {past_limit}", occasion()))
+        })?;
         self.remark(std::mem::take(&mut reply.remarks));
         Ok(reply)
     }
@@ -197,7 +211,21 @@ impl Evaluator for Hosted {
     }
 
     fn lottery(&self, k: usize, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
-        Ok(lottery_of(self.ask(k, reports, Topic::Lottery)?.answer))
+        Ok(lottery_of(self.ask(k, reports, Topic::Lottery { is_for_max: false })?.answer))
+    }
+
+    fn listing(
+        &self,
+        k: usize,
+        reports: &Profile,
+        _: Option<&Rational>,
+        observer: Option<&Rational>,
+    ) -> Result<Listing> {
+        Ok(self.ask(k, reports, Topic::Listing { observer: observer.cloned() })?.answer)
+    }
+
+    fn max_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
+        Ok(lottery_of(self.ask(k, reports, Topic::Lottery { is_for_max: true })?.answer).max_cost(reports))
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {

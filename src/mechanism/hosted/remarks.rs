@@ -106,6 +106,9 @@ pub struct Remarks {
     /// Why the rule could not be cleared or proved somewhere, with its line.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub opaque: Option<String>,
+    /// Why some profiles were left undecided, or left out, with the line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub past_limit: Option<String>,
     /// How its floats with many digits were read.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub readings: BTreeSet<String>,
@@ -127,6 +130,7 @@ impl Remarks {
         self.agents_searched = (self.agents_searched.take().into_iter().chain(other.agents_searched))
             .reduce(|own, other| (own.0.min(other.0), own.1.max(other.1)));
         self.opaque = first(self.opaque.take(), other.opaque);
+        self.past_limit = first(self.past_limit.take(), other.past_limit);
         self.differs_on_floats = first(self.differs_on_floats.take(), other.differs_on_floats);
         self.rounded |= other.rounded;
         self.readings.extend(other.readings);

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._draws.uniform import Uniform
 from ..._engine import Number, is_numpy_float, own_float
 from ..arithmetic import divide, power, thawed, to_float
 from ..containers import EngineIterator
@@ -165,7 +166,7 @@ def _kind_of(value: Any) -> Kind:
         return Kind.OBJECTS
     if type(value) is int:
         raise refusal("NumPy would round an integer of 64 bits")
-    if isinstance(value, float):
+    if isinstance(value, float | Uniform):
         return Kind.FLOATS
     raise refusal(value._cause if isinstance(value, Unknown) else "an array is to hold something that is no number")
 
