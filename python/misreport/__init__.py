@@ -14,15 +14,16 @@ A finding is exact, "cleared" is sound, and anything else is called undecided, s
 Numbers go in as int, Fraction, Decimal, str or float, and come out as Fraction. Times are seconds.
 
 Keywords are the flags of the command line. Every call with a mechanism takes `weight`, `share` or
-`tilt` for a built-in one, `timeout` for the seconds that one run of a function may take, and
-`progress` to show or hide its progress.
+`tilt` for a built-in one, and `progress` to show or hide its progress. For a function it takes
+`params`, a dict of its further arguments; `named`, to hand it the reports in the agents' order; and
+`timeout`, the seconds that one run may take.
 """
 
 from ._calling import interrupted
 from ._check import Check, check
 from ._engine import VERSION
 from ._errors import CheckError, InputError, MisreportWarning
-from ._finding import Finding
+from ._finding import Finding, Member
 from ._functions import audit, load, lottery, prove, ratio, respond, search, shrink, verify
 from ._results import Audit, Lead, Proof, Ratio, Response, Search, Stretch
 
@@ -35,6 +36,7 @@ __all__ = [
     "Finding",
     "InputError",
     "Lead",
+    "Member",
     "MisreportWarning",
     "Proof",
     "Ratio",

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from ._engine import Call, Host, take_warnings
 from ._errors import InputError, MisreportWarning
 from ._inputs import keyword_texts
+from ._params import texts_of
 from ._progress import Meter
 from ._rule import Rule, default_timeout
 from ._runs.inquiry import AnsweringRule
@@ -90,6 +91,8 @@ def call(
     elif not callable(mechanism) and (mechanism is not None or "k" in keywords):
         raise InputError(f"a mechanism is a built-in name or a function, not {mechanism!r}")
     timeout = _timeout_for(timeout, keywords.get("time")) if callable(mechanism) else None
+    if (params := keywords.pop("params", None)) is not None:
+        request["params"] = texts_of(params)
     request["keywords"] = keyword_texts(keywords)
 
     take_warnings()
@@ -107,7 +110,7 @@ def call(
                     _keep(interrupt, read(json.loads(answer)))
             raise
         except InputError as error:
-            raise error from (rule.cause if rule else None)
+            raise error from (rule.own_exception() if rule else None)
         finally:
             running.cancel()
             meter.close()

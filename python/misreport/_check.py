@@ -9,7 +9,7 @@ from typing import Any
 
 from ._calling import call
 from ._finding import Finding, finding_of, images_of
-from ._inputs import Agents, Mechanism, Real, Time, Unknown, keywords_of
+from ._inputs import Agents, Mechanism, Params, Real, Time, Unknown, keywords_of
 from ._results import Lead, Proof, Ratio, Search, lead_of
 
 
@@ -98,6 +98,8 @@ def check(
     weight: str | None = None,
     share: Real | None = None,
     tilt: Real | None = None,
+    params: Params | None = None,
+    named: bool = False,
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,

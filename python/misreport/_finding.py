@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from . import _pickling
+from . import _params, _pickling
 from ._calling import call
 from ._engine import read_number, show_number, write_number
 from ._errors import CheckError, InputError
@@ -43,6 +43,22 @@ def sites_text(profile: Mapping[Fraction, int]) -> str:
     shown = list(profile.items())[:_SITES_SHOWN]
     words = [show_number(at) + (f" (×{show_number(count)})" if count > 1 else "") for at, count in shown]
     return ", ".join(words) + (f", and {len(profile) - len(shown)} more" if len(profile) > len(shown) else "")
+
+
+def listed_text(agents: list[Fraction]) -> str:
+    """Writes the locations of named agents, as in `[4, 0, 10]`."""
+    return f"[{', '.join(map(show_number, agents[:_SITES_SHOWN]))}{', …' * (len(agents) > _SITES_SHOWN)}]"
+
+
+@dataclass(frozen=True)
+class Member:
+    """One of those who deviate in a finding."""
+
+    truth: Fraction
+    #: All that she says.
+    reports: list[Fraction] = field(hash=False)
+    truthful_cost: Fraction
+    misreport_cost: Fraction
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,12 +96,35 @@ class Finding:
         """The hash of a Python rule's source."""
         return self._record.get("source_hash")
 
+    @property
+    def params(self) -> dict[str, Any]:
+        """The parameters that its rule was given."""
+        return {name: _params.read(name, text) for name, text in self._record.get("params", {}).items()}
+
+    @property
+    def liar(self) -> int | None:
+        """Her index among the agents, if they are named."""
+        return self._record.get("liar")
+
+    @property
+    def profile(self) -> list[Fraction] | None:
+        """The true locations in the agents' order, if they are named."""
+        listed = [read_number(at) for at in self._record.get("profile", [])]
+        return [self.truth if index == self.liar else at for index, at in enumerate(listed)] or None
+
+    @property
+    def members(self) -> list[Member]:
+        """Those who deviate."""
+        return [Member(self.truth, [self.report], self.truthful_cost, self.misreport_cost)]
+
     def to_json(self) -> str:
         """Gives the finding as a line of `findings.jsonl`, which `load` and the command line read."""
         others = [{"at": write_number(at), "count": write_number(count)} for at, count in self.others.items()]
         numbers = ("truth", "report", "truthful_cost", "misreport_cost", "agents")
         exact = {name: write_number(getattr(self, name)) for name in numbers}
-        return json.dumps({**self._record, "mechanism": self.mechanism, "k": self.k, "others": others, **exact})
+        named = {"profile": [*map(write_number, self.profile)]} if self.profile else {}
+        fields = {"mechanism": self.mechanism, "k": self.k, "others": others, **exact, **named}
+        return json.dumps(self._record | fields)
 
     def plots(self) -> list[str]:
         """Gives two figures as SVG: the profile, and the gain against the report."""
@@ -93,11 +132,16 @@ class Finding:
 
     def __repr__(self) -> str:
         given = "".join(f", {name} {self._record[name]}" for name in _PARAMETERS if name in self._record)
+        given += "".join(f", {name} = {text}" for name, text in self._record.get("params", {}).items())
         company = f"{show_number(self.agents)} agents.\n  The others are at {sites_text(self.others)}."
         company = company if self.others else "1 agent.\n  She is alone."
+        who = "An agent"
+        if self.profile:
+            company = f"{self.agents} named agents.\n  In their order, they are at {listed_text(self.profile)}."
+            who = f"Agent {self.liar}"
         return (
             f"{self.mechanism} (k = {self.k}{given}) is manipulable with {company}\n"
-            f"  An agent at {show_number(self.truth)} reports {show_number(self.report)}.\n"
+            f"  {who} at {show_number(self.truth)} reports {show_number(self.report)}.\n"
             f"  Her expected cost falls from {show_number(self.truthful_cost)} to {show_number(self.misreport_cost)}."
         )
 

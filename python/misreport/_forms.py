@@ -10,7 +10,7 @@ from typing import Any
 
 from ._draws.segments import Outcomes as Outcomes
 from ._engine import Number
-from ._errors import InputError
+from ._errors import InputError, suggestion
 from ._world.containers import members
 
 LOTTERY_FORMS = (
@@ -22,13 +22,31 @@ class Malformed(Exception):
     """The rule has returned something that is no lottery."""
 
 
-def takes_counts(function: Callable[..., Any], name: str) -> bool:
-    """Says whether a rule is written as `(sites, counts, k)`, and not as `(x, k)`."""
+def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter] | None:
     # From Python 3.14 on, an annotation is evaluated only now, and may name something that was never imported.
     unevaluated = {"annotation_format": _text_format()} if sys.version_info >= (3, 14) else {}
     try:
-        parameters = inspect.signature(function, **unevaluated).parameters.values()
+        return [*inspect.signature(function, **unevaluated).parameters.values()]
     except (TypeError, ValueError):
+        return None
+
+
+def check_params(function: Callable[..., Any], name: str, given: Iterable[str]) -> None:
+    """Refuses the name of a parameter that the rule does not have."""
+    parameters = _parameters(function)
+    if parameters is None or any(each.kind is each.VAR_KEYWORD for each in parameters):
+        return
+    names = [each.name for each in parameters]
+    further = names[3 if names[1:3] == ["counts", "k"] else 2 :]
+    for unknown in (each for each in given if each not in further):
+        hint = suggestion(unknown, further) if further else "it takes nothing but the reports and k"
+        raise InputError(f"{name} has no parameter {unknown!r}; {hint}")
+
+
+def takes_counts(function: Callable[..., Any], name: str) -> bool:
+    """Says whether a rule is written as `(sites, counts, k)`, and not as `(x, k)`."""
+    parameters = _parameters(function)
+    if parameters is None:
         return False
     positional = [each for each in parameters if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)]
     names = [each.name for each in positional]
@@ -38,7 +56,7 @@ def takes_counts(function: Callable[..., Any], name: str) -> bool:
     for missing in (each.name for each in further if each.default is each.empty):
         raise InputError(
             f"{name} must take (x, k) or (sites, counts, k), but its parameter {missing!r} has no value; "
-            f"give it a default, or pass functools.partial({name}, {missing}=...)"
+            f"give it one with params={{{missing!r}: ...}} or --param {missing}=..., or give it a default"
         )
     if len(positional) < 2 and not any(each.kind is each.VAR_POSITIONAL for each in parameters):
         raise InputError(f"{name} must take (x, k) or (sites, counts, k)")

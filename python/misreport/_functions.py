@@ -9,7 +9,19 @@ from typing import Any
 from ._calling import call
 from ._errors import CheckError, InputError
 from ._finding import Finding, Lottery, finding_of, lottery_of, rule_of
-from ._inputs import Agents, Mechanism, Path, Profile, Real, Time, Unknown, keywords_of, number_text, profile_pairs
+from ._inputs import (
+    Agents,
+    Mechanism,
+    Params,
+    Path,
+    Profile,
+    Real,
+    Time,
+    Unknown,
+    keywords_of,
+    number_text,
+    profile_pairs,
+)
 from ._results import Audit, Lead, Proof, Ratio, Response, Search
 
 
@@ -23,11 +35,16 @@ def respond(
     weight: str | None = None,
     share: Real | None = None,
     tilt: Real | None = None,
+    params: Params | None = None,
+    named: bool = False,
+    liar: int | None = None,
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,
 ) -> Response:
     """Settles all real reports of an agent at `truth`, beside the `others`.
+
+    With `named`, the others keep their order, and she is tried at each index, or only at that of `liar`.
 
     >>> respond(lambda x, k: [sum(x) / len(x)], k=1, others=[0, 7], truth=10).finding.report
     Fraction(23, 1)
@@ -46,6 +63,8 @@ def lottery(
     weight: str | None = None,
     share: Real | None = None,
     tilt: Real | None = None,
+    params: Params | None = None,
+    named: bool = False,
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,
@@ -71,6 +90,8 @@ def audit(
     weight: str | None = None,
     share: Real | None = None,
     tilt: Real | None = None,
+    params: Params | None = None,
+    named: bool = False,
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,
@@ -114,6 +135,8 @@ def search(
     weight: str | None = None,
     share: Real | None = None,
     tilt: Real | None = None,
+    params: Params | None = None,
+    named: bool = False,
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,
@@ -146,6 +169,8 @@ def ratio(
     weight: str | None = None,
     share: Real | None = None,
     tilt: Real | None = None,
+    params: Params | None = None,
+    named: bool = False,
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,
@@ -169,6 +194,8 @@ def prove(
     weight: str | None = None,
     share: Real | None = None,
     tilt: Real | None = None,
+    params: Params | None = None,
+    named: bool = False,
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,
@@ -205,6 +232,8 @@ def shrink(
     minimise: str | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    params: Params | None = None,
+    named: bool = False,
     timeout: float | None = None,
     progress: bool | None = None,
     **unknown: Unknown,
@@ -219,21 +248,37 @@ def shrink(
     return call("shrink", rule, keywords, lambda record: finding_of(record, rule), finding=line)
 
 
-def verify(finding: Finding, *, rule: Callable[..., Any] | None = None) -> bool:
+def verify(
+    finding: Finding,
+    *,
+    rule: Callable[..., Any] | None = None,
+    params: Params | None = None,
+    named: bool = False,
+    **unknown: Unknown,
+) -> bool:
     """Computes both costs again, and says whether the lie pays and all that the finding states is right."""
-    line = _line_of(finding)
-    return call("verify", rule or rule_of(finding), {}, lambda objection: objection is None, finding=line)
+    keywords, line = keywords_of(locals()), _line_of(finding)
+    return call("verify", rule or rule_of(finding), keywords, lambda objection: objection is None, finding=line)
 
 
-def load(path: Path, *, rule: Callable[..., Any] | None = None) -> list[Finding]:
+def load(
+    path: Path,
+    *,
+    rule: Callable[..., Any] | None = None,
+    params: Params | None = None,
+    named: bool = False,
+    **unknown: Unknown,
+) -> list[Finding]:
     """Reads the findings in a file or a campaign folder, and verifies each.
 
-    Those of a Python mechanism need its function as `rule`: no file ever makes code run.
+    Those of a Python mechanism need its function as `rule`: no file ever makes code run. A finding records
+    its own `params` and `named`, so they need not be given again.
     """
+    keywords = keywords_of(locals())
     if not (rule is None or callable(rule)):
         raise InputError(f"rule: a function is needed, not {rule!r}")
     try:
-        records = call("load", rule, {}, list, path=os.fsdecode(path))
+        records = call("load", rule, keywords, list, path=os.fsdecode(path))
     except CheckError as error:
         raise InputError(str(error)) from None
     return [finding_of(record, rule) for record in records]

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
 from ._engine import write_number
-from ._errors import InputError, MisreportWarning
+from ._errors import InputError, MisreportWarning, suggestion
 
 #: A float is read as it prints, so 0.1 is 1/10.
 Real: TypeAlias = int | Fraction | Decimal | str | float
@@ -22,10 +22,12 @@ Profile: TypeAlias = Iterable[Real] | Mapping[Any, int]
 Mechanism: TypeAlias = str | Callable[..., Any]
 #: One number of agents, or the fewest and the most.
 Agents: TypeAlias = int | tuple[int, int] | range | str
+#: A rule's further arguments by their names: numbers, strings, or lists of them.
+Params: TypeAlias = Mapping[str, Any]
 #: Seconds, or text such as "5m".
 Time: TypeAlias = float | str | timedelta
 Path: TypeAlias = str | os.PathLike[str]
-#: No value has this type, so a type checker refuses a keyword that is not named. The engine does so at run time.
+#: No value has this type, so a type checker refuses a keyword that is not named. `keywords_of` does so at run time.
 Unknown: TypeAlias = NoReturn
 
 
@@ -68,9 +70,14 @@ def _vet_series(series: Any, name: str) -> None:
 
 
 def keywords_of(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Gives the settings among a function's `locals()`, with any that it does not name."""
-    others = ("mechanism", "profile", "others", "finding", "rule", "unknown")
-    return {name: value for name, value in arguments.items() if name not in others} | dict(arguments["unknown"])
+    """Gives the settings among a function's `locals()`, and refuses a keyword that the function does not name."""
+    named = [name for name in arguments if name != "unknown"]
+    for keyword in arguments["unknown"]:
+        # The engine has always taken this one under the flag's own name too.
+        if f"{keyword}_" not in named:
+            raise InputError(f'unknown keyword "{keyword}"; {suggestion(keyword, named)}')
+    others = ("mechanism", "profile", "others", "finding", "rule", "path", "results")
+    return {name: arguments[name] for name in named if name not in others} | dict(arguments["unknown"])
 
 
 def keyword_texts(keywords: Mapping[str, Any]) -> dict[str, str]:

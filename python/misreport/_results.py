@@ -11,7 +11,7 @@ from typing import Any
 
 from ._calling import call
 from ._engine import read_number, show_number
-from ._finding import Finding, finding_of, images_of, sites_of, sites_text
+from ._finding import Finding, finding_of, images_of, listed_text, sites_of, sites_text
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,15 @@ class Lead:
     misreport_cost: float
     #: The number of agents, with her.
     agents: int
+    #: If the agents are named, their true locations in their order, and her index.
+    profile: list[Fraction] | None = field(default=None, hash=False)
+    liar: int | None = None
 
     def __repr__(self) -> str:
+        who = f"with the others at {sites_text(self.others)}, an agent"
+        who = f"on the profile {listed_text(self.profile)}, agent {self.liar}" if self.profile else who
         return (
-            f"A lead: with the others at {sites_text(self.others)}, an agent at {show_number(self.truth)} reports "
+            f"A lead: {who} at {show_number(self.truth)} reports "
             f"{show_number(self.report)}. In floats her cost falls from {self.truthful_cost:.6g} to "
             f"{self.misreport_cost:.6g}."
         )
@@ -64,6 +69,8 @@ def lead_of(record: dict[str, Any]) -> Lead:
         truthful_cost=record["truthful_cost_approx"],
         misreport_cost=record["misreport_cost_approx"],
         agents=int(read_number(record["agents"])),
+        profile=[*map(read_number, record.get("profile", []))] or None,
+        liar=record.get("liar"),
     )
 
 
@@ -148,7 +155,7 @@ class Audit(_Result):
 
     @property
     def findings(self) -> list[Finding]:
-        """One for each location whose agents can gain."""
+        """One for each location whose agents can gain, or for each such named agent."""
         return self._findings
 
     @property
@@ -247,6 +254,11 @@ class Ratio(_Campaign):
     def profile(self) -> dict[Fraction, int]:
         """The locations, each with the number of agents there."""
         return sites_of(self._fields.get("profile", []))
+
+    @property
+    def in_order(self) -> list[Fraction] | None:
+        """The same locations in the agents' order, if they are named."""
+        return [*map(read_number, self._fields.get("in_order", []))] or None
 
 
 class Proof(_Result):

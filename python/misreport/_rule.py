@@ -8,12 +8,12 @@ import os
 import pickle
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from . import _fingerprint, _forms, _pickling, _watchdog, _worker
+from . import _fingerprint, _forms, _params, _pickling, _watchdog, _worker
 from ._draws import generators
 from ._draws.twin import replayable
 from ._engine import intended
@@ -46,7 +46,6 @@ class Rule:
         inner = innermost(function)
         own_name = getattr(function, "__name__", None) or getattr(inner, "__name__", "rule")
         self.name: str = type(function).__name__ if own_name == "__call__" else own_name
-        self.takes_counts = _forms.takes_counts(function, self.name)
 
         reach = Reach(function)
         self.modules = list(reach.modules)
@@ -75,17 +74,44 @@ class Rule:
         self.draws = False
         #: The copy runs in one thread at a time.
         self.turn = threading.RLock()
+        #: The same rule with its parameters set, by their text.
+        self.variants: dict[tuple[tuple[str, str], ...], Rule] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {
             name: value
             for name, value in vars(self).items()
-            if name not in ("lifted", "turn", "_reach", "_as_it_came", "_replayable", "cause")
+            if name not in ("lifted", "turn", "_reach", "_as_it_came", "_replayable", "cause", "variants")
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, cause=None)
         self._begin_here()
+
+    @functools.cached_property
+    def takes_counts(self) -> bool:
+        """Whether it is written as `(sites, counts, k)`. This fails while one of its parameters has no value."""
+        return _forms.takes_counts(self.function, self.name)
+
+    def given(self, params: Mapping[str, str]) -> Rule:
+        """Gives the rule with these parameters."""
+        key = tuple(sorted(params.items()))
+        if key and key not in self.variants:
+            _forms.check_params(self.function, self.name, params)
+            values = {name: _params.read(name, text) for name, text in key}
+            variant = Rule(functools.partial(self.function, **values), self.timeout)
+            variant.name = self.name
+            self.variants.setdefault(key, variant).is_cancelled |= self.is_cancelled
+        return self.variants[key] if key else self
+
+    def bind(self, params: Mapping[str, str]) -> tuple[dict[str, str], bool]:
+        """Gives the parameters in their one spelling, and whether the rule then takes counts."""
+        spelled = {name: _params.written(name, _params.read(name, text)) for name, text in params.items()}
+        return spelled, self.given(spelled).takes_counts
+
+    def own_exception(self) -> BaseException | None:
+        """Gives the exception that the rule has raised in this process, with whatever parameters."""
+        return next((rule.cause for rule in (self, *self.variants.values()) if rule.cause), None)
 
     def place(self) -> str:
         """Names the line that defines the rule."""
@@ -97,8 +123,9 @@ class Rule:
 
     def cancel(self) -> None:
         """Ends the runs that are under way, and refuses more."""
-        self.is_cancelled = True
-        _watchdog.end_runs_of(self)
+        for rule in (self, *self.variants.values()):
+            rule.is_cancelled = True
+            _watchdog.end_runs_of(rule)
 
     def launch(self, warns: bool) -> tuple[list[str], str] | None:
         """Gives the command that starts a worker and the rule as its first line, if it can be sent."""

@@ -6,12 +6,14 @@ use crate::errors::from_python;
 use crate::number::{Number, Operand, operand};
 use crate::stage::{self, Value};
 use crate::term::Term;
-use misreport::embed::{Guest, Mode, Outcome, Place, Setup, brief, check_outcomes, expected_distance};
+use misreport::embed::{
+    Guest, Liar, Mode, Outcome, Place, Seating, Setup, brief, check_outcomes, expected_distance,
+};
 use misreport::{Definition, Error, Objective, Outcomes, Rational, Reports, Result, Scalar};
 use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, intern};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// One operation of a rule takes about this many nanoseconds, with the interpreter's work around it.
@@ -36,6 +38,8 @@ pub struct PythonRule {
     name: &'static str,
     mode: Mode,
     steps: Arc<Steps>,
+    /// Whether it must be told which of the reports is the liar's.
+    is_named: Arc<AtomicBool>,
 }
 
 /// The engine keeps a rule's name for good, so each name is stored once.
@@ -66,11 +70,13 @@ struct Request<'a, N> {
     truth: Option<&'a N>,
     /// Whether each outcome is wanted as her distance from it, and then both ends of each facility.
     wants_rows: bool,
+    /// The index of the site that she reports, if the agents are named.
+    own_site: Option<usize>,
 }
 
 impl<'a, N: Scalar> Request<'a, N> {
     fn new(k: usize, reports: &'a Reports<N>) -> Self {
-        Self { k, reports, truth: None, wants_rows: false }
+        Self { k, reports, truth: None, wants_rows: false, own_site: None }
     }
 
     fn is_symbolic(&self) -> bool {
@@ -82,7 +88,13 @@ impl PythonRule {
     /// `is_exposed` says that the rule is in the user's own process, and that a worker could take over.
     pub fn new(rule: &Bound<PyAny>, is_exposed: bool) -> PyResult<Self> {
         let inquiry = Arc::new(rule.call_method1("inquiry", (is_exposed,))?.unbind());
-        Ok(Self { inquiry, name: name_of(rule)?, mode: Mode::Checked, steps: Arc::default() })
+        Ok(Self {
+            inquiry,
+            name: name_of(rule)?,
+            mode: Mode::Checked,
+            steps: Arc::default(),
+            is_named: Arc::default(),
+        })
     }
 
     /// Whether the answer is void, and the question must be put to a worker.
@@ -99,7 +111,7 @@ impl PythonRule {
         &self,
         py: Python<'py>,
         method: &str,
-        &Request { k, reports, truth, wants_rows }: &Request<N>,
+        &Request { k, reports, truth, wants_rows, own_site }: &Request<N>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let sites =
             reports.sites().iter().map(|at| in_this_run(py, at.clone())).collect::<PyResult<Vec<_>>>()?;
@@ -111,7 +123,7 @@ impl PythonRule {
                 _ => to_int(py, count.as_ibig()),
             }
         });
-        let parts = (method, sites, counts.collect::<PyResult<Vec<_>>>()?, k, truth, wants_rows);
+        let parts = (method, sites, counts.collect::<PyResult<Vec<_>>>()?, k, truth, wants_rows, own_site);
         self.inquiry.bind(py).call_method1(intern!(py, "answer"), parts)
     }
 
@@ -215,19 +227,25 @@ impl Definition for PythonRule {
 
     fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> Result<N> {
         let reports = others.with(report);
+        let own_site =
+            self.is_named.load(Ordering::Relaxed).then(|| others.sites().partition_point(|at| at < report));
         expected_distance(
             k,
-            self.outcomes_for(&Request { truth: Some(truth), ..Request::new(k, &reports) })?,
+            self.outcomes_for(&Request { truth: Some(truth), own_site, ..Request::new(k, &reports) })?,
             truth,
         )
     }
 }
 
 impl Guest for PythonRule {
-    fn prepare(&self, &Setup { is_hurried, objective }: &Setup) -> Result<()> {
+    fn prepare(&self, &Setup { params, seating, is_hurried, objective }: &Setup) -> Result<()> {
+        self.is_named.store(seating.is_some(), Ordering::Relaxed);
+        let seating = seating.map(|Seating { ranks, liar }| {
+            (ranks, if let Liar::At(index) = liar { Some(*index) } else { None })
+        });
         let objective = objective.map(|objective| if objective == Objective::Max { "max" } else { "social" });
         Python::attach(|py| {
-            let prepared = self.inquiry.call_method1(py, "prepare", (is_hurried, objective));
+            let prepared = self.inquiry.call_method1(py, "prepare", (params, seating, is_hurried, objective));
             prepared.map(drop).map_err(|error| from_python(py, error))
         })
     }
@@ -255,7 +273,7 @@ impl Guest for PythonRule {
             distance: row[0].clone(),
         };
         Ok(self
-            .outcomes_for(&Request { k, reports, truth, wants_rows: true })?
+            .outcomes_for(&Request { truth, wants_rows: true, ..Request::new(k, reports) })?
             .into_iter()
             .map(outcome)
             .collect())

@@ -4,7 +4,7 @@ use crate::errors::{from_python, to_line};
 use crate::guest::{PythonRule, name_of};
 use crate::warnings::take_warnings;
 use crate::worker::{Death, Launch, Process, Worker, locked};
-use misreport::embed::{self, Hosted, RuleFiles};
+use misreport::embed::{self, Hosted, Params, RuleFiles};
 use misreport::{Error, Result};
 use pyo3::prelude::*;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
@@ -95,7 +95,9 @@ impl Host {
             name: runner.name,
             source_hash: rule.getattr("source_hash")?.extract()?,
             place: rule.call_method0("place")?.extract()?,
-            takes_counts: rule.getattr("takes_counts")?.extract()?,
+            takes_counts: false,
+            arguments: Default::default(),
+            seating: None,
             files: files.map(|(folder, paths, function)| RuleFiles { folder, paths, function }),
             host: runner.clone(),
             remarks: Arc::default(),
@@ -233,6 +235,13 @@ impl embed::Host for PythonHost {
                 return result;
             }
         }
+    }
+
+    fn bind(&self, params: &Params) -> Result<(Params, bool)> {
+        Python::attach(|py| {
+            let bound = self.rule.call_method1(py, "bind", (params,)).and_then(|bound| bound.extract(py));
+            bound.map_err(|error| from_python(py, error))
+        })
     }
 
     fn prepare(&self, threads: usize) -> Result<()> {

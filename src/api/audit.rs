@@ -65,6 +65,9 @@ impl Audit {
         text += &match (audit.findings.len(), audit.undecided.len()) {
             (0, 0) => "No agent gains by any real misreport on this profile.\n".to_owned(),
             (0, _) => String::new(),
+            (gaining, _) if mechanism.arguments().named => {
+                format!("{} can gain by lying.\n", counted(gaining, "agent"))
+            }
             (gaining, _) => {
                 format!("The agents at {} can gain by lying.\n", counted(gaining, "location"))
             }
@@ -75,7 +78,10 @@ impl Audit {
         if !audit.undecided.is_empty() {
             text += &format!(
                 "Undecided at {}: no paying report was found, but not all could be ruled out.\n",
-                counted(audit.undecided.len(), "location")
+                counted(
+                    audit.undecided.len(),
+                    if mechanism.arguments().named { "agent" } else { "location" }
+                )
             );
         }
         text + &remarks::text(&audit.remarks, audit.findings.is_empty())

@@ -139,7 +139,7 @@ impl Stages<'_> {
         let is_provable = !mechanism.traits().is_only_sampled;
         while is_provable && self.result.manipulable().is_none() && !self.unproved.is_empty() {
             let (agents, time) = (*self.unproved.start(), self.time_until(share)?);
-            if agents > most.min(fixed::MAX_AGENTS) || time.is_zero() {
+            if agents > most.min(fixed::max_agents(mechanism)) || time.is_zero() {
                 break;
             }
             match (Prove { agents: Some(agents), time: Some(time), ..self.prove() }).attempt(self.control) {

@@ -96,16 +96,21 @@ impl Cluster {
                 replace(&root.join(&copy), lines.as_bytes())?;
                 settings.push(("from".into(), copy));
             }
+            let params = &search.mechanism.arguments().params;
             let Some(name) = &search.name else {
                 let flag = |(key, text): (String, String)| {
                     if text == "true" { format!("--{key}") } else { format!("--{key}={text}") }
                 };
-                arguments = settings.into_iter().map(flag).collect();
+                let params = params.iter().map(|(name, text)| format!("--param={name}={text}"));
+                arguments = settings.into_iter().map(flag).chain(params).collect();
                 continue;
             };
             config += "\n[[job]]\n";
             for (key, text) in [("name".to_owned(), name.clone())].into_iter().chain(settings) {
                 config += &format!("{key} = {}\n", toml::Value::from(text));
+            }
+            if !params.is_empty() {
+                config += &format!("params = {}\n", toml::Value::from(params.clone()));
             }
         }
         if arguments.is_empty() {

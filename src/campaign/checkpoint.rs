@@ -7,6 +7,7 @@ use super::record::{Record, present};
 use crate::edit::gain::Gain;
 use crate::edit::order::Goal;
 use crate::failure::{Failure, Result};
+use crate::mechanism::hosted::arguments::Arguments;
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::strategy::Job;
@@ -14,8 +15,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The version of the campaign folder's format, in the checkpoint's and summary's `format` field.
-pub const FORMAT: u64 = 1;
+/// The latest version of the campaign folder's format, in the checkpoint's and summary's `format` field. Only a
+/// folder about a rule with parameters or named agents needs it. Any other states 1.
+pub const FORMAT: u64 = 2;
 
 /// No count is higher, so that sums of a few cannot overflow. A billion cases a second take 36 years.
 const MAX_COUNT: u64 = 1 << 60;
@@ -144,7 +146,7 @@ pub struct Checkpoint {
 impl Checkpoint {
     pub fn new(settings: Map<String, Value>, shard: Shard) -> Self {
         Self {
-            format: FORMAT,
+            format: if Arguments::from_json(&settings).is_empty() { 1 } else { FORMAT },
             record: Record::new(&settings),
             settings,
             shard,
@@ -299,7 +301,7 @@ impl Checkpoint {
 
     /// The content of `summary.json`.
     pub fn summary(&self) -> Map<String, Value> {
-        let mut fields = Map::from_iter([("format".into(), FORMAT.into())]);
+        let mut fields = Map::from_iter([("format".into(), self.format.into())]);
         fields.extend(self.name.clone().map(|name| ("name".into(), name.into())));
         fields.extend(self.settings.clone());
         fields.extend((self.shard != Shard::WHOLE).then(|| ("shard".into(), json!(self.shard))));

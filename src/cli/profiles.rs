@@ -5,6 +5,8 @@ use super::progress::{note, watched};
 use crate::api::settings::{self, Options};
 use crate::api::{Draw, fresh_seed, load_table};
 use crate::failure::Result;
+use crate::mechanism::Mechanism;
+use crate::mechanism::hosted::seating::Liar;
 use crate::mechanism::listing::{Listing, Outcome, Place};
 use crate::model::Profile;
 use crate::number::Rational;
@@ -71,7 +73,7 @@ struct TableFlags {
 }
 
 impl TableFlags {
-    fn hints(&self) -> Hints {
+    fn hints(&self, keeps_order: bool) -> Hints {
         let decimal = |mark: &str| if mark == "comma" { Decimal::Comma } else { Decimal::Point };
         let delimiter = DELIMITERS.into_iter().find(|(name, _)| self.delimiter.as_deref() == Some(name));
         Hints {
@@ -82,20 +84,27 @@ impl TableFlags {
             header: (self.header || self.no_header).then_some(self.header),
             footer: self.footer,
             sheet: self.sheet.clone(),
+            keeps_order,
         }
     }
 }
 
 impl Input {
-    fn profile(&self) -> Result<Profile> {
+    /// The profile, and the mechanism for its agents. Named ones are in the order of the list or the rows.
+    fn read(&self, mechanism: &Mechanism) -> Result<(Mechanism, Profile)> {
         let Some(path) = &self.table else {
-            return table::read_list(self.at.as_deref().unwrap_or_default())
-                .map_err(|error| error.at("--at"));
+            let sites = table::read_list(self.at.as_deref().unwrap_or_default());
+            return mechanism.on_sites(sites.map_err(|error| error.at("--at"))?, Liar::Nobody);
         };
-        let read = load_table(path, &self.flags.hints())?;
+        let is_named = mechanism.arguments().named;
+        let read = load_table(path, &self.flags.hints(is_named))?;
         read.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         note(&read.reading);
-        Ok(read.profile)
+        if is_named {
+            mechanism.on_sites(read.rows, Liar::Nobody)
+        } else {
+            Ok((mechanism.clone(), read.profile))
+        }
     }
 }
 
@@ -126,7 +135,7 @@ fn texts(facilities: &[Rational]) -> Vec<String> {
 impl Lottery {
     pub fn run(self, out: Output) -> Result<()> {
         let (mechanism, anchor) = (Options::of(&self.input.mechanism).mechanism()?, self.anchor.as_ref());
-        let reports = self.input.profile()?;
+        let (mechanism, reports) = self.input.read(&mechanism)?;
         let draw = Draw::new(&mechanism, &reports, anchor)?;
         if let Some(draws) = self.sample {
             let seed = self.seed.unwrap_or_else(fresh_seed);
@@ -198,7 +207,7 @@ pub struct Audit {
 impl Audit {
     pub fn run(self, out: Output) -> Result<()> {
         let options = Options::of(&self.input.mechanism).overridden_by(&Options::of(&self.flags));
-        let call = settings::audit::parse(&options, || self.input.profile())?;
+        let call = settings::audit::parse(&options, |mechanism| self.input.read(mechanism))?;
         let audit = watched(|control| call.run(control))?;
         let (json, text) = (|| call.fields(&audit), || call.text(&audit));
         // Exact costs can have millions of digits, which take a while to reduce and to write.

@@ -20,7 +20,7 @@ const SITES_AT_FULL_CAP: usize = 9;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Audited {
-    /// There is one for each location whose agents can gain, with their best report.
+    /// There is one for each location whose agents can gain, or for each such named agent, with her best report.
     pub findings: Vec<Finding>,
     /// The agents at these locations were neither cleared nor shown to gain.
     pub undecided: Vec<Rational>,
@@ -36,7 +36,7 @@ impl Audited {
     }
 }
 
-/// Agents at one location are alike, so each location is settled once.
+/// Agents at one location are alike, so each location is settled once. Named agents are each settled.
 pub fn audit(
     mechanism: &Mechanism,
     reports: &Profile,
@@ -45,10 +45,13 @@ pub fn audit(
 ) -> Result<Audited> {
     let backend = backend::of(mechanism);
     let (sites, limit) = (reports.sites(), backend.max_audit_sites());
-    let count = sites.len();
+    let named = mechanism.seating().map(|seating| seating.in_order(reports, None));
+    let locations = named.clone().unwrap_or_else(|| sites.iter().map(|site| site.at.clone()).collect());
+    let (count, noun) =
+        (locations.len(), if named.is_some() { "named agents" } else { "distinct locations" });
     if count > limit {
         return Err(Failure::Limit(format!(
-            "{count} distinct locations are past the limit of {limit} for an audit of {mechanism}"
+            "{count} {noun} are past the limit of {limit} for an audit of {mechanism}"
         )));
     }
     mechanism.check_reports(reports, None)?;
@@ -61,28 +64,31 @@ pub fn audit(
     let mut audit = Audited { findings: Vec::new(), undecided: Vec::new(), welfare: welfare?, remarks };
     let steps = control.begin_steps(count, "locations");
     let screen = backend.audit_screen(reports);
-    let settle = |(index, site): (usize, &Site)| {
+    let settle = |index: usize| {
         steps.take(|| {
             if screen.as_ref().is_some_and(|clears| clears(index)) {
                 return Ok((Response::Cleared(Tier::F64), Remarks::default()));
             }
-            let others = reports.with_count(&site.at, &site.count - Count::ONE);
-            let case = Case { mechanism: mechanism.clone(), others, truth: site.at.clone(), anchor: None };
+            let case = if let Some(agents) = &named {
+                Case::of_agent(mechanism, agents.clone(), index)
+            } else {
+                let Site { at, count } = &sites[index];
+                let others = reports.with_count(at, count - Count::ONE);
+                Case { mechanism: mechanism.clone(), others, truth: at.clone(), anchor: None }
+            };
             answer(&case, ask).map(|answer| (answer.response, answer.remarks))
         })
     };
     // Sites are handed out singly, or one thread could be left alone with a run of slow ones.
-    for (site, (response, remarks)) in sites
-        .iter()
-        .zip(sites.par_iter().enumerate().with_max_len(1).map(settle).collect::<Result<Vec<_>>>()?)
-    {
+    let answers = (0..count).into_par_iter().with_max_len(1).map(settle).collect::<Result<Vec<_>>>()?;
+    for (at, (response, remarks)) in locations.into_iter().zip(answers) {
         audit.remarks.absorb(remarks);
         match response {
             Response::Cleared(_) => {}
             Response::Manipulable(finding) => {
                 audit.findings.push(finding.with_origin(Origin::command("audit")))
             }
-            Response::Undecided | Response::Sampled => audit.undecided.push(site.at.clone()),
+            Response::Undecided | Response::Sampled => audit.undecided.push(at),
         }
     }
     Ok(audit)

@@ -5,6 +5,9 @@ use crate::backend::{Ask, Backend, Verdict};
 use crate::edit::lift;
 use crate::failure::{Result, within_limits};
 use crate::instance::{Case, Instance};
+use crate::mechanism::Mechanism;
+use crate::mechanism::hosted::seating::Liar;
+use crate::number::Count;
 use crate::strategy::{Candidate, Halt, Job, Unit};
 
 /// The leading bits of an added crowd that are bisected. `shrink` is the tool for more.
@@ -14,10 +17,20 @@ const TRIED_IN_A_UNIT: usize = 4;
 /// Where her own report does not pay, all reports are settled if the profile has at most this many sites more than k.
 const SETTLED_SITES: usize = 4;
 
+/// The mechanism for the agents of another's case. If only it names them, they stand from left to right.
+fn seated_as(mechanism: &Mechanism, case: &Case) -> Option<Mechanism> {
+    if let Some(seating) = case.mechanism.seating().filter(|seating| seating.liar != Liar::Anywhere) {
+        return Some(mechanism.seated(seating.clone()));
+    }
+    let left = case.others.pairs().take_while(|site| site.0 < case.truth).map(|site| site.1).sum::<Count>();
+    let liar = Liar::At(left.try_into().unwrap_or(usize::MAX));
+    Some(mechanism.on_sites(case.others.pairs().collect(), liar).ok()?.0)
+}
+
 /// The finding's profile and report under the job's mechanism, if that is defined for them. An anchor stays
 /// only if the job has one. Otherwise the anchor's site is made so heavy that a facility all but surely opens there.
 fn transferred(job: &Job, Instance { case, report }: &Instance) -> Option<Instance> {
-    let mut case = Case { mechanism: job.mechanism.clone(), ..case.clone() };
+    let mut case = Case { mechanism: seated_as(&job.mechanism, case)?, ..case.clone() };
     if let Some(anchor) = case.anchor.take_if(|_| !job.anchored) {
         case.others = case.others.with_count(&anchor, case.agents().pow(3) << 64);
     }
@@ -32,7 +45,7 @@ fn transferred(job: &Job, Instance { case, report }: &Instance) -> Option<Instan
 
 /// A user's lie that pays under the job's mechanism, with an anchor if and only if the job has one, where that can be done.
 pub fn as_the_job_asks(job: &Job, given: &Instance) -> Result<Option<Instance>> {
-    if !job.is_own(given) {
+    if !job.is_own(given) || job.mechanism.arguments().named {
         let Some(lie) = transferred(job, given) else { return Ok(None) };
         return Ok((job.mechanism.tried(lie.is_confirmed())? == Some(true)).then_some(lie));
     }

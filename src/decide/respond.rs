@@ -51,7 +51,22 @@ pub fn respond_in_full(case: &Case) -> crate::Result<Answer> {
     Ok(answer(case, Ask { list: true, ..Ask::fine(SimdLevel::best()) })?)
 }
 
+/// Where her index among named agents is open, she is cleared only if she is cleared at each.
 pub fn answer(case: &Case, ask: Ask) -> Result<Answer> {
+    let (mut verdict, mut remarks): (Option<Answer>, _) = (None, Remarks::default());
+    for case in case.in_each_seat() {
+        let mut latest = answer_as_seated(&case, ask)?;
+        remarks.absorb(std::mem::take(&mut latest.remarks));
+        if matches!(latest.response, Response::Manipulable(_)) {
+            return Ok(Answer { remarks, ..latest });
+        }
+        verdict =
+            verdict.filter(|earlier| !matches!(earlier.response, Response::Cleared(_))).or(Some(latest));
+    }
+    Ok(Answer { remarks, ..verdict.expect("she has at least one seat") })
+}
+
+fn answer_as_seated(case: &Case, ask: Ask) -> Result<Answer> {
     let (settled, remarks) = case.mechanism.remarking(|mechanism| backend::of(mechanism).settle(case, ask));
     let Settlement { verdict, paying, irrational, .. } = settled?;
     let response = match verdict {

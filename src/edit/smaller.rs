@@ -86,7 +86,26 @@ impl<'a> Editor<'a> {
         !self.stopped && self.offer(self.best.case.moved(&change), change(&self.best.report))
     }
 
+    /// Offers the case without each of the other named agents. Those after her move up.
+    fn fewer_named_agents(&mut self, agents: usize) {
+        for leaving in (0..agents).rev() {
+            let case = &self.best.case;
+            if let Some((mut agents, liar)) = case.in_order(&case.truth).filter(|&(_, liar)| liar != leaving)
+            {
+                agents.remove(leaving);
+                let smaller = Case::of_agent(&case.mechanism, agents, liar - usize::from(leaving < liar));
+                self.offer(smaller, self.best.report.clone());
+            }
+            if self.stopped {
+                return;
+            }
+        }
+    }
+
     fn fewer_agents(&mut self) {
+        if let Some(seating) = self.best.case.mechanism.seating() {
+            return self.fewer_named_agents(seating.agents());
+        }
         let mut sites = self.best.case.others.sites().to_vec();
         sites.sort_by(|a, b| b.count.cmp(&a.count));
         for site in sites {

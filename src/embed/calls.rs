@@ -47,13 +47,14 @@ fn mechanism_and(more: &[&str]) -> Vec<String> {
 }
 
 fn respond(request: &Request, _: Control) -> Result<Value> {
-    let answer = respond_in_full(&request.case(&request.options(&mechanism_and(&["truth", "anchor"]))?)?)?;
+    let answer =
+        respond_in_full(&request.case(&request.options(&mechanism_and(&["truth", "anchor", "liar"]))?)?)?;
     Ok(json!({"fields": report::answer::fields(&answer), "text": report::answer::text(&answer)}))
 }
 
 fn lottery(request: &Request, _: Control) -> Result<Value> {
     let options = request.options(&mechanism_and(&["anchor"]))?;
-    let (mechanism, profile) = (options.mechanism()?, request.profile("profile")?);
+    let (mechanism, profile) = request.profile(&options.mechanism()?)?;
     let lottery =
         Draw::new(&mechanism, &profile, options.get("anchor", parse_written)?.as_ref())?.listing()?;
     Ok(of_listing(&lottery))
@@ -67,7 +68,7 @@ fn of_listing(listing: &Listing) -> Value {
 fn audit(request: &Request, control: Control) -> Result<Value> {
     let options = request
         .options(&[keys::<settings::mechanism::Flags>(), keys::<settings::audit::Flags>()].concat())?;
-    let call = settings::audit::parse(&options, || request.profile("profile"))?;
+    let call = settings::audit::parse(&options, |mechanism| request.profile(mechanism))?;
     let audit = call.run(control)?;
     Ok(json!({"fields": call.fields(&audit), "text": call.text(&audit)}))
 }
@@ -139,7 +140,8 @@ fn order(request: &Request, _: Control) -> Result<Value> {
 }
 
 fn shrink(request: &Request, control: Control) -> Result<Value> {
-    let shrink = settings::shrink::parse(&request.options(&keys::<settings::shrink::Flags>())?)?;
+    let known = [keys::<settings::shrink::Flags>(), keys::<settings::mechanism::ArgumentFlags>()].concat();
+    let shrink = settings::shrink::parse(&request.options(&known)?)?;
     let best = shrink.run(&request.record()?.finding()?, control)?;
     best.alarm().map_or_else(|| Ok(json!(best)), |alarm| Err(Failure::Check(alarm)))
 }

@@ -6,6 +6,8 @@ mod request;
 
 pub use crate::api::settings::mechanism::Loader;
 pub use crate::backend::hosted::{Guest, Mode, Setup, serve};
+pub use crate::mechanism::hosted::arguments::Params;
+pub use crate::mechanism::hosted::seating::{Liar, Seating};
 pub use crate::mechanism::hosted::{Host, Hosted, RuleFiles};
 pub use crate::mechanism::listing::{Outcome, Place};
 pub use crate::mechanism::lottery::check_outcomes;

@@ -3,14 +3,16 @@
 
 use crate::api::settings::{Options, Setting};
 use crate::failure::{Failure, Result, quote, suggest};
-use crate::instance::{Case, Record, read_records};
+use crate::instance::{Case, Record, index_among, read_records};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::Hosted;
+use crate::mechanism::hosted::arguments::{Arguments, Params};
+use crate::mechanism::hosted::seating::Liar;
 use crate::model::Profile;
 use crate::model::limits::MAX_K;
 use crate::model::text::Source;
-use crate::number::Rational;
 use crate::number::exact::{MAX_WRITTEN_DIGITS, parse_count_up_to, parse_written};
+use crate::number::{Count, Rational};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -19,7 +21,8 @@ use std::path::PathBuf;
 #[serde(default)]
 pub struct Request {
     keywords: BTreeMap<String, String>,
-    /// Locations and counts.
+    params: Params,
+    /// Locations and counts, in the order in which they were given.
     profile: Vec<(String, String)>,
     /// A finding, as its line in a file.
     finding: String,
@@ -44,30 +47,50 @@ impl Request {
             let setting = Setting { text: text.clone(), place: keyword.clone() };
             options.settings.insert(keyword.replace('_', "-"), setting);
         }
-        if let Some((rule, k)) = self.rule.clone().zip(options.whole("k", 1..=MAX_K as u64)?) {
+        self.params.iter().for_each(|(name, text)| options.set_param(name, text.clone(), "params"));
+        let arguments = options.arguments(self.rule.is_some())?;
+        if let Some((rule, k)) = self.rule.as_ref().zip(options.whole("k", 1..=MAX_K as u64)?) {
             options.refuse_built_in()?;
-            options.given = Some(rule.mechanism(k as usize)?);
+            options.given = Some(rule.mechanism(k as usize, &arguments)?);
         }
         Ok(options)
     }
 
     /// The user's own rule, for records to be read with.
     pub fn own(&self) -> Result<Vec<Mechanism>> {
-        self.rule.iter().map(|rule| Ok(rule.clone().mechanism(1)?)).collect()
+        let named = self.keywords.get("named").is_some_and(|text| text == "true");
+        let arguments = Arguments { params: self.params.clone(), named };
+        self.rule.iter().map(|rule| rule.clone().for_records(arguments.clone())).collect()
     }
 
-    pub fn profile(&self, name: &str) -> Result<Profile> {
+    fn sites(&self, name: &str) -> Result<Vec<(Rational, Count)>> {
         let site = |(at, count): &(String, String)| {
             Ok((parse_written(at)?, parse_count_up_to(count, MAX_WRITTEN_DIGITS)?))
         };
-        let profile = self.profile.iter().map(site).collect::<Result<Vec<_>>>().map(Profile::new);
-        profile.and_then(|profile| profile.check_limits().map(|()| profile)).map_err(|error| error.at(name))
+        self.profile.iter().map(site).collect::<Result<_>>().map_err(|error| error.at(name))
+    }
+
+    fn seated(&self, mechanism: &Mechanism, name: &str, liar: Liar) -> Result<(Mechanism, Profile)> {
+        let seated = mechanism.on_sites(self.sites(name)?, liar);
+        seated.and_then(|seated| seated.1.check_limits().map(|()| seated)).map_err(|error| error.at(name))
+    }
+
+    /// The profile, and the mechanism for its agents.
+    pub fn profile(&self, mechanism: &Mechanism) -> Result<(Mechanism, Profile)> {
+        self.seated(mechanism, "profile", Liar::Nobody)
     }
 
     pub fn case(&self, options: &Options) -> Result<Case> {
         let truth: Option<Rational> = options.get("truth", parse_written)?;
-        let truth = truth.ok_or_else(|| Failure::input("no truth is given"))?;
-        let case = Case::new(options.mechanism()?, self.profile("others")?, truth)?;
+        let (truth, mechanism) =
+            (truth.ok_or_else(|| Failure::input("no truth is given"))?, options.mechanism()?);
+        let index = |text: &str| match mechanism.arguments().named {
+            true => index_among(text, &(Profile::new(self.sites("others")?).agents() + Count::ONE)),
+            false => Err(Failure::input("only named agents have an order; add named=True")),
+        };
+        let liar = options.get("liar", index)?.map_or(Liar::Anywhere, Liar::At);
+        let (mechanism, others) = self.seated(&mechanism, "others", liar)?;
+        let case = Case::new(mechanism, others, truth)?;
         Ok(options.get("anchor", parse_written)?.into_iter().try_fold(case, Case::given_anchor)?)
     }
 

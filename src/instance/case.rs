@@ -2,7 +2,9 @@
 
 use crate::failure::Result;
 use crate::mechanism::evaluator::Situation;
+use crate::mechanism::hosted::seating::{Liar, Seating};
 use crate::mechanism::{Mechanism, Numerator};
+use crate::model::limits::MAX_LISTED_AGENTS;
 use crate::model::{Folded, Profile};
 use crate::number::{Count, Rational, exact::json_fields};
 use dashu_base::Abs;
@@ -112,11 +114,48 @@ impl Case {
 
     /// The case with `change` applied to every location.
     pub(crate) fn moved(&self, change: impl Fn(&Rational) -> Rational) -> Self {
+        if let Some((agents, index)) = self.in_order(&self.truth) {
+            return Self::of_agent(&self.mechanism, agents.iter().map(change).collect(), index);
+        }
         Self {
             mechanism: self.mechanism.clone(),
             others: Profile::new(self.others.pairs().map(|(at, count)| (change(&at), count))),
             truth: change(&self.truth),
             anchor: self.anchor.as_ref().map(change),
+        }
+    }
+
+    /// If the agents are named, their locations in their order with her at `hers`, and her index.
+    pub(crate) fn in_order(&self, hers: &Rational) -> Option<(Vec<Rational>, usize)> {
+        let seating @ &Seating { liar: Liar::At(index), .. } = self.mechanism.seating()? else { return None };
+        // An edit may have changed the number of agents. Such a case is refused before it is run.
+        (self.agents() == seating.agents().into())
+            .then(|| (seating.in_order(&self.others, Some(hers)), index))
+    }
+
+    /// The case of the agent with this index, among agents at these locations.
+    pub(crate) fn of_agent(mechanism: &Mechanism, mut agents: Vec<Rational>, index: usize) -> Self {
+        let truth = agents.remove(index);
+        let (mechanism, others) = mechanism.on_agents(&agents, Liar::At(index));
+        Self { mechanism, others, truth, anchor: None }
+    }
+
+    /// The case itself, or if her index among named agents is open, the case for each index.
+    pub(crate) fn in_each_seat(&self) -> impl Iterator<Item = Self> {
+        let open = self.mechanism.seating().filter(|seating| seating.liar == Liar::Anywhere);
+        (0..open.map_or(1, Seating::agents)).map(move |index| {
+            let seated =
+                |open: &Seating| self.mechanism.seated(Seating { liar: Liar::At(index), ..open.clone() });
+            Self { mechanism: open.map_or_else(|| self.mechanism.clone(), seated), ..self.clone() }
+        })
+    }
+
+    /// The same case, with named agents in a random order. For any other, nothing is drawn.
+    pub(crate) fn shuffled(self, rng: &mut impl rand::Rng) -> Self {
+        let others = usize::try_from(self.others.agents()).ok().filter(|_| self.mechanism.arguments().named);
+        match others.filter(|&others| others < MAX_LISTED_AGENTS) {
+            Some(others) => Self { mechanism: self.mechanism.seated(Seating::random(others, rng)), ..self },
+            None => self,
         }
     }
 
@@ -132,9 +171,16 @@ impl Case {
     /// The case's fields as they stand in a file.
     pub(crate) fn to_json(&self) -> Map<String, Value> {
         let mut fields = self.mechanism.to_json();
+        if !self.mechanism.arguments().is_empty() {
+            fields.shift_insert(0, "format".into(), super::finding::FORMAT.into());
+        }
         fields.extend(self.anchor.as_ref().map(|anchor| ("anchor".into(), anchor.to_string().into())));
         fields.insert("others".into(), json!(self.others));
         fields.insert("truth".into(), self.truth.to_string().into());
+        if let Some((agents, index)) = self.in_order(&self.truth) {
+            fields.insert("profile".into(), agents.iter().map(ToString::to_string).collect());
+            fields.insert("liar".into(), index.into());
+        }
         fields
     }
 }

@@ -14,8 +14,9 @@ use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 use std::sync::OnceLock;
 
-/// The version of the finding format, in each finding's `format` field.
-pub const FORMAT: u64 = 1;
+/// The latest version of the finding format. A finding states the earliest that can hold it, so that an earlier
+/// release reads all that it can judge, and refuses the rest.
+pub const FORMAT: u64 = 2;
 
 /// A profitable misreport with its exact costs. It serialises to a line of `findings.jsonl`.
 #[derive(Clone, Debug)]
@@ -147,7 +148,7 @@ impl Finding {
     }
 
     pub(crate) fn to_json(&self) -> Map<String, Value> {
-        let mut fields = Map::from_iter([("format".into(), FORMAT.into()), ("id".into(), self.id().into())]);
+        let mut fields = Map::from_iter([("format".into(), 1.into()), ("id".into(), self.id().into())]);
         fields.insert("agents".into(), self.agents().to_string().into());
         fields.insert("sites".into(), self.sites().into());
         let Origin { seed, unit, revision, strategy, family } = self.origin.clone();
@@ -181,6 +182,10 @@ fn description(Instance { case, .. }: &Instance) -> String {
     // A comment that is added to a rule does not make its findings new ones.
     mechanism.shift_remove("source_hash");
     let mut text = Value::from(mechanism).to_string();
+    text.extend(
+        case.in_order(&case.truth)
+            .map(|(agents, liar)| agents.iter().fold(liar.to_string(), |text, at| format!("{text},{at}"))),
+    );
     text.extend(case.anchor.as_ref().map(ToString::to_string));
     text.extend(case.others.sites().iter().map(|site| format!(";{}:{}", site.at, site.count)));
     text

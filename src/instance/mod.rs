@@ -7,4 +7,4 @@ mod read;
 
 pub use case::{Case, Costs, Instance};
 pub use finding::{Finding, Origin, digest};
-pub use read::{Record, read_profiles, read_records};
+pub use read::{Record, index_among, read_profiles, read_records};

@@ -4,6 +4,8 @@ use super::finding::FORMAT;
 use super::json::{Node, Object};
 use super::{Case, Finding, Instance, Origin};
 use crate::failure::{Failure, Result, quote, suggest};
+use crate::mechanism::hosted::arguments::Arguments;
+use crate::mechanism::hosted::seating::Liar;
 use crate::mechanism::{Mechanism, Parameters};
 use crate::model::limits::{MAX_K, MAX_WRITTEN_COST_DIGITS};
 use crate::model::{Profile, text::Source};
@@ -13,8 +15,22 @@ use crate::number::exact::{
 use crate::number::{Count, Rational};
 use std::collections::HashSet;
 
-const INSTANCE_FIELDS: [&str; 10] =
-    ["mechanism", "k", "custom", "others", "truth", "report", "anchor", "share", "weight", "tilt"];
+const INSTANCE_FIELDS: [&str; 14] = [
+    "mechanism",
+    "k",
+    "custom",
+    "others",
+    "truth",
+    "report",
+    "anchor",
+    "share",
+    "weight",
+    "tilt",
+    "params",
+    "named",
+    "profile",
+    "liar",
+];
 
 /// Fields that this program writes beside an instance.
 const OUTPUT_FIELDS: [&str; 22] = [
@@ -172,10 +188,12 @@ impl Reader<'_> {
             |own: &&Mechanism| own.hosted().is_some_and(|rule| Some(&rule.source_hash) == hash.as_ref());
         let own = self.own.iter().find(has_hash).map_or(self.own, std::slice::from_ref);
         let is_custom = object.optional("custom", |text| Ok(text != "false"))?.unwrap_or(false);
+        let arguments = arguments_in(object)?;
         let mechanism = Mechanism::find(
             &object.required("mechanism", text)?,
             object.required("k", facilities)?,
             Parameters::read(|name| object.optional(name, parse), |name| object.optional(name, text))?,
+            &arguments,
             is_custom,
             own,
         );
@@ -193,21 +211,11 @@ impl Reader<'_> {
                 rule.name
             );
         }
-        let mut pairs = Vec::new();
-        for site in object.need("others")?.items("others")? {
-            let site = site.object("each of others, like {\"at\": \"4\", \"count\": \"2\"},")?;
-            self.warn_of_unknown(&site, &["at", "count"], &[]);
-            pairs.push((
-                site.required("at", parse)?,
-                site.optional("count", |text| parse_count_up_to(text, digits))?.unwrap_or(Count::ONE),
-            ));
+        if mechanism.arguments().named && !arguments.named && is_written && self.stand_in.is_none() {
+            return Err(object.node.refuse("this is about reports that are sorted, so leave out named"));
         }
-        let case = Case {
-            mechanism,
-            others: Profile::new(pairs),
-            truth: object.required("truth", parse)?,
-            anchor: object.optional("anchor", parse)?.filter(|_| keeps_anchor),
-        };
+        let anchor = object.optional("anchor", parse)?.filter(|_| keeps_anchor);
+        let case = Case { anchor, ..self.case(object, &mechanism, digits)? };
         let cost = |text: &str| parse_up_to(text, MAX_WRITTEN_COST_DIGITS);
         let label = |name| object.optional(name, text).ok().flatten();
         self.records.push(Record {
@@ -230,6 +238,44 @@ impl Reader<'_> {
         Ok(())
     }
 
+    fn others(&mut self, list: Node, digits: usize) -> Result<Vec<(Rational, Count)>> {
+        let read = |site: Node| {
+            let site = site.object("each of others, like {\"at\": \"4\", \"count\": \"2\"},")?;
+            self.warn_of_unknown(&site, &["at", "count"], &[]);
+            let at = site.required("at", |text| parse_up_to(text, digits))?;
+            Ok((at, site.optional("count", |text| parse_count_up_to(text, digits))?.unwrap_or(Count::ONE)))
+        };
+        list.items("others")?.into_iter().map(read).collect()
+    }
+
+    /// Who stands where. Named agents are in the order of `profile`, or without that, in the order of `others`.
+    fn case(&mut self, object: &Object, mechanism: &Mechanism, digits: usize) -> Result<Case> {
+        let parse = |text: &str| parse_up_to(text, digits);
+        let is_named = mechanism.arguments().named || self.stand_in.is_some();
+        if let Some(node) = object.get("liar").filter(|_| !is_named) {
+            return Err(node.refuse("only named agents have an order; add \"named\": true"));
+        }
+        let Some(listed) = object.get("profile").filter(|_| is_named) else {
+            let sites = self.others(object.need("others")?, digits)?;
+            let agents = sites.iter().map(|site| &site.1).sum::<Count>() + Count::ONE;
+            let liar = object.optional("liar", |text| index_among(text, &agents))?;
+            let seated = mechanism.on_sites(sites, liar.map_or(Liar::Anywhere, Liar::At));
+            let (mechanism, others) = seated.map_err(|error| error.at(object.node.place()))?;
+            return Ok(Case { mechanism, others, truth: object.required("truth", parse)?, anchor: None });
+        };
+        let agents = listed.items("profile")?.into_iter().map(|at| at.read("profile", parse));
+        let agents = agents.collect::<Result<Vec<_>>>()?;
+        let liar = object.required("liar", |text| index_among(text, &agents.len().into()))?;
+        let case = Case::of_agent(mechanism, agents, liar);
+        let others = object.get("others").map(|list| self.others(list, digits)).transpose()?;
+        if others.is_some_and(|others| Profile::new(others) != case.others)
+            || object.optional("truth", parse)?.is_some_and(|truth| truth != case.truth)
+        {
+            return Err(listed.refuse("profile and liar do not agree with others and truth"));
+        }
+        Ok(case)
+    }
+
     fn warn_of_unknown(&mut self, object: &Object, read: &[&str], ignored: &[&str]) {
         for (name, node) in &object.fields {
             // A field `x_approx` is only the float beside the exact field `x`.
@@ -245,6 +291,29 @@ impl Reader<'_> {
             }
         }
     }
+}
+
+fn arguments_in(object: &Object) -> Result<Arguments> {
+    let params = object.get("params").map(|node| node.object("params")).transpose()?;
+    let param = |(name, node): (String, Node)| Ok((name, node.read("params", |text| Ok(text.to_owned()))?));
+    let switch = |text: &str| {
+        text.parse().map_err(|_| Failure::input(format!("{} is not true or false", quote(text))))
+    };
+    Ok(Arguments {
+        params: params.into_iter().flat_map(|params| params.fields).map(param).collect::<Result<_>>()?,
+        named: object.optional("named", switch)?.unwrap_or(false),
+    })
+}
+
+/// Reads the index of one of this many agents.
+pub fn index_among(text: &str, agents: &Count) -> Result<usize> {
+    let index = parse_count(text).ok().filter(|index| index < agents).and_then(|index| index.try_into().ok());
+    index.ok_or_else(|| {
+        Failure::input(format!(
+            "{} is not the index of one of the {agents} agents, counted from 0",
+            quote(text)
+        ))
+    })
 }
 
 fn facilities(text: &str) -> Result<usize> {

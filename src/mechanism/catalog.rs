@@ -3,6 +3,7 @@
 use super::definition::{Defined, Definition};
 use super::evaluator::Evaluator;
 use super::formula::{Formula, Weight};
+use super::hosted::arguments::Arguments;
 use super::published::*;
 use super::{GapProduct, Mechanism, Parameters, Tilted};
 use crate::failure::{Failure, Result, quote, suggest};
@@ -103,17 +104,26 @@ impl Mechanism {
         name: &str,
         k: usize,
         parameters: Parameters,
+        arguments: &Arguments,
         custom: bool,
         own: &[Self],
     ) -> Result<Self> {
         let users = own.iter().find(|mechanism| !mechanism.is_built_in && mechanism.name() == name);
-        match users.filter(|_| custom || entry(name).is_none()) {
-            Some(mechanism) => mechanism.with_k(k),
+        let users = users.filter(|_| custom || entry(name).is_none());
+        if let Some(rule) = users.and_then(Self::hosted) {
+            return rule.as_recorded(k, arguments);
+        }
+        match users {
             None if custom => Err(Failure::input(format!(
                 "{} is a rule of somebody's own, and only a program that has the rule can read this; \
                  name one in Python with --rule FILE.py:NAME, or with rule= in a call",
                 quote(name)
             ))),
+            _ if !arguments.is_empty() => Err(Failure::input(format!(
+                "only a Python rule takes params or named agents, and not {}",
+                quote(name)
+            ))),
+            Some(mechanism) => mechanism.with_k(k),
             None => Self::built_in(name, k, parameters),
         }
     }

@@ -37,7 +37,9 @@ use crate::number::{Count, Rational, exact::brief};
 use crate::trace::Shelf;
 use evaluator::{Agents, Evaluator, Traits};
 use hosted::Hosted;
+use hosted::arguments::Arguments;
 use hosted::remarks::Remarks;
+use hosted::seating::{Liar, Seating};
 use serde_json::{Map, Value};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fmt, sync::Arc};
@@ -163,6 +165,37 @@ impl Mechanism {
         self.evaluator_as()
     }
 
+    /// How a hosted rule is called. They are empty for any other.
+    pub(crate) fn arguments(&self) -> &Arguments {
+        static NONE: Arguments = Arguments { params: std::collections::BTreeMap::new(), named: false };
+        self.hosted().map_or(&NONE, |rule| &rule.arguments)
+    }
+
+    pub(crate) fn seating(&self) -> Option<&Seating> {
+        self.hosted()?.seating.as_deref()
+    }
+
+    /// The mechanism for a case whose agents are in this order. To one that is not named, that is of no account.
+    pub(crate) fn seated(&self, seating: Seating) -> Self {
+        match self.hosted().filter(|rule| rule.arguments.named) {
+            Some(rule) => Self { evaluator: Arc::new(rule.seated(seating)), ..self.clone() },
+            None => self.clone(),
+        }
+    }
+
+    /// The mechanism and the profile for agents who stand at these locations, in this order.
+    pub(crate) fn on_agents(&self, agents: &[Rational], liar: Liar) -> (Self, Profile) {
+        (self.seated(Seating::of(agents, liar)), hosted::seating::profile_of(agents))
+    }
+
+    /// The same for locations with counts. These are listed one by one only if the agents are named.
+    pub(crate) fn on_sites(&self, sites: Vec<(Rational, Count)>, liar: Liar) -> Result<(Self, Profile)> {
+        Ok(match self.arguments().named {
+            true => self.on_agents(&hosted::seating::each_agent(sites)?, liar),
+            false => (self.clone(), Profile::new(sites)),
+        })
+    }
+
     /// Gives `work` this mechanism, and gives what came to light about a hosted rule meanwhile.
     pub(crate) fn remarking<T>(&self, work: impl FnOnce(&Self) -> T) -> (T, Remarks) {
         let Some(rule) = self.hosted() else { return (work(self), Remarks::default()) };
@@ -241,6 +274,7 @@ impl Mechanism {
         fields.extend(self.parameters.given().map(|(name, text)| (name.to_owned(), text.into())));
         fields.extend((!self.is_built_in).then(|| ("custom".into(), true.into())));
         fields.extend(self.hosted().map(|rule| ("source_hash".into(), rule.source_hash.as_str().into())));
+        fields.extend(self.arguments().to_json());
         fields
     }
 
@@ -250,7 +284,8 @@ impl Mechanism {
         let number = |key: &str| text(key).map(crate::number::exact::parse_written).transpose();
         let parameters = Parameters::read(number, |key| Ok(text(key).map(str::to_owned)))?;
         let k = fields.get("k").and_then(Value::as_u64).unwrap_or(0) as usize;
-        Self::find(text("mechanism").unwrap_or_default(), k, parameters, fields.contains_key("custom"), own)
+        let (name, arguments) = (text("mechanism").unwrap_or_default(), Arguments::from_json(fields));
+        Self::find(name, k, parameters, &arguments, fields.contains_key("custom"), own)
     }
 }
 
@@ -260,7 +295,7 @@ impl fmt::Display for Mechanism {
         match self.name() {
             "rav" if self.is_built_in => write!(f, "RAV_{}", self.k)?,
             "glob" if self.is_built_in => write!(f, "Glob_{}", self.k)?,
-            name => write!(f, "{name} (k = {})", self.k)?,
+            name => write!(f, "{name} (k = {}{})", self.k, self.arguments())?,
         }
         self.parameters.given().try_for_each(|(name, text)| write!(f, " with {name} {text}"))
     }

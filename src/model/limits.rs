@@ -18,3 +18,6 @@ pub const MAX_COST_DIGITS: usize = 4_000_000;
 
 /// The largest input file.
 pub const MAX_FILE_BYTES: u64 = 2 << 30;
+
+/// The most agents for a rule that is handed a list of them all.
+pub const MAX_LISTED_AGENTS: usize = 100_000;

@@ -7,6 +7,7 @@ use crate::control::Control;
 use crate::failure::{Failure, Result, within_limits};
 use crate::instance::{Case, Finding, Instance, Origin};
 use crate::mechanism::hosted::Topic;
+use crate::mechanism::hosted::seating::Seating;
 use crate::mechanism::{Mechanism, Reports};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
@@ -17,6 +18,8 @@ use std::time::{Duration, Instant};
 
 /// The most agents. Only the simplest rules can be proved for this many.
 pub const MAX_AGENTS: usize = MAX_LOCATIONS - 2;
+/// The most named agents. Each arrangement of them is settled in up to 720 orders.
+const MAX_NAMED_AGENTS: usize = 6;
 /// The most steps, of about a nanosecond, for one arrangement.
 const CAP: f64 = 3e10;
 
@@ -30,7 +33,7 @@ pub struct Arrangement {
 }
 
 impl Arrangement {
-    /// All of them, with the fewest locations first. The others are alike, since rules are anonymous.
+    /// All of them, with the fewest locations first. The others are alike here, and a [`Seating`] tells them apart.
     pub fn all(agents: usize) -> Vec<Self> {
         let mut groupings = vec![Vec::new()];
         for _ in 1..agents {
@@ -105,6 +108,20 @@ pub enum FixedAttempt {
     Undecided(Obstacle, Box<Instance>),
 }
 
+/// The most agents for a proof of this mechanism.
+pub fn max_agents(mechanism: &Mechanism) -> usize {
+    if mechanism.arguments().named { MAX_NAMED_AGENTS } else { MAX_AGENTS }
+}
+
+/// All that a proof must settle: each arrangement by its index, and for named agents in each of their orders.
+fn claims(mechanism: &Mechanism, arrangements: &[Arrangement]) -> Vec<(usize, Option<Seating>)> {
+    let seatings = |(index, arrangement): (usize, &Arrangement)| match mechanism.arguments().named {
+        true => Seating::all(&arrangement.others).map(|seating| (index, Some(seating))).collect(),
+        false => vec![(index, None)],
+    };
+    arrangements.iter().enumerate().flat_map(seatings).collect()
+}
+
 /// Tries to prove the mechanism for exactly this many agents. The result does not depend on the threads.
 pub fn prove(
     mechanism: &Mechanism,
@@ -112,13 +129,18 @@ pub fn prove(
     time: Option<Duration>,
     control: Control,
 ) -> Result<FixedAttempt> {
-    if !(1..=MAX_AGENTS).contains(&agents) {
+    let most = max_agents(mechanism);
+    if !(1..=most).contains(&agents) {
         return Err(Failure::input(format!(
-            "{agents} agents are outside the limits of 1 to {MAX_AGENTS} for a proof"
+            "{agents} agents are outside the limits of 1 to {most} for a proof"
         )));
     }
     mechanism.evaluator().check(mechanism.k(), Some(&agents.into()))?;
-    let (all, reporter) = (Arrangement::all(agents), control.begin(None));
+    let (arrangements, reporter) = (Arrangement::all(agents), control.begin(None));
+    let all = claims(mechanism, &arrangements);
+    let seated = |seating: &Option<Seating>| {
+        seating.clone().map_or_else(|| mechanism.clone(), |seating| mechanism.seated(seating))
+    };
     if let Some(rule) = mechanism.hosted() {
         rule.host.prepare(rayon::current_num_threads().min(all.len()))?;
     }
@@ -126,12 +148,13 @@ pub fn prove(
     // No arrangement after one that is refuted, or that has failed, is needed.
     let (done, last_needed) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
     let time_left = || deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-    let settle = |(index, arrangement): (usize, &Arrangement)| {
+    let settle = |(index, (number, seating)): (usize, &(usize, Option<Seating>))| {
+        let (arrangement, mechanism) = (&arrangements[*number], &seated(seating));
         let is_needless = || control.is_cancelled() || index > last_needed.load(Ordering::Relaxed);
         let stop = || is_needless() || time_left().is_some_and(|left| left.is_zero());
         let coverage = match mechanism.hosted().filter(|_| !stop()) {
             Some(rule) => {
-                let topic = Topic::Prove { agents, arrangement: index, time: time_left() };
+                let topic = Topic::Prove { agents, arrangement: *number, time: time_left() };
                 let too_large = || {
                     Coverage::Undecided(
                         Obstacle::Work,
@@ -156,7 +179,9 @@ pub fn prove(
     results.sort_by_key(|result| result.0);
     let (mut total, mut undecided) = (0, None);
     for (index, coverage) in results {
-        let instance = |locations: Vec<Rational>| all[index].instance(mechanism, &locations);
+        let (number, seating) = &all[index];
+        let instance =
+            |locations: Vec<Rational>| arrangements[*number].instance(&seated(seating), &locations);
         match coverage? {
             Coverage::Proved { regions } => total += regions,
             Coverage::Refuted(locations) => {

@@ -2,16 +2,22 @@
 
 use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::RatioBound;
-use crate::mechanism::hosted::remarks::Remarks;
+use crate::mechanism::hosted::remarks::{Remarks, Written};
+use crate::mechanism::hosted::seating::{Liar, each_agent, orders};
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::exact::{brief, json_fields, parse_count, parse_written};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 /// At each scale, counts and gaps lie between 1 and 10 to this power.
 pub const SCALES: [u32; 3] = [3, 6, 12];
+
+/// Named agents are tried in about this many orders on one profile.
+const MAX_ORDERS: usize = 24;
 
 /// A profile with its exact ratio, which is a lower bound on the mechanism's worst.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +30,8 @@ pub struct Witness {
     pub profile: Profile,
     /// The two costs.
     pub welfare: Welfare,
+    /// For named agents, their locations in their order.
+    pub(crate) in_order: Option<Vec<Written>>,
 }
 
 /// A witness as a checkpoint holds it.
@@ -34,16 +42,19 @@ struct Stored {
     objective: Objective,
     social_cost: String,
     optimum: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    in_order: Option<Vec<Written>>,
 }
 
 impl From<Witness> for Stored {
-    fn from(Witness { profile, welfare, .. }: Witness) -> Self {
+    fn from(Witness { profile, welfare, in_order, .. }: Witness) -> Self {
         let sites = profile.pairs().map(|(at, count)| (at.to_string(), count.to_string())).collect();
         Self {
             sites,
             objective: welfare.objective,
             social_cost: welfare.social_cost.to_string(),
             optimum: welfare.optimum.to_string(),
+            in_order,
         }
     }
 }
@@ -63,25 +74,70 @@ impl TryFrom<Stored> for Witness {
             has_own_cost: false,
         };
         Self::new(Profile::new(sites.collect::<Result<Vec<_>>>()?), welfare)
+            .map(|witness| Self { in_order: stored.in_order, ..witness })
             .ok_or_else(|| Failure::input("an optimum is 0"))
     }
 }
 
 impl Witness {
     fn new(profile: Profile, welfare: Welfare) -> Option<Self> {
-        welfare.ratio().filter(|_| !welfare.optimum.is_zero()).map(|ratio| Self { ratio, profile, welfare })
+        welfare.ratio().filter(|_| !welfare.optimum.is_zero()).map(|ratio| Self {
+            ratio,
+            profile,
+            welfare,
+            in_order: None,
+        })
     }
 
     /// `None` where the optimum is 0.
     pub(crate) fn of(objective: Objective, mechanism: &Mechanism, profile: Profile) -> Result<Option<Self>> {
-        Welfare::by_distance(objective, mechanism, &profile).map(|welfare| Self::new(profile, welfare))
+        if !mechanism.arguments().named {
+            return Welfare::by_distance(objective, mechanism, &profile)
+                .map(|welfare| Self::new(profile, welfare));
+        }
+        let tried = orders_to_try(each_agent(profile.pairs())?).into_iter();
+        let witnesses = tried.map(|agents| Self::of_named(objective, mechanism, agents));
+        Ok(witnesses
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .rev()
+            .max_by(|a, b| a.ratio.cmp(&b.ratio)))
+    }
+
+    fn of_named(objective: Objective, mechanism: &Mechanism, agents: Vec<Rational>) -> Result<Option<Self>> {
+        let (mechanism, profile) = mechanism.on_agents(&agents, Liar::Nobody);
+        let welfare = Welfare::by_distance(objective, &mechanism, &profile)?;
+        let in_order = Some(agents.into_iter().map(Written).collect());
+        Ok(Self::new(profile, welfare).map(|witness| Self { in_order, ..witness }))
+    }
+
+    /// Computes it again.
+    fn afresh(&self, objective: Objective, mechanism: &Mechanism) -> Result<Option<Self>> {
+        match &self.in_order {
+            Some(agents) => {
+                Self::of_named(objective, mechanism, agents.iter().map(|at| at.0.clone()).collect())
+            }
+            None => Self::of(objective, mechanism, self.profile.clone()),
+        }
     }
 
     pub(crate) fn to_json(&self) -> Map<String, Value> {
         let mut fields = self.welfare.to_json();
         fields.extend([("bound".into(), "lower".into()), ("profile".into(), json!(self.profile))]);
+        fields.extend(self.in_order.as_ref().map(|agents| ("in_order".into(), json!(agents))));
         fields
     }
+}
+
+/// All the orders of these sorted agents if they are few, and otherwise some that are always the same.
+fn orders_to_try(sorted: Vec<Rational>) -> Vec<Vec<Rational>> {
+    let mut tried = Vec::from_iter(orders(sorted).take(MAX_ORDERS + 1));
+    if tried.len() > MAX_ORDERS {
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0);
+        tried[1..].iter_mut().for_each(|agents| agents.shuffle(&mut rng));
+    }
+    tried
 }
 
 /// What one unit of a hunt hands back.
@@ -129,7 +185,7 @@ impl Records {
     /// Computes each witness again, since a file can say anything.
     pub fn verify(&self, objective: Objective, mechanism: &Mechanism) -> Result<()> {
         for (stated, unit) in self.worst.iter().flatten() {
-            if Witness::of(objective, mechanism, stated.profile.clone())?.as_ref() != Some(stated) {
+            if stated.afresh(objective, mechanism)?.as_ref() != Some(stated) {
                 return Err(Failure::Check(format!("the stated ratio of unit {unit} is wrong")));
             }
         }

@@ -1,6 +1,6 @@
 //! A finding, explained: who lies, how, and what it brings her.
 
-use super::words::{amount, apart_from, counted, digits_apart, table, with_decimal};
+use super::words::{amount, apart_from, counted, digits_apart, in_order, table, with_decimal};
 use crate::decide::Paying;
 use crate::instance::{Finding, Instance};
 use crate::model::{Profile, Site};
@@ -31,9 +31,12 @@ pub fn story(finding: &Finding) -> Vec<String> {
         true => format!(", or {} of her cost", approximate(&costs.relative_gain(), 4)),
         false => String::new(),
     };
+    let who = case.in_order(&case.truth).map_or("An agent".to_owned(), |(agents, liar)| {
+        format!("On the profile {}, agent {liar}", in_order(agents.iter()))
+    });
     vec![
         format!(
-            "An agent at {} reports {} instead.",
+            "{who} at {} reports {} instead.",
             apart_from(&case.truth, report),
             apart_from(report, &case.truth)
         ),

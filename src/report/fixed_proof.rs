@@ -1,6 +1,6 @@
 //! How a proof for one number of agents ended, in words and as JSON. Both always name the number.
 
-use super::words::counted;
+use super::words::{counted, in_order};
 use crate::instance::Instance;
 use crate::mechanism::describe;
 use crate::mechanism::hosted::remarks::Remarks;
@@ -23,9 +23,13 @@ pub fn reason(obstacle: Obstacle, Instance { case, report }: &Instance, remarks:
         Obstacle::Work | Obstacle::Origin => "the work is past the cap",
     };
     let (others, truth) = (describe(&case.others), brief(&case.truth));
+    let order = case
+        .in_order(&case.truth)
+        .map(|(agents, liar)| format!(", as agent {liar} of {}", in_order(agents.iter())));
     format!(
-        "{cause}, near the case of the others at {others} and an agent at {truth} who reports {}",
-        brief(report)
+        "{cause}, near the case of the others at {others} and an agent at {truth} who reports {}{}",
+        brief(report),
+        order.unwrap_or_default()
     )
 }
 

@@ -2,7 +2,7 @@
 
 use super::remarks;
 use super::subject::{mechanism, on_agents, subject};
-use super::words::{counted, with_decimal};
+use super::words::{counted, in_order, with_decimal};
 use crate::campaign::Checkpoint;
 use crate::mechanism::Objective;
 use crate::number::exact::approximate;
@@ -38,6 +38,8 @@ pub fn verdict(state: &Checkpoint, objective: Objective, records: &Records) -> V
             if records.grows() == Some(true) { ". It grows" } else { "" }
         ),
     ];
+    let order = worst.in_order.as_ref().map(|agents| in_order(agents.iter().map(|at| &at.0)));
+    lines.extend(order.map(|order| format!("In the agents' order, the profile is {order}.")));
     lines.extend(mechanism(state).and_then(|mechanism| {
         let known = proved_bound(objective, &mechanism)?;
         let holds = || format!("It is at most {}, by the bound {}", with_decimal(&known.bound), known.source);

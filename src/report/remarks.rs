@@ -1,15 +1,20 @@
 //! What a verdict on a hosted rule must mention, in words.
 
-use super::words::{amount, counted, with_decimal};
+use super::words::{amount, counted, in_order, with_decimal};
 use crate::mechanism::describe;
 use crate::mechanism::hosted::remarks::{Form, Lead, Remarks};
 
 /// Tells one lie in floats.
 fn lead(lie: &Lead) -> String {
     let [truthful, misreport] = [lie.truthful_cost_approx, lie.misreport_cost_approx].map(|cost| cost as f32);
+    let who = match lie.profile.as_ref().zip(lie.liar) {
+        Some((agents, liar)) => {
+            format!("On the profile {}, agent {liar}", in_order(agents.iter().map(|at| &at.0)))
+        }
+        None => format!("With the others at {}, an agent", describe(&lie.others())),
+    };
     format!(
-        "With the others at {}, an agent at {} reports {}, and her cost falls from about {truthful} to {misreport}.",
-        describe(&lie.others()),
+        "{who} at {} reports {}, and her cost falls from about {truthful} to {misreport}.",
         with_decimal(&lie.truth.0),
         with_decimal(&lie.report.0)
     )
@@ -18,12 +23,13 @@ fn lead(lie: &Lead) -> String {
 /// What was searched, and how the rule got it. `shows_no_lie` adds the advice for finding one.
 pub fn scope(remarks: &Remarks, shows_no_lie: bool) -> Vec<String> {
     let Some(form) = remarks.reports_as else { return Vec::new() };
+    let order = if form == Form::Named { "in the agents' order" } else { "sorted" };
     let Some((fewest, most)) = &remarks.agents_searched else {
-        return Vec::from_iter(shows_no_lie.then(|| "The rule got the reports sorted.".to_owned()));
+        return Vec::from_iter(shows_no_lie.then(|| format!("The rule got the reports {order}.")));
     };
     let [fewest, most] = [fewest, most].map(|agents| amount(&agents.count()));
     let range = if fewest == most { most } else { format!("{fewest} to {most}") };
-    let mut lines = vec![format!("The cases had {range} agents, and the rule got the reports sorted.")];
+    let mut lines = vec![format!("The cases had {range} agents, and the rule got the reports {order}.")];
     if form == Form::List && shows_no_lie {
         lines.push(
             "Crowds were out of reach, and some lies need them. To search those, write it as \

@@ -3,6 +3,7 @@
 use super::words::grouped;
 use crate::campaign::Checkpoint;
 use crate::mechanism::Mechanism;
+use crate::mechanism::hosted::arguments::Arguments;
 
 /// The campaign's mechanism, if it is a built-in one.
 pub fn mechanism(state: &Checkpoint) -> Option<Mechanism> {
@@ -12,8 +13,14 @@ pub fn mechanism(state: &Checkpoint) -> Option<Mechanism> {
 /// `RAV_4`, or `RAV_4 given an anchor`.
 pub fn subject(state: &Checkpoint) -> String {
     let setting = |key: &str| state.settings.get(key).cloned().unwrap_or_default();
-    let own =
-        || format!("{} (k = {})", setting("mechanism").as_str().unwrap_or("the mechanism"), setting("k"));
+    let arguments = Arguments::from_json(&state.settings);
+    let own = || {
+        format!(
+            "{} (k = {}{arguments})",
+            setting("mechanism").as_str().unwrap_or("the mechanism"),
+            setting("k")
+        )
+    };
     let name = mechanism(state).map_or_else(own, |mechanism| mechanism.to_string());
     if setting("anchored") == true { format!("{name} given an anchor") } else { name }
 }

@@ -8,6 +8,7 @@ use dashu_base::Abs;
 const USUAL_DIGITS: usize = 8;
 /// No more digits than these are spent on telling two numbers apart.
 const MOST_DIGITS: usize = 40;
+const AGENTS_SHOWN: usize = 30;
 
 /// 1234567 as `1,234,567`.
 pub fn grouped(number: impl ToString) -> String {
@@ -41,6 +42,12 @@ pub fn counted(number: impl Into<Count>, noun: &str) -> String {
 pub fn listed(numbers: &[u64]) -> String {
     let shown: Vec<_> = numbers.iter().take(50).map(u64::to_string).collect();
     shown.join(", ") + if numbers.len() > shown.len() { ", …" } else { "" }
+}
+
+/// `[4, 0, 10]`: the locations of named agents, and no more than fit on a line or two.
+pub fn in_order<'a>(agents: impl ExactSizeIterator<Item = &'a Rational>) -> String {
+    let more = if agents.len() > AGENTS_SHOWN { ", …" } else { "" };
+    format!("[{}{more}]", Vec::from_iter(agents.take(AGENTS_SHOWN).map(brief)).join(", "))
 }
 
 /// `{0.5, 4}`.

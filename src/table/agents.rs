@@ -1,7 +1,7 @@
 //! The agents' cells as exact numbers, and a last look for summaries among them.
 
 use super::account::Account;
-use super::body::Body;
+use super::body::{Body, Spelling};
 use super::cells::is_text;
 use super::columns::Chosen;
 use super::hints::Hints;
@@ -13,8 +13,8 @@ use super::split::Delimiter;
 use super::statistics::{Entry, Rows};
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
-use crate::number::Count;
 use crate::number::exact::{parse, parse_count};
+use crate::number::{Count, Rational};
 
 /// Reads the cells of the chosen columns.
 struct Reader<'a> {
@@ -25,13 +25,14 @@ struct Reader<'a> {
     counts: Notation,
 }
 
+/// Gives the profile, and each row's location and count in the file's order if the hints ask for that.
 pub fn profile(
     layout: &Layout,
     chosen: Chosen,
     body: &Body,
     hints: &Hints,
     account: &mut Account,
-) -> Result<Profile> {
+) -> Result<(Profile, Vec<(Rational, Count)>)> {
     let mut spellings: Vec<_> = body.spellings.iter().collect();
     spellings.sort_by_key(|&(spelling, &(line, _))| (line, spelling));
     let usual =
@@ -58,7 +59,9 @@ pub fn profile(
     if hints.footer.is_none() && rows.once_each.check_limits().is_ok() {
         reader.warn_of_summaries(&rows, body, account);
     }
-    Ok(rows.agents)
+    let row =
+        |(location, count): &Spelling| reader.entry(location, count).map(|entry| (entry.at, entry.count));
+    Ok((rows.agents, body.in_order.iter().flatten().map(row).collect::<Result<_>>()?))
 }
 
 impl Reader<'_> {

@@ -8,7 +8,7 @@ use super::hints::Hints;
 use super::layout::Layout;
 use super::row::{Look, Row, put};
 use crate::failure::{Failure, Result};
-use crate::model::limits::MAX_SITES;
+use crate::model::limits::{MAX_LISTED_AGENTS, MAX_SITES};
 use std::collections::{HashMap, VecDeque};
 
 /// The most different spellings of a location and count, so that a vast table is refused early.
@@ -32,6 +32,8 @@ pub type Spelling = (String, String);
 pub struct Body {
     /// Each spelling has the line where it first stands, and the number of its rows.
     pub spellings: HashMap<Spelling, (usize, u64)>,
+    /// The spellings of all rows, in the file's order, if that was asked for.
+    pub in_order: Option<Vec<Spelling>>,
     /// The first row of data.
     pub first: Option<Row>,
     /// The last rows of data, in the file's order.
@@ -54,7 +56,8 @@ struct Walk<'a> {
 
 pub fn walk(layout: &Layout, chosen: Chosen, hints: &Hints, account: &mut Account) -> Result<Body> {
     let footer = hints.footer.is_none().then(|| Footer::new(layout, chosen.location));
-    let (body, comments, hash_labels, missing, below_summary) = Default::default();
+    let body = Body { in_order: hints.keeps_order.then(Vec::new), ..Body::default() };
+    let (comments, hash_labels, missing, below_summary) = Default::default();
     let mut walk =
         Walk { layout, chosen, footer, body, account, comments, hash_labels, missing, below_summary };
     let (mut above, mut held_back) = (layout.rows_above, VecDeque::new());
@@ -201,6 +204,13 @@ impl Walk<'_> {
         if is_missing {
             self.missing.add(line);
             return Ok(());
+        }
+        if let Some(rows) = &mut self.body.in_order {
+            if rows.len() == MAX_LISTED_AGENTS {
+                let cause = format!("the rows are past the limit of {MAX_LISTED_AGENTS} for named agents");
+                return Err(self.account.refuse(line, cause));
+            }
+            rows.push((location.to_owned(), count.to_owned()));
         }
         self.body.spellings.entry((location.to_owned(), count.to_owned())).or_insert((line, 0)).1 += 1;
         if self.body.spellings.len() > MAX_SPELLINGS {

@@ -21,6 +21,8 @@ pub struct Hints {
     pub footer: Option<usize>,
     /// The sheet of a workbook.
     pub sheet: Option<String>,
+    /// Whether the order of the rows is wanted too.
+    pub(crate) keeps_order: bool,
 }
 
 impl Hints {

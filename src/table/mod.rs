@@ -39,8 +39,8 @@ pub use split::Delimiter;
 
 use crate::failure::{Failure, Result};
 use crate::model::{Profile, text::Source};
-use crate::number::Count;
 use crate::number::exact::{brief, parse};
+use crate::number::{Count, Rational};
 use account::Account;
 use layout::{Grid, Layout};
 
@@ -54,6 +54,8 @@ pub struct Table {
     pub reading: String,
     /// What was left out or guessed, and which flag settles it.
     pub warnings: Vec<String>,
+    /// Each row's location and count, in the file's order, if the hints asked for that.
+    pub(crate) rows: Vec<(Rational, Count)>,
 }
 
 /// Reads the bytes of a file, which messages call `name`.
@@ -95,13 +97,13 @@ fn read_layout(layout: &Layout, hints: &Hints, mut account: Account) -> Result<T
     layout.report(&mut account);
     let chosen = columns::choose(layout, hints, &mut account)?;
     let body = body::walk(layout, chosen, hints, &mut account)?;
-    let profile = agents::profile(layout, chosen, &body, hints, &mut account)?;
+    let (profile, rows) = agents::profile(layout, chosen, &body, hints, &mut account)?;
     let mut source =
         if chosen.is_list { "every cell".to_owned() } else { layout.column_name(chosen.location) };
     source.extend(chosen.count.map(|count| format!(", with counts from {}", layout.column_name(count))));
     let remarks: String = account.remarks.iter().map(|remark| format!("; skipped {remark}")).collect();
     let reading = format!("{}: read {}; locations from {source}{remarks}", account.name, extent(&profile));
-    Ok(Table { profile, reading, warnings: account.into_warnings() })
+    Ok(Table { profile, reading, warnings: account.into_warnings(), rows })
 }
 
 /// `10 agents at 4 locations, from 2 to 30`.
@@ -118,14 +120,14 @@ pub fn extent(profile: &Profile) -> String {
 }
 
 /// Reads `0,1,4,7`.
-pub fn read_list(text: &str) -> Result<Profile> {
+pub fn read_list(text: &str) -> Result<Vec<(Rational, Count)>> {
     let words = text.trim().trim_matches(['[', ']', '(', ')']).split(|c: char| c == ',' || c.is_whitespace());
     let sites = words.filter(|word| !word.is_empty()).map(|word| Ok((parse(word)?, Count::ONE)));
-    let profile = Profile::new(sites.collect::<Result<Vec<_>>>()?);
-    if profile.sites().is_empty() {
+    let sites = sites.collect::<Result<Vec<_>>>()?;
+    if sites.is_empty() {
         return Err(Failure::input("there is no location in it"));
     }
-    profile.check_limits().map(|()| profile)
+    Profile::new(sites.clone()).check_limits().map(|()| sites)
 }
 
 #[cfg(test)]

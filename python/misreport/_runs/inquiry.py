@@ -17,7 +17,7 @@ from .._rule import Rule
 from .checking import exact_lottery, vouched_for
 from .copying import on_every_path, run_copy
 from .opaque import lenient_lottery, rounded_lottery
-from .reports import Reports
+from .reports import Reports, Seating
 from .runner import SYMBOLIC_ALLOWANCE, Failure, Runner
 
 #: A search passes over a case whose draws have more paths than this, since it runs each lottery many times.
@@ -27,8 +27,9 @@ _HURRIED_PATHS = 2_000
 class Inquiry(Runner):
     """The runs for one question. The methods from `checked` to `trial` are the modes of the engine's `Guest`."""
 
-    def prepare(self, is_hurried: bool, objective: str | None) -> None:
+    def prepare(self, params: dict[str, str], seating: Seating | None, is_hurried: bool, objective: str | None) -> None:
         """Takes what holds for the whole question."""
+        self.rule, self.seating = self.rule.given(params), seating
         self.max_paths = _HURRIED_PATHS if is_hurried else self.max_paths
         self.objective = objective
 

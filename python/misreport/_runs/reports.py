@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 from .._engine import Number, as_report, known_values
 from .exact import Exact, exact_counts
+
+#: For each named agent but the liar, her index among their sorted reports; and the liar's index, if there is one.
+Seating: TypeAlias = tuple[list[int], int | None]
 
 
 @dataclasses.dataclass
@@ -21,6 +24,8 @@ class Reports:
     truth: Any = None
     #: Whether each outcome is wanted as her distance and the ends of its facilities, which may be segments.
     wants_rows: bool = False
+    #: The index of the site that she reports, if the agents are named.
+    own_site: int | None = None
 
     def plain(self, kind: type) -> Reports:
         """Gives the same reports as `float`, `Fraction` or `Exact`."""
@@ -30,7 +35,7 @@ class Reports:
             return dataclasses.replace(self, sites=[*map(Exact, sites)], counts=exact_counts(self.counts), truth=truth)
         return dataclasses.replace(self, sites=sites, truth=truth)
 
-    def of_each_agent(self) -> list[Any]:
+    def of_each_agent(self, seating: Seating | None) -> list[Any]:
         """Lists the reports. Agents who are tied get objects of their own, so that `is` can tell them apart."""
         listed = []
         for at, count in zip(self.sites, self.counts, strict=True):
@@ -38,7 +43,14 @@ class Reports:
             if count > 1:
                 again: Any = as_report if type(at) is Number else type(at)
                 listed += [again(at) for _ in range(count - 1)]
-        return listed
+        if seating is None:
+            return listed
+        ranks, liar = seating
+        if liar is None:
+            return [listed[rank] for rank in ranks]
+        assert self.own_site is not None, "a liar's report is known"
+        hers = listed.pop(sum(self.counts[: self.own_site]))
+        return [*(listed[rank] for rank in ranks[:liar]), hers, *(listed[rank] for rank in ranks[liar:])]
 
     def at_nearest_floats(self) -> Reports | None:
         """Moves each site to the nearest float. Gives None if that moves none, or makes two of them one."""

@@ -14,7 +14,7 @@ from .._forms import LOTTERY_FORMS, Malformed, Outcomes, outcomes_of
 from .._rule import Rule
 from .._world import trace
 from .._world.run import Refusal, Run, current
-from .reports import Reports
+from .reports import Reports, Seating
 
 #: A run on symbols may take this many times as long. The same run on fractions has ended by then.
 SYMBOLIC_ALLOWANCE = 10
@@ -61,6 +61,8 @@ class Runner:
         self.objective: str | None = None
         #: Whether some facility has been uniform on a segment.
         self.has_segments = False
+        #: Who is who, if the rule gets the reports in the agents' order.
+        self.seating: Seating | None = None
         self.roundings: set[int] | None = None
         self.twin: Callable[..., Any] | None = None
 
@@ -116,7 +118,7 @@ class Runner:
         """Runs a function on each path of its draws. An exception of its own comes out as a `Failure`."""
         outer, current.run = current.run, run
         run.replay = replay = Replay(self.max_paths, closes_loops=self.rule.draws)
-        run.reports = reports.sites if self.rule.takes_counts else reports.of_each_agent()
+        run.reports = reports.sites if self.rule.takes_counts else reports.of_each_agent(self.seating)
         try:
             outcomes = self._one_path(function, reports, run, allowance)
             if replay.has_drawn():

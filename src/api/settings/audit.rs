@@ -3,7 +3,7 @@
 use super::options::Options;
 use crate::api::audit::Audit;
 use crate::failure::Result;
-use crate::mechanism::Objective;
+use crate::mechanism::{Mechanism, Objective};
 use crate::model::Profile;
 use serde::Serialize;
 
@@ -17,12 +17,14 @@ pub struct Flags {
     threads: Option<String>,
 }
 
-/// The `profile` is read last, since that may take long.
-pub fn parse(options: &Options, profile: impl FnOnce() -> Result<Profile>) -> Result<Audit> {
-    Ok(Audit {
-        mechanism: options.mechanism()?,
-        objective: options.get("objective", Objective::parse)?.unwrap_or_default(),
-        threads: options.threads()?,
-        profile: profile()?,
-    })
+/// `read` gives the profile, and the mechanism for its agents. It comes last, since it may take long.
+pub fn parse(
+    options: &Options,
+    read: impl FnOnce(&Mechanism) -> Result<(Mechanism, Profile)>,
+) -> Result<Audit> {
+    let mechanism = options.mechanism()?;
+    let (objective, threads) =
+        (options.get("objective", Objective::parse)?.unwrap_or_default(), options.threads()?);
+    let (mechanism, profile) = read(&mechanism)?;
+    Ok(Audit { mechanism, profile, objective, threads })
 }

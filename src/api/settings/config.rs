@@ -3,6 +3,7 @@
 use super::options::{Options, Setting};
 use crate::failure::{Failure, Result, quote, suggest};
 use crate::model::text::Source;
+use crate::number::exact::parse;
 use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -65,6 +66,14 @@ pub fn jobs(source: &Source, keys: &[String]) -> Result<Vec<Options>> {
                 .at(here));
             }
             let place = format!("{here}: {name}");
+            if name == "params" {
+                let refusal = || Failure::input("this must be a table, such as { share = 0.2 }").at(&place);
+                for (key, value) in value.get_ref().as_table().ok_or_else(refusal)? {
+                    let text = param_text(value).map_err(|error| error.at(&place))?;
+                    options.set_param(key.get_ref(), text, &place);
+                }
+                continue;
+            }
             let text = text_of(value).map_err(|error| error.at(&place))?;
             if options.settings.insert(name, Setting { text, place: place.clone() }).is_some() {
                 return Err(Failure::input("this key is given twice").at(place));
@@ -111,6 +120,16 @@ fn text_of(value: &Spanned<DeValue>) -> Result<String> {
             .map_or(number.as_str().to_owned(), |n| n.to_string())),
         _ => Err(Failure::input("the value must be a string, a number, true or false")),
     }
+}
+
+/// The same for a rule's parameter, which may also be a list.
+fn param_text(value: &Spanned<DeValue>) -> Result<String> {
+    let DeValue::Array(items) = value.get_ref() else { return text_of(value) };
+    let item = |item: &Spanned<DeValue>| match item.get_ref() {
+        DeValue::String(text) if parse(text).is_err() => Ok(serde_json::json!(text).to_string()),
+        _ => param_text(item),
+    };
+    Ok(format!("[{}]", items.iter().map(item).collect::<Result<Vec<_>>>()?.join(", ")))
 }
 
 /// A name becomes a folder inside `--out`, on file systems that may ignore letter case.

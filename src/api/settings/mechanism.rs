@@ -1,9 +1,10 @@
 //! The settings that name a mechanism. Only the command that the Python package installs can load a
 //! rule that is written in Python, and it loads none but those that the user names.
 
-use super::options::{Options, keys};
+use super::options::{Options, PARAM, Setting};
 use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::Hosted;
+use crate::mechanism::hosted::arguments::{Arguments, split_param};
 use crate::mechanism::{Mechanism, Parameters};
 use crate::number::exact::parse;
 use serde::Serialize;
@@ -19,6 +20,9 @@ pub struct Flags {
     /// A mechanism written in Python, in place of --mechanism
     #[arg(long, value_name = "FILE.py:NAME", conflicts_with = "mechanism")]
     pub rule: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub arguments: ArgumentFlags,
     /// The number of facilities, from 1 to 20
     #[arg(short, long, value_name = "K", allow_negative_numbers = true)]
     pub k: Option<String>,
@@ -31,6 +35,18 @@ pub struct Flags {
     /// For tilted: how strongly costly sets are thinned out, from 0 to below 1 [default: 1/4]
     #[arg(long, value_name = "θ", allow_hyphen_values = true)]
     pub tilt: Option<String>,
+}
+
+/// How a Python rule is called.
+#[derive(clap::Args, Serialize, Default)]
+#[group(skip)]
+pub struct ArgumentFlags {
+    /// A further argument of the rule, such as share=0.2 or weights=[3,2,1]; may be repeated
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = split_param)]
+    params: Vec<(String, String)>,
+    /// The rule gets the reports in the agents' order, and not sorted
+    #[arg(long)]
+    named: bool,
 }
 
 /// Loads the rule that `FILE.py:NAME` names.
@@ -50,10 +66,25 @@ pub fn load_rule(name: &str) -> Result<Hosted> {
 impl Options {
     /// Refuses the settings that only a built-in mechanism takes.
     pub fn refuse_built_in(&self) -> Result<()> {
-        match keys::<Flags>().into_iter().find(|key| key != "rule" && key != "k" && self.text(key).is_some())
-        {
-            Some(key) => Err(self.blame(&key, Failure::input("this does not go with a rule of your own"))),
+        match ["mechanism", "share", "weight", "tilt"].into_iter().find(|key| self.text(key).is_some()) {
+            Some(key) => Err(self.blame(key, Failure::input("this does not go with a rule of your own"))),
             None => Ok(()),
+        }
+    }
+
+    /// How a Python rule is to be called. They are refused if there is none.
+    pub fn arguments(&self, has_rule: bool) -> Result<Arguments> {
+        let param = |(key, setting): (&String, &Setting)| {
+            Some((key.strip_prefix(PARAM)?.into(), setting.text.clone()))
+        };
+        let arguments = Arguments {
+            params: self.settings.iter().filter_map(param).collect(),
+            named: self.switch("named")?,
+        };
+        let key = arguments.params.keys().next().map(|name| format!("{PARAM}{name}"));
+        match key.or(arguments.named.then(|| "named".to_owned())).filter(|_| !has_rule) {
+            Some(key) => Err(self.blame(&key, Failure::input("this goes only with a Python rule"))),
+            None => Ok(arguments),
         }
     }
 
@@ -69,10 +100,11 @@ impl Options {
             as usize;
         let parameters =
             Parameters::read(|key| self.get(key, parse), |key| Ok(self.text(key).map(str::to_owned)))?;
+        let arguments = self.arguments(self.text("rule").is_some())?;
         if self.text("rule").is_some() {
             self.refuse_built_in()?;
             return load_rule(name)
-                .and_then(|rule| Ok(rule.mechanism(k)?))
+                .and_then(|rule| rule.mechanism(k, &arguments))
                 .map_err(|error| self.blame("rule", error));
         }
         Mechanism::built_in(name, k, parameters.clone()).map_err(|error| {

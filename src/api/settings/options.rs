@@ -4,12 +4,15 @@ use crate::api::machine::{MAX_THREADS, Refusal};
 use crate::failure::{Failure, Result, quote};
 use crate::mechanism::Mechanism;
 use crate::number::exact::parse_count;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+
+/// Each parameter of a rule is a setting, whose key is its name after this.
+pub const PARAM: &str = "params.";
 
 #[derive(Clone, Debug)]
 pub struct Setting {
@@ -44,7 +47,16 @@ impl Options {
             let place = if key.len() == 1 { format!("-{key}") } else { format!("--{key}") };
             Some((key, Setting { text, place }))
         };
-        Self { settings: fields(flags).into_iter().filter_map(given).collect(), ..Self::default() }
+        let fields = fields(flags);
+        let params = fields.get("params").and_then(|pairs| Vec::<(String, String)>::deserialize(pairs).ok());
+        let mut options =
+            Self { settings: fields.into_iter().filter_map(given).collect(), ..Self::default() };
+        params.into_iter().flatten().for_each(|(name, text)| options.set_param(&name, text, "--param"));
+        options
+    }
+
+    pub fn set_param(&mut self, name: &str, text: String, place: &str) {
+        self.settings.insert(format!("{PARAM}{name}"), Setting { text, place: place.to_owned() });
     }
 
     pub fn overridden_by(mut self, other: &Self) -> Self {

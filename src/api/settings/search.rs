@@ -165,6 +165,7 @@ pub fn texts(search: &Search) -> Vec<(String, String)> {
     let own = [
         ("mechanism", Some(search.mechanism.name().to_owned())),
         ("k", Some(search.mechanism.k().to_string())),
+        ("named", switch(search.mechanism.arguments().named)),
         ("anchored", switch(search.anchored)),
         ("strategy", Some(search.strategy.name().to_owned())),
         ("goal", search.goal.unless_default().map(str::to_owned)),

@@ -1,6 +1,8 @@
 //! A rule in its own language, as its host's side sees it.
 
 use crate::failure::{Failure, Result};
+use crate::mechanism::hosted::arguments::Params;
+use crate::mechanism::hosted::seating::Seating;
 use crate::mechanism::listing::Outcome;
 use crate::mechanism::{Definition, Objective, Reports};
 use crate::number::Rational;
@@ -31,7 +33,11 @@ pub enum Mode {
 }
 
 /// What holds for all the runs of one question.
-pub struct Setup {
+pub struct Setup<'a> {
+    /// The rule's further arguments.
+    pub params: &'a Params,
+    /// The order in which it gets the reports, if that is not the sorted one.
+    pub seating: Option<&'a Seating>,
     /// Whether the question is one of many, so that a lottery with very many paths is better passed over.
     pub is_hurried: bool,
     /// If a lottery is wanted for the costs of all the agents, this says how they are made one number.

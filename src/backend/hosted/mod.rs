@@ -81,7 +81,9 @@ impl From<Reply<Settled>> for Settlement {
 
 impl HostedBackend<'_> {
     fn ask(&self, case: &Case, topic: Topic) -> Result<Settlement> {
-        self.rule.ask::<Settled>(self.mechanism.k(), &case.others, topic).map(Settlement::from)
+        let seated = case.mechanism.seating().map(|seating| self.rule.seated(seating.clone()));
+        let rule = seated.as_ref().unwrap_or(self.rule);
+        rule.ask::<Settled>(self.mechanism.k(), &case.others, topic).map(Settlement::from)
     }
 }
 

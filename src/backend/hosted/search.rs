@@ -70,6 +70,7 @@ pub fn explore(backend: HostedBackend, unit: &mut Unit) -> Result<(), Halt> {
             0 => few_agents(backend, unit, extra),
             _ => exact(drawn::with_crowds(unit, extra)),
         };
+        let case = case.shuffled(&mut unit.rng);
         let settled = if can_settle {
             backend.settle(&case, Ask { cap: CASE_CAP, ..Ask::rough(unit.simd) })
         } else {

@@ -33,7 +33,7 @@ fn garbled(cause: serde_json::Error) -> Failure {
     Failure::System(format!("a question to a rule is garbled: {cause}"))
 }
 
-fn setup_for(question: &Question) -> Setup {
+fn setup_for(question: &Question) -> Setup<'_> {
     let objective = match question.topic {
         Topic::Lottery { is_for_max } => Some(if is_for_max { Objective::Max } else { Objective::Social }),
         _ => None,
@@ -45,10 +45,10 @@ fn setup_for(question: &Question) -> Setup {
             | Topic::Fingerprint { .. }
             | Topic::Trial
     );
-    Setup { is_hurried, objective }
+    Setup { params: &question.params, seating: question.seating.as_ref(), is_hurried, objective }
 }
 
-fn answer(rule: &impl Guest, Question { k, sites, topic }: Question) -> crate::Result<String> {
+fn answer(rule: &impl Guest, Question { k, sites, topic, seating, .. }: Question) -> crate::Result<String> {
     let (judge, profile) = (Judge { rule, k, leads: Default::default() }, Profile::new(sites));
     let case = |truth| Case::new(judge.mechanism(Mode::Checked)?, profile.clone(), truth);
     let (mut steps, mut remarks, mut reports_doubt) = (0.0, Remarks::default(), true);
@@ -117,7 +117,7 @@ fn answer(rule: &impl Guest, Question { k, sites, topic }: Question) -> crate::R
     let remarks = Remarks {
         opaque: rule.doubt().filter(|_| reports_doubt),
         readings: rule.readings().into_iter().collect(),
-        leads: judge.leads.take(),
+        leads: judge.leads.take().into_iter().map(|lead| lead.seated(seating.as_ref())).collect(),
         ..remarks
     };
     Ok(json!(Reply { answer, steps: rule.steps().max(steps), remarks }).to_string())

@@ -1,8 +1,10 @@
 //! A rule that is written in another language. The engine never sees its code: it puts questions
 //! to a host, which may be another process.
 
+pub mod arguments;
 pub mod fingerprint;
 pub mod remarks;
+pub mod seating;
 mod slow_costs;
 
 use crate::failure::{Failure, Result};
@@ -10,10 +12,13 @@ use crate::mechanism::evaluator::{Agents, Evaluator, Situation, Traits};
 use crate::mechanism::listing::Listing;
 use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
 use crate::model::Profile;
+use crate::model::limits::MAX_LISTED_AGENTS;
 use crate::number::{Count, Rational};
 use crate::trace::{Trace, TracePoint};
+use arguments::{Arguments, Params};
 use fingerprint::Fingerprint;
 use remarks::{Form, Remarks};
+use seating::{Liar, Seating};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use slow_costs::SlowCosts;
@@ -22,8 +27,6 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// The most agents for a rule that is handed a list of them all.
-const MAX_LISTED_AGENTS: u32 = 100_000;
 /// Handing a question to the host and back takes about this many nanoseconds.
 pub const ASKING_STEPS: f64 = 2e5;
 
@@ -35,6 +38,10 @@ pub trait Host: Send + Sync {
 
     /// Gets ready for this many threads to ask, so that no question has to wait for a process to start.
     fn prepare(&self, threads: usize) -> crate::Result<()>;
+
+    /// Checks that the rule can be called with these parameters. Gives them in their one spelling, and says
+    /// whether the rule then takes counts.
+    fn bind(&self, params: &Params) -> crate::Result<(Params, bool)>;
 }
 
 /// The files that a rule was loaded from, so that a copy of them can be loaded in its place.
@@ -59,6 +66,10 @@ pub struct Hosted {
     pub place: String,
     /// Whether it is handed locations with counts, and not a list of all the agents.
     pub takes_counts: bool,
+    /// How it is called.
+    pub arguments: Arguments,
+    /// Who is who in the case at hand. A named rule cannot be run without that.
+    pub seating: Option<Arc<Seating>>,
     /// Its files, if it was named by one.
     pub files: Option<RuleFiles>,
     /// What runs it.
@@ -101,6 +112,8 @@ pub struct Question {
     pub k: usize,
     pub sites: Vec<(Rational, Count)>,
     pub topic: Topic,
+    pub params: Params,
+    pub seating: Option<Seating>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -119,8 +132,63 @@ pub struct PastLimit {
 
 impl Hosted {
     /// Makes the mechanism that runs this rule with `k` facilities.
-    pub fn mechanism(self, k: usize) -> crate::Result<Mechanism> {
-        Mechanism::of_user(self, k)
+    pub(crate) fn mechanism(&self, k: usize, arguments: &Arguments) -> Result<Mechanism> {
+        let (params, takes_counts) = self.host.bind(&arguments.params)?;
+        if arguments.named && takes_counts {
+            return Err(Failure::input(format!(
+                "{0} takes counts, which do not say who is who; for named agents write it as {0}(x, k)",
+                self.name
+            )));
+        }
+        let arguments = Arguments { params, named: arguments.named };
+        let slow_costs = if arguments == self.arguments { self.slow_costs.clone() } else { Arc::default() };
+        Ok(Mechanism::of_user(
+            Self { arguments, takes_counts, seating: None, slow_costs, ..self.clone() },
+            k,
+        )?)
+    }
+
+    /// The rule for records to be read with. Each gives it a k, and may add to the `arguments`.
+    pub(crate) fn for_records(self, arguments: Arguments) -> Result<Mechanism> {
+        Ok(Mechanism::of_user(Self { arguments, ..self }, 1)?)
+    }
+
+    /// The mechanism of a record that states these arguments. None may contradict one that the user has given.
+    pub(super) fn as_recorded(&self, k: usize, stated: &Arguments) -> Result<Mechanism> {
+        let recorded = self.mechanism(k, &stated.or(&self.arguments))?;
+        let (asked, _) = self.host.bind(&self.arguments.or(stated).params)?;
+        let is_other = |(name, value): &(&String, &String)| recorded.arguments().params[*name] != **value;
+        match asked.iter().find(is_other) {
+            Some((name, value)) => Err(Failure::input(format!(
+                "this is about {name} = {}, and not {value}; leave the parameter out, since it is recorded",
+                recorded.arguments().params[name]
+            ))),
+            None => Ok(recorded),
+        }
+    }
+
+    pub(crate) fn seated(&self, seating: Seating) -> Self {
+        Self { seating: Some(seating.into()), slow_costs: Arc::default(), ..self.clone() }
+    }
+
+    /// The seating for a question. A named rule is never run on a profile whose order nobody has chosen.
+    fn seating_for(&self, profile: &Profile, topic: &Topic) -> Result<Option<Seating>> {
+        let is_a_trial = matches!(topic, Topic::TryFloats { .. } | Topic::Fingerprint { .. } | Topic::Trial);
+        if !self.arguments.named || is_a_trial {
+            return Ok(None);
+        }
+        let is_for_all = matches!(topic, Topic::Lottery { .. } | Topic::Listing { .. });
+        let fits = |seating: &&Seating| {
+            (seating.liar == Liar::Nobody) == is_for_all
+                && (matches!(topic, Topic::Prove { .. }) || profile.agents() == seating.ranks.len().into())
+        };
+        match self.seating.as_deref().filter(fits) {
+            Some(Seating { liar: Liar::Anywhere, .. }) => Err(Failure::input(
+                "the agents are named, so the field \"liar\" must give her index among them",
+            )),
+            Some(seating) => Ok(Some(seating.clone())),
+            None => Err(Failure::Limit(format!("{} needs to know who is who on this profile", self.name))),
+        }
     }
 
     pub(crate) fn ask<T: DeserializeOwned>(
@@ -129,7 +197,9 @@ impl Hosted {
         profile: &Profile,
         topic: Topic,
     ) -> Result<Reply<T>> {
-        let question = serde_json::json!(Question { k, sites: profile.pairs().collect(), topic });
+        let (params, seating) = (self.arguments.params.clone(), self.seating_for(profile, &topic)?);
+        let question =
+            serde_json::json!(Question { k, sites: profile.pairs().collect(), topic, params, seating });
         let occasion = || match profile.sites() {
             [] => self.name.to_owned(),
             _ => format!("{} near the reports {}", self.name, describe(profile)),
@@ -155,7 +225,11 @@ impl Hosted {
     }
 
     pub(super) fn with_fresh_remarks(&self) -> Self {
-        let form = if self.takes_counts { Form::Counts } else { Form::List };
+        let form = match self.takes_counts {
+            true => Form::Counts,
+            false if self.arguments.named => Form::Named,
+            false => Form::List,
+        };
         Self {
             remarks: Arc::new(Remarks { reports_as: Some(form), ..Remarks::default() }.into()),
             ..self.clone()
@@ -191,7 +265,7 @@ impl Evaluator for Hosted {
 
     fn traits(&self, _: usize) -> Traits {
         let agents = if self.takes_counts { Agents::Any } else { Agents::UpToALimit };
-        Traits { agents, is_traced: true, feels_scale: true, ..Traits::default() }
+        Traits { agents, is_traced: !self.arguments.named, feels_scale: true, ..Traits::default() }
     }
 
     fn check(&self, _: usize, agents: Option<&Count>) -> Result<()> {
@@ -202,7 +276,12 @@ impl Evaluator for Hosted {
                 self.name
             )));
         }
-        Ok(())
+        match self.seating.as_ref().zip(agents) {
+            Some((seating, agents)) if *agents != seating.agents().into() => {
+                Err(Failure::input("the agents are named, so their number cannot change"))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn effort(&self, _: usize, sites: usize) -> f64 {

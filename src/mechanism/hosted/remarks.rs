@@ -1,5 +1,6 @@
 //! What a verdict on a hosted rule must mention besides its result.
 
+use super::seating::{Liar, Seating};
 use crate::model::Profile;
 use crate::number::exact::parse_written;
 use crate::number::{Count, Rational};
@@ -11,12 +12,14 @@ const MAX_LEADS: usize = 20;
 /// No more readings of floats than this are kept.
 const MAX_READINGS: usize = 12;
 
-/// How a rule is handed the reports. Either way they are sorted.
+/// How a rule is handed the reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Form {
-    /// It gets a list of them all.
+    /// It gets a sorted list of them all.
     List,
+    /// It gets a list of them all, in the agents' order.
+    Named,
     /// It gets the distinct locations, and the number of agents at each.
     Counts,
 }
@@ -67,6 +70,11 @@ pub struct Lead {
     pub report: Written,
     pub truthful_cost_approx: f64,
     pub misreport_cost_approx: f64,
+    /// For named agents, their true locations in their order, and her index.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profile: Option<Vec<Written>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub liar: Option<usize>,
 }
 
 impl Lead {
@@ -80,7 +88,15 @@ impl Lead {
             report: Written(report.clone()),
             truthful_cost_approx: costs[0],
             misreport_cost_approx: costs[1],
+            profile: None,
+            liar: None,
         }
+    }
+
+    pub fn seated(self, seating: Option<&Seating>) -> Self {
+        let Some(seating @ &Seating { liar: Liar::At(liar), .. }) = seating else { return self };
+        let profile = seating.in_order(&self.others(), Some(&self.truth.0)).into_iter().map(Written);
+        Self { profile: Some(profile.collect()), liar: Some(liar), ..self }
     }
 
     pub fn others(&self) -> Profile {
@@ -90,7 +106,15 @@ impl Lead {
     /// Small ones that read easily come first.
     fn rank(&self) -> impl Ord + use<> {
         let length = serde_json::json!([self.others, self.truth, self.report]).to_string().len();
-        (self.agents.clone(), length, self.others.clone(), self.truth.clone(), self.report.clone())
+        (
+            self.agents.clone(),
+            length,
+            self.others.clone(),
+            self.truth.clone(),
+            self.report.clone(),
+            self.profile.clone(),
+            self.liar,
+        )
     }
 }
 
