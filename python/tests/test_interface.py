@@ -17,6 +17,7 @@ import pytest
 import rules
 
 import misreport
+from misreport import _calling
 
 PAPER = json.loads((Path(__file__).parents[2] / "tests/data/paper-k4.json").read_text())
 THIRD = Fraction(1, 3)
@@ -297,11 +298,22 @@ def test_the_goal_gain_serves_a_function():
     ],
 )
 def test_a_function_names_every_keyword_that_the_engine_takes(function, arguments):
-    with pytest.raises(misreport.InputError, match="unknown keyword") as refusal:
-        function(*arguments, **{"z" * 30: 1})
-    taken = set(str(refusal.value).split("the choices are ")[1].split(", "))
-    named = {name.rstrip("_") for name in inspect.signature(function).parameters}
-    assert taken == named - {"others", "profile", "finding", "rule", "timeout", "progress", "unknown"}
+    def choices(call):
+        with pytest.raises(misreport.InputError, match="unknown keyword") as refusal:
+            call({"z" * 30: 1})
+        return set(str(refusal.value).split("the choices are ")[1].split(", "))
+
+    named = set(inspect.signature(function).parameters) - {"unknown"}
+    assert choices(lambda wrong: function(*arguments, **wrong)) == named
+    taken = choices(lambda wrong: _calling.call(function.__name__, None, wrong, list))
+    assert taken == {name.rstrip("_") for name in named} - {
+        "others",
+        "profile",
+        "finding",
+        "rule",
+        "timeout",
+        "progress",
+    }
 
 
 def test_a_fault_on_a_profile_that_shrinking_made_up_is_a_warning():
