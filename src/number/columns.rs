@@ -80,6 +80,7 @@ impl<T: Float> Columns<T> {
                     update(out, at(a), at(b), |_, a, b| a.over(&b));
                     divides_by_zero |= at(b).iter().fold(false, |any, &divisor| any | (divisor == zero));
                 }
+                Step::Function(function, a) => update(out, at(a), at(a), |_, a, _| a.through(function)),
                 Step::Constant(_) => {}
             }
         }

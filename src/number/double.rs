@@ -3,7 +3,7 @@
 //! With u = 2⁻⁵³ and |low| ≤ u·|high|, a sum errs by under 4u²(|a| + |b|), a product by under
 //! 9u²|ab| and a quotient by under 32u²|a/b|. The tier that uses them allows 64u² for each.
 
-use super::{Number, Real};
+use super::{Elementary, Number, Real};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Double<T> {
@@ -96,6 +96,21 @@ impl<T: Real> Real for Double<T> {
     #[inline(always)]
     fn smaller(&self, other: &Self) -> Self {
         Self::new(self.high.smaller(&other.high))
+    }
+
+    /// A root has all the digits. The others have only those of a float, but follow a small change of `self`.
+    fn through(&self, function: Elementary) -> Self {
+        let first = self.high.through(function);
+        let rest = match function {
+            Elementary::Root => {
+                let twice = first.plus(&first).larger(&first.float(f64::MIN_POSITIVE));
+                self.minus(&Self::new(first).times(&Self::new(first))).high.over(&twice)
+            }
+            Elementary::Exponential => first.times(&self.low),
+            Elementary::Logarithm => self.low.over(&self.high),
+            Elementary::Unrounded => self.low,
+        };
+        Self::sum(first, rest)
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 //! Data always lies in packs of eight lanes and every level rounds alike, so results do not depend
 //! on the processor. A narrower level takes a pack in several parts.
 
-use super::{Number, Real};
+use super::{Elementary, Number, Real};
 use crate::failure::{Failure, Result, quote, suggest};
 use fearless_simd::{Level, prelude::*};
 
@@ -53,6 +53,9 @@ impl Real for Pack {
     #[inline(always)]
     fn smaller(&self, other: &Self) -> Self {
         self.with(other, f64::smaller)
+    }
+    fn through(&self, function: Elementary) -> Self {
+        Self(self.0.map(|lane| function.of_float(lane)))
     }
     fn is_never_negative(&self) -> bool {
         self.0.iter().all(f64::is_never_negative)
@@ -139,6 +142,12 @@ impl<S: Simd> Real for Vector<S> {
     #[inline(always)]
     fn smaller(&self, other: &Self) -> Self {
         Self(self.0.min(other.0))
+    }
+    #[inline(always)]
+    fn through(&self, function: Elementary) -> Self {
+        let mut lanes = Pack::default();
+        self.store(&mut lanes, 0);
+        self.load(&lanes.through(function), 0)
     }
     #[inline(always)]
     fn is_never_negative(&self) -> bool {

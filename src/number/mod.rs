@@ -4,6 +4,8 @@ mod chance;
 pub mod columns;
 mod double;
 mod dual;
+mod elementary;
+mod enclosure;
 pub mod exact;
 mod field;
 mod interval;
@@ -20,6 +22,8 @@ pub mod wrapping;
 pub use chance::choose_by_weight;
 pub use double::Double;
 pub use dual::Dual;
+pub use elementary::Elementary;
+pub use enclosure::Enclosure;
 pub use exact::{Count, Integer, Rational};
 pub use field::{Ball, Field, NoQuotient};
 pub use interval::Interval;
@@ -56,6 +60,10 @@ pub trait Real: Number + Copy {
     fn larger(&self, other: &Self) -> Self {
         let zero = self.constant(0);
         zero.minus(&zero.minus(self).smaller(&zero.minus(other)))
+    }
+    /// It is NaN on the kinds of number that no rule's tape runs on.
+    fn through(&self, _function: Elementary) -> Self {
+        self.float(f64::NAN)
     }
     /// Whether it is surely at least 0, in every lane.
     fn is_never_negative(&self) -> bool;
@@ -120,6 +128,9 @@ impl Real for f64 {
     #[inline(always)]
     fn larger(&self, other: &Self) -> Self {
         if self > other { *self } else { *other }
+    }
+    fn through(&self, function: Elementary) -> Self {
+        function.of_float(*self)
     }
     #[inline(always)]
     fn is_never_negative(&self) -> bool {

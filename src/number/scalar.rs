@@ -1,6 +1,6 @@
 //! The numbers that a rule is written over.
 
-use super::{Field, Integer, Rational};
+use super::{Count, Elementary, Field, Integer, Rational};
 use crate::{Error, Result};
 use std::fmt::Debug;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -50,6 +50,24 @@ pub trait Scalar:
     #[doc(hidden)]
     fn traced_identity(&self) -> Option<u32> {
         None
+    }
+
+    /// Applies a function that leads out of the fractions, if this kind of number can. It is for bindings.
+    #[doc(hidden)]
+    fn elementary(&self, _function: Elementary) -> Option<Self> {
+        None
+    }
+
+    /// Gives a float near the number, if that is one real number and no fraction. It is for bindings.
+    #[doc(hidden)]
+    fn estimate(&self) -> Option<f64> {
+        None
+    }
+
+    /// Gives the count that the number was made from, if it is one. It is for bindings.
+    #[doc(hidden)]
+    fn as_count(&self) -> Option<Count> {
+        self.as_constant().filter(|value| value.is_int())?.numerator().clone().try_into().ok()
     }
 
     /// Adds up the terms. With a symbol among them, this is far quicker than adding them one by one.

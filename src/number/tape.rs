@@ -4,7 +4,7 @@
 //! layout, and replaying it is far quicker than recording again. A [`Recording`] runs on any kind of
 //! real number, and [`Columns`](super::columns::Columns) runs it on many rows of inputs at once.
 
-use super::{Number, Real};
+use super::{Elementary, Number, Real};
 use foldhash::HashMap;
 use std::cell::RefCell;
 
@@ -29,6 +29,7 @@ pub(super) enum Step {
     /// The sum a + b·c of the three slots. Nearly all steps are of this kind.
     Fused([u32; 3]),
     Binary(Operation, [u32; 2]),
+    Function(Elementary, u32),
     /// The bytes of a float.
     Constant([u8; 8]),
 }
@@ -46,6 +47,7 @@ impl Step {
         match self {
             Self::Fused(slots) => slots,
             Self::Binary(_, slots) => slots,
+            Self::Function(_, slot) => std::slice::from_ref(slot),
             Self::Constant(_) => &[],
         }
     }
@@ -160,6 +162,7 @@ impl<'t> Recorded<'t> {
             steps[kept] = match steps[index] {
                 Step::Fused(slots) => Step::Fused(slots.map(to)),
                 Step::Binary(operation, slots) => Step::Binary(operation, slots.map(to)),
+                Step::Function(function, slot) => Step::Function(function, to(slot)),
                 constant => constant,
             };
             moved[leaves + index] = (leaves + kept) as u32;
@@ -210,6 +213,9 @@ impl Real for Recorded<'_> {
     fn larger(&self, other: &Self) -> Self {
         self.binary(Operation::Larger, other)
     }
+    fn through(&self, function: Elementary) -> Self {
+        self.at(self.tape.push(Step::Function(function, self.slot)))
+    }
     fn is_never_negative(&self) -> bool {
         false
     }
@@ -259,6 +265,7 @@ impl Recording {
                 Step::Binary(Operation::Quotient, [a, b]) => at(a).over(at(b)),
                 Step::Binary(Operation::Smaller, [a, b]) => at(a).smaller(at(b)),
                 Step::Binary(Operation::Larger, [a, b]) => at(a).larger(at(b)),
+                Step::Function(function, a) => at(a).through(function),
                 Step::Constant(bytes) => at(ZERO).float(f64::from_ne_bytes(bytes)),
             };
         }
@@ -315,6 +322,9 @@ impl Recording {
                 }
                 Step::Binary(Operation::Smaller | Operation::Larger, [a, b]) => {
                     adjoints[if values[slot] == values[a as usize] { a } else { b } as usize] += weight;
+                }
+                Step::Function(function, a) => {
+                    adjoints[a as usize] += weight * function.slope(values[a as usize], values[slot]);
                 }
                 Step::Constant(_) => {}
             }

@@ -75,6 +75,7 @@ pub fn write_sums<'t>(
             Node::Constant(bits) => zero.float(f64::from_bits(bits)),
             Node::Negative(a) => zero.minus(&at(a)),
             Node::Reciprocal(a) => zero.constant(1).over(&at(a)),
+            Node::Function(function, a) => at(a).through(function),
             Node::Sum(..) => writer.factored(&mut terms),
             Node::Difference(a, b) => at(a).minus(&at(b)),
             Node::Product(a, b) => at(a).times(&at(b)),

@@ -1,5 +1,6 @@
 //! What one traced run of a rule has computed. It can travel between processes.
 
+use crate::number::Elementary;
 use serde::{Deserialize, Serialize};
 
 /// The index of a node in its trace.
@@ -18,6 +19,7 @@ pub enum Node {
     Constant(u64),
     Negative(Id),
     Reciprocal(Id),
+    Function(Elementary, Id),
     Sum(Id, Id),
     Difference(Id, Id),
     Product(Id, Id),
@@ -29,7 +31,7 @@ impl Node {
     pub fn operands(self) -> impl Iterator<Item = Id> {
         let (operands, count) = match self {
             Self::Count(_) | Self::Site(_) | Self::Span(..) | Self::Constant(_) => ([0, 0], 0),
-            Self::Negative(a) | Self::Reciprocal(a) => ([a, a], 1),
+            Self::Negative(a) | Self::Reciprocal(a) | Self::Function(_, a) => ([a, a], 1),
             Self::Sum(a, b)
             | Self::Difference(a, b)
             | Self::Product(a, b)

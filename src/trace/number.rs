@@ -3,8 +3,10 @@
 use super::labels::Linear;
 use super::nodes::{Id, Node, Trace, TracePoint};
 use super::recorder::Recorder;
-use crate::number::exact::to_float;
-use crate::number::{Count, Field, Integer, NoQuotient, Number, Rational, Scalar, scalar_operators};
+use crate::number::exact::{from_float, to_float};
+use crate::number::{
+    Count, Elementary, Field, Integer, NoQuotient, Number, Rational, Scalar, scalar_operators,
+};
 use std::cell::RefCell;
 use std::cmp::Ordering;
 
@@ -213,6 +215,27 @@ impl Scalar for Traced {
 
     fn traced_identity(&self) -> Option<u32> {
         if let Self::Node(id) = self { Some(*id) } else { None }
+    }
+
+    fn elementary(&self, function: Elementary) -> Option<Self> {
+        let node = |recorder: &mut Recorder| {
+            let operand = self.id(recorder);
+            Self::Node(recorder.node(Node::Function(function, operand)))
+        };
+        match self.as_constant() {
+            Some(value) => function
+                .exactly(value)
+                .or_else(|| from_float(function.of_float(to_float(value))))
+                .map(Self::Constant),
+            None => Some(recording(node)),
+        }
+    }
+
+    fn as_count(&self) -> Option<Count> {
+        match self {
+            Self::Constant(value) => value.as_count(),
+            Self::Node(id) => recording(|recorder| recorder.label(*id)),
+        }
     }
 
     fn total(terms: impl IntoIterator<Item = Self>) -> Self {

@@ -3,6 +3,7 @@
 
 use super::labels::Labels;
 use super::nodes::{Guard, Id, Node, Trace, TracePoint};
+use crate::number::{Count, Elementary};
 use foldhash::{HashMap, HashSet};
 use std::cmp::Ordering;
 
@@ -55,6 +56,11 @@ impl Recorder {
         self.trace.nodes[id as usize]
     }
 
+    /// The label of a node that is the count of one site.
+    pub fn label(&self, id: Id) -> Option<Count> {
+        if let Node::Count(site) = self.get(id) { Some(self.labels.of_site(site as usize)) } else { None }
+    }
+
     /// The node without its minus sign, and whether it had one.
     fn unsigned(&self, id: Id) -> (Id, bool) {
         if let Node::Negative(inner) = self.get(id) { (inner, true) } else { (id, false) }
@@ -70,6 +76,10 @@ impl Recorder {
             Node::Constant(bits) => (f64::from_bits(bits), f64::from_bits(bits) > 0.0),
             Node::Negative(a) => (-value(a), false),
             Node::Reciprocal(a) => (1.0 / value(a), is_positive(a)),
+            Node::Function(function, a) => {
+                let keeps_sign = function != Elementary::Logarithm && is_positive(a);
+                (function.of_float(value(a)), keeps_sign || function == Elementary::Exponential)
+            }
             Node::Sum(a, b) => (value(a) + value(b), is_positive(a) && is_positive(b)),
             Node::Difference(a, b) => (value(a) - value(b), self.sure_order(a, b) == Some(Ordering::Greater)),
             Node::Product(a, b) => (value(a) * value(b), a == b || (is_positive(a) && is_positive(b))),
