@@ -3,11 +3,13 @@
 use super::definition::{Defined, Definition};
 use super::evaluator::Evaluator;
 use super::formula::{Formula, Weight};
+use super::gap_product::enumerated;
 use super::hosted::arguments::Arguments;
 use super::published::*;
-use super::{GapProduct, Mechanism, Parameters, Tilted};
+use super::{GapProduct, Mechanism, Outcomes, Parameters, Reports, Tilted};
 use crate::failure::{Failure, Result, quote, suggest};
-use crate::number::{Rational, exact::fraction};
+use crate::number::{Rational, Scalar, exact::fraction};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Makes a mechanism for k facilities. It may fill in a parameter that has a default.
@@ -89,6 +91,46 @@ impl Mechanism {
         Self { parameters, is_built_in: true, ..Self::unchecked(evaluator, k) }.checked()
     }
 
+    /// A built-in mechanism's outcomes on any kind of number, so that it can be a part of a Python rule. They
+    /// are in ascending order, and none is repeated or has no chance.
+    pub(crate) fn outcomes_on<N: Scalar>(&self, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        self.evaluator.check(self.k, Some(&reports.agents()))?;
+        let mut sets: BTreeMap<Vec<N>, Vec<N>> = BTreeMap::new();
+        for (chance, mut open) in self.unmerged_outcomes(reports)? {
+            open.sort();
+            open.dedup();
+            sets.entry(open).or_default().push(chance);
+        }
+        let outcomes = sets.into_iter().map(|(open, chances)| (N::total(chances), open));
+        Ok(outcomes.filter(|outcome| outcome.0 != N::whole(0)).collect())
+    }
+
+    fn unmerged_outcomes<N: Scalar>(&self, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        fn of<D: Definition + Default, N: Scalar>(k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+            Ok(D::default().lottery(k, reports)?)
+        }
+        if let Some(formula) = self.evaluator_as::<Formula>() {
+            return formula.outcomes(self.k, reports);
+        } else if let Some(rule) = self.evaluator_as::<GapProduct>() {
+            return Ok(enumerated::outcomes(self.k, &rule.share(), &Rational::ZERO, reports)?);
+        } else if let Some(Tilted { tilt }) = self.evaluator_as() {
+            return Ok(enumerated::outcomes(self.k, &Rational::ONE, tilt, reports)?);
+        }
+        // A generic function has no address, so it cannot stand in the catalog.
+        let outcomes = match self.name() {
+            "median" => of::<median::Median, N>,
+            "optimal" => of::<optimal::Optimal, N>,
+            "sequential" => of::<sequential::Sequential, N>,
+            "extremes" => of::<extremes::Extremes, N>,
+            "equal-cost" => of::<equal_cost::EqualCost, N>,
+            "pick-the-loser" => of::<pick_the_loser::PickTheLoser, N>,
+            "inverse-proportional" => of::<inverse_proportional::InverseProportional, N>,
+            "winner-imposing" => of::<winner_imposing::WinnerImposing, N>,
+            _ => return Err(Failure::input(format!("{self} cannot be a part of another rule"))),
+        };
+        outcomes(self.k, reports)
+    }
+
     /// The same rule with another number of facilities.
     pub(crate) fn with_k(&self, k: usize) -> Result<Self> {
         if self.is_built_in {
@@ -125,6 +167,40 @@ impl Mechanism {
             ))),
             Some(mechanism) => mechanism.with_k(k),
             None => Self::built_in(name, k, parameters),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::profile;
+
+    #[test]
+    fn every_built_in_mechanism_gives_the_same_outcomes_as_a_part() {
+        let profiles = ["0 1 4", "2@0 3", "3@-1 2 2@3 7 20"].map(profile);
+        let ways =
+            [Parameters::default(), Parameters::share(fraction(1, 3)), Parameters::weight("g1 + z0^2 + 1")];
+        for (name, ..) in CATALOG {
+            let made = (1..=3).flat_map(|k| ways.clone().map(|given| Mechanism::built_in(name, k, given)));
+            let mut compared = 0;
+            for (mechanism, reports) in
+                made.flatten().flat_map(|one| profiles.iter().map(move |at| (one.clone(), at)))
+            {
+                let anchor = mechanism.traits().takes_anchor.then(|| &reports.sites()[1].at);
+                for anchor in
+                    [None, anchor].into_iter().filter(|_| mechanism.check_reports(reports, None).is_ok())
+                {
+                    let lottery = mechanism.evaluator().lottery(mechanism.k(), reports, anchor).unwrap();
+                    let expected = lottery.outcomes().map(|(open, chance)| (chance.clone(), open.to_vec()));
+                    assert_eq!(
+                        mechanism.outcomes_on(&Reports::new(reports, anchor)).unwrap(),
+                        Vec::from_iter(expected)
+                    );
+                    compared += 1;
+                }
+            }
+            assert!(compared > 0, "{name}");
         }
     }
 }

@@ -24,6 +24,11 @@ impl<N: Scalar> Reports<N> {
         Self { sites, counts, anchor: None }
     }
 
+    /// The same reports, given that an agent at the site with this index was picked first.
+    pub(crate) fn anchored(self, anchor: Option<usize>) -> Self {
+        Self { anchor, ..self }
+    }
+
     /// Gives the distinct locations, from left to right.
     pub fn sites(&self) -> &[N] {
         &self.sites

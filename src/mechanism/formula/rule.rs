@@ -7,9 +7,9 @@ use super::{exact, multisets};
 use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::{Evaluator, Situation, Traits};
 use crate::mechanism::lottery::{MAX_OUTCOMES, binomial, check_number_of_sets};
-use crate::mechanism::{Lottery, Reports};
+use crate::mechanism::{Lottery, Outcomes, Reports, lottery_of};
 use crate::model::Profile;
-use crate::number::exact::{brief, fraction, sign_of_sum, sum, sum_of_fractions};
+use crate::number::exact::{brief, fraction, sign_of_sum, sum_of_fractions};
 use crate::number::{Count, Integer, Rational, Scalar};
 use crate::symbolic::{Symbolic, regions::Formal};
 use dashu_base::BitTest;
@@ -42,6 +42,11 @@ fn explain(trouble: Trouble, reports: &Profile) -> Failure {
     })
 }
 
+/// The same for a run whose locations cannot be named.
+fn on_symbols(_: Trouble) -> Failure {
+    Failure::Rule("the weight is negative, divides by zero or adds up to zero".into())
+}
+
 /// Whether one sum of fractions, times a `factor`, is less than another.
 fn is_below(one: &[(Integer, Integer)], factor: &Rational, other: &[(Integer, Integer)]) -> bool {
     let scaled = one.iter().map(|(above, below)| (above * factor.numerator(), below * factor.denominator()));
@@ -59,9 +64,7 @@ impl Formula {
     /// The expected cost of an agent at `truth`. A run on fractions says more of what has gone wrong.
     fn cost_on_symbols<N: Scalar>(&self, k: usize, reports: &Reports<N>, truth: &N) -> Result<N> {
         let terms = Line::new(&self.weight, k, reports, truth).cost_terms(&self.weight, self.rav);
-        terms
-            .map(N::total)
-            .map_err(|_| Failure::Rule("the weight is negative, divides by zero or adds up to zero".into()))
+        terms.map(N::total).map_err(on_symbols)
     }
 
     fn cost_terms(
@@ -76,30 +79,37 @@ impl Formula {
             .map_err(|trouble| explain(trouble, &situation.others.with(report)))
     }
 
-    fn list(&self, line: &Line<Rational>) -> Result<Lottery, Trouble> {
+    fn list<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>, Trouble> {
+        if reports.sites().len() < k {
+            return Ok(vec![(N::whole(1), reports.sites().to_vec())]);
+        }
+        let line = &Line::new(&self.weight, k, reports, &reports.sites()[0]);
         let (mut sets, through) = (Sets::new(line, &self.weight, MAX_OUTCOMES)?, line.through(&self.weight)?);
-        let agents = sum(line.points.iter().map(|point| point.ways[0].clone()));
-        let total = sum(through.iter().map(|sums| sums.weight.clone()));
+        let agents = N::total(line.points.iter().map(|point| point.ways[0].clone()));
+        let total = N::total(through.iter().map(|sums| sums.weight.clone()));
         // A set's probability is its weight times the sum of its members' rates.
         let rate = |site: usize| {
             let (chance, weight) = match line.anchor {
-                Some(anchor) if anchor != site => return Ok(Rational::ZERO),
-                Some(_) => (Rational::ONE, &through[site].weight),
-                None if self.rav => (&line.points[site].ways[0] / &agents, &through[site].weight),
-                None => (Rational::ONE, &total),
+                Some(anchor) if anchor != site => return Ok(N::whole(0)),
+                Some(_) => (N::whole(1), through[site].weight.clone()),
+                None if self.rav => (line.points[site].ways[0].clone(), through[site].weight.times(&agents)),
+                None => (N::whole(1), total.clone()),
             };
-            if weight.is_zero() { Err(Trouble::NoWeight) } else { Ok(chance / weight) }
+            chance.divided(&weight).map_err(|_| Trouble::NoWeight)
         };
-        let rates = (0..through.len()).map(rate).collect::<Result<Vec<_>, _>>()?;
-        let mut lottery = Lottery::default();
+        let (rates, mut outcomes) =
+            ((0..through.len()).map(rate).collect::<Result<Vec<_>, _>>()?, Vec::new());
         while let Some(weight) = sets.advance()? {
             let facilities = sets.members.iter().map(|&site| line.points[site].at.clone());
-            lottery.add(
-                facilities.collect(),
-                weight * sum(sets.members.iter().map(|&site| rates[site].clone())),
-            );
+            let rate = N::total(sets.members.iter().map(|&site| rates[site].clone()));
+            outcomes.push((weight * rate, facilities.collect()));
         }
-        Ok(lottery)
+        Ok(outcomes)
+    }
+
+    /// The outcomes on any kind of number.
+    pub fn outcomes<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        self.list(k, reports).map_err(on_symbols)
     }
 }
 
@@ -141,11 +151,9 @@ impl Evaluator for Formula {
     }
 
     fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery> {
-        if reports.sites().len() < k {
-            return Ok(Lottery::every_site(reports));
-        }
-        let line = Line::new(&self.weight, k, &Reports::new(reports, anchor), &Rational::ZERO);
-        self.list(&line).map_err(|trouble| explain(trouble, reports))
+        self.list(k, &Reports::new(reports, anchor))
+            .map(lottery_of)
+            .map_err(|trouble| explain(trouble, reports))
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
