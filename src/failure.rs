@@ -88,6 +88,11 @@ pub(crate) fn within_limits<T>(result: Result<T>) -> Result<Option<T>> {
     if let Err(Failure::Limit(_)) = result { Ok(None) } else { result.map(Some) }
 }
 
+/// The value, or `None` if a hosted rule had no lottery in its mode, or contradicted itself.
+pub(crate) fn if_exact<T>(result: Result<T>) -> Result<Option<T>> {
+    if let Err(Failure::Check(_)) = result { Ok(None) } else { result.map(Some) }
+}
+
 /// Users' text, quoted, escaped and cut to a length that suits a message.
 pub(crate) fn quote(text: &str) -> String {
     match text.char_indices().nth(60) {

@@ -6,16 +6,17 @@ import contextlib
 import json
 import numbers
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
-from ._engine import Call, Host, take_warnings
+from ._engine import Call, Host, call_here, take_warnings
 from ._errors import InputError, MisreportWarning
 from ._inputs import keyword_texts
 from ._params import texts_of
 from ._progress import Meter
 from ._rule import Rule, default_timeout
 from ._runs.inquiry import AnsweringRule
+from ._world.run import current
 
 T = TypeVar("T")
 
@@ -57,12 +58,9 @@ def _timeout_for(timeout: object, time: object) -> float:
 
 
 @contextlib.contextmanager
-def _hosting(mechanism: object, timeout: float | None, uses_workers: bool) -> Iterator[tuple[Rule, Host] | None]:
-    """Gives the host of a function, and ends its workers afterwards. A built-in mechanism needs none."""
-    if not callable(mechanism):
-        yield None
-        return
-    rule = AnsweringRule(mechanism, timeout)
+def _hosting(function: Callable[..., Any], timeout: float | None, uses_workers: bool) -> Iterator[tuple[Rule, Host]]:
+    """Gives the host of a function, and ends its workers afterwards."""
+    rule = AnsweringRule(function, timeout)
     host = Host(rule, uses_workers)
     try:
         yield rule, host
@@ -76,11 +74,12 @@ def call(
     mechanism: object,
     keywords: Mapping[str, Any],
     read: Callable[[Any], T],
+    rules: Sequence[Callable[..., Any]] = (),
     **request: Any,
 ) -> T:
     """Calls the engine's function `name`, and gives what `read` makes of its answer.
 
-    The mechanism is a name, a function, or None if the request names it.
+    The mechanism is a name, a function, or None if the request names it. It may name any of the `rules`.
     """
     keywords = dict(keywords)
     meter, timeout = Meter(keywords.pop("progress", None)), keywords.pop("timeout", None)
@@ -95,10 +94,15 @@ def call(
         request["params"] = texts_of(params)
     request["keywords"] = keyword_texts(keywords)
 
+    if name == "lottery" and isinstance(mechanism, str) and current.run.replay:
+        # A rule makes this call on every run, which must neither start a thread nor take another call's warnings.
+        return read(json.loads(call_here(name, json.dumps(request))))
+
     take_warnings()
-    with _hosting(mechanism, timeout, name in _IN_WORKERS) as hosted:
-        rule, host = hosted or (None, None)
-        running = Call(name, json.dumps(request), host)
+    with contextlib.ExitStack() as stack:
+        functions = [mechanism] if callable(mechanism) else rules
+        hosted = [stack.enter_context(_hosting(each, timeout, name in _IN_WORKERS)) for each in functions]
+        running = Call(name, json.dumps(request), [host for _, host in hosted])
         try:
             while (answer := running.wait(_TICK)) is None:
                 meter.update(*(running.progress() or (None, name)))
@@ -110,7 +114,7 @@ def call(
                     _keep(interrupt, read(json.loads(answer)))
             raise
         except InputError as error:
-            raise error from (rule.own_exception() if rule else None)
+            raise error from (hosted[0][0].own_exception() if hosted else None)
         finally:
             running.cancel()
             meter.close()

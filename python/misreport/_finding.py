@@ -63,7 +63,10 @@ class Member:
 
 @dataclass(frozen=True, repr=False)
 class Finding:
-    """A misreport that lowers an agent's expected cost. Both costs are exact.
+    """A misreport that lowers an agent's expected cost.
+
+    Both costs are exact, unless it is `confirmed_by` intervals. Then they are a lower bound on the
+    truthful cost and an upper bound on the other.
 
     `dataclasses.replace` makes a changed copy, which `verify` judges afresh. In a notebook it
     displays with a plot of the profile and one of the gain.
@@ -95,6 +98,11 @@ class Finding:
     def source_hash(self) -> str | None:
         """The hash of a Python rule's source."""
         return self._record.get("source_hash")
+
+    @property
+    def confirmed_by(self) -> str:
+        """It is "exact arithmetic", or for a rule with a root, an exponential or a logarithm, "intervals"."""
+        return str(self._record.get("confirmed_by", "exact arithmetic"))
 
     @property
     def params(self) -> dict[str, Any]:
@@ -139,10 +147,13 @@ class Finding:
         if self.profile:
             company = f"{self.agents} named agents.\n  In their order, they are at {listed_text(self.profile)}."
             who = f"Agent {self.liar}"
+        before, after = show_number(self.truthful_cost), show_number(self.misreport_cost)
+        if self.confirmed_by == "intervals":
+            before, after = f"at least {before}", f"at most {after}, as is confirmed by intervals"
         return (
             f"{self.mechanism} (k = {self.k}{given}) is manipulable with {company}\n"
             f"  {who} at {show_number(self.truth)} reports {show_number(self.report)}.\n"
-            f"  Her expected cost falls from {show_number(self.truthful_cost)} to {show_number(self.misreport_cost)}."
+            f"  Her expected cost falls from {before} to {after}."
         )
 
     def _repr_html_(self) -> str:

@@ -1,7 +1,8 @@
 //! Whether the copy of a rule and the untouched function have given the same lottery.
 
-use crate::convert::{nearest_float, rational};
+use crate::convert::rational;
 use crate::number::Number;
+use crate::stage;
 use misreport::embed::lottery_of;
 use misreport::{Outcomes, Rational};
 use pyo3::prelude::*;
@@ -32,8 +33,8 @@ fn exactly(object: &Bound<PyAny>) -> PyResult<Rational> {
 }
 
 fn roughly(object: &Bound<PyAny>) -> PyResult<f64> {
-    let known = object.cast::<Number>().ok().and_then(|number| number.get().term.constant());
-    known.map_or_else(|| object.extract(), |value| Ok(nearest_float(value)))
+    let known = object.cast::<Number>().ok().and_then(|number| stage::estimate(&number.get().term.value));
+    known.map_or_else(|| object.extract(), Ok)
 }
 
 /// Says whether two lotteries of fractions are equal, or gives None if a number in one is no fraction.

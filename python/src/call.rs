@@ -33,8 +33,8 @@ pub struct Call {
 #[pymethods]
 impl Call {
     #[new]
-    fn new(name: String, request: String, host: Option<&Host>) -> PyResult<Self> {
-        let hosted = host.map(|host| host.hosted.clone());
+    fn new(name: String, request: String, hosts: Vec<PyRef<Host>>) -> PyResult<Self> {
+        let hosted = hosts.iter().map(|host| host.hosted.clone()).collect();
         let (shared, (sender, result)) = (Arc::<Shared>::default(), crossbeam_channel::bounded(1));
         let state = shared.clone();
         std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
@@ -68,6 +68,12 @@ impl Call {
     fn cancel(&self) {
         self.shared.is_cancelled.store(true, Ordering::Relaxed);
     }
+}
+
+/// Makes a short call without a rule, in this thread.
+#[pyfunction]
+pub fn call_here(name: &str, request: &str) -> PyResult<String> {
+    embed::call(name, request, Vec::new(), Control::default()).map_err(to_python)
 }
 
 /// The rules that the command has loaded.

@@ -7,7 +7,7 @@ use crate::number::{Number, Operand, operand};
 use crate::stage::{self, Value};
 use crate::term::Term;
 use misreport::embed::{
-    Guest, Liar, Mode, Outcome, Place, Seating, Setup, brief, check_outcomes, expected_distance,
+    Enclosure, Guest, Liar, Mode, Outcome, Place, Seating, Setup, brief, check_outcomes, expected_distance,
 };
 use misreport::{Definition, Error, Objective, Outcomes, Rational, Reports, Result, Scalar};
 use pyo3::prelude::*;
@@ -18,6 +18,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// One operation of a rule takes about this many nanoseconds, with the interpreter's work around it.
 const STEPS_AN_OPERATION: u64 = 500;
+
+const COLLISION: &str = ", since keys of the dict collide at this tie, and the later replaces the earlier; add their \
+                         probabilities up, or return a list of (probability, facilities) pairs";
 
 pyo3::import_exception!(misreport._errors, NotExact);
 
@@ -137,6 +140,7 @@ impl PythonRule {
             Mode::Confirmed => "confirmed",
             Mode::Clearing => "clearing",
             Mode::Proving => "proving",
+            Mode::Enclosing => "enclosed",
             Mode::Rounded => "rounded",
             Mode::Trial => "trial",
         }
@@ -144,18 +148,17 @@ impl PythonRule {
 
     fn run<N: Scalar>(&self, py: Python, request: &Request<N>) -> PyResult<Outcomes<N>> {
         let is_symbolic = request.is_symbolic();
-        let (outcomes, operations) =
-            stage::in_new_run::<N, _>(is_symbolic, self.mode == Mode::Tracing, || {
-                let listed: Listed = self.call(py, self.method(is_symbolic), request)?.extract()?;
-                read(&listed, |object| match operand(object) {
-                    Ok(Operand::Finite(term)) => {
-                        Ok(stage::within(|stage| stage.slots::<N>().get(&term.value))
-                            .expect("the run is under way"))
-                    }
-                    // Only a lenient run can return such a thing.
-                    _ => Err(NotExact::new_err(())),
-                })
-            });
+        let (outcomes, operations) = stage::in_new_run::<N, _>(is_symbolic, self.mode, || {
+            let listed: Listed = self.call(py, self.method(is_symbolic), request)?.extract()?;
+            read(&listed, |object| match operand(object) {
+                Ok(Operand::Finite(term)) => {
+                    Ok(stage::within(|stage| stage.slots::<N>().get(&term.value))
+                        .expect("the run is under way"))
+                }
+                // Only a lenient run can return such a thing.
+                _ => Err(NotExact::new_err(())),
+            })
+        });
         let Steps { latest, of_operations, total, runs, .. } = &*self.steps;
         let counted = STEPS_AN_OPERATION * operations;
         let others: u64 = self.inquiry.bind(py).getattr(intern!(py, "steps"))?.extract()?;
@@ -169,6 +172,10 @@ impl PythonRule {
     fn outcomes_for<N: Scalar>(&self, request: &Request<N>) -> Result<Outcomes<N>> {
         Python::attach(|py| {
             let outcomes = self.run(py, request).map_err(|error| self.error_of(py, error))?;
+            if self.mode == Mode::Enclosing {
+                // Intervals cannot show that chances add up to just 1, so a guess after this point does no harm.
+                return if Enclosure::has_guessed() { Err(self.not_exact()) } else { Ok(outcomes) };
+            }
             if !request.is_symbolic() && !request.wants_rows {
                 self.check_plain(py, request, &outcomes)?;
             }
@@ -194,7 +201,11 @@ impl PythonRule {
             return Ok(());
         };
         let plain = |number: &N| number.as_constant().cloned().unwrap_or_default();
-        let on_fractions = |method| self.call(py, method, request).map_err(|error| self.error_of(py, error));
+        let on_fractions = |method| {
+            let (answer, _) =
+                stage::in_new_run::<N, _>(false, Mode::Checked, || self.call(py, method, request));
+            answer.map_err(|error| self.error_of(py, error))
+        };
         let total = Rational::total(outcomes.iter().map(|outcome| plain(&outcome.0)));
         let is_near = !total.is_one() && (total.to_f64().value() - 1.0).abs() < 1e-9;
         if is_near && on_fractions("returns_floats")?.is_truthy().unwrap_or(false) {
@@ -206,7 +217,15 @@ impl PythonRule {
             return Err(self.not_exact());
         }
         let sum = if total.is_one() { String::new() } else { format!(" (their sum is {})", brief(&total)) };
-        Err(Error::Input(format!("{error}{sum}; it was returned at {}", on_fractions("returning_place")?)))
+        let advice = match total < Rational::ONE && on_fractions("keys_collide")?.is_truthy().unwrap_or(false)
+        {
+            true => COLLISION,
+            false => "",
+        };
+        Err(Error::Input(format!(
+            "{error}{sum}{advice}; it was returned at {}",
+            on_fractions("returning_place")?
+        )))
     }
 }
 

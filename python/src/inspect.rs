@@ -5,7 +5,8 @@ use crate::convert::{integer, nearest_float, to_fraction};
 use crate::number::{Number, Operand, apply, operand, refuse};
 use crate::stage::{self, Operation, Stage};
 use crate::term::Term;
-use misreport::Rational;
+use misreport::embed::Elementary;
+use misreport::{Outcomes, Rational};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyZeroDivisionError};
 use pyo3::prelude::*;
@@ -133,6 +134,57 @@ pub fn traced_extreme(py: Python, values: Vec<Bound<PyAny>>, is_largest: bool) -
             apply(py, if is_largest { Operation::Larger } else { Operation::Smaller }, &extreme.term, &term)?;
     }
     Ok(Some(extreme))
+}
+
+/// Says whether the run's numbers can take roots, exponentials and logarithms.
+#[pyfunction]
+pub fn takes_irrationals() -> bool {
+    stage::within(|stage| stage.takes_irrationals) == Some(true)
+}
+
+/// Says whether the run has taken one.
+#[pyfunction]
+pub fn met_irrationals() -> bool {
+    stage::within(|stage| stage.met_irrationals) == Some(true)
+}
+
+/// Applies "sqrt", "exp" or "log" in a run that takes them, or with any other name, widens a float by its rounding.
+#[pyfunction]
+pub fn elementary(name: &str, number: &Bound<PyAny>) -> PyResult<Number> {
+    let function = match name {
+        "sqrt" => Elementary::Root,
+        "exp" => Elementary::Exponential,
+        "log" => Elementary::Logarithm,
+        _ => Elementary::Unrounded,
+    };
+    let term = finite(number)?;
+    let value = stage::within(|stage| {
+        (stage.met_irrationals, stage.met_floats) = (true, true);
+        stage.operations += 1;
+        stage.symbols.elementary(function, &term.value)
+    });
+    let value = value.flatten().ok_or_else(|| refuse(number.py(), "vast"))?;
+    // Like a report, it must never be handed to Python's own functions as a plain float.
+    Ok(Term { value, float: Some(function.of_float(term.as_float())), is_reported: true, ..term }.into())
+}
+
+/// Gives the outcomes of a built-in mechanism on the run's numbers, or None if it refuses them.
+#[pyfunction]
+pub fn built_in_outcomes(
+    request: &str,
+    sites: Vec<[Bound<PyAny>; 2]>,
+    anchor: Option<usize>,
+) -> PyResult<Option<Outcomes<Number>>> {
+    let site = |[at, count]: &[Bound<PyAny>; 2]| Ok([finite(at)?.value, finite(count)?.value]);
+    let sites = sites.iter().map(site).collect::<PyResult<Vec<_>>>()?;
+    let outcomes = stage::within(|stage| {
+        let outcomes = stage.symbols.part(request, &sites, anchor).ok()?;
+        stage.operations += (outcomes.len() * sites.len()) as u64;
+        Some(outcomes)
+    });
+    let number = |value| Number::from(Term::report(value));
+    let outcome = |(chance, open): (_, Vec<_>)| (number(chance), open.into_iter().map(number).collect());
+    Ok(outcomes.flatten().map(|outcomes| outcomes.into_iter().map(outcome).collect()))
 }
 
 /// Begins to record the values that the run computes or compares, or with False ends that. Gives those so far.

@@ -22,7 +22,7 @@ mod _engine {
     #[pymodule_export]
     use crate::agreement::{are_close, are_equal};
     #[pymodule_export]
-    use crate::call::{Call, run_command};
+    use crate::call::{Call, call_here, run_command};
     #[pymodule_export]
     use crate::convert::{intended, is_typed, read_number, show_number, write_number};
     #[pymodule_export]
@@ -31,8 +31,9 @@ mod _engine {
     use crate::hosts::{Host, serve};
     #[pymodule_export]
     use crate::inspect::{
-        as_float, as_report, is_hashable, is_numpy_float, is_reported, known_value, known_values, own_float,
-        plain_float, quotient, record_values, take_float_use, traced_extreme,
+        as_float, as_report, built_in_outcomes, elementary, is_hashable, is_numpy_float, is_reported, known_value, known_values,
+        met_irrationals, own_float, plain_float, quotient, record_values, take_float_use, takes_irrationals,
+        traced_extreme,
     };
     #[pymodule_export]
     use crate::number::Number;

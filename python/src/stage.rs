@@ -4,7 +4,8 @@
 //! run's stamp and a slot, and its value stays here.
 
 use crate::convert::nearest_float;
-use misreport::{Rational, Scalar};
+use misreport::embed::{Elementary, Mode, outcomes_of_part};
+use misreport::{Outcomes, Rational, Result, Scalar};
 use std::any::Any;
 use std::cell::RefCell;
 use std::cmp::Ordering;
@@ -54,6 +55,11 @@ pub trait Symbols: Any {
     fn release(&mut self, slot: usize);
     /// What a symbol hashes by, if the run is traced.
     fn traced_identity(&self, slot: usize) -> Option<u32>;
+    fn elementary(&mut self, function: Elementary, value: &Value) -> Option<Value>;
+    fn estimate(&self, slot: usize) -> Option<f64>;
+    /// Runs a built-in mechanism on these locations and counts.
+    fn part(&mut self, request: &str, sites: &[[Value; 2]], anchor: Option<usize>)
+    -> Result<Outcomes<Value>>;
 }
 
 pub struct Slots<N> {
@@ -103,6 +109,27 @@ impl<N: Scalar> Symbols for Slots<N> {
     fn traced_identity(&self, slot: usize) -> Option<u32> {
         self.slots[slot].traced_identity()
     }
+
+    fn elementary(&mut self, function: Elementary, value: &Value) -> Option<Value> {
+        self.get(value).elementary(function).map(|result| self.keep(result))
+    }
+
+    fn estimate(&self, slot: usize) -> Option<f64> {
+        self.slots[slot].estimate()
+    }
+
+    fn part(
+        &mut self,
+        request: &str,
+        sites: &[[Value; 2]],
+        anchor: Option<usize>,
+    ) -> Result<Outcomes<Value>> {
+        let sites = sites.iter().map(|[at, count]| (self.get(at), self.get(count))).collect();
+        let outcome = |(chance, open): (N, Vec<N>)| {
+            (self.keep(chance), open.into_iter().map(|at| self.keep(at)).collect())
+        };
+        Ok(outcomes_of_part(request, sites, anchor)?.into_iter().map(outcome).collect())
+    }
 }
 
 pub struct Stage {
@@ -111,6 +138,9 @@ pub struct Stage {
     pub is_symbolic: bool,
     /// Whether the symbols are traced. Such a run only proposes lies, and may ignore chance ties.
     pub is_traced: bool,
+    /// Whether its numbers can take roots and the like, and whether they have.
+    pub takes_irrationals: bool,
+    pub met_irrationals: bool,
     pub symbols: Box<dyn Symbols>,
     /// The operations so far, which measure the run's work. Those that are recorded are a check, and do not count.
     pub operations: u64,
@@ -157,15 +187,27 @@ pub fn traced_identity(value: &Value) -> Option<u32> {
     within(|stage| (stage.stamp == stamp).then(|| stage.symbols.traced_identity(slot))).flatten().flatten()
 }
 
+/// A float near a value that is no symbol, in the run that the thread is in.
+pub fn estimate(value: &Value) -> Option<f64> {
+    match *value {
+        Value::Constant(ref value) => Some(nearest_float(value)),
+        Value::Varying { stamp, slot } => {
+            within(|stage| (stage.stamp == stamp).then(|| stage.symbols.estimate(slot)))??
+        }
+    }
+}
+
 /// Runs `body` in a new run. Gives its result, and the operations that it took.
-pub fn in_new_run<N: Scalar, T>(is_symbolic: bool, is_traced: bool, body: impl FnOnce() -> T) -> (T, u64) {
+pub fn in_new_run<N: Scalar, T>(is_symbolic: bool, mode: Mode, body: impl FnOnce() -> T) -> (T, u64) {
     static RUNS: AtomicU64 = AtomicU64::new(0);
     let stamp = RUNS.fetch_add(1, atomic::Ordering::Relaxed);
     let symbols = Box::new(Slots::<N> { stamp, slots: Vec::new(), free: Vec::new() });
     let stage = Stage {
         stamp,
         is_symbolic,
-        is_traced,
+        is_traced: mode == Mode::Tracing,
+        takes_irrationals: matches!(mode, Mode::Tracing | Mode::Enclosing),
+        met_irrationals: false,
         symbols,
         operations: 0,
         met_floats: false,

@@ -8,7 +8,7 @@ use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::{Mechanism, describe};
 use crate::number::exact::approximate;
 use crate::report::remarks;
-use crate::report::words::{counted, grouped};
+use crate::report::words::{counted, grouped, in_order};
 use serde_json::{Map, Value, json};
 use std::fmt;
 
@@ -134,7 +134,7 @@ impl Checked {
                 "{mechanism}: nothing was checked, since no proof and no case ended in time. Allow more time."
             )
         } else if self.search.as_ref().is_some_and(|search| search.tally().violations > 0) {
-            format!("{mechanism}: a violation was confirmed exactly, but gave no finding.")
+            format!("{mechanism}: a violation was {}, but gave no finding.", remarks::confirmed(&self.remarks))
         } else {
             format!("{mechanism}: no lie was found.")
         }
@@ -162,7 +162,7 @@ impl Checked {
         Some(format!(
             "The worst ratio to the optimum {claim} {}, with agents at {}.{}",
             approximate(&rounded_down(&worst.ratio, 5), 5),
-            describe(&worst.profile),
+            worst.in_order.as_ref().map_or_else(|| describe(&worst.profile), |agents| in_order(agents.iter().map(|at| &at.0))),
             if grows { " It grows with the scale, and may be unbounded." } else { "" }
         ))
     }

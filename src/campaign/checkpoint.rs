@@ -16,7 +16,7 @@ use serde_json::{Map, Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The latest version of the campaign folder's format, in the checkpoint's and summary's `format` field. Only a
-/// folder about a rule with parameters or named agents needs it. Any other states 1.
+/// folder about a rule with parameters, named agents or irrational costs needs it. Any other states 1.
 pub const FORMAT: u64 = 2;
 
 /// No count is higher, so that sums of a few cannot overflow. A billion cases a second take 36 years.
@@ -201,6 +201,14 @@ impl Checkpoint {
             record.distrust_cleared();
         }
         Ok(state)
+    }
+
+    /// Takes in the remarks of a unit or a shard.
+    pub fn remark(&mut self, remarks: Remarks) {
+        self.remarks.absorb(remarks);
+        if self.remarks.by_intervals {
+            self.format = FORMAT;
+        }
     }
 
     /// Whether it is about a hosted rule, and does not know what that rule does.

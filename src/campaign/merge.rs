@@ -137,7 +137,7 @@ fn join_checkpoints(states: &[(&PathBuf, Checkpoint)]) -> Result<Checkpoint> {
         merged.done.absorb(&state.done);
         state.revisions.iter().for_each(|(&revision, done)| merged.done_by(revision).absorb(done));
         merged.record.absorb(&state.record);
-        merged.remarks.absorb(state.remarks.clone());
+        merged.remark(state.remarks.clone());
         merged.fingerprint = merged.fingerprint.take().or_else(|| state.fingerprint.clone());
         merged.seconds += state.seconds;
         merged.threads += state.threads;

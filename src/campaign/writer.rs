@@ -167,7 +167,7 @@ impl Writer {
                     .iter()
                     .try_for_each(|case| keep_oversized(&mut self.store, record, case, seed, unit))?;
                 record.absorb(&SearchRecord { tally, peak_rho, ..SearchRecord::default() });
-                self.state.remarks.absorb(remarks);
+                self.state.remark(remarks);
                 self.calls.extend(closest.map(|closest| (closest, unit)));
                 self.calls.sort_by_key(|(closest, unit)| rank(closest.closeness, *unit));
                 self.calls.truncate(CLOSEST);

@@ -7,7 +7,7 @@ use crate::api::{self, read_all};
 use crate::backend::Ask;
 use crate::decide::answer;
 use crate::failure::{Failure, Result};
-use crate::instance::Record;
+use crate::instance::{Finding, Record};
 use crate::number::lanes::SimdLevel;
 use crate::report::words::{counted, with_decimal};
 use crate::report::{self, finding};
@@ -62,7 +62,7 @@ impl Eval {
     pub fn run(self, out: Output) -> Result<()> {
         let evaluate = |record: &Record| {
             let instance = record.instance()?;
-            let costs = instance.both_costs()?;
+            let (costs, are_bounds) = instance.costs_or_bounds()?;
             let parts = instance.numerator().map_or(Vec::new(), |parts| {
                 let numerator = parts.value();
                 vec![
@@ -74,12 +74,13 @@ impl Eval {
                     ("numerator", numerator),
                 ]
             });
-            Ok((instance, costs, parts))
+            Ok((instance, costs, are_bounds, parts))
         };
-        self.files.answer(evaluate, |record, (instance, costs, parts)| {
+        self.files.answer(evaluate, |record, (instance, costs, are_bounds, parts)| {
             let json = || {
                 let mut fields = costs.to_json();
                 fields.insert("profitable".into(), costs.profitable().into());
+                fields.extend(are_bounds.then(|| ("confirmed_by".into(), "intervals".into())));
                 fields.extend(parts.iter().map(|(name, value)| (name.to_string(), value.to_string().into())));
                 fields
             };
@@ -93,7 +94,16 @@ impl Eval {
                 let rows = rows.into_iter().chain(parts.iter().map(|(name, value)| (*name, value)));
                 let rows: String =
                     rows.map(|(name, value)| format!("  {name:<16}{}\n", with_decimal(value))).collect();
-                let verdict = if costs.profitable() { "profitable" } else { "not profitable" };
+                let verdict = match (costs.profitable(), are_bounds) {
+                    (true, false) => "profitable",
+                    (false, false) => "not profitable",
+                    (true, true) => {
+                        "profitable, by intervals: the first cost is a lower bound, and the second an upper"
+                    }
+                    (false, true) => {
+                        "not shown to be profitable: the first cost is a lower bound, and the second an upper"
+                    }
+                };
                 format!("{}: {}, {verdict}\n{rows}", record.place, finding::subject(&instance))
             })
         })
@@ -110,10 +120,12 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, out: Output) -> Result<()> {
-        let (mut checked, mut invalid) = (0u64, 0u64);
+        let (mut checked, mut invalid) = (0usize, 0usize);
+        let mut by_intervals = 0;
         self.files.answer(Record::verify, |record, verdict| {
             checked += 1;
-            invalid += u64::from(verdict.is_err());
+            invalid += usize::from(verdict.is_err());
+            by_intervals += usize::from(verdict.as_ref().is_ok_and(Finding::is_by_intervals));
             even_if_unread(match verdict {
                 Ok(found) => out.show(
                     || json!({"valid": true, "id": found.id()}),
@@ -127,7 +139,7 @@ impl Verify {
         })?;
         match invalid {
             0 if out.json => Ok(()),
-            0 => out.text(&format!("{} verified exactly.\n", counted(checked, "finding"))),
+            0 => out.text(&format!("{}.\n", finding::verified(checked, by_intervals))),
             _ => Err(Failure::Check(format!(
                 "{invalid} of {} failed verification",
                 counted(checked, "finding")

@@ -9,7 +9,7 @@ use crate::edit::gain::{Bounds, Gain};
 use crate::edit::nudge::nudge;
 use crate::edit::order::{Minimise, Order};
 use crate::edit::smaller::Editor;
-use crate::failure::Result;
+use crate::failure::{Result, if_exact};
 use crate::hunt::steps_of_a_run;
 use crate::instance::{Case, Instance};
 use crate::mechanism::evaluator::Agents;
@@ -74,7 +74,7 @@ pub fn measure(instance: Instance, budget: &Budget) -> Result<Option<Measured>> 
     budget.compute(operations(&instance)?);
     // The mechanism may refuse the profile before it runs. That is no fault.
     let Ok(case) = instance.case.clone().checked() else { return Ok(None) };
-    let Some(costs) = case.mechanism.tried(instance.both_costs())? else { return Ok(None) };
+    let Some(Some(costs)) = case.mechanism.tried(if_exact(instance.both_costs()))? else { return Ok(None) };
     // Reducing a long fraction takes time that is quadratic in its words.
     budget.compute(((bits(costs.truthful.numerator()) + costs.truthful.denominator().bit_len()) / 64).pow(2));
     Ok(costs.profitable().then(|| Measured { gain: Gain::of(&costs), instance }))
@@ -133,7 +133,8 @@ fn simplified(best: Measured, bounds: &Bounds, budget: &Budget) -> Result<Measur
     let (outside, cost) = (bounds.overshoot(&best.instance.case), operations(&best.instance)?);
     let keeps_the_gain = |instance: &Instance| {
         let enough = |costs| Gain::of(&costs).excess() > best.gain.excess() * (1.0 - NOTICEABLE);
-        Ok(bounds.overshoot(&instance.case) <= outside && enough(instance.both_costs()?))
+        Ok(bounds.overshoot(&instance.case) <= outside
+            && if_exact(instance.both_costs())?.is_some_and(enough))
     };
     let mut go_on = || {
         budget.compute(cost / 2);

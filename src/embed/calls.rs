@@ -14,11 +14,10 @@ use crate::number::exact::parse_written;
 use crate::report::{self, plots};
 use serde_json::{Value, json};
 
-/// Carries out the function `name`. With a `rule`, that is the mechanism.
-pub fn call(name: &str, request: &str, rule: Option<Hosted>, control: Control) -> crate::Result<String> {
-    let mut request: Request =
-        serde_json::from_str(request).map_err(|cause| Failure::input(cause.to_string()))?;
-    request.rule = rule;
+/// Carries out the function `name`. With one of the `rules`, that is the mechanism.
+pub fn call(name: &str, request: &str, rules: Vec<Hosted>, control: Control) -> crate::Result<String> {
+    let mut request = Request::parse(request)?;
+    request.rules = rules;
     let function = match name {
         "respond" => respond,
         "lottery" => lottery,

@@ -2,6 +2,7 @@
 //! nothing here is promised to stay.
 
 mod calls;
+mod part;
 mod request;
 
 pub use crate::api::settings::mechanism::Loader;
@@ -13,8 +14,10 @@ pub use crate::mechanism::listing::{Outcome, Place};
 pub use crate::mechanism::lottery::check_outcomes;
 pub use crate::mechanism::{expected_distance, lottery_of};
 pub use crate::number::exact::brief;
+pub use crate::number::{Elementary, Enclosure};
 pub use crate::report::words::with_decimal;
 pub use calls::call;
+pub use part::outcomes_of_part;
 
 use std::ffi::OsString;
 use std::path::PathBuf;

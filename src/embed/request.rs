@@ -30,10 +30,14 @@ pub struct Request {
     pub findings: Vec<serde_json::Value>,
     pub path: PathBuf,
     #[serde(skip)]
-    pub rule: Option<Hosted>,
+    pub rules: Vec<Hosted>,
 }
 
 impl Request {
+    pub fn parse(text: &str) -> Result<Self> {
+        serde_json::from_str(text).map_err(|cause| Failure::input(cause.to_string()))
+    }
+
     /// The keywords as settings. Any that is not among the `known` flags is refused.
     pub fn options(&self, known: &[impl AsRef<str>]) -> Result<Options> {
         let known = known.iter().map(|flag| flag.as_ref().replace('-', "_"));
@@ -48,19 +52,19 @@ impl Request {
             options.settings.insert(keyword.replace('_', "-"), setting);
         }
         self.params.iter().for_each(|(name, text)| options.set_param(name, text.clone(), "params"));
-        let arguments = options.arguments(self.rule.is_some())?;
-        if let Some((rule, k)) = self.rule.as_ref().zip(options.whole("k", 1..=MAX_K as u64)?) {
+        let arguments = options.arguments(!self.rules.is_empty())?;
+        if let Some((rule, k)) = self.rules.first().zip(options.whole("k", 1..=MAX_K as u64)?) {
             options.refuse_built_in()?;
             options.given = Some(rule.mechanism(k as usize, &arguments)?);
         }
         Ok(options)
     }
 
-    /// The user's own rule, for records to be read with.
+    /// The user's own rules, for records to be read with.
     pub fn own(&self) -> Result<Vec<Mechanism>> {
         let named = self.keywords.get("named").is_some_and(|text| text == "true");
         let arguments = Arguments { params: self.params.clone(), named };
-        self.rule.iter().map(|rule| rule.clone().for_records(arguments.clone())).collect()
+        self.rules.iter().map(|rule| rule.clone().for_records(arguments.clone())).collect()
     }
 
     fn sites(&self, name: &str) -> Result<Vec<(Rational, Count)>> {

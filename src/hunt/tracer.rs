@@ -112,7 +112,7 @@ impl<'a> Tracer<'a> {
             let others = (0..sites)
                 .map(|site| (exact(at[site]), Count::from(count(site) - usize::from(site == report))));
             let case = Case::new(self.mechanism.clone(), Profile::new(others), exact(truth))?;
-            let cost = to_float(&case.cost_of(&exact(at[report]))?);
+            let cost = to_float(&case.cost_bounds(&exact(at[report]))?.low);
             let error = tape.expected_distance(&inputs, &mut tape.outcomes.slots(0.0)) - cost;
             if error.is_nan() || error.abs() > AGREEMENT * cost.abs() {
                 return Ok(Some(false));

@@ -1,14 +1,20 @@
 //! Cases and instances, and their exact costs.
 
 use crate::failure::Result;
-use crate::mechanism::evaluator::Situation;
+use crate::mechanism::evaluator::{CostBounds, Situation};
 use crate::mechanism::hosted::seating::{Liar, Seating};
 use crate::mechanism::{Mechanism, Numerator};
 use crate::model::limits::MAX_LISTED_AGENTS;
 use crate::model::{Folded, Profile};
-use crate::number::{Count, Rational, exact::json_fields};
+use crate::number::{
+    Count, Rational,
+    exact::{json_fields, log10, power_of_ten},
+};
 use dashu_base::Abs;
 use serde_json::{Map, Value, json};
+
+/// A bound on a cost is written with this many digits of the gain.
+const DIGITS_OF_A_GAIN: isize = 10;
 
 /// One agent facing the others' reports, before she chooses her own.
 #[derive(Clone, Debug)]
@@ -90,6 +96,11 @@ impl Case {
 
     pub(crate) fn cost_of(&self, report: &Rational) -> Result<Rational> {
         self.mechanism.evaluator().cost(self.situation(), report)
+    }
+
+    /// Her cost, or for a rule that leaves the fractions, bounds on it.
+    pub(crate) fn cost_bounds(&self, report: &Rational) -> Result<CostBounds> {
+        self.mechanism.evaluator().cost_bounds(self.situation(), report)
     }
 
     /// Whether `report` is strictly better for her than the truth. It is exact, and can be far
@@ -192,10 +203,23 @@ impl Instance {
     }
 
     pub(crate) fn both_costs(&self) -> Result<Costs> {
-        Ok(Costs {
-            truthful: self.case.cost_of(&self.case.truth)?,
-            misreport: self.case.cost_of(&self.report)?,
-        })
+        Ok(self.costs_or_bounds()?.0)
+    }
+
+    /// The costs, and whether they rest on intervals. If they do, they are short decimals: a lower bound on her
+    /// truthful cost, and an upper bound on the other.
+    pub(crate) fn costs_or_bounds(&self) -> Result<(Costs, bool)> {
+        let (truthful, lying) =
+            (self.case.cost_bounds(&self.case.truth)?, self.case.cost_bounds(&self.report)?);
+        let are_bounds = !(truthful.width.is_zero() && lying.width.is_zero());
+        let mut costs = Costs { truthful: truthful.low, misreport: lying.high() };
+        if are_bounds && costs.truthful != costs.misreport {
+            let gain = (&costs.truthful - &costs.misreport).abs();
+            let step = power_of_ten(log10(&gain).floor() as isize + 1 - DIGITS_OF_A_GAIN);
+            costs.truthful = (costs.truthful / &step).floor() * &step;
+            costs.misreport = (costs.misreport / &step).ceil() * &step;
+        }
+        Ok((costs, are_bounds))
     }
 
     /// Whether the report pays, by the test that a new finding must pass.

@@ -23,6 +23,8 @@ pub const FORMAT: u64 = 2;
 pub struct Finding {
     instance: Instance,
     costs: Costs,
+    /// Whether the costs are bounds, which only a Python rule can lead to.
+    is_by_intervals: bool,
     origin: Origin,
     id: OnceLock<String>,
 }
@@ -58,11 +60,12 @@ impl Finding {
         let (agents, locations) = (case.agents().into(), case.others.sites().iter().map(|site| &site.at));
         check_length(locations.chain([&case.truth, report, &agents]), MAX_WRITTEN_DIGITS)?;
         case.others.check_limits()?;
-        let costs = instance.both_costs()?;
+        let (costs, is_by_intervals) = instance.costs_or_bounds()?;
         check_length([&costs.truthful, &costs.misreport], MAX_WRITTEN_COST_DIGITS)?;
         Ok(costs.profitable().then(|| Self {
             instance,
             costs,
+            is_by_intervals,
             origin: Origin::default(),
             id: OnceLock::new(),
         }))
@@ -93,6 +96,10 @@ impl Finding {
         &self.costs
     }
 
+    pub(crate) fn is_by_intervals(&self) -> bool {
+        self.is_by_intervals
+    }
+
     /// A short hash that tells findings apart.
     ///
     /// Two findings share it if one is the other translated, scaled or reflected, and the costs
@@ -105,6 +112,11 @@ impl Finding {
     /// The id that this release gives the finding.
     pub(crate) fn fresh_id(&self) -> String {
         let (standard, lie) = self.in_standard_form();
+        if self.is_by_intervals {
+            // Bounds may become narrower, and must not change the id.
+            let Instance { case, report } = &self.instance;
+            return digest(&format!("{}|{}|{report}", description(&standard), case.truth));
+        }
         let costs = Costs { truthful: &self.costs.truthful / &lie, misreport: &self.costs.misreport / &lie };
         let mechanism = &standard.case.mechanism;
         if mechanism.traits().moves_with_the_line
@@ -163,6 +175,9 @@ impl Finding {
         fields.extend(known.map(|(name, value)| (name.to_owned(), value)));
         fields.extend(self.instance.to_json());
         fields.extend(self.costs.to_json());
+        if self.is_by_intervals {
+            fields.extend([("format".into(), FORMAT.into()), ("confirmed_by".into(), "intervals".into())]);
+        }
         fields
     }
 }

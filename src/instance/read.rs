@@ -13,6 +13,7 @@ use crate::number::exact::{
     MAX_DIGITS, MAX_WRITTEN_DIGITS, brief, parse_count, parse_count_up_to, parse_up_to,
 };
 use crate::number::{Count, Rational};
+use std::cmp::Ordering;
 use std::collections::HashSet;
 
 const INSTANCE_FIELDS: [&str; 14] = [
@@ -33,9 +34,10 @@ const INSTANCE_FIELDS: [&str; 14] = [
 ];
 
 /// Fields that this program writes beside an instance.
-const OUTPUT_FIELDS: [&str; 22] = [
+const OUTPUT_FIELDS: [&str; 23] = [
     "format",
     "source_hash",
+    "confirmed_by",
     "id",
     "truthful_cost",
     "misreport_cost",
@@ -67,6 +69,8 @@ pub struct Record {
     pub report: Option<Rational>,
     pub truthful_cost: Option<Rational>,
     pub misreport_cost: Option<Rational>,
+    /// Whether it says that those are bounds.
+    states_bounds: bool,
     pub origin: Origin,
     /// The fields `id`, `agents` and `sites`, as they are written.
     stated: [Option<String>; 3],
@@ -91,11 +95,22 @@ impl Record {
             return Ok(Err("the misreport is not profitable".to_owned()));
         };
         let costs = finding.costs();
-        for (name, stated, actual) in [
-            ("truthful_cost", &self.truthful_cost, &costs.truthful),
-            ("misreport_cost", &self.misreport_cost, &costs.misreport),
+        if let Some((truthful, misreport)) = self.truthful_cost.as_ref().zip(self.misreport_cost.as_ref()) {
+            if finding.is_by_intervals() && !self.states_bounds {
+                return Ok(
+                    Err("its costs are stated as exact, but only bounds on them are known".to_owned()),
+                );
+            } else if self.states_bounds && misreport >= truthful {
+                return Ok(Err("the stated bounds show no gain".to_owned()));
+            }
+        }
+        for (name, stated, actual, weaker) in [
+            ("truthful_cost", &self.truthful_cost, &costs.truthful, Ordering::Less),
+            ("misreport_cost", &self.misreport_cost, &costs.misreport, Ordering::Greater),
         ] {
-            if let Some(stated) = stated.as_ref().filter(|stated| *stated != actual) {
+            let holds =
+                |stated: &Rational| stated == actual || (self.states_bounds && stated.cmp(actual) == weaker);
+            if let Some(stated) = stated.as_ref().filter(|stated| !holds(stated)) {
                 let error = brief(&(stated - actual));
                 return Ok(Err(format!("the stated {name} is wrong by {error}: it is {}", brief(actual))));
             }
@@ -226,6 +241,7 @@ impl Reader<'_> {
             report: object.optional("report", parse)?,
             truthful_cost: object.optional("truthful_cost", cost)?,
             misreport_cost: object.optional("misreport_cost", cost)?,
+            states_bounds: label("confirmed_by").is_some_and(|how| how == "intervals"),
             stated: ["id", "agents", "sites"].map(label),
             origin: Origin {
                 seed: label("seed").and_then(|seed| seed.parse().ok()),

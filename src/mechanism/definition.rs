@@ -66,7 +66,7 @@ pub trait Definition: Send + Sync + 'static {
 pub fn expected_distance<N: Scalar>(k: usize, outcomes: Outcomes<N>, truth: &N) -> crate::Result<N> {
     check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
     let cost = |(chance, facilities): (N, Vec<N>)| {
-        Some(chance * facilities.iter().map(|at| at.distance(truth)).min()?)
+        Some(chance * facilities.iter().map(|at| at.distance(truth)).reduce(Ord::min)?)
     };
     Ok(N::total(outcomes.into_iter().filter_map(cost)))
 }

@@ -10,6 +10,7 @@ use crate::symbolic::Symbolic;
 use crate::symbolic::regions::Formal;
 use crate::trace::{Trace, TracePoint};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use serde::{Deserialize, Serialize};
 use std::any::Any;
 
 /// One agent among the others, before she chooses her report.
@@ -24,6 +25,25 @@ pub struct Situation<'a> {
 impl Situation<'_> {
     pub fn anchor_index(&self) -> Option<usize> {
         self.others.index_of(self.anchor?)
+    }
+}
+
+/// A cost that lies from `low` to `low + width`. Only a rule that leaves the fractions has a width.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CostBounds {
+    pub low: Rational,
+    pub width: Rational,
+}
+
+impl From<Rational> for CostBounds {
+    fn from(low: Rational) -> Self {
+        Self { low, width: Rational::ZERO }
+    }
+}
+
+impl CostBounds {
+    pub fn high(self) -> Rational {
+        if self.width.is_zero() { self.low } else { self.low + self.width }
     }
 }
 
@@ -140,6 +160,11 @@ pub trait Evaluator: Any + Send + Sync {
     /// Her exact expected cost if she says `report`.
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational>;
 
+    /// The same, or bounds on it if it is irrational.
+    fn cost_bounds(&self, situation: Situation, report: &Rational) -> Result<CostBounds> {
+        self.cost(situation, report).map(CostBounds::from)
+    }
+
     /// Her cost for a symbolic report that is nobody's location. It is asked only where her
     /// truthful cost can be beaten.
     fn symbolic_cost(&self, _situation: Situation, _report: &Symbolic) -> Result<Symbolic> {
@@ -157,9 +182,9 @@ pub trait Evaluator: Any + Send + Sync {
         Err(Failure::input(format!("{} runs on fractions alone, so it cannot be proved", self.name())))
     }
 
-    /// Whether `report` is strictly better for her than the truth, by exact arithmetic.
+    /// Whether `report` is strictly better for her than the truth, by exact arithmetic or by intervals.
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
-        Ok(self.cost(situation, report)? < self.cost(situation, situation.truth)?)
+        Ok(self.cost_bounds(situation, report)?.high() < self.cost_bounds(situation, situation.truth)?.low)
     }
 
     /// The same for a lie that is to become a new finding, which may have to pass a stricter test.

@@ -10,7 +10,8 @@ pub fn fields(Answer { response, paying, irrational, remarks }: &Answer) -> serd
     let mut fields = match response {
         Response::Cleared(tier) => json!({"manipulable": false, "tier": tier.name()}),
         Response::Manipulable(found) => {
-            json!({"manipulable": true, "tier": Tier::Exact.name(), "finding": found})
+            let tier = if found.is_by_intervals() { Tier::Interval } else { Tier::Exact };
+            json!({"manipulable": true, "tier": tier.name(), "finding": found})
         }
         Response::Sampled => json!({"manipulable": "undecided", "tier": "sampled"}),
         Response::Undecided => json!({"manipulable": "undecided", "tier": Tier::Exact.name()}),

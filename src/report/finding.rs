@@ -24,6 +24,16 @@ pub fn headline(finding: &Finding) -> String {
     format!("{} is manipulable with {agents}; the others stand at {sites}", subject(finding.instance()))
 }
 
+/// `3 findings verified exactly`, and how many of those by intervals instead.
+pub fn verified(findings: usize, by_intervals: usize) -> String {
+    let how = match by_intervals {
+        0 => "exactly".to_owned(),
+        _ if by_intervals == findings => "by intervals".to_owned(),
+        _ => format!("exactly, or {by_intervals} of them by intervals"),
+    };
+    format!("{} verified {how}", counted(findings, "finding"))
+}
+
 /// Who lies and how, and both costs.
 pub fn story(finding: &Finding) -> Vec<String> {
     let (Instance { case, report }, costs) = (finding.instance(), finding.costs());
@@ -34,19 +44,26 @@ pub fn story(finding: &Finding) -> Vec<String> {
     let who = case.in_order(&case.truth).map_or("An agent".to_owned(), |(agents, liar)| {
         format!("On the profile {}, agent {liar}", in_order(agents.iter()))
     });
-    vec![
+    let [at_least, at_most] = if finding.is_by_intervals() { ["at least ", "at most "] } else { [""; 2] };
+    let mut lines = vec![
         format!(
             "{who} at {} reports {} instead.",
             apart_from(&case.truth, report),
             apart_from(report, &case.truth)
         ),
         format!(
-            "Her expected cost is {} if she tells the truth,",
+            "Her expected cost is {at_least}{} if she tells the truth,",
             apart_from(&costs.truthful, &costs.misreport)
         ),
-        format!("and {} if she lies:", apart_from(&costs.misreport, &costs.truthful)),
+        format!("and {at_most}{} if she lies:", apart_from(&costs.misreport, &costs.truthful)),
         format!("a gain of {}{share}.", approximate(&(&costs.truthful - &costs.misreport), 4)),
-    ]
+    ];
+    lines.extend(
+        finding
+            .is_by_intervals()
+            .then(|| "The rule is irrational, so this is confirmed by intervals.".into()),
+    );
+    lines
 }
 
 /// The reports that pay, as a sentence that says if they were only sampled.

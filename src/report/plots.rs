@@ -1,8 +1,9 @@
 //! Figures, as SVG. Only numbers and the program's own words go into them.
 
 use crate::decide::Paying;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, if_exact};
 use crate::instance::{Costs, Finding, Instance};
+use crate::mechanism::evaluator::CostBounds;
 use crate::number::exact::{approximate, fraction, log10, to_float};
 use crate::number::{Count, Rational};
 use crate::symbolic::PayingReports;
@@ -149,7 +150,7 @@ fn window(Instance { case, report }: &Instance, paying: &Paying) -> (Rational, R
     near.fold((low, high), |all, range| (all.0.min(range.0), all.1.max(range.1)))
 }
 
-/// The gain against the report, around the ranges that pay. Every point is an exact value.
+/// The gain against the report, around the ranges that pay. Every point is an exact value, or a bound.
 pub fn gain(finding: &Finding, paying: &Paying) -> Result<String> {
     let (Instance { case, report }, truthful) = (finding.instance(), &finding.costs().truthful);
     let (low, high) = &window(finding.instance(), paying);
@@ -169,12 +170,13 @@ pub fn gain(finding: &Finding, paying: &Paying) -> Result<String> {
         |pair: &[PayingReports]| Some((pair[0].high.as_ref()? + pair[1].low.as_ref()?) * fraction(1, 2));
     reports.extend(paying.ranges.windows(2).filter_map(middle).filter(|at| (low..=high).contains(&at)));
     reports.sort();
-    let gains = reports
-        .par_iter()
-        .map(|report| {
-            Ok(Costs { truthful: truthful.clone(), misreport: case.cost_of(report)? }.relative_gain())
-        })
-        .collect::<Result<Vec<_>>>()?;
+    let point = |report: Rational| {
+        let gain =
+            |cost: CostBounds| Costs { truthful: truthful.clone(), misreport: cost.high() }.relative_gain();
+        if_exact(case.cost_bounds(&report)).map(|cost| Some((report, gain(cost?)))).transpose()
+    };
+    let (reports, gains): (Vec<_>, Vec<_>) =
+        reports.into_par_iter().filter_map(point).collect::<Result<Vec<_>>>()?.into_iter().unzip();
 
     // Numbers near 1 read better without a factor.
     let unit = |value: &Rational| {

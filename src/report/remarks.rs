@@ -20,6 +20,11 @@ fn lead(lie: &Lead) -> String {
     )
 }
 
+/// How the violations were confirmed.
+pub fn confirmed(remarks: &Remarks) -> &'static str {
+    if remarks.by_intervals { "confirmed by intervals" } else { "confirmed exactly" }
+}
+
 /// What was searched, and how the rule got it. `shows_no_lie` adds the advice for finding one.
 pub fn scope(remarks: &Remarks, shows_no_lie: bool) -> Vec<String> {
     let Some(form) = remarks.reports_as else { return Vec::new() };

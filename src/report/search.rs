@@ -63,9 +63,10 @@ pub fn alarm(state: &Checkpoint) -> Option<String> {
 pub fn verdict(state: &Checkpoint, record: &SearchRecord) -> Vec<String> {
     let (tally, subject, cleared, mut lines) =
         (&record.tally, subject(state), record.tally.cleared(), Vec::new());
+    let confirmed = super::remarks::confirmed(&state.remarks);
     if let Some(agents) = state.fewest_agents.as_ref().and_then(|agents| agents.parse().ok()) {
         lines.push(format!(
-            "{subject} is manipulable: {}, confirmed exactly. The smallest has {} agents.",
+            "{subject} is manipulable: {}, {confirmed}. The smallest has {} agents.",
             counted(state.findings, "finding"),
             amount(&agents)
         ));
@@ -75,7 +76,7 @@ pub fn verdict(state: &Checkpoint, record: &SearchRecord) -> Vec<String> {
         }
     } else if tally.violations > 0 {
         lines.push(format!(
-            "{} confirmed exactly, but none gave a finding within the job's limits.",
+            "{} {confirmed}, but none gave a finding within the job's limits.",
             counted(tally.violations, "violation")
         ));
         if mechanism(state).is_some_and(|mechanism| mechanism.traits().takes_anchor)

@@ -6,6 +6,10 @@ use super::{finding, search, summary};
 use crate::campaign::{Checkpoint, Record};
 use crate::instance::Finding;
 
+fn findings_text(count: u64, by_intervals: bool) -> String {
+    if by_intervals { counted(count, "finding") + ", confirmed by intervals" } else { counted(count, "exact finding") }
+}
+
 /// How a verdict is marked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tone {
@@ -48,7 +52,7 @@ impl Verdict {
             (
                 Tone::Manipulable,
                 "Manipulable",
-                format!("{}; {best}", counted(state.findings, "exact finding")),
+                format!("{}; {best}", findings_text(state.findings, state.remarks.by_intervals)),
             )
         } else if tally.violations > 0 {
             let violations = counted(tally.violations, "violation");
@@ -83,7 +87,8 @@ impl Verdict {
             _ if case.anchor.is_some() => format!("{} given an anchor", case.mechanism),
             _ => case.mechanism.to_string(),
         };
-        let (count, agents) = (counted(findings.len(), "exact finding"), amount(&smallest.agents()));
+        let count = findings_text(findings.len() as u64, findings.iter().any(Finding::is_by_intervals));
+        let agents = amount(&smallest.agents());
         let grounds = format!("{count}; the smallest has {agents} agents.");
         Some(Self { subject, tone: Tone::Manipulable, word: "Manipulable", grounds })
     }

@@ -8,7 +8,7 @@ import itertools
 import time
 from fractions import Fraction
 
-from .._engine import are_close, as_report
+from .._engine import are_close, as_report, met_irrationals
 from .._errors import NotExact
 from .._forms import Outcomes
 from .._world import trace
@@ -17,7 +17,7 @@ from .decisions import compare_decisions
 from .exact import Exact
 from .opaque import opaque_lottery
 from .reports import Reports
-from .runner import Failure, Runner, agree
+from .runner import SYMBOLIC_ALLOWANCE, Failure, Runner, agree
 
 #: To look beside a tie, a location is moved by these shares of the largest. The second passes a rounding.
 _NUDGES = Fraction(1, 2**100), Fraction(1, 2**48)
@@ -53,6 +53,17 @@ def _is_confirmed(runner: Runner, copied: Copied, reports: Reports, trusts_float
     return _agrees_on_floats(runner, copied, reports) or (
         allows_ties and _is_beside(runner, copied, reports, plain, {})
     )
+
+
+def enclosed_lottery(runner: Runner, reports: Reports) -> Outcomes:
+    """Gives the lottery of a copy that has left the fractions, if the untouched function agrees up to rounding."""
+    with contextlib.suppress(Failure):
+        copied = run_copy(runner, reports, SYMBOLIC_ALLOWANCE)
+        for kind in (Fraction, float) if met_irrationals() and not copied.run.doubt else ():
+            with contextlib.suppress(Failure):
+                if are_close(copied.outcomes, runner.untouched(reports, kind), reports.sites):
+                    return copied.outcomes
+    raise NotExact
 
 
 def vouched_for(runner: Runner, reports: Reports, compares_branches: bool) -> Outcomes:

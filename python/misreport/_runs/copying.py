@@ -11,9 +11,10 @@ import sys
 from types import FrameType
 from typing import Any
 
-from .._engine import Number, as_report, take_float_use
+from .._engine import Number, as_report, take_float_use, takes_irrationals
 from .._errors import InputError, NotExact
 from .._forms import Outcomes, mapped, numbers_in
+from .._world.irrational import real
 from .._world.lift import World
 from .._world.run import Choice, Refusal, Run
 from .._world.unknown import Unknown
@@ -73,9 +74,12 @@ def run_copy(runner: Runner, reports: Reports, allowance: int = 1, choices: dict
         marks = set(world.marks)
     runner.readings |= world.readings
     runner.busy_at = run.busy_at or runner.busy_at
+    runner.may_overflow |= run.may_overflow
     runner.needs_worker |= run.needs_worker
     if run.refused or run.needs_worker:
         raise NotExact
+    if takes_irrationals():
+        outcomes = mapped(real, outcomes)
     met_floats, met_close_call, met_cast_back = take_float_use()
     run.is_delicate |= met_close_call
     for value in numbers_in(outcomes):
@@ -119,6 +123,22 @@ def _place_of_change(runner: Runner, reports: Reports, failed: Run) -> str:
     finally:
         sys.settrace(earlier)
     return f"{places[-1]}: the rule changes something that outlives its run"
+
+
+def loses_a_chance_to_a_key(runner: Runner, reports: Reports) -> bool:
+    """Says whether the rule returns a dict whose chances add up to 1 with those that equal keys replaced."""
+    (world, copy), run, verdicts = _lift(runner), runner.new_run(), []
+    run.world, run.is_exposed, run.uses_numpy, run.replaced = world, runner.is_exposed, world.has_numpy, []
+
+    def watched(*arguments: Any) -> Any:
+        returned = copy(*arguments)
+        lost = [value for table, value in run.replaced or () if table is returned]
+        verdicts.append(bool(lost) and sum(returned.values()) + sum(lost) == 1)
+        return returned
+
+    with contextlib.suppress(Failure, InputError):
+        runner.guarded(watched, reports, run)
+    return any(verdicts)
 
 
 def _merged(outcomes: Outcomes) -> list[tuple[list[Any], Any]]:

@@ -9,19 +9,21 @@ from types import FrameType
 from typing import Any
 
 from .. import _fingerprint, _watchdog
-from .._engine import intended
+from .._engine import intended, known_value
 from .._errors import InputError, NotExact
 from .._forms import Outcomes
 from .._reach import innermost
 from .._rule import Rule
-from .checking import exact_lottery, vouched_for
-from .copying import on_every_path, run_copy
+from .checking import enclosed_lottery, exact_lottery, vouched_for
+from .copying import loses_a_chance_to_a_key, on_every_path, run_copy
 from .opaque import lenient_lottery, rounded_lottery
 from .reports import Reports, Seating
 from .runner import SYMBOLIC_ALLOWANCE, Failure, Runner
 
 #: A search passes over a case whose draws have more paths than this, since it runs each lottery many times.
 _HURRIED_PATHS = 2_000
+#: More agents than this at one site may make an exponential overflow.
+_FEW_AGENTS = 10
 
 
 class Inquiry(Runner):
@@ -35,7 +37,24 @@ class Inquiry(Runner):
 
     def answer(self, method: str, *parts: Any) -> Any:
         """Calls a method on the `Reports` that have these parts."""
-        return getattr(self, method)(Reports(*parts))
+        reports = Reports(*parts)
+        try:
+            return getattr(self, method)(reports)
+        except InputError as error:
+            if not self._may_have_overflowed(reports):
+                raise
+            self.limit = self.limit or f"{error}, as an exponential in floats may on a wide profile"
+            if reports.truth is None:
+                raise
+            raise NotExact from None
+
+    def _may_have_overflowed(self, reports: Reports) -> bool:
+        """A rule with an exponential is given the benefit of the doubt for a fault, but not on small numbers."""
+        if not self.may_overflow or isinstance(self.rule.cause, _watchdog.Overdue):
+            return False
+        return any(not -1 <= (known_value(at) or 0) <= 1 for at in reports.sites) or any(
+            type(count) is int and count > _FEW_AGENTS for count in reports.counts
+        )
 
     def checked(self, reports: Reports) -> Outcomes:
         return exact_lottery(self, reports, trusts_floats=True)
@@ -72,6 +91,9 @@ class Inquiry(Runner):
         except (NotExact, Failure):
             return lenient_lottery(self, reports)
 
+    def enclosed(self, reports: Reports) -> Outcomes:
+        return enclosed_lottery(self, reports)
+
     def rounded(self, reports: Reports) -> Outcomes:
         return rounded_lottery(self, reports)
 
@@ -102,6 +124,10 @@ class Inquiry(Runner):
         """Says whether a probability of the untouched function is a float."""
         outcomes = self.first_that_runs(reports, (Fraction, float))
         return any(isinstance(chance, float) for chance, _ in outcomes)
+
+    def keys_collide(self, reports: Reports) -> bool:
+        """Says whether a probability is missing because two keys of a returned dict are equal."""
+        return loses_a_chance_to_a_key(self, reports)
 
     def returning_place(self, reports: Reports) -> str:
         """Names the line at which the rule returns on these reports."""

@@ -63,6 +63,8 @@ class Runner:
         self.has_segments = False
         #: Who is who, if the rule gets the reports in the agents' order.
         self.seating: Seating | None = None
+        #: Whether the copy has come to an exponential.
+        self.may_overflow = False
         self.roundings: set[int] | None = None
         self.twin: Callable[..., Any] | None = None
 

@@ -28,6 +28,7 @@ from .._engine import (
     quotient,
     traced_extreme,
 )
+from . import irrational
 from .containers import members
 from .operations import refusal_of
 from .run import before_long_call, current, refusal
@@ -44,7 +45,8 @@ def read_float(value: float, readings: set[float]) -> Any:
         return float(value)
     meant = intended(value)
     if meant is None:
-        return Unknown(f"the float {float(value)!r} stands for no short fraction", value)
+        kind = Unknown if math.isnan(value) else irrational.Irrational
+        return kind(f"the float {float(value)!r} stands for no short fraction", value)
     if not is_typed(value):
         readings.add(float(value))
     return plain_float(meant, value, type(value) is not float)
@@ -75,13 +77,13 @@ def thawed(value: Any) -> Any:
 
 
 def on_constants(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Makes the stand-in for a function that has no exact result, and so may not be given a location."""
+    """Makes the stand-in for a function that has no exact result, and so is exact only on constants."""
 
     def stand_in(*arguments: Any) -> Any:
         try:
             plain = thawed(arguments)
         except NotPlain:
-            raise refusal(f"{name_of(function)} has no exact result here") from None
+            return irrational.apply(function.__name__, arguments, f"{name_of(function)} has no exact result here")
         return vetted(function(*plain))
 
     return stand_in
@@ -100,6 +102,7 @@ def to_float(value: Any, is_numpy: bool = False) -> Any:
         return sys.modules["numpy"].float64(value) if is_numpy else float(value)
     if type(value) is Uniform:
         return value
+    value = irrational.real(value)
     if isinstance(value, str):
         return vetted(float(value))
     if isinstance(value, Number | numbers.Rational | float):
@@ -146,10 +149,25 @@ def _whole_power(base: Any, exponent: Any) -> Any:
     return with_own(quotient(1, base**-exponent), pow, base, exponent) if is_float else vetted(base**exponent)
 
 
+def _is_irrational_power(base: Any, exponent: Any) -> bool:
+    """Says whether a report is in the exponent, or in the base of a power that is not whole."""
+    if not (isinstance(base, SCALARS) and isinstance(exponent, SCALARS)) or float in (type(base), type(exponent)):
+        return False
+    if type(exponent) is Number and is_reported(exponent):
+        return True
+    value: Any = known_value(exponent) if type(exponent) is Number else exponent
+    return type(base) is Number and is_reported(base) and value.denominator != 1
+
+
 def power(base: Any, exponent: Any, modulus: Any = None) -> Any:
     """Does what `**` and `pow` do."""
     if modulus is not None:
         return pow(base, exponent, modulus)
+    base, exponent = irrational.real(base), irrational.real(exponent)
+    if _is_irrational_power(base, exponent):
+        is_fixed = type(exponent) is not Number or not is_reported(exponent)
+        name, arguments = ("sqrt", (base,)) if is_fixed and 2 * exponent == 1 else ("pow", (base, exponent))
+        return irrational.apply(name, arguments, "this power has no exact result")
     if isinstance(base, int | Fraction) and isinstance(exponent, int | Fraction) and exponent.denominator == 1:
         return _whole_power(base, exponent)
     if isinstance(base, SCALARS) and isinstance(exponent, SCALARS) and not (type(base) is Number and is_reported(base)):

@@ -114,8 +114,10 @@ class Table:
         place = self._find(key)
         if place is _ABSENT:
             self._append(key, value)
-        else:
-            self._values[place] = value
+            return
+        if current.run.replaced is not None:
+            current.run.replaced.append((self, self._values[place]))
+        self._values[place] = value
 
     def _remove(self, place: Any) -> Any:
         self._loose.pop(place, None)

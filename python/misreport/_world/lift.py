@@ -44,7 +44,7 @@ from .._reach import (
     outer_values,
     slots_of,
 )
-from . import allowlist
+from . import allowlist, built_in
 from .arithmetic import read_float
 from .collections import Cached, Counter, DefaultDict, OrderedDict, ReadOnlyDict
 from .containers import Dict, FrozenSet, Set, vet_key
@@ -173,6 +173,8 @@ class World:
             return self._function(value)
         if isinstance(value, ModuleType):
             return self._module(value)
+        if built_in.is_lottery(value):
+            return built_in.lottery
         if generators.is_chance(value):
             self.draws = True
             self.met_numpy |= generators.is_numpys(value)

@@ -25,6 +25,7 @@ _CAUSES = {
     "float": "a location is turned into a float for a function that has no exact result",
     "power": "this power has no exact result",
     "rounded": "a float stands for no short fraction",
+    "vast": "an exponential is vast, or a root or logarithm may be undefined",
     "numpy division": "NumPy divides by zero",
     "stale": "a number from an earlier run of the rule is used again",
 }

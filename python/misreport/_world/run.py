@@ -45,6 +45,8 @@ class Run:
     #: Whether a difference from Python could hide in a branch, so that the branches must be compared.
     is_delicate = False
     uses_numpy = False
+    #: Whether it has come to an exponential, which in floats overflows or vanishes on a wide profile.
+    may_overflow = False
     #: Whether the run is in the user's own process, where a long call into C could not be ended.
     is_exposed = False
     #: Whether it has ended because it came to such a call.
@@ -67,6 +69,8 @@ class Run:
     own_numbers: Sequence[Fraction] = ()
     #: In a proof, the whole numbers that symbols have been rounded to, in this run and the earlier ones.
     roundings: set[int] | None = None
+    #: If it is a list, it gets each dict in which a value is replaced, with the value that was lost.
+    replaced: list[tuple[object, Any]] | None = None
     #: A line at which the run was seen at work.
     busy_at: str | None = None
 

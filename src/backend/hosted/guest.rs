@@ -1,6 +1,6 @@
 //! A rule in its own language, as its host's side sees it.
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, if_exact};
 use crate::mechanism::hosted::arguments::Params;
 use crate::mechanism::hosted::seating::Seating;
 use crate::mechanism::listing::Outcome;
@@ -26,6 +26,8 @@ pub enum Mode {
     Lenient,
     /// The copy on traced numbers, or else the untouched function on them. It too serves only to propose lies.
     Tracing,
+    /// The copy on enclosures, for a rule that leaves the fractions. The untouched function confirms it up to rounding.
+    Enclosing,
     /// The untouched function on floats.
     Rounded,
     /// A run that fails only if it does not end in time.
@@ -94,14 +96,6 @@ pub trait Guest: Definition + Clone {
 
     /// A line at which it has lately compared symbols, or else where it is defined.
     fn busy_place(&self) -> String;
-}
-
-/// The value, or `None` if the rule had no lottery in its mode, or contradicted itself.
-pub fn if_exact<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(Failure::Check(_)) => Ok(None),
-        other => other.map(Some),
-    }
 }
 
 /// The value, or `None` if a run that only proposes has failed. No verdict rests on such a run.

@@ -1,18 +1,19 @@
 //! Judges single reports by the untouched function: whether one is a finding, or else a lead.
 
-use super::guest::{Guest, Mode, if_exact};
+use super::guest::{Guest, Mode, if_proposed};
 use crate::backend::Verdict;
 use crate::backend::settle::cuts;
-use crate::failure::{Failure, Result};
-use crate::instance::{Case, Costs, Instance};
+use crate::failure::{Failure, Result, if_exact};
+use crate::instance::{Case, Instance};
+use crate::mechanism::evaluator::CostBounds;
 use crate::mechanism::hosted::remarks::Lead;
-use crate::mechanism::{Defined, Mechanism};
-use crate::number::Rational;
+use crate::mechanism::{Defined, Mechanism, Reports};
 use crate::number::exact::{fraction, to_float};
+use crate::number::{Enclosure, Rational};
 use dashu_base::Abs;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 /// A lie in floats must gain this share of the largest location.
 const LEAST_GAIN: f64 = 1e-9;
@@ -22,12 +23,18 @@ const MOVES: usize = 32;
 const MOVE_DIVISOR: u64 = 10_000_000;
 /// Of the reports that pay, only this many of the best are looked at more closely.
 const CANDIDATES: usize = 4;
+/// Intervals have these numbers of bits in turn, until they decide all comparisons and a cost is narrow.
+const BITS: [usize; 3] = [192, 768, 3072];
+/// A cost is narrow once its width is at most this share of it.
+const NARROW: f64 = 1e-12;
 
 /// One question's rule in each of its modes, and the leads that it has given.
 pub struct Judge<'a, G> {
     pub rule: &'a G,
     pub k: usize,
     pub leads: RefCell<Vec<Lead>>,
+    /// Whether a cost has been irrational.
+    pub has_enclosed: Cell<bool>,
 }
 
 /// The reports that gain most, the best first.
@@ -69,12 +76,49 @@ impl<G: Guest> Judge<'_, G> {
         Ok(Case { mechanism: self.mechanism(mode)?, ..case.clone() })
     }
 
-    /// Her costs, if the report pays and the untouched function confirms them.
-    pub fn confirmed_costs(&self, case: &Case, report: &Rational) -> Result<Option<Costs>> {
-        let costs = |mode| if_exact(self.in_mode(case, mode)?.reporting(report.clone()).both_costs());
-        let Some(confirmed) = costs(Mode::Confirmed)?.filter(Costs::profitable) else { return Ok(None) };
+    /// Bounds on her cost by interval arithmetic, if the rule leaves the fractions and can be followed there.
+    fn enclosed_cost(&self, case: &Case, report: &Rational) -> Result<Option<CostBounds>> {
+        let (rule, mut bounds) = (self.rule.in_mode(Mode::Enclosing), None);
+        for bits in BITS {
+            let (cost, has_guessed) = Enclosure::with_bits(bits, || {
+                let [truth, report] = [&case.truth, report].map(|at| Enclosure::from(at.clone()));
+                (
+                    rule.cost(self.k, &Reports::new(&case.others, None), &truth, &report),
+                    Enclosure::has_guessed(),
+                )
+            });
+            match if_proposed(cost.map_err(Failure::of_rule))? {
+                Some(Enclosure { low, high, .. }) => {
+                    let CostBounds { low, width } = bounds.insert(CostBounds { width: high - &low, low });
+                    self.has_enclosed.set(self.has_enclosed.get() || !width.is_zero());
+                    if to_float(width) <= NARROW * to_float(low) {
+                        break;
+                    }
+                }
+                None if has_guessed => {}
+                None => break,
+            }
+        }
+        Ok(bounds)
+    }
+
+    /// Her exact cost in this mode, or else bounds on it.
+    pub fn cost_bounds(&self, case: &Case, report: &Rational, mode: Mode) -> Result<CostBounds> {
+        match self.in_mode(case, mode)?.cost_of(report) {
+            Err(refusal @ Failure::Check(_)) => self.enclosed_cost(case, report)?.ok_or(refusal),
+            exact => exact.map(CostBounds::from),
+        }
+    }
+
+    /// Her truthful cost and her other, if the report pays and the untouched function confirms them.
+    pub fn confirmed_costs(&self, case: &Case, report: &Rational) -> Result<Option<[CostBounds; 2]>> {
+        let costs =
+            |mode| Ok([self.cost_bounds(case, &case.truth, mode)?, self.cost_bounds(case, report, mode)?]);
+        let pays = |[truthful, lying]: &[CostBounds; 2]| lying.clone().high() < truthful.low;
+        let Some(confirmed) = if_exact(costs(Mode::Confirmed))?.filter(pays) else { return Ok(None) };
         // Without a doubt, the copy and the untouched function have agreed, and the other mode gives the same.
-        let is_alike = self.rule.doubt().is_none() || costs(Mode::Checked)?.as_ref() == Some(&confirmed);
+        let is_alike =
+            self.rule.doubt().is_none() || if_exact(costs(Mode::Checked))?.as_ref() == Some(&confirmed);
         Ok(is_alike.then_some(confirmed))
     }
 
@@ -108,12 +152,16 @@ impl<G: Guest> Judge<'_, G> {
         }
     }
 
+    /// Tries the reports in floats. One that pays there is a finding if intervals confirm it, and else may be a lead.
     fn seek_lead(&self, case: &Case, reports: &[Rational]) -> Result<Verdict> {
         let case = self.in_mode(case, Mode::Rounded)?;
         let ranking = rank(&case, reports)?;
+        if let Some(report) = self.first_confirmed(&case, &ranking.paying)? {
+            return Ok(Verdict::Pays(report));
+        }
         for report in ranking.paying {
             let instance = case.clone().reporting(report);
-            if pays_all_around(&instance)? {
+            if if_exact(pays_all_around(&instance))? == Some(true) {
                 let costs = instance.both_costs()?;
                 let costs = [&costs.truthful, &costs.misreport].map(to_float);
                 self.leads.borrow_mut().push(Lead::new(&case.others, &case.truth, &instance.report, costs));

@@ -49,7 +49,8 @@ fn setup_for(question: &Question) -> Setup<'_> {
 }
 
 fn answer(rule: &impl Guest, Question { k, sites, topic, seating, .. }: Question) -> crate::Result<String> {
-    let (judge, profile) = (Judge { rule, k, leads: Default::default() }, Profile::new(sites));
+    let (judge, profile) =
+        (Judge { rule, k, leads: Default::default(), has_enclosed: false.into() }, Profile::new(sites));
     let case = |truth| Case::new(judge.mechanism(Mode::Checked)?, profile.clone(), truth);
     let (mut steps, mut remarks, mut reports_doubt) = (0.0, Remarks::default(), true);
     let answer: Value = match topic {
@@ -70,13 +71,11 @@ fn answer(rule: &impl Guest, Question { k, sites, topic, seating, .. }: Question
         }
         Topic::Cost { truth, report } => {
             reports_doubt = false;
-            json!(case(truth)?.cost_of(&report)?)
+            json!(judge.cost_bounds(&case(truth)?, &report, Mode::Checked)?)
         }
         Topic::Confirm { truth, report } => {
             reports_doubt = false;
-            json!(
-                judge.confirmed_costs(&case(truth)?, &report)?.map(|costs| [costs.truthful, costs.misreport])
-            )
+            json!(judge.confirmed_costs(&case(truth)?, &report)?)
         }
         Topic::Trace(point) => {
             // A trace is long, and says nothing that a verdict could rest on, so it carries no remarks.
@@ -116,6 +115,8 @@ fn answer(rule: &impl Guest, Question { k, sites, topic, seating, .. }: Question
     };
     let remarks = Remarks {
         opaque: rule.doubt().filter(|_| reports_doubt),
+        past_limit: rule.past_limit(),
+        by_intervals: judge.has_enclosed.get(),
         readings: rule.readings().into_iter().collect(),
         leads: judge.leads.take().into_iter().map(|lead| lead.seated(seating.as_ref())).collect(),
         ..remarks

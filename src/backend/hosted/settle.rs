@@ -1,10 +1,10 @@
 //! Settles a case, or one order of a proof, on the host's side. Where the rule's copy is in doubt,
 //! it goes on to hunt lies, and clears nothing.
 
-use super::guest::{Guest, Mode, if_exact, if_proposed};
+use super::guest::{Guest, Mode, if_proposed};
 use super::judge::Judge;
 use crate::backend::{self, Ask, Precision, Settlement, Verdict, sample};
-use crate::failure::Result;
+use crate::failure::{Result, if_exact};
 use crate::instance::Case;
 use crate::mechanism::describe;
 use crate::number::Rational;

@@ -1,8 +1,8 @@
 //! Runs of a hosted rule on fixed rows of profiles: for its fingerprint, and to see what floats do to its ties.
 
-use super::guest::{Guest, Mode, if_exact, if_proposed};
+use super::guest::{Guest, Mode, if_proposed};
 use super::judge::Judge;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, if_exact};
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::mechanism::{Lottery, describe};
 use crate::model::Profile;

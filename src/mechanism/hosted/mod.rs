@@ -7,8 +7,8 @@ pub mod remarks;
 pub mod seating;
 mod slow_costs;
 
-use crate::failure::{Failure, Result};
-use crate::mechanism::evaluator::{Agents, Evaluator, Situation, Traits};
+use crate::failure::{Failure, Result, if_exact};
+use crate::mechanism::evaluator::{Agents, CostBounds, Evaluator, Situation, Traits};
 use crate::mechanism::listing::Listing;
 use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
 use crate::model::Profile;
@@ -87,7 +87,7 @@ pub enum Topic {
     Lottery { is_for_max: bool },
     /// The outcomes for people.
     Listing { observer: Option<Rational> },
-    /// Her exact cost for a report.
+    /// Her cost for a report.
     Cost { truth: Rational, report: Rational },
     /// Her two costs, if a report pays by the test that a new finding must pass.
     Confirm { truth: Rational, report: Rational },
@@ -308,6 +308,20 @@ impl Evaluator for Hosted {
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
+        let bounds = Some(self.cost_bounds(situation, report)?).filter(|bounds| bounds.width.is_zero());
+        Ok(bounds.ok_or_else(|| Failure::Check(format!("a cost under {} is no fraction", self.name)))?.low)
+    }
+
+    /// A lie does not count where the rule has neither an exact cost nor bounds on one.
+    fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
+        let pays = || {
+            Ok(self.cost_bounds(situation, report)?.high()
+                < self.cost_bounds(situation, situation.truth)?.low)
+        };
+        Ok(if_exact(pays())? == Some(true))
+    }
+
+    fn cost_bounds(&self, situation: Situation, report: &Rational) -> Result<CostBounds> {
         if let Some(known) = self.slow_costs.get(situation, report) {
             return Ok(known);
         }
@@ -319,7 +333,7 @@ impl Evaluator for Hosted {
 
     fn confirms(&self, situation: Situation, report: &Rational) -> Result<bool> {
         let topic = Topic::Confirm { truth: situation.truth.clone(), report: report.clone() };
-        let reply: Reply<Option<[Rational; 2]>> = self.ask(situation.k, situation.others, topic)?;
+        let reply: Reply<Option<[CostBounds; 2]>> = self.ask(situation.k, situation.others, topic)?;
         for (report, cost) in [situation.truth, report].into_iter().zip(reply.answer.iter().flatten()) {
             self.slow_costs.offer(situation, report, cost, reply.steps / 2.0);
         }

@@ -141,6 +141,9 @@ pub struct Remarks {
     /// Whether a lottery could be had only in floats, so that what was computed from it is not exact.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rounded: bool,
+    /// Whether some cost was irrational, so that a finding may rest on intervals.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub by_intervals: bool,
     /// Reports on which the rule does something else if they are floats.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub differs_on_floats: Option<String>,
@@ -157,6 +160,7 @@ impl Remarks {
         self.past_limit = first(self.past_limit.take(), other.past_limit);
         self.differs_on_floats = first(self.differs_on_floats.take(), other.differs_on_floats);
         self.rounded |= other.rounded;
+        self.by_intervals |= other.by_intervals;
         self.readings.extend(other.readings);
         while self.readings.len() > MAX_READINGS {
             self.readings.pop_last();

@@ -1,7 +1,7 @@
-//! The latest exact costs of a hosted rule that were slow to get. A hard lie can take seconds to evaluate,
+//! The latest costs of a hosted rule that were slow to get. A hard lie can take seconds to evaluate,
 //! and is asked about several times on its way to becoming a finding.
 
-use crate::mechanism::evaluator::Situation;
+use crate::mechanism::evaluator::{CostBounds, Situation};
 use crate::model::Profile;
 use crate::number::Rational;
 use std::collections::VecDeque;
@@ -16,14 +16,14 @@ const CAPACITY: usize = 64;
 type Key = (usize, Profile, Rational, Rational);
 
 #[derive(Default)]
-pub struct SlowCosts(Mutex<VecDeque<(Key, Rational)>>);
+pub struct SlowCosts(Mutex<VecDeque<(Key, CostBounds)>>);
 
 impl SlowCosts {
     pub(super) fn get(
         &self,
         Situation { k, others, truth, .. }: Situation,
         report: &Rational,
-    ) -> Option<Rational> {
+    ) -> Option<CostBounds> {
         let kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let is_it = |key: &Key| (key.0, &key.1, &key.2, &key.3) == (k, others, truth, report);
         kept.iter().find(|(key, _)| is_it(key)).map(|(_, cost)| cost.clone())
@@ -33,7 +33,7 @@ impl SlowCosts {
         &self,
         Situation { k, others, truth, .. }: Situation,
         report: &Rational,
-        cost: &Rational,
+        cost: &CostBounds,
         steps: f64,
     ) {
         if steps >= SLOW {

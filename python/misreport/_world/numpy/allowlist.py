@@ -196,7 +196,10 @@ _UNARY = {
     "isinf": by_element(is_infinite, np.isinf, Kind.BOOLEANS),
     "isfinite": by_element(lambda value: not is_infinite(value), np.isfinite, Kind.BOOLEANS),
     "isnan": by_element(is_not_a_number, np.isnan, Kind.BOOLEANS),
-    **{name: by_element(on_constants(getattr(np, name)), None) for name in ("sqrt", "exp", "log", "log2", "log10")},
+    **{
+        name: by_element(on_constants(getattr(np, name)), None)
+        for name in ("sqrt", "exp", "log", "log2", "log10", "log1p", "expm1", "tanh")
+    },
 }
 #: NumPy adds up floats in an order of its own.
 _SUMS: dict[str, Callable[..., Any]] = {

@@ -16,6 +16,7 @@ import numpy as np
 from ..._draws.uniform import Uniform
 from ..._engine import Number, is_numpy_float, own_float
 from ..arithmetic import divide, power, thawed, to_float
+from ..irrational import Irrational
 from ..containers import EngineIterator
 from ..kinds import ALL_ALIKE, FLOAT, ORIGINALS
 from ..operations import is_boolean
@@ -154,7 +155,7 @@ def wrapped(result: Any, kind: Kind) -> Any:
 
 
 def _kind_of(value: Any) -> Kind:
-    if type(value) is Unknown and isinstance(value._original, float):
+    if type(value) in (Unknown, Irrational) and isinstance(value._original, float):
         return Kind.FLOATS
     if type(value) is Number:
         return Kind.OBJECTS if own_float(value) is None else Kind.FLOATS
@@ -187,7 +188,7 @@ def _flattened(value: Any) -> tuple[list[Any], tuple[int, ...], Kind]:
 def filled(values: Iterable[Any], shape: Sequence[int], kind: Kind) -> Array:
     """Makes an array of this kind, and casts the values as NumPy would."""
     if kind is Kind.FLOATS:
-        values = (value if type(value) is Unknown else to_float(value, is_numpy=True) for value in values)
+        values = (value if type(value) in (Unknown, Irrational) else to_float(value, is_numpy=True) for value in values)
     if kind >= Kind.FLOATS:
         return Array(objects(values, shape), kind)
     caster = int if kind is Kind.INTEGERS else bool
