@@ -283,3 +283,19 @@ def test_a_plain_key_hides_no_lie(is_special):
 
     assert misreport.respond(rule, 2, [0, 8], 10).finding.report == 100
     assert misreport.prove(rule, 2, agents=3).proved is False
+
+
+def test_keys_that_collide_at_a_tie_are_named_as_the_cause():
+    def collides(x, k):
+        return {(x[1],): 0.5, ((x[0] + x[-1]) / 2,): 0.5}
+
+    def falls_short(x, k):
+        chances = {(x[0],): 0.5}
+        chances[x[0],] += 0.25
+        return chances
+
+    for call in (lambda rule: misreport.lottery(rule, 1, [0, 1, 2]), CALLS_OF["respond"], CALLS_OF["prove"]):
+        with pytest.raises(misreport.InputError, match="keys of the dict collide at this tie"):
+            call(collides)
+        with pytest.raises(misreport.InputError, match=r"sum is 0.75\); it was returned"):
+            call(falls_short)
