@@ -16,8 +16,12 @@ const GUTTER: usize = 5;
 const HEADINGS: [usize; 2] = [8, 7];
 /// Sites stand side by side, if they fit, once there are more than this many.
 const ROWS: usize = 14;
-/// A table has no more lines than these, which leaves a page room for its caption.
-const LINES_A_TABLE: usize = 30;
+/// One table has no more lines than these, which leaves a page room for its caption.
+const LINES_ALONE: usize = 32;
+/// More lines are shared evenly among tables of about this many at most.
+const LINES_A_TABLE: usize = 24;
+/// The name before her location or report is as wide as this many digits.
+const ROLE: usize = 14;
 /// A number that is longer than this many lines goes on in the next row.
 const LINES_A_ROW: usize = 6;
 /// LaTeX holds back only this many tables before it must be made to set them.
@@ -68,18 +72,18 @@ fn exact(value: &Rational) -> String {
         .unwrap_or_else(|| value.to_string())
 }
 
-/// A location, and beside it either a count or a word that says whose it is.
+/// A location, and beside it a count of agents, or the index of a named one.
 type Entry = [String; 2];
 
 fn cell(text: &str) -> String {
-    if text.is_empty() || text.starts_with(char::is_alphabetic) { text.to_owned() } else { math(text) }
+    if text.is_empty() { String::new() } else { math(text) }
 }
 
 /// A row of a table, and the number of lines that it takes.
 type Row = (String, usize);
 
 /// Entries that fit on a line, in one or two pairs of columns.
-fn plain_rows(entries: &[Entry], pairs: usize) -> Vec<Row> {
+fn plain_rows(entries: &[Entry], pairs: usize, height: usize) -> Vec<Row> {
     let side_by_side = |entries: &[Entry]| {
         let height = entries.len().div_ceil(pairs);
         let row = |row: usize| {
@@ -89,27 +93,46 @@ fn plain_rows(entries: &[Entry], pairs: usize) -> Vec<Row> {
         };
         (0..height).map(row).collect::<Vec<_>>()
     };
-    entries.chunks(pairs * LINES_A_TABLE).flat_map(side_by_side).collect()
+    entries.chunks(pairs * height).flat_map(side_by_side).collect()
 }
 
-/// An entry in columns that hold this many digits a line. Dots show where a number goes on below.
+/// A number in a column that holds this many digits a line, in pieces that each fit one row. Dots show where it
+/// goes on below.
+fn wrapped(text: &str, room: usize) -> Vec<Row> {
+    if width(text) <= room || text.contains('e') {
+        return vec![(cell(text), 1)];
+    }
+    // Lines break between groups of digits, so each may fall a little short.
+    let (characters, line) = (Vec::from_iter(text.chars()), room - 3);
+    let rows = characters.chunks(line * LINES_A_ROW);
+    let last = rows.len() - 1;
+    let piece = |(index, piece): (usize, &[char])| {
+        let groups: Vec<String> = piece.chunks(3).map(String::from_iter).collect();
+        let dots = if index < last { "\\allowbreak\\dots" } else { "" };
+        (format!("${}{dots}$", groups.join("\\allowbreak")), (piece.len() + 3).div_ceil(line))
+    };
+    rows.enumerate().map(piece).collect()
+}
+
+/// One of her own locations with its name, across all the columns.
+fn role_rows(name: &str, at: &str, columns: usize) -> Vec<Row> {
+    if width(at) + ROLE <= LINE {
+        return vec![(format!("\\multicolumn{{{columns}}}{{l}}{{{name}: {}}} \\\\", math(at)), 1)];
+    }
+    let row = |(text, lines): Row| {
+        (
+            format!(
+                "\\multicolumn{{{columns}}}{{@{{}}p{{0.9\\linewidth}}@{{}}}}{{\\raggedright {text}}} \\\\"
+            ),
+            lines,
+        )
+    };
+    [(format!("{name}:"), 1)].into_iter().chain(wrapped(at, LINE)).map(row).collect()
+}
+
+/// An entry in columns that hold this many digits a line.
 fn wrapped_rows(entry: &Entry, widths: [usize; 2]) -> Vec<Row> {
-    let pieces = [0, 1].map(|column| {
-        let text = &entry[column];
-        if width(text) <= widths[column] || text.contains('e') {
-            return vec![(cell(text), 1)];
-        }
-        // Lines break between groups of digits, so each may fall a little short.
-        let (characters, line) = (Vec::from_iter(text.chars()), widths[column] - 3);
-        let rows = characters.chunks(line * LINES_A_ROW);
-        let last = rows.len() - 1;
-        let piece = |(index, piece): (usize, &[char])| {
-            let groups: Vec<String> = piece.chunks(3).map(String::from_iter).collect();
-            let dots = if index < last { "\\allowbreak\\dots" } else { "" };
-            (format!("${}{dots}$", groups.join("\\allowbreak")), (piece.len() + 3).div_ceil(line))
-        };
-        rows.enumerate().map(piece).collect()
-    });
+    let pieces = [0, 1].map(|column| wrapped(&entry[column], widths[column]));
     let count = pieces[0].len().max(pieces[1].len());
     let row = |index: usize| {
         let [(at, left), (beside, right)] =
@@ -131,9 +154,12 @@ fn caption(finding: &Finding) -> String {
     let cut = subject.char_indices().nth(LONGEST_SUBJECT).map_or(subject.len(), |(end, _)| end);
     let agents = finding.agents().into();
     let (shown, rounded) = (approximate(&agents, 15), finding.agents().to_string().len() > 15);
+    let case = &finding.instance().case;
+    let who = case.in_order(&case.truth).map_or("One agent".to_owned(), |(_, liar)| format!("Agent {liar}"));
+    let how = if finding.is_by_intervals() { ", as is confirmed by intervals" } else { "" };
     format!(
-        "A manipulation of {}{} with {}{} agents. An agent who stands at ``truth'' says ``report'' instead, which \
-         lowers her expected cost of about {} by about {}. The other rows are the other agents.",
+        "A manipulation of {}{} with {}{} agents. {who} makes the report in place of her true location, which \
+         lowers her expected cost of about {} by about {}{how}. The columns list the other agents.",
         escape(&subject[..cut]),
         if cut < subject.len() { "\\dots{}" } else { "" },
         if rounded { "about " } else { "" },
@@ -143,26 +169,58 @@ fn caption(finding: &Finding) -> String {
     )
 }
 
+/// The lines of each table, if there are this many in all.
+fn height(lines: usize) -> usize {
+    if lines <= LINES_ALONE { LINES_ALONE } else { lines.div_ceil(lines.div_ceil(LINES_A_TABLE)) }
+}
+
+/// Shares the rows out among tables. None is begun for the last few lines.
+fn tables_of(rows: Vec<Row>) -> Vec<String> {
+    let mut left: usize = rows.iter().map(|row| row.1).sum();
+    let (height, mut tables) = (height(left), vec![Row::default()]);
+    for (row, lines) in rows {
+        if tables.last().is_some_and(|table| table.1 >= height && table.1 + left > LINES_ALONE) && lines > 0 {
+            tables.push(Row::default());
+        }
+        let last = tables.len() - 1;
+        tables[last].0 += &format!("    {row}\n");
+        tables[last].1 += lines;
+        left -= lines;
+    }
+    tables.into_iter().map(|table| table.0).collect()
+}
+
 pub fn table(finding: &Finding) -> String {
     let Instance { case, report } = finding.instance();
-    let roles = [(Some(&case.truth), "truth"), (Some(report), "report"), (case.anchor.as_ref(), "anchor")];
-    let roles = roles.into_iter().filter_map(|(at, role)| Some((at?, role.to_owned())));
-    let others = case.others.sites().iter().map(|site| (&site.at, exact(&site.count.clone().into())));
-    let rows: Vec<(&Rational, String)> = roles.chain(others).collect();
+    let roles =
+        [(Some(&case.truth), "True location"), (Some(report), "Report"), (case.anchor.as_ref(), "Anchor")];
+    let roles = Vec::from_iter(roles.into_iter().filter_map(|(at, role)| Some((at?, role))));
+    let (others, beside): (Vec<(Rational, String)>, _) = match case.in_order(&case.truth) {
+        Some((agents, liar)) => {
+            let others = agents.into_iter().enumerate().filter(|&(agent, _)| agent != liar);
+            (others.map(|(agent, at)| (at, agent.to_string())).collect(), "Agent")
+        }
+        None => (case.others.pairs().map(|(at, count)| (at, exact(&count.into()))).collect(), "Agents"),
+    };
     // A column of both decimals and fractions would hide a pattern such as a ladder.
-    let has_fractions = rows.iter().any(|(at, _)| exact(at).contains('/'));
-    let entry =
-        |(at, beside): (&Rational, String)| [if has_fractions { at.to_string() } else { exact(at) }, beside];
-    let entries: Vec<Entry> = rows.into_iter().map(entry).collect();
+    let locations = others.iter().map(|other| &other.0).chain(roles.iter().map(|role| role.0));
+    let has_fractions = locations.into_iter().any(|at| exact(at).contains('/'));
+    let written = |at: &Rational| if has_fractions { at.to_string() } else { exact(at) };
+    let entries: Vec<Entry> = others.iter().map(|(at, beside)| [written(at), beside.clone()]).collect();
     let [at, count] = [0, 1]
         .map(|column| entries.iter().map(|entry| width(&entry[column])).fold(HEADINGS[column], usize::max));
 
+    let role_rows = |pairs: usize| {
+        Vec::from_iter(roles.iter().flat_map(|(at, name)| role_rows(name, &written(at), 2 * pairs)))
+    };
+    let role_lines: usize = role_rows(1).iter().map(|row| row.1).sum();
+    let fits_twice = 2 * (at + count) + GUTTER <= LINE && role_lines == roles.len();
+    let pairs = if entries.len() > ROWS && fits_twice { 2 } else { 1 };
     let (columns, heading, rows) = if at + count <= LINE {
-        let pairs = if entries.len() > ROWS && 2 * (at + count) + GUTTER <= LINE { 2 } else { 1 };
         (
             vec!["rr"; pairs].join("|"),
-            vec!["Location & Agents"; pairs].join(" & ") + " \\\\",
-            plain_rows(&entries, pairs),
+            vec![format!("Location & {beside}"); pairs].join(" & ") + " \\\\",
+            plain_rows(&entries, pairs, height(role_lines + entries.len().div_ceil(pairs))),
         )
     } else {
         let left = (LINE * at / (at + count)).clamp(12, LINE - 12);
@@ -170,27 +228,36 @@ pub fn table(finding: &Finding) -> String {
         let column = |digits: usize| format!("p{{{:.2}\\linewidth}}", 0.9 * digits as f64 / LINE as f64);
         let rows = entries.iter().flat_map(|entry| wrapped_rows(entry, widths)).collect();
         let columns = format!("@{{}}{}@{{}}", widths.map(column).concat());
-        (columns, ragged_row("Location", "Agents"), rows)
+        (columns, ragged_row("Location", beside), rows)
     };
-    let mut tables: Vec<Row> = Vec::new();
-    for (row, lines) in rows {
-        let row = format!("    {row}\n");
-        match tables.last_mut() {
-            Some((body, height)) if *height + lines <= LINES_A_TABLE => {
-                body.push_str(&row);
-                *height += lines;
-            }
-            _ => tables.push((row, lines)),
-        }
-    }
-    let part = |(index, (body, _)): (usize, &Row)| {
+    let heading = format!("\\hline\n    {heading}\n    \\hline");
+    let tables = tables_of([role_rows(pairs), vec![(heading.clone(), 0)], rows].concat());
+    let first_with_columns = tables.iter().position(|body| body.contains(&heading)).unwrap_or(0);
+    let part = |(index, body): (usize, &String)| {
         format!(
-            "{}\\begin{{table}}[tbp]\n  \\centering\n  \\begin{{tabular}}{{{columns}}}\n    \\hline\n    {heading}\n    \
-             \\hline\n{body}{}  \\end{{tabular}}\n  \\caption{{{}}}\n\\end{{table}}\n",
+            "{}\\begin{{table}}[tbp]\n  \\centering\n  \\begin{{tabular}}{{{columns}}}\n    {}\n{body}{}  \
+             \\end{{tabular}}\n  \\caption{{{}}}\n\\end{{table}}\n",
             if index > 0 && index % TABLES_IN_WAITING == 0 { "\\clearpage\n" } else { "" },
+            if index > first_with_columns { &heading } else { "\\hline" },
             if body.ends_with("\\hline\n") { "" } else { "    \\hline\n" },
             if index == 0 { caption(finding) } else { "Continued.".to_owned() }
         )
     };
     tables.iter().enumerate().map(part).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_table_holds_only_the_last_few_rows() {
+        for rows in 1..200 {
+            let heights = Vec::from_iter(
+                tables_of(vec![("row".into(), 1); rows]).iter().map(|body| body.lines().count()),
+            );
+            assert_eq!(heights.iter().sum::<usize>(), rows);
+            assert!(heights.iter().all(|height| (rows.min(8)..=LINES_ALONE).contains(height)), "{heights:?}");
+        }
+    }
 }
