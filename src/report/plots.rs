@@ -1,10 +1,11 @@
 //! Figures, as SVG. Only numbers and the program's own words go into them.
 
+use super::words::digits_apart;
 use crate::decide::Paying;
 use crate::failure::{Failure, Result, if_exact};
 use crate::instance::{Costs, Finding, Instance};
 use crate::mechanism::evaluator::CostBounds;
-use crate::number::exact::{approximate, fraction, log10, to_float};
+use crate::number::exact::{approximate, brief, fraction, log10, to_float};
 use crate::number::{Count, Rational};
 use crate::symbolic::PayingReports;
 use dashu_base::Abs;
@@ -21,6 +22,14 @@ const LIE: RGBColor = RGBColor(190, 80, 10);
 const PAYS: RGBColor = RGBColor(32, 112, 72);
 const GREY: RGBColor = RGBColor(85, 92, 100);
 
+/// The pixels under an x axis, and the further ones for the labels of sites.
+const AXIS_ROOM: u32 = 48;
+const SITE_ROOM: u32 = 10;
+/// A character of a site's label is at most this share of the x axis wide.
+const CHARACTER: f64 = 8.0 / 410.0;
+/// A site's label has enough digits to tell it from its neighbours, but no more than these.
+const SITE_DIGITS: usize = 10;
+
 /// Reports at which the gain is computed.
 const SAMPLES: i32 = 60;
 /// Another range that pays is plotted too if it lies within this many widths of the lie's own.
@@ -33,7 +42,13 @@ fn font(colour: RGBColor) -> TextStyle<'static> {
     ("sans-serif", 18).into_font().color(&colour)
 }
 
-fn figure(x: Range<f64>, y: Range<f64>, draw: impl FnOnce(&mut Chart) -> Drawn) -> Result<String> {
+/// `below` is the room under the x axis.
+fn figure(
+    x: Range<f64>,
+    y: Range<f64>,
+    below: u32,
+    draw: impl FnOnce(&mut Chart) -> Drawn,
+) -> Result<String> {
     let mut svg = String::new();
     let drawn = {
         let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
@@ -42,7 +57,7 @@ fn figure(x: Range<f64>, y: Range<f64>, draw: impl FnOnce(&mut Chart) -> Drawn) 
             draw(
                 &mut builder
                     .margin(10)
-                    .x_label_area_size(48)
+                    .x_label_area_size(below)
                     .y_label_area_size(66)
                     .build_cartesian_2d(x, y)?,
             )?;
@@ -76,6 +91,38 @@ fn plain(value: &f64) -> String {
     format!("{}", (value * 1e6).round() / 1e6 + 0.0)
 }
 
+fn site_text(points: &[Rational], at: &Rational) -> String {
+    let neighbours = points.iter().skip(points.partition_point(|point| point < at).saturating_sub(1)).take(3);
+    let digits = neighbours.map(|other| digits_apart(at, other)).max().unwrap_or(0).clamp(4, SITE_DIGITS);
+    Some(brief(at)).filter(|text| text.len() <= digits + 2).unwrap_or_else(|| approximate(at, digits))
+}
+
+/// Writes each label under its site, in the first of two rows that has room for it, or else leaves it out.
+fn label_sites(
+    chart: &mut Chart,
+    ground: f64,
+    labels: impl Iterator<Item = (f64, String, RGBColor)>,
+) -> Drawn {
+    let (mut rows, mut labelled): ([Vec<Range<f64>>; 2], _) = (Default::default(), Vec::new());
+    for (x, text, colour) in labels {
+        let half = CHARACTER * (text.len() + 1) as f64 / 2.0;
+        let middle = x.clamp(half - 0.15, 1.05 - half);
+        let is_free = |row: &Vec<Range<f64>>| {
+            row.iter().all(|used| used.end < middle - half || middle + half < used.start)
+        };
+        let Some(row) = rows.iter().position(is_free).filter(|_| !labelled.contains(&x)) else { continue };
+        rows[row].push(middle - half..middle + half);
+        labelled.push(x);
+        let style = ("sans-serif", 15).into_font().color(&colour).pos(Pos::new(HPos::Center, VPos::Center));
+        let shift = ((middle - x) * 8.0 / CHARACTER) as i32;
+        let tick = PathElement::new([(0, 0), (0, 4)], colour);
+        chart.plotting_area().draw(
+            &(EmptyElement::at((x, ground)) + tick + Text::new(text, (shift, 13 + 15 * row as i32), style)),
+        )?;
+    }
+    Ok(())
+}
+
 /// The profile on a broken axis: each gap is drawn as wide as its logarithm, so that a ladder over
 /// forty orders of magnitude still shows every rung.
 pub fn profile(Instance { case, report }: &Instance) -> Result<String> {
@@ -90,7 +137,7 @@ pub fn profile(Instance { case, report }: &Instance) -> Result<String> {
     let height = |count: &Count| log10(&count.clone().into());
     let top = case.others.sites().iter().map(|site| height(&site.count)).fold(1.0, f64::max);
     let ground = -0.15 * top;
-    figure(-0.03..1.03, ground..1.3 * top, |chart| {
+    figure(-0.03..1.03, ground..1.3 * top, AXIS_ROOM + SITE_ROOM, |chart| {
         let agents = |log: &f64| match log {
             _ if log.fract() != 0.0 => String::new(),
             ..3.5 => plain(&10f64.powf(*log)),
@@ -129,8 +176,13 @@ pub fn profile(Instance { case, report }: &Instance) -> Result<String> {
             chart.draw_series(LineSeries::new([(x, ground), (x, y)], INK.mix(0.5)))?;
             chart.draw_series([Circle::new((x, y), radius, INK.filled())])?;
         }
-        label(chart, &approximate(&points[0], 4), (0.0, ground), 14, HPos::Left, GREY)?;
-        label(chart, &approximate(&points[points.len() - 1], 4), (1.0, ground), 14, HPos::Right, GREY)
+        // Where not all sites have room for a label, hers come first, then the ends, and then the crowds.
+        let mut crowds = Vec::from_iter(case.others.sites());
+        crowds.sort_by_key(|site| std::cmp::Reverse(&site.count));
+        let hers =
+            [(&case.truth, PAYS), (report, LIE), (&points[0], GREY), (&points[points.len() - 1], GREY)];
+        let wanted = hers.into_iter().chain(crowds.into_iter().map(|site| (&site.at, GREY)));
+        label_sites(chart, ground, wanted.map(|(at, colour)| (place(at), site_text(&points, at), colour)))
     })
 }
 
@@ -191,7 +243,7 @@ pub fn gain(finding: &Finding, paying: &Paying) -> Result<String> {
     let (from, to, peak) =
         (curve[0].0, curve[curve.len() - 1].0, curve.iter().map(|point| point.1).fold(1e-2, f64::max));
     let times = |unit: isize| if unit == 0 { String::new() } else { format!(" (× 1e{unit})") };
-    figure(from..to, -1.2 * peak..1.5 * peak, |chart| {
+    figure(from..to, -1.2 * peak..1.5 * peak, AXIS_ROOM, |chart| {
         let captions = (format!("report − {name}{}", times(x_unit)), format!("gain / cost{}", times(y_unit)));
         axes(chart, (&captions.0, &captions.1), 6, [&plain, &plain])?;
         let place =
@@ -237,7 +289,7 @@ pub fn sweep(k: usize, found: &[(f64, f64)], proved: &[(f64, f64)]) -> Result<St
     let ratios = || found.iter().chain(proved).map(|point| point.1);
     let (low, high) = (ratios().fold(f64::MAX, f64::min), ratios().fold(1.0, f64::max));
     let (bottom, top) = ((0.95 * low).min(high), 1.05 * high);
-    figure(-0.02..1.02, bottom..top, |chart| {
+    figure(-0.02..1.02, bottom..top, AXIS_ROOM, |chart| {
         axes(chart, (&format!("share: 0 is Glob_{k}, 1 is RAV_{k}"), "worst ratio"), 6, [&plain, &plain])?;
         label(chart, "dots: found, a lower bound", (0.1, top), 12, HPos::Left, LIE)?;
         if !proved.is_empty() {
