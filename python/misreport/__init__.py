@@ -10,7 +10,8 @@ A mechanism is a built-in name, or a function of the sorted reports and the numb
 It may also be `rule(sites, counts, k)`, and may return a dict from facilities to probability, or
 just its facilities. It must depend on nothing but the values of its arguments.
 
-A finding is exact, "cleared" is sound, and anything else is called undecided, sampled or a lead.
+A finding is exact or, for an irrational rule, confirmed by intervals. "Cleared" is sound, and anything
+else is called undecided, sampled or a lead.
 Numbers go in as int, Fraction, Decimal, str or float, and come out as Fraction. Times are seconds.
 
 Keywords are the flags of the command line. Every call with a mechanism takes `weight`, `share` or
@@ -23,8 +24,9 @@ from ._calling import interrupted
 from ._check import Check, check
 from ._engine import VERSION
 from ._errors import CheckError, InputError, MisreportWarning
-from ._finding import Finding, Member
+from ._finding import Explanation, Finding, Member
 from ._functions import audit, load, lottery, prove, ratio, respond, search, shrink, verify
+from ._report import report
 from ._results import Audit, Lead, Proof, Ratio, Response, Search, Stretch
 
 __version__: str = VERSION
@@ -33,6 +35,7 @@ __all__ = [
     "Audit",
     "Check",
     "CheckError",
+    "Explanation",
     "Finding",
     "InputError",
     "Lead",
@@ -50,6 +53,7 @@ __all__ = [
     "lottery",
     "prove",
     "ratio",
+    "report",
     "respond",
     "search",
     "shrink",

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import html
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from ._calling import call
-from ._finding import Finding, finding_of, images_of
+from ._finding import Finding, RuleAtHand, as_html, finding_of, in_full
 from ._inputs import Agents, Mechanism, Params, Real, Time, Unknown, keywords_of
 from ._results import Lead, Proof, Ratio, Search, lead_of
 
@@ -32,9 +31,10 @@ class Check:
     #: The hunt for the worst ratio.
     hunt: Ratio | None = None
     _notes: list[str] = field(default_factory=list)
-    #: A pickle of an earlier release has only the defaults of these two.
+    #: A pickle of an earlier release has only the defaults of these three.
     _leads: tuple[Lead, ...] = ()
     _text: str = ""
+    _rule: RuleAtHand = RuleAtHand()  # noqa: RUF009
 
     @property
     def manipulable(self) -> bool | None:
@@ -62,10 +62,13 @@ class Check:
         # An earlier release stored no text, so its parts speak for themselves.
         proved = self.proved_for and f"Proved truthful on all real profiles of {str(self.proved_for)[1:-1]} agents."
         parts = [self.mechanism, proved, *self._notes, self.finding, self.undecided, self.search, self.hunt]
-        return "\n".join(str(part) for part in parts if part)
+        return "\n".join(part if isinstance(part, str) else repr(part) for part in parts if part)
+
+    def __str__(self) -> str:
+        return in_full(self, self.finding)
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>{images_of(self.finding)}"
+        return as_html(self, self.finding)
 
 
 def _check_of(answer: dict[str, Any], mechanism: Mechanism) -> Check:
@@ -81,6 +84,7 @@ def _check_of(answer: dict[str, Any], mechanism: Mechanism) -> Check:
         _notes=fields["notes"],
         _leads=tuple(map(lead_of, fields.get("leads", []))),
         _text=answer["text"].rstrip(),
+        _rule=RuleAtHand(mechanism),
     )
 
 

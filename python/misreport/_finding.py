@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import contextlib
 import html
 import json
 from collections.abc import Callable, Mapping
@@ -50,6 +51,20 @@ def listed_text(agents: list[Fraction]) -> str:
     return f"[{', '.join(map(show_number, agents[:_SITES_SHOWN]))}{', …' * (len(agents) > _SITES_SHOWN)}]"
 
 
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """Why a lie pays. It prints as a table or two."""
+
+    text: str
+    html: str
+
+    def __repr__(self) -> str:
+        return self.text.rstrip()
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+
 @dataclass(frozen=True)
 class Member:
     """One of those who deviate in a finding."""
@@ -68,8 +83,8 @@ class Finding:
     Both costs are exact, unless it is `confirmed_by` intervals. Then they are a lower bound on the
     truthful cost and an upper bound on the other.
 
-    `dataclasses.replace` makes a changed copy, which `verify` judges afresh. In a notebook it
-    displays with a plot of the profile and one of the gain.
+    `dataclasses.replace` makes a changed copy, which `verify` judges afresh. `print` adds why the lie
+    pays, and a notebook also shows a plot of the profile and one of the gain.
     """
 
     #: The name of the mechanism.
@@ -134,6 +149,15 @@ class Finding:
         fields = {"mechanism": self.mechanism, "k": self.k, "others": others, **exact, **named}
         return json.dumps(self._record | fields)
 
+    def lotteries(self) -> tuple[Lottery, Lottery]:
+        """Gives the lottery if she tells the truth, and the one if she lies, as `lottery` does."""
+        truthful, lying = call("lotteries", rule_of(self), {}, list, finding=self.to_json())
+        return lottery_of(truthful), lottery_of(lying)
+
+    def explain(self) -> Explanation:
+        """Sets the two lotteries side by side, with what each outcome does to her cost."""
+        return Explanation(*call("explain", rule_of(self), {"progress": False}, list, finding=self.to_json()))
+
     def plots(self) -> list[str]:
         """Gives two figures as SVG: the profile, and the gain against the report."""
         return call("plots", rule_of(self), {"progress": False}, list, finding=self.to_json())
@@ -156,8 +180,11 @@ class Finding:
             f"  Her expected cost falls from {before} to {after}."
         )
 
+    def __str__(self) -> str:
+        return in_full(self, self)
+
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>{images_of(self)}"
+        return as_html(self, self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Text keeps numbers of any length, and plain pickle could not take a closure.
@@ -196,7 +223,41 @@ def rule_of(finding: Finding) -> Callable[..., Any] | None:
     return _pickling.restored(finding._rule) if isinstance(finding._rule, bytes) else finding._rule
 
 
-def images_of(finding: Finding | None) -> str:
+class RuleAtHand:
+    """The function that a result is about, for its page. It is left out of pickles and comparisons."""
+
+    def __init__(self, mechanism: object = None) -> None:
+        self.function = mechanism if callable(mechanism) else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RuleAtHand, ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RuleAtHand)
+
+    def __hash__(self) -> int:
+        return 0
+
+
+def _explanation_of(finding: Finding | None) -> Explanation:
+    """It is empty if there is no finding, or its rule is not at hand."""
+    with contextlib.suppress(InputError, CheckError):
+        if finding:
+            return finding.explain()
+    return Explanation("", "")
+
+
+def in_full(result: object, finding: Finding | None) -> str:
+    """Gives what `print` shows of a result with this finding."""
+    return f"{result!r}\n{_explanation_of(finding)!r}".rstrip()
+
+
+def as_html(result: object, finding: Finding | None) -> str:
+    """Gives what a notebook shows of it."""
+    return f"<pre>{html.escape(repr(result))}</pre>{_explanation_of(finding).html}{_images_of(finding)}"
+
+
+def _images_of(finding: Finding | None) -> str:
     """Gives a finding's plots as HTML. They are left out if its rule is not at hand."""
     try:
         plots = finding.plots() if finding else []

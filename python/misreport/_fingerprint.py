@@ -15,11 +15,13 @@ from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 from ._engine import write_number
-from ._reach import Reach, nested_code
+from ._reach import Reach, nested_code, outer_values
 
 _PLAIN = (int, float, Fraction, Decimal, str)
 #: A library's object is looked into no deeper than this.
 _MAX_DEPTH = 8
+#: A constant is shown beside the source if it has fewer items, and each fewer characters, than this.
+_SHORT = 40
 
 
 def _digest(parts: list[str]) -> str:
@@ -46,6 +48,20 @@ def source_hash(reach: Reach) -> str:
     codes = [function.__code__ for function in reach.functions]
     parts = [_source(code, code.co_filename) or _bytecode(code) for code in codes]
     return _digest(parts + [_text(value) for value in reach.values if isinstance(value, (*_PLAIN, set, frozenset))])
+
+
+def source_text(reach: Reach) -> str:
+    """Gives the text of the user's functions that a rule reaches, and of the plain constants that they name."""
+    texts = dict.fromkeys(_source(each.__code__, each.__code__.co_filename) for each in reach.functions)
+    functions = [text or "# The source of one function is not at hand.\n" for text in texts]
+    values = {name: value for each in reach.functions for name, value in outer_values(each).items()}
+    constants = "".join(f"{name} = {value!r}\n" for name, value in values.items() if _is_short(value))
+    return "\n".join(filter(None, [constants, *functions])).encode(errors="replace").decode()
+
+
+def _is_short(value: Any) -> bool:
+    parts = value if type(value) in (list, tuple) and len(value) < _SHORT else [value]
+    return all(type(part) in _PLAIN and len(_text(part)) < _SHORT for part in parts)
 
 
 def _text(value: Any) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import json
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -11,7 +10,7 @@ from typing import Any
 
 from ._calling import call
 from ._engine import read_number, show_number
-from ._finding import Finding, finding_of, images_of, listed_text, sites_of, sites_text
+from ._finding import Finding, RuleAtHand, as_html, finding_of, in_full, listed_text, sites_of, sites_text
 
 
 @dataclass(frozen=True)
@@ -81,6 +80,8 @@ def _number(text: str | None) -> Fraction | None:
 class _Result:
     """An answer of the engine. It keeps its numbers as text, which pickles at any length."""
 
+    _rule = RuleAtHand()
+
     def __init__(self, answer: dict[str, Any], mechanism: object) -> None:
         self._fields: dict[str, Any] = answer["fields"]
         self._text: str = answer["text"].rstrip()
@@ -88,7 +89,7 @@ class _Result:
         records += self._fields.get("findings") if isinstance(self._fields.get("findings"), list) else []
         records += [self._fields["finding"]] if "finding" in self._fields else []
         self._findings = [finding_of(record, mechanism) for record in records]
-        self._answer = answer
+        self._answer, self._rule = answer, RuleAtHand(mechanism)
 
     @property
     def leads(self) -> list[Lead]:
@@ -103,8 +104,11 @@ class _Result:
     def __repr__(self) -> str:
         return self._text
 
+    def __str__(self) -> str:
+        return in_full(self, self._best())
+
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>{images_of(self._best())}"
+        return as_html(self, self._best())
 
     def _best(self) -> Finding | None:
         return next(iter(self._findings), None)
@@ -239,7 +243,7 @@ class Search(_Campaign):
         return min((finding.agents for finding in self._findings), default=None)
 
     def __repr__(self) -> str:
-        return self._text + (f"\n{self._best()}" if self._findings else "")
+        return self._text + (f"\n{self._best()!r}" if self._findings else "")
 
 
 class Ratio(_Campaign):

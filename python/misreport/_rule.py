@@ -51,6 +51,7 @@ class Rule:
         self.modules = list(reach.modules)
         self.package = reach.package
         self.source_hash = _fingerprint.source_hash(reach)
+        self.source = _fingerprint.source_text(reach)
         self.sources = Sources({each.__code__.co_filename for each in reach.functions})
         code = getattr(inner, "__code__", None)
         self.sources.definition = self.sources.place(code.co_filename, code.co_firstlineno) if code else self.name

@@ -94,6 +94,7 @@ impl Host {
         let hosted = Hosted {
             name: runner.name,
             source_hash: rule.getattr("source_hash")?.extract()?,
+            source: rule.getattr("source")?.extract::<String>()?.into(),
             place: rule.call_method0("place")?.extract()?,
             takes_counts: false,
             arguments: Default::default(),

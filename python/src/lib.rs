@@ -31,9 +31,9 @@ mod _engine {
     use crate::hosts::{Host, serve};
     #[pymodule_export]
     use crate::inspect::{
-        as_float, as_report, built_in_outcomes, elementary, is_hashable, is_numpy_float, is_reported, known_value, known_values,
-        met_irrationals, own_float, plain_float, quotient, record_values, take_float_use, takes_irrationals,
-        traced_extreme,
+        as_float, as_report, built_in_outcomes, elementary, is_hashable, is_numpy_float, is_reported,
+        known_value, known_values, met_irrationals, own_float, plain_float, quotient, record_values,
+        take_float_use, takes_irrationals, traced_extreme,
     };
     #[pymodule_export]
     use crate::number::Number;

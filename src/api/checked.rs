@@ -134,7 +134,10 @@ impl Checked {
                 "{mechanism}: nothing was checked, since no proof and no case ended in time. Allow more time."
             )
         } else if self.search.as_ref().is_some_and(|search| search.tally().violations > 0) {
-            format!("{mechanism}: a violation was {}, but gave no finding.", remarks::confirmed(&self.remarks))
+            format!(
+                "{mechanism}: a violation was {}, but gave no finding.",
+                remarks::confirmed(&self.remarks)
+            )
         } else {
             format!("{mechanism}: no lie was found.")
         }
@@ -162,7 +165,10 @@ impl Checked {
         Some(format!(
             "The worst ratio to the optimum {claim} {}, with agents at {}.{}",
             approximate(&rounded_down(&worst.ratio, 5), 5),
-            worst.in_order.as_ref().map_or_else(|| describe(&worst.profile), |agents| in_order(agents.iter().map(|at| &at.0))),
+            worst
+                .in_order
+                .as_ref()
+                .map_or_else(|| describe(&worst.profile), |agents| in_order(agents.iter().map(|at| &at.0))),
             if grows { " It grows with the scale, and may be unbounded." } else { "" }
         ))
     }

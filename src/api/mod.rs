@@ -31,6 +31,7 @@ pub use lottery::Draw;
 pub use machine::fresh_seed;
 pub use prove::{Proof, Prove};
 pub use ratio::Ratio;
+pub(crate) use report::InMemory;
 pub use report::Report;
 pub use search::Search;
 pub use shrink::Shrink;

@@ -1,7 +1,7 @@
 //! Campaigns and findings as one page.
 
 use super::Campaign;
-use crate::campaign::replace;
+use crate::campaign::{Checkpoint, replace};
 use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record, read_records};
@@ -28,6 +28,17 @@ pub struct Report {
     pub best: usize,
     /// The rules of your own that the findings may be for.
     pub own: Vec<Mechanism>,
+    pub(crate) in_memory: InMemory,
+}
+
+/// Results that are in no file.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct InMemory {
+    /// Findings, one a line.
+    pub lines: String,
+    pub campaigns: Vec<Checkpoint>,
+    /// Those of calls that have neither a finding nor a campaign to show.
+    pub verdicts: Vec<Verdict>,
 }
 
 impl Report {
@@ -35,7 +46,7 @@ impl Report {
 
     /// Makes a report with every setting at its default.
     pub fn new(paths: Vec<PathBuf>, out: PathBuf) -> Self {
-        Self { paths, out, figures: None, best: Self::BEST, own: Vec::new() }
+        Self { paths, out, figures: None, best: Self::BEST, own: Vec::new(), in_memory: InMemory::default() }
     }
 
     /// Verifies every finding and writes the page. Gives the numbers of campaigns and of findings.
@@ -49,7 +60,12 @@ impl Report {
             ))
             .into());
         }
-        let (mut campaigns, mut records) = (Vec::new(), Vec::new());
+        let mut campaigns =
+            Vec::from_iter(self.in_memory.campaigns.iter().map(|state| (state.clone(), false)));
+        let mut records = read_records(
+            &Source { name: "the results".into(), text: self.in_memory.lines.clone() },
+            &self.own,
+        )?;
         for path in &self.paths {
             if !path.is_dir() {
                 records.extend(read_records(&Source::read(path)?, &self.own)?);
@@ -62,8 +78,9 @@ impl Report {
         }
         let groups = by_mechanism(verify(&records, control)?);
         let findings = groups.iter().map(Vec::len).sum();
-        let mut verdicts: Vec<_> =
-            campaigns.iter().map(|(state, running)| Verdict::of_search(state, *running)).collect();
+        let by_intervals = groups.iter().flatten().filter(|finding| finding.is_by_intervals()).count();
+        let mut verdicts = self.in_memory.verdicts.clone();
+        verdicts.extend(campaigns.iter().map(|(state, running)| Verdict::of_search(state, *running)));
         let mut best = Vec::new();
         for mut group in groups {
             let case = &group[0].instance().case;
@@ -86,7 +103,8 @@ impl Report {
             let mut files = exhibits.iter().flatten().flat_map(|exhibit| &exhibit.files);
             files.try_for_each(|(name, content)| replace(&folder.join(name), content.as_bytes()))?;
         }
-        let contents = Contents { verdicts, exhibits, findings, campaigns };
+        let rules = self.own.iter().filter_map(Mechanism::hosted).cloned().collect();
+        let contents = Contents { verdicts, exhibits, findings, by_intervals, rules, campaigns };
         replace(&self.out, page(&contents)?.as_bytes())?;
         Ok((contents.campaigns.len(), findings))
     }
@@ -102,7 +120,8 @@ fn by_mechanism(findings: Vec<Finding>) -> Vec<Vec<Finding>> {
     let mut groups: BTreeMap<_, BTreeMap<_, Finding>> = BTreeMap::new();
     for finding in findings {
         let case = &finding.instance().case;
-        let mechanism = (case.mechanism.k(), case.mechanism.to_string(), case.anchor.is_some());
+        let hash = case.mechanism.hosted().map(|rule| rule.source_hash.clone());
+        let mechanism = (case.mechanism.k(), case.mechanism.to_string(), hash, case.anchor.is_some());
         groups
             .entry(mechanism)
             .or_default()

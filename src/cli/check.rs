@@ -20,7 +20,9 @@ impl Check {
     pub fn run(self, out: Output) -> Result<()> {
         let (check, expect) = signals::catch_after(|| settings::check::parse(&Options::of(&self.flags)))?;
         let checked = watched(|control| check.run(control))?;
-        even_if_unread(out.show(|| checked.summary(), || checked.to_string()))?;
+        even_if_unread(
+            out.show(|| checked.summary(), || checked.to_string() + &out.why(checked.finding.as_ref())),
+        )?;
         expect_all(Vec::from_iter(
             expect.filter(|_| !signals::received()).and_then(|expect| checked.unmet(expect)),
         ))

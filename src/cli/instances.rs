@@ -1,16 +1,17 @@
-//! `eval`, `verify`, `respond` and `lift`: the commands that answer for each instance of a file.
+//! `eval`, `verify`, `respond`, `explain` and `lift`: the commands that answer for each instance of a file.
 
 use super::output::{Output, even_if_unread};
 use super::progress::watched;
 use super::rules::Rules;
 use crate::api::{self, read_all};
 use crate::backend::Ask;
-use crate::decide::answer;
+use crate::decide::why::Why;
+use crate::decide::{Response, answer};
 use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record};
 use crate::number::lanes::SimdLevel;
 use crate::report::words::{counted, with_decimal};
-use crate::report::{self, finding};
+use crate::report::{self, finding, why};
 use rayon::prelude::*;
 use serde_json::json;
 use std::path::PathBuf;
@@ -163,14 +164,39 @@ impl Respond {
     pub fn run(self, out: Output) -> Result<()> {
         let ask = Ask { list: true, ..Ask::fine(self.simd) };
         self.files.answer(
-            |record| answer(&record.case, ask),
-            |record, answer| {
+            |record| {
+                let answer = answer(&record.case, ask)?;
+                let found =
+                    if let Response::Manipulable(found) = &answer.response { Some(&**found) } else { None };
+                Ok((out.why(found), answer))
+            },
+            |record, (why, answer)| {
                 out.show(
                     || report::answer::fields(&answer),
-                    || format!("{}: {}", record.place, report::answer::text(&answer)),
+                    || format!("{}: {}{why}", record.place, report::answer::text(&answer)),
                 )
             },
         )
+    }
+}
+
+/// Show why each finding's lie pays: the two lotteries, side by side
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  misreport explain findings.jsonl --rule mine.py:rule")]
+pub struct Explain {
+    #[command(flatten)]
+    files: Files,
+}
+
+impl Explain {
+    pub fn run(self, out: Output) -> Result<()> {
+        let explain = |record: &Record| {
+            let found = record.verify()?.map_err(Failure::Check)?;
+            Ok((Why::of(&found)?, found))
+        };
+        self.files.answer(explain, |_, (why, found)| {
+            out.show(|| why::to_json(&why), || format!("{found}{}", why::text_of(&why::panels(&found, &why))))
+        })
     }
 }
 

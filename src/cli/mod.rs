@@ -25,7 +25,7 @@ use std::process::ExitCode;
 
 /// Decides whether a randomized facility-location mechanism can be manipulated, and shows the lie.
 ///
-/// A finding is exact, "cleared" is sound, and anything else is called undecided or sampled.
+/// A finding is exact or confirmed by intervals, "cleared" is sound, and anything else is called undecided or sampled.
 #[derive(Parser)]
 #[command(name = "misreport", version, max_term_width = 100, after_help = AFTER_HELP)]
 struct Cli {
@@ -58,6 +58,7 @@ enum Command {
     Eval(instances::Eval),
     Verify(instances::Verify),
     Respond(instances::Respond),
+    Explain(instances::Explain),
     Lift(instances::Lift),
     Shrink(shrink::Shrink),
     Prove(prove::Prove),
@@ -88,6 +89,7 @@ impl Command {
             Self::Eval(command) => command.run(out),
             Self::Verify(command) => command.run(out),
             Self::Respond(command) => command.run(out),
+            Self::Explain(command) => command.run(out),
             Self::Lift(command) => command.run(out),
             Self::Shrink(command) => command.run(out),
             Self::Prove(command) => command.run(out),

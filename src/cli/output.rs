@@ -1,6 +1,8 @@
 //! Standard output, for people or as JSON.
 
 use crate::failure::{Failure, Result};
+use crate::instance::Finding;
+use crate::report::why;
 use serde_json::Value;
 use std::io::{ErrorKind, Write};
 
@@ -10,6 +12,11 @@ pub struct Output {
 }
 
 impl Output {
+    /// Why a lie pays, if there is one and people are reading. After a signal that is not worth the wait.
+    pub fn why(self, finding: Option<&Finding>) -> String {
+        why::text(finding.filter(|_| !self.json && !super::signals::received()))
+    }
+
     /// Prints whichever of the two forms was asked for.
     pub fn show<J: Into<Value>>(self, json: impl FnOnce() -> J, text: impl FnOnce() -> String) -> Result<()> {
         self.text(&self.render(json, text))

@@ -25,7 +25,7 @@ impl Prove {
     pub fn run(self, out: Output) -> Result<()> {
         let call = settings::prove::parse(&Options::of(&self.flags))?;
         let proof = watched(|control| call.run(control))?;
-        let mut text = proof.to_string();
+        let mut text = proof.to_string() + &out.why(proof.finding());
         if let Some((path, certificate)) = self.out.as_ref().zip(proof.certificate()) {
             replace(path, certificate.as_bytes())?;
             text += &format!("The certificate is in {}.\n", path.display());

@@ -43,7 +43,7 @@ impl Shrink {
                     let gain = (shrink.goal == Goal::Gain).then(|| {
                         format!("The largest gain reached is {}.\n", gain_phrase(Gain::of(best.costs())))
                     });
-                    finding::text(&best, range) + &gain.unwrap_or_default()
+                    finding::text(&best, range) + &out.why(Some(&best)) + &gain.unwrap_or_default()
                 },
             )
         };

@@ -10,6 +10,7 @@ mod paying;
 mod respond;
 mod search;
 mod shrink;
+pub mod why;
 
 pub use audit::{Audited, audit};
 pub use gain::alarm as gain_alarm;

@@ -2,16 +2,19 @@
 
 use super::request::Request;
 use crate::api::settings::{self, keys};
-use crate::api::{self, Campaign, Draw, Proof, load_findings, rank};
+use crate::api::{self, Campaign, Draw, InMemory, Proof, load_findings, rank};
+use crate::campaign::Checkpoint;
 use crate::control::Control;
 use crate::decide::paying;
 use crate::decide::respond_in_full;
+use crate::decide::why::{Why, both_profiles};
 use crate::edit::{gain::Gain, order::Goal};
 use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::Hosted;
 use crate::mechanism::listing::{Listing, Outcome, Place};
 use crate::number::exact::parse_written;
-use crate::report::{self, plots};
+use crate::report::verdicts::Verdict;
+use crate::report::{self, page, plots, why};
 use serde_json::{Value, json};
 
 /// Carries out the function `name`. With one of the `rules`, that is the mechanism.
@@ -31,10 +34,13 @@ pub fn call(name: &str, request: &str, rules: Vec<Hosted>, control: Control) -> 
         "verify" => verify,
         "load" => load,
         "plots" => plots,
+        "lotteries" => lotteries,
+        "explain" => explain,
+        "report" => write_page,
         _ => return Err(Failure::input(format!("there is no function {name}")).into()),
     };
     // A forked child has none of the threads of rayon's global pool, so no call may use that.
-    let needs_pool = matches!(name, "load" | "plots");
+    let needs_pool = matches!(name, "load" | "plots" | "report");
     let run = || function(&request, control);
     Ok(if needs_pool { api::machine::pool(None)?.install(run) } else { run() }
         .map(|answer| answer.to_string())?)
@@ -75,7 +81,7 @@ fn audit(request: &Request, control: Control) -> Result<Value> {
 fn of_campaign(campaign: &Campaign) -> Result<Value> {
     let out = campaign.folder().map(|out| out.to_string_lossy());
     Ok(
-        json!({"fields": campaign.summary(), "text": campaign.to_string(), "out": out, "lines": campaign.lines()?.text}),
+        json!({"fields": campaign.summary(), "text": campaign.to_string(), "out": out, "checkpoint": campaign.state, "lines": campaign.lines()?.text}),
     )
 }
 
@@ -169,4 +175,37 @@ fn plots(request: &Request, _: Control) -> Result<Value> {
     let finding = request.record()?.finding()?;
     let range = paying(finding.instance())?;
     Ok(json!([plots::profile(finding.instance())?, plots::gain(&finding, &range)?]))
+}
+
+fn lotteries(request: &Request, _: Control) -> Result<Value> {
+    let finding = request.record()?.finding()?;
+    let anchor = finding.instance().case.anchor.as_ref();
+    let list =
+        |(mechanism, reports): &(_, _)| Ok(of_listing(&Draw::new(mechanism, reports, anchor)?.listing()?));
+    both_profiles(&finding).iter().map(list).collect()
+}
+
+fn explain(request: &Request, _: Control) -> Result<Value> {
+    let finding = request.record()?.finding()?;
+    let panels = why::panels(&finding, &Why::of(&finding)?);
+    Ok(json!([why::text_of(&panels), page::explanation(&panels)]))
+}
+
+fn write_page(request: &Request, control: Control) -> Result<Value> {
+    let options = request.options(&["figures", "best", "named"])?;
+    let campaigns = request.checkpoints.iter().map(|state| Checkpoint::parse(state.to_string().as_bytes()));
+    let verdict = |(subject, is_settled, grounds)| Verdict::of_answer(subject, is_settled, grounds);
+    let in_memory = InMemory {
+        lines: request.finding.clone(),
+        campaigns: campaigns.collect::<Result<_>>()?,
+        verdicts: request.answers.iter().cloned().map(verdict).collect(),
+    };
+    let page = api::Report {
+        figures: options.text("figures").map(Into::into),
+        best: options.whole("best", 0..=u32::MAX.into())?.map_or(api::Report::BEST, |best| best as usize),
+        own: request.own()?,
+        in_memory,
+        ..api::Report::new(request.paths.clone(), request.path.clone())
+    };
+    Ok(json!(page.run(control)?))
 }

@@ -16,7 +16,8 @@ pub fn outcomes_of_part<N: Scalar>(
     let mechanism = Request::parse(request)?.options(&keys::<Flags>())?.mechanism()?;
     let counted = |(at, count): (N, N)| Some((at, count.as_count().filter(|count| *count > Count::ZERO)?));
     let sites: Option<Vec<_>> = sites.into_iter().map(counted).collect();
-    let sites = sites.filter(|sites| !sites.is_empty() && (anchor.is_none() || mechanism.traits().takes_anchor));
+    let sites =
+        sites.filter(|sites| !sites.is_empty() && (anchor.is_none() || mechanism.traits().takes_anchor));
     let sites = sites.ok_or_else(|| Failure::input(format!("{mechanism} cannot take this profile")))?;
     Ok(mechanism.outcomes_on(&Reports::ascending(sites.into_iter()).anchored(anchor))?)
 }

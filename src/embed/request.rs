@@ -24,11 +24,16 @@ pub struct Request {
     params: Params,
     /// Locations and counts, in the order in which they were given.
     profile: Vec<(String, String)>,
-    /// A finding, as its line in a file.
-    finding: String,
+    /// A finding, as its line in a file. For a page there may be several.
+    pub finding: String,
     /// Several, as the engine wrote them.
     pub findings: Vec<serde_json::Value>,
     pub path: PathBuf,
+    /// For a page: the files and folders, the checkpoints of campaigns that have none, and for each other answer its
+    /// subject, whether it has ruled a lie out, and its words.
+    pub paths: Vec<PathBuf>,
+    pub checkpoints: Vec<serde_json::Value>,
+    pub answers: Vec<(String, bool, String)>,
     #[serde(skip)]
     pub rules: Vec<Hosted>,
 }

@@ -13,4 +13,5 @@ pub mod shortfall;
 pub mod subject;
 pub mod summary;
 pub mod verdicts;
+pub mod why;
 pub mod words;

@@ -1,12 +1,15 @@
 //! One HTML page that needs no network and no scripts.
 
 use super::verdicts::{Tone, Verdict};
+use super::why::Panel;
 use super::words::{amount, counted, grouped};
-use super::{finding, latex, plots, search, summary};
+use super::{finding, latex, plots, search, summary, why};
 use crate::campaign::{Checkpoint, Record, SearchRecord};
+use crate::decide::why::Why;
 use crate::decide::{Paying, paying};
 use crate::failure::Result;
 use crate::instance::{Finding, read_records};
+use crate::mechanism::hosted::Hosted;
 use crate::model::{Profile, Site, text::Source};
 use crate::number::exact::{approximate, spelled};
 
@@ -14,6 +17,7 @@ use crate::number::exact::{approximate, spelled};
 pub struct Exhibit {
     finding: Finding,
     range: Paying,
+    why: Vec<Panel>,
     /// (file name, content): the profile, the gain, and the LaTeX table.
     pub files: [(String, String); 3],
 }
@@ -26,7 +30,7 @@ impl Exhibit {
             (format!("{id}-gain.svg"), plots::gain(&finding, &range)?),
             (format!("{id}.tex"), latex::table(&finding)),
         ];
-        Ok(Self { finding, range, files })
+        Ok(Self { why: why::panels(&finding, &Why::of(&finding)?), finding, range, files })
     }
 }
 
@@ -48,7 +52,7 @@ fn download((name, content): &(String, String), kind: &str, label: &str) -> Stri
     format!("<a download=\"{name}\" href=\"data:{kind};charset=utf-8,{encoded}\">{label}</a>")
 }
 
-fn table(head: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+fn table(head: &[impl std::fmt::Display], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let head: String = head.iter().map(|name| format!("<th>{name}</th>")).collect();
     let row = |cells: Vec<String>| {
         format!(
@@ -57,6 +61,24 @@ fn table(head: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
         )
     };
     format!("<table><tr>{head}</tr>\n{}</table>\n", rows.into_iter().map(row).collect::<String>())
+}
+
+/// The tables that explain a lie.
+pub fn explanation(panels: &[Panel]) -> String {
+    let panel = |Panel { caption, rows }: &Panel| {
+        let body = rows.split_first().map_or(String::new(), |(head, rows)| table(head, rows.to_vec()));
+        format!("<p>{}</p>\n<div class=\"why\">{body}</div>\n", escape(caption))
+    };
+    panels.iter().map(panel).collect()
+}
+
+fn rule(Hosted { name, source, source_hash, .. }: &Hosted) -> String {
+    format!(
+        "<h3>{}</h3>\n<pre class=\"source\">{}</pre>\n<p class=\"aside\">The hash of its source is {}.</p>\n",
+        escape(name),
+        escape(source),
+        escape(source_hash)
+    )
 }
 
 fn verdict(Verdict { subject, tone, word, grounds }: &Verdict) -> String {
@@ -138,7 +160,7 @@ fn sites(profile: &Profile) -> String {
     table(&["Location", "Agents"], profile.sites().iter().map(row))
 }
 
-fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Exhibit) -> String {
+fn exhibit(Exhibit { finding: found, range, why, files: [profile, gain, latex] }: &Exhibit) -> String {
     let figure = |file: &(String, String), caption: &str| {
         let svg = file
             .1
@@ -149,8 +171,9 @@ fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Ex
             download(file, "image/svg+xml", "SVG")
         )
     };
+    let points = if found.is_by_intervals() { "a lower bound" } else { "exact" };
     format!(
-        "<section><h3>{}</h3>\n<p>{} {}</p>\n<div class=\"pair\">{}{}</div>\n\
+        "<section><h3>{}</h3>\n<p>{} {}</p>\n<div class=\"pair\">{}{}</div>\n{}\
          <details><summary>The other agents</summary>{}</details>\n\
          <details><summary>As a LaTeX table</summary><pre>{}</pre>{}</details>\n\
          <details><summary>As JSON, id {}</summary><pre>{}</pre></details></section>\n",
@@ -158,7 +181,8 @@ fn exhibit(Exhibit { finding: found, range, files: [profile, gain, latex] }: &Ex
         escape(&finding::story(found).join(" ")),
         escape(&finding::range_sentence(range)),
         figure(profile, "The profile, on a broken axis."),
-        figure(gain, "Her gain against her report. Each point is exact; the dot is this lie."),
+        figure(gain, &format!("Her gain against her report. Each point is {points}; the dot is this lie.")),
+        explanation(why),
         sites(&found.instance().case.others),
         escape(&latex.1),
         download(latex, "application/x-tex", "Download the table"),
@@ -174,16 +198,22 @@ pub struct Contents {
     pub exhibits: Vec<Vec<Exhibit>>,
     /// How many findings were verified, shown or not.
     pub findings: usize,
+    /// How many of them rest on intervals.
+    pub by_intervals: usize,
+    /// The Python rules that it is about.
+    pub rules: Vec<Hosted>,
     /// Each campaign comes with whether it is still running.
     pub campaigns: Vec<(Checkpoint, bool)>,
 }
 
 /// The verdicts come first, then each mechanism's best finding, and last the accounting.
-pub fn page(Contents { verdicts, exhibits, findings, campaigns }: &Contents) -> Result<String> {
+pub fn page(
+    Contents { verdicts, exhibits, findings, by_intervals, rules, campaigns }: &Contents,
+) -> Result<String> {
     let mut body =
         format!("<ul class=\"verdicts\">\n{}</ul>\n", verdicts.iter().map(verdict).collect::<String>());
-    body += "<p class=\"aside\">A finding is exact. In a cleared case no real misreport pays. Anything else is called \
-             undecided or sampled.</p>\n<h2>Findings</h2>\n";
+    body += "<p class=\"aside\">A finding is exact, or for an irrational rule, confirmed by intervals. In a cleared case no \
+             real misreport pays. Anything else is called undecided, sampled or a lead.</p>\n<h2>Findings</h2>\n";
     for (best, others) in exhibits.iter().filter_map(|exhibits| exhibits.split_first()) {
         body += &exhibit(best);
         if !others.is_empty() {
@@ -197,11 +227,13 @@ pub fn page(Contents { verdicts, exhibits, findings, campaigns }: &Contents) -> 
     }
     body += &match findings {
         0 => "<p>There is none. That does not prove any mechanism strategyproof.</p>\n".to_owned(),
-        _ => format!(
-            "<p class=\"aside\">{} verified exactly for this page.</p>\n",
-            counted(*findings, "finding")
-        ),
+        _ => {
+            format!("<p class=\"aside\">{} for this page.</p>\n", finding::verified(*findings, *by_intervals))
+        }
     };
+    if !rules.is_empty() {
+        body += &format!("<h2>The rules</h2>\n{}", rules.iter().map(rule).collect::<String>());
+    }
     if !campaigns.is_empty() {
         body += "<h2>The searches in detail</h2>\n";
         for (state, running) in campaigns {

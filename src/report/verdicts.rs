@@ -7,7 +7,11 @@ use crate::campaign::{Checkpoint, Record};
 use crate::instance::Finding;
 
 fn findings_text(count: u64, by_intervals: bool) -> String {
-    if by_intervals { counted(count, "finding") + ", confirmed by intervals" } else { counted(count, "exact finding") }
+    if by_intervals {
+        counted(count, "finding") + ", confirmed by intervals"
+    } else {
+        counted(count, "exact finding")
+    }
 }
 
 /// How a verdict is marked.
@@ -22,6 +26,7 @@ pub enum Tone {
 }
 
 /// A verdict on one line.
+#[derive(Clone, Debug)]
 pub struct Verdict {
     /// The search or the mechanism that it is about.
     pub subject: String,
@@ -76,6 +81,13 @@ impl Verdict {
             _ => "",
         };
         Self { subject: summary::title(state), tone, word, grounds: format!("{grounds}{progress}.") }
+    }
+
+    /// For a call that has found no lie, given its own words. `is_settled` says that it has ruled one out.
+    pub fn of_answer(subject: String, is_settled: bool, grounds: String) -> Self {
+        let (tone, word) =
+            if is_settled { (Tone::Cleared, "No lie pays") } else { (Tone::Open, "Undecided") };
+        Self { subject, tone, word, grounds }
     }
 
     /// For the findings of one mechanism that came from files. It is `None` if there are none.

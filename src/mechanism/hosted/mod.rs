@@ -62,6 +62,8 @@ pub struct Hosted {
     pub name: &'static str,
     /// A hash that tells one version of its code from another.
     pub source_hash: String,
+    /// The text of its functions, for people to read.
+    pub source: Arc<str>,
     /// The line that defines it.
     pub place: String,
     /// Whether it is handed locations with counts, and not a list of all the agents.
