@@ -74,3 +74,11 @@ def test_every_page_that_the_source_names_exists():
 def test_the_index_lists_every_page():
     listed = {(INDEX.parent / link.partition("#")[0]).resolve() for link in links(INDEX)}
     assert set(MANUAL) - listed == {INDEX}
+
+
+def test_the_first_example_of_the_readme_prints_what_is_shown(capsys):
+    code, shown = re.findall(r"```(?:python|text)\n(.*?)```", (ROOT / "README.md").read_text(), flags=re.DOTALL)[:2]
+    exec(code, {})
+    assert capsys.readouterr().out == shown
+    exec(code.replace("[1, 3, 1]", "[1, 2, 1]"), {})
+    assert capsys.readouterr().out.startswith("Proved")
