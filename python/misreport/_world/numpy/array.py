@@ -16,8 +16,8 @@ import numpy as np
 from ..._draws.uniform import Uniform
 from ..._engine import Number, is_numpy_float, own_float
 from ..arithmetic import divide, power, thawed, to_float
-from ..irrational import Irrational
 from ..containers import EngineIterator
+from ..irrational import Irrational
 from ..kinds import ALL_ALIKE, FLOAT, ORIGINALS
 from ..operations import is_boolean
 from ..run import current, refusal
