@@ -28,7 +28,7 @@ fn a_bad_instance_is_refused_with_its_line() {
         ("\"rav\"", "\"median\"", 1, "only for k = 1"),
         ("\"rav\"", "\"pick-the-loser\"", 1, "n = k + 1"),
         ("\"k\": 3", "\"k\": 0", 1, "limits of 1 to 20"),
-        ("\"k\": 3", "\"k\": 3, \"format\": 2", 1, "later release"),
+        ("\"k\": 3", "\"k\": 3, \"format\": 3", 1, "later release"),
         ("\"truth\": \"1\",", "", 1, "\"truth\" is missing"),
         ("{\"at\": \"7\"}", "7", 3, "must be an object"),
         ("\"3/2\"}", "\"3/2\"", 4, "malformed JSON"),

@@ -123,7 +123,7 @@ fn other_settings_and_strange_folders_are_left_alone() {
 
     dir.write("run/findings.jsonl", "");
     dir.run(job).ends(2).says("the checkpoint counted 2");
-    dir.write("run/checkpoint.json", before[0].replacen("\"format\":1", "\"format\":2", 1));
+    dir.write("run/checkpoint.json", before[0].replacen("\"format\":1", "\"format\":3", 1));
     dir.run(job).ends(2).says("later release");
     std::fs::remove_file(dir.path("run/checkpoint.json")).unwrap();
     dir.run(job).ends(2).says("will not be overwritten");

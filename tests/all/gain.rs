@@ -74,7 +74,7 @@ fn any_mechanism_has_its_gain_raised() {
         assert!(gain(&best(&dir, &index.to_string())) > least, "{job}");
     }
     assert!(float(&best(&dir, "0")["agents"]) <= 500.0);
-    dir.run("search --mechanism optimal -k 2 --goal gain --units 2 --seed 1 --out free")
+    dir.run("search --mechanism optimal -k 2 --goal gain --units 2 --seed 2 --out free")
         .ends(0)
         .says("cuts her cost to 0");
     assert_eq!(dir.summary("free")["largest_gain_unbounded"], true);

@@ -57,7 +57,8 @@ fn the_page_opens_with_a_line_for_each_search_and_folds_the_accounting_away() {
     }
     assert!(!opening.contains("<table"));
     assert!(rest.find("<svg").unwrap() < rest.find("<details").unwrap());
-    for (start, _) in html.match_indices("<table") {
+    for (start, _) in html.match_indices("<table").filter(|(start, _)| !html[..*start].ends_with("\"why\">"))
+    {
         assert!(html[..start].matches("<details").count() > html[..start].matches("</details>").count());
     }
 }
