@@ -103,6 +103,8 @@ mod strategy;
 
 mod hunt;
 
+mod coalition;
+
 mod prove;
 
 mod backend;
@@ -140,9 +142,9 @@ pub use control::{Control, Progress};
 pub use decide::{Answer, Audited, Response, respond, respond_in_full};
 pub use edit::order::{Goal, Minimise};
 pub use error::{Error, Result};
-pub use instance::{Case, Costs, Finding, Instance};
+pub use instance::{Case, Costs, Finding, Instance, Member};
 pub use mechanism::{
-    Definition, Lottery, Mechanism, Objective, Outcomes, Parameters, Reports, Rule, Welfare,
+    Definition, Lottery, Mechanism, Objective, Outcomes, Parameters, Reports, Rule, Setting, Welfare,
 };
 pub use model::{Profile, Site};
 pub use number::{Count, Integer, Rational, Scalar};

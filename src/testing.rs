@@ -132,6 +132,7 @@ pub fn case_of_up_to(sites: usize, mechanisms: &'static [&'static str]) -> impl 
             anchor: (name == "anchored").then(|| others[0].0.clone()),
             others: Profile::new(others.into_iter().map(|(at, count)| (at, count.into()))),
             truth,
+            company: Default::default(),
         }
     })
 }

@@ -7,7 +7,8 @@ use crate::number::{Number, Operand, operand};
 use crate::stage::{self, Value};
 use crate::term::Term;
 use misreport::embed::{
-    Enclosure, Guest, Liar, Mode, Outcome, Place, Seating, Setup, brief, check_outcomes, expected_distance,
+    Enclosure, Guest, Liar, Mode, Outcome, Place, SEGMENTS, Seating, Setup, brief, check_outcomes,
+    expected_distance,
 };
 use misreport::{Definition, Error, Objective, Outcomes, Rational, Reports, Result, Scalar};
 use pyo3::prelude::*;
@@ -183,6 +184,10 @@ impl PythonRule {
         })
     }
 
+    fn own_site<N: Scalar>(&self, others: &Reports<N>, report: &N) -> Option<usize> {
+        self.is_named.load(Ordering::Relaxed).then(|| others.sites().partition_point(|at| at < report))
+    }
+
     fn error_of(&self, py: Python, error: PyErr) -> Error {
         if error.is_instance_of::<NotExact>(py) { self.not_exact() } else { from_python(py, error) }
     }
@@ -244,10 +249,15 @@ impl Definition for PythonRule {
         self.outcomes_for(&Request::new(k, reports))
     }
 
+    fn lottery_with<N: Scalar>(&self, k: usize, others: &Reports<N>, report: &N) -> Result<Outcomes<N>> {
+        let (reports, own_site) = (others.with(report), self.own_site(others, report));
+        let outcomes = self.outcomes_for(&Request { own_site, ..Request::new(k, &reports) })?;
+        if self.has_segments() { Err(Error::Input(SEGMENTS.into())) } else { Ok(outcomes) }
+    }
+
     fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> Result<N> {
         let reports = others.with(report);
-        let own_site =
-            self.is_named.load(Ordering::Relaxed).then(|| others.sites().partition_point(|at| at < report));
+        let own_site = self.own_site(others, report);
         expected_distance(
             k,
             self.outcomes_for(&Request { truth: Some(truth), own_site, ..Request::new(k, &reports) })?,

@@ -98,6 +98,7 @@ impl Host {
             place: rule.call_method0("place")?.extract()?,
             takes_counts: false,
             arguments: Default::default(),
+            setting: Default::default(),
             seating: None,
             files: files.map(|(folder, paths, function)| RuleFiles { folder, paths, function }),
             host: runner.clone(),

@@ -55,16 +55,20 @@ impl Audit {
         let (mechanism, reports, welfare) = (&self.mechanism, &self.profile, &audit.welfare);
         let mut text = format!("{mechanism} on {}\n", table::extent(reports));
         let expected = format!("expected {}", welfare.objective.noun());
-        for (label, value) in [
+        let rows = [
             (&expected[..], with_decimal(&welfare.social_cost)),
             ("optimum", with_decimal(&welfare.optimum)),
             ("ratio", welfare.ratio().as_ref().map_or("unbounded".to_owned(), with_decimal)),
-        ] {
+        ];
+        for (label, value) in rows.into_iter().take(if welfare.has_own_cost { 1 } else { 3 }) {
             text += &format!("  {label:<width$}  {value}\n", width = expected.len());
         }
         text += &match (audit.findings.len(), audit.undecided.len()) {
-            (0, 0) => "No agent gains by any real misreport on this profile.\n".to_owned(),
+            (0, 0) => format!("No agent gains by any {} on this profile.\n", mechanism.setting().deviation()),
             (0, _) => String::new(),
+            (gaining, _) if mechanism.setting().by.is_group() => {
+                format!("{} can gain.\n", counted(gaining, "group"))
+            }
             (gaining, _) if mechanism.arguments().named => {
                 format!("{} can gain by lying.\n", counted(gaining, "agent"))
             }

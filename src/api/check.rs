@@ -5,7 +5,8 @@ use super::machine::{self, DEFAULT_TIME};
 use super::{Campaign, Prove, Ratio, Search, Shrink};
 use crate::control::Control;
 use crate::failure::{Failure, Result};
-use crate::mechanism::{Mechanism, Objective};
+use crate::mechanism::setting::Cost;
+use crate::mechanism::{Mechanism, Objective, Setting};
 use crate::prove::fixed;
 use crate::strategy::agents::{MAX_AGENTS, defined_agents};
 use std::ops::RangeInclusive;
@@ -123,7 +124,10 @@ impl Stages<'_> {
     }
 
     fn prove_for_all_agents(&mut self) -> Result<()> {
-        let seconds = self.check.mechanism.traits().proof_seconds;
+        let (mechanism, setting) = (self.check.mechanism.standard(), self.check.mechanism.setting());
+        let caps = if setting.is_concave() { 2 * mechanism.k() + 1 } else { 1 };
+        let seconds = mechanism.traits().proof_seconds.filter(|_| setting.follows_from_the_line());
+        let seconds = seconds.map(|seconds| seconds * caps as f64);
         if seconds.is_some_and(|seconds| 2.0 * seconds <= self.check.time.as_secs_f64())
             && self.prove().attempt(self.control)?.is_proved()
         {
@@ -136,7 +140,7 @@ impl Stages<'_> {
     /// Proves one number of agents after another, up to `most`, until one is refuted or too hard.
     fn prove_until(&mut self, share: f64, most: usize) -> Result<()> {
         let Check { mechanism, agents: asked, .. } = self.check;
-        let is_provable = !mechanism.traits().is_only_sampled;
+        let is_provable = !mechanism.traits().is_only_sampled && !mechanism.setting().by.is_group();
         while is_provable && self.result.manipulable().is_none() && !self.unproved.is_empty() {
             let (agents, time) = (*self.unproved.start(), self.time_until(share)?);
             if agents > most.min(fixed::max_agents(mechanism)) || time.is_zero() {
@@ -195,6 +199,17 @@ impl Stages<'_> {
         if ratio_time == Some(Duration::ZERO) {
             return Ok(());
         }
+        let setting = mechanism.setting();
+        if !setting.has_optimum() {
+            self.result
+                .notes
+                .push("There is no ratio, since no exact optimum is known under this cost.".into());
+            return Ok(());
+        }
+        // All tell the truth here, and the distance stands for the concave costs.
+        let cost = if setting.is_concave() { Cost::Distance } else { setting.cost.clone() };
+        let mechanism =
+            mechanism.asked(&Setting { space: setting.space.clone(), cost, ..Setting::default() })?;
         let (time, seed) = (ratio_time.or(Some(share)), Some(self.seed));
         let hunt = Ratio { time, agents, objective, seed, threads, ..Ratio::new(mechanism) };
         match Campaign::run(&hunt.plan().map_err(machine::refused)?, &hunt.mechanism, self.control) {

@@ -9,7 +9,7 @@ use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::number::Rational;
 use crate::prove::fixed::{self, FixedAttempt};
-use crate::prove::{Attempt, NegativePoint};
+use crate::prove::{Attempt, Costs, NegativePoint};
 use crate::report::fixed_proof;
 use serde_json::{Map, Value, json};
 use std::fmt;
@@ -71,6 +71,8 @@ impl Prove {
     }
 
     fn reach(&self, mechanism: &Mechanism, control: Control) -> Result<Reach> {
+        let setting = mechanism.setting();
+        let costs = if setting.is_concave() { Costs::Concave } else { Costs::Distance };
         match (self.agents, &self.up_to_tilt) {
             (Some(_), Some(_)) => Err(Failure::input("a proof for a number of agents takes a single tilt")),
             (Some(agents), None) => fixed::prove(mechanism, agents, self.time, control)
@@ -78,10 +80,14 @@ impl Prove {
             (None, _) if self.time.is_some() => {
                 Err(Failure::input("only a proof for a number of agents takes a time"))
             }
+            (None, _) if !setting.follows_from_the_line() => Err(Failure::input(format!(
+                "for every number of agents, prove serves one liar's distance or concave costs; not {mechanism}. \
+                 Give a number of agents to prove that one"
+            ))),
             (None, Some(tilt)) => {
-                backend::of(mechanism).prove_up_to_tilt(tilt, control).map(Reach::AllAgents)
+                backend::of(mechanism.standard()).prove_up_to_tilt(tilt, costs, control).map(Reach::AllAgents)
             }
-            (None, None) => backend::of(mechanism).prove(control).map(Reach::AllAgents),
+            (None, None) => backend::of(mechanism.standard()).prove(costs, control).map(Reach::AllAgents),
         }
     }
 }

@@ -6,8 +6,9 @@ use crate::control::Control;
 use crate::decide::{raise_gain, shrink};
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::order::{Goal, Minimise, Order};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Instance, Origin};
+use crate::mechanism::setting::By;
 use crate::model::limits::MAX_SITES;
 use crate::number::Count;
 use crate::report::finding::headline;
@@ -76,6 +77,9 @@ impl Shrink {
     /// Gives the best finding that it reaches from `start`, also if it is cancelled.
     pub fn run(&self, start: &Finding, control: Control) -> crate::Result<Finding> {
         let (seed, time) = (self.seed.unwrap_or_else(fresh_seed), self.time());
+        if self.goal == Goal::Gain && start.instance().case.mechanism.setting().by != By::One {
+            return Err(Failure::input("a gain is raised only for one liar").into());
+        }
         let max_sites = self.max_sites.unwrap_or(start.sites().max(DEFAULT_SITES));
         if let Some(rule) = start.instance().case.mechanism.hosted() {
             rule.host.prepare(if self.goal == Goal::Gain { machine::threads(self.threads)? } else { 1 })?;

@@ -12,7 +12,7 @@ use crate::mechanism::Mechanism;
 use crate::model::{Folded, Profile};
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
-use crate::prove::Attempt;
+use crate::prove::{Attempt, Costs};
 use crate::strategy::{Halt, Unit};
 use crate::symbolic::PayingReports;
 use crate::tiers::Tier;
@@ -72,12 +72,22 @@ pub struct Settlement {
     pub irrational: Vec<Rational>,
     /// The steps that were spent on symbols.
     pub steps: f64,
+    /// The deviation that pays, where that is more than her report.
+    pub joint: Option<Instance>,
+}
+
+impl Settlement {
+    /// That of a deviation if one was found, and otherwise that of the `verdict`.
+    pub fn of_joint(found: Option<Instance>, verdict: Verdict) -> Self {
+        let verdict = found.as_ref().map_or(verdict, |found| Verdict::Pays(found.report.clone()));
+        Self { joint: found, ..verdict.into() }
+    }
 }
 
 impl From<Verdict> for Settlement {
     fn from(verdict: Verdict) -> Self {
         let paying = matches!(verdict, Verdict::Cleared(_)).then(Vec::new);
-        Self { verdict, paying, irrational: Vec::new(), steps: 0.0 }
+        Self { verdict, paying, irrational: Vec::new(), steps: 0.0, joint: None }
     }
 }
 
@@ -179,7 +189,7 @@ pub trait Backend: Sync {
     }
 
     /// Tries to prove the mechanism strategyproof for every number of agents.
-    fn prove(&self, _control: Control) -> Result<Attempt> {
+    fn prove(&self, _costs: Costs, _control: Control) -> Result<Attempt> {
         Err(Failure::input(format!(
             "for every number of agents, prove serves rav and glob with the gap product, and tilted; \
              not {}. Give a number of agents to prove that one",
@@ -188,7 +198,7 @@ pub trait Backend: Sync {
     }
 
     /// Tries the same at every tilt from the mechanism's own to another.
-    fn prove_up_to_tilt(&self, _tilt: &Rational, _control: Control) -> Result<Attempt> {
+    fn prove_up_to_tilt(&self, _tilt: &Rational, _costs: Costs, _control: Control) -> Result<Attempt> {
         Err(Failure::input(format!("{} has no tilt", self.mechanism())))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::instance::Case;
 use crate::mechanism::Mechanism;
-use crate::model::Folded;
+use crate::model::{Folded, Margins};
 use crate::number::exact::from_float;
 use crate::number::{Integer, binade, power_of_two};
 use crate::strategy::families::{FAMILIES, Family, Request, small};
@@ -24,6 +24,8 @@ pub struct Drawn {
     /// Its gaps are whole multiples of `unit`.
     pub folded: Folded<f64>,
     unit: f64,
+    /// Its room in a bounded space.
+    margins: Margins,
     pub truth: i32,
     pub sites: usize,
     pub family: &'static str,
@@ -32,7 +34,7 @@ pub struct Drawn {
 impl Drawn {
     pub fn case(&self, mechanism: &Mechanism) -> Case {
         let (unit, truth) = (from_float(self.unit).unwrap_or_default(), Integer::from(self.truth));
-        Case::unfolded(mechanism, &self.folded).moved(|at| at * &unit + &truth)
+        Case::unfolded(mechanism, &self.folded).moved(|at| at * &unit + &truth).fitted(self.margins.clone())
     }
 }
 
@@ -107,7 +109,14 @@ fn draw_from(
         truth = rng.random_range(-3..=3) * i32::from(rng.random::<bool>());
     }
     let folded = folded.map(|gap| gap * power_of_two(exponent - own_unit), |&count| count);
-    Drawn { folded, unit: power_of_two(exponent), truth, sites, family: family.name }
+    Drawn {
+        folded,
+        margins: mechanism.setting().space.random_margins(rng),
+        unit: power_of_two(exponent),
+        truth,
+        sites,
+        family: family.name,
+    }
 }
 
 /// The agents of a case that is `extra` steps larger than the least that the job allows.

@@ -74,7 +74,8 @@ pub fn count(sites: usize) -> f64 {
 pub fn reports(case: &Case) -> Vec<Vec<Rational>> {
     let points = cuts(case);
     let all = groups(points.len(), points.partition_point(|at| *at < case.truth), case.others.sites().len());
-    all.iter().map(|group| group.iter().map(|report| report.among(&points)).collect()).collect()
+    let inside = |report: &SampledReport| case.mechanism.setting().space.nearest(report.among(&points));
+    all.iter().map(|group| group.iter().map(inside).collect()).collect()
 }
 
 /// The paying report that gains most among those tried, if there is one.

@@ -38,7 +38,7 @@ impl From<Survey> for Settlement {
             }
             None => Verdict::Undecided,
         };
-        Self { verdict, paying, irrational, steps }
+        Self { verdict, paying, irrational, steps, joint: None }
     }
 }
 

@@ -7,7 +7,7 @@ use super::record::{Record, present};
 use crate::edit::gain::Gain;
 use crate::edit::order::Goal;
 use crate::failure::{Failure, Result};
-use crate::mechanism::hosted::arguments::Arguments;
+use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::strategy::Job;
@@ -16,7 +16,7 @@ use serde_json::{Map, Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The latest version of the campaign folder's format, in the checkpoint's and summary's `format` field. Only a
-/// folder about a rule with parameters, named agents or irrational costs needs it. Any other states 1.
+/// folder about parameters, named agents, irrational costs or another setting needs it. Any other states 1.
 pub const FORMAT: u64 = 2;
 
 /// No count is higher, so that sums of a few cannot overflow. A billion cases a second take 36 years.
@@ -146,7 +146,7 @@ pub struct Checkpoint {
 impl Checkpoint {
     pub fn new(settings: Map<String, Value>, shard: Shard) -> Self {
         Self {
-            format: if Arguments::from_json(&settings).is_empty() { 1 } else { FORMAT },
+            format: if Mechanism::needs_second_format(&settings) { FORMAT } else { 1 },
             record: Record::new(&settings),
             settings,
             shard,

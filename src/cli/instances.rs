@@ -3,12 +3,14 @@
 use super::output::{Output, even_if_unread};
 use super::progress::watched;
 use super::rules::Rules;
+use crate::api::settings::{Options, mechanism::SettingFlags};
 use crate::api::{self, read_all};
 use crate::backend::Ask;
 use crate::decide::why::Why;
 use crate::decide::{Response, answer};
 use crate::failure::{Failure, Result};
-use crate::instance::{Finding, Record};
+use crate::instance::{Case, Finding, Record};
+use crate::mechanism::setting::By;
 use crate::number::lanes::SimdLevel;
 use crate::report::words::{counted, with_decimal};
 use crate::report::{self, finding, why};
@@ -23,11 +25,20 @@ pub struct Files {
     files: Vec<PathBuf>,
     #[command(flatten)]
     rules: Rules,
+    #[command(flatten)]
+    setting: SettingFlags,
 }
 
 impl Files {
     pub fn read(&self) -> Result<Vec<Record>> {
-        read_all(&self.files, &self.rules.load()?)
+        let (options, mut records) =
+            (Options::of(&self.setting), read_all(&self.files, &self.rules.load()?)?);
+        for Record { case, place, .. } in records.iter_mut().filter(|_| !options.settings.is_empty()) {
+            let mechanism = case.mechanism.asked(&options.setting(case.mechanism.setting().clone())?);
+            let asked = mechanism.and_then(|mechanism| Case { mechanism, ..case.clone() }.checked());
+            *case = asked.map_err(|error| error.at(&place))?;
+        }
+        Ok(records)
     }
 
     /// Works out `answer` for many records at a time, and shows each in the file's order.
@@ -63,7 +74,11 @@ impl Eval {
     pub fn run(self, out: Output) -> Result<()> {
         let evaluate = |record: &Record| {
             let instance = record.instance()?;
-            let (costs, are_bounds) = instance.costs_or_bounds()?;
+            if instance.case.mechanism.setting().is_concave() {
+                return Err(Failure::input("eval needs one cost, such as min(d, 3)"));
+            }
+            let (members, are_bounds) = instance.members()?;
+            let (costs, pays) = (members[0].costs.clone(), instance.satisfies(&members));
             let parts = instance.numerator().map_or(Vec::new(), |parts| {
                 let numerator = parts.value();
                 vec![
@@ -75,12 +90,12 @@ impl Eval {
                     ("numerator", numerator),
                 ]
             });
-            Ok((instance, costs, are_bounds, parts))
+            Ok((instance, costs, [pays, are_bounds], parts))
         };
-        self.files.answer(evaluate, |record, (instance, costs, are_bounds, parts)| {
+        self.files.answer(evaluate, |record, (instance, costs, [pays, are_bounds], parts)| {
             let json = || {
                 let mut fields = costs.to_json();
-                fields.insert("profitable".into(), costs.profitable().into());
+                fields.insert("profitable".into(), pays.into());
                 fields.extend(are_bounds.then(|| ("confirmed_by".into(), "intervals".into())));
                 fields.extend(parts.iter().map(|(name, value)| (name.to_string(), value.to_string().into())));
                 fields
@@ -95,7 +110,7 @@ impl Eval {
                 let rows = rows.into_iter().chain(parts.iter().map(|(name, value)| (*name, value)));
                 let rows: String =
                     rows.map(|(name, value)| format!("  {name:<16}{}\n", with_decimal(value))).collect();
-                let verdict = match (costs.profitable(), are_bounds) {
+                let verdict = match (pays, are_bounds) {
                     (true, false) => "profitable",
                     (false, false) => "not profitable",
                     (true, true) => {
@@ -165,6 +180,11 @@ impl Respond {
         let ask = Ask { list: true, ..Ask::fine(self.simd) };
         self.files.answer(
             |record| {
+                if record.case.mechanism.setting().by != By::One {
+                    return Err(Failure::input(
+                        "respond settles one liar; `audit --by` serves the other deviations",
+                    ));
+                }
                 let answer = answer(&record.case, ask)?;
                 let found =
                     if let Response::Manipulable(found) = &answer.response { Some(&**found) } else { None };

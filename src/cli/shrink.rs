@@ -35,7 +35,8 @@ impl Shrink {
         let mut alarms = Vec::new();
         let mut show = |best: Finding| {
             alarms.extend(best.alarm());
-            let range = (!out.json && !signals::received()).then(|| paying(best.instance())).transpose()?;
+            let range =
+                (!out.json && !signals::received()).then(|| paying(best.instance())).transpose()?.flatten();
             let range = range.as_ref().map(finding::range_sentence);
             out.show(
                 || best.to_json(),

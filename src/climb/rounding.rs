@@ -67,8 +67,13 @@ impl Shape {
             distances.push(reached.clone());
         }
         let anchor = self.marked(Mark::Anchor).map(|step| -&distances[step]);
-        let case =
-            Case { mechanism: mechanism.clone(), others: Profile::new(sites), truth: Rational::ZERO, anchor };
+        let case = Case {
+            mechanism: mechanism.clone(),
+            others: Profile::new(sites),
+            truth: Rational::ZERO,
+            anchor,
+            company: Default::default(),
+        };
         let lie = &distances[self.marked(Mark::Report)?];
         Some(case.reporting(if self.side == Side::Left { -lie } else { lie.clone() }))
     }

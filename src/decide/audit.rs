@@ -74,7 +74,13 @@ pub fn audit(
             } else {
                 let Site { at, count } = &sites[index];
                 let others = reports.with_count(at, count - Count::ONE);
-                Case { mechanism: mechanism.clone(), others, truth: at.clone(), anchor: None }
+                Case {
+                    mechanism: mechanism.clone(),
+                    others,
+                    truth: at.clone(),
+                    anchor: None,
+                    company: Default::default(),
+                }
             };
             answer(&case, ask).map(|answer| (answer.response, answer.remarks))
         })
@@ -86,7 +92,12 @@ pub fn audit(
         match response {
             Response::Cleared(_) => {}
             Response::Manipulable(finding) => {
-                audit.findings.push(finding.with_origin(Origin::command("audit")))
+                // Each member of a group may lead to the same one.
+                if !mechanism.setting().by.is_group()
+                    || audit.findings.iter().all(|known| known.id() != finding.id())
+                {
+                    audit.findings.push(finding.with_origin(Origin::command("audit")));
+                }
             }
             Response::Undecided | Response::Sampled => audit.undecided.push(at),
         }

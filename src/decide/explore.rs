@@ -1,12 +1,13 @@
 //! The one search path: a back end explores, and its candidates become findings here.
 
 use super::given::{CROWD_BITS, try_profiles};
-use crate::backend::{Ask, Backend, Verdict};
+use crate::backend::{self, Ask, Backend, Verdict};
 use crate::edit::order::{Goal, Minimise, Order};
 use crate::edit::{lift, resize, smaller::Editor};
 use crate::failure::{Failure, Result, within_limits};
 use crate::instance::{Case, Finding};
-use crate::strategy::{Candidate, FINDINGS_PER_UNIT, Halt, Unit};
+use crate::mechanism::setting::By;
+use crate::strategy::{Candidate, FINDINGS_PER_UNIT, Halt, Strategy, Unit};
 
 /// Exact checks that are spent on polishing a finding.
 const EDITS: usize = 300;
@@ -18,7 +19,13 @@ pub(super) type Found = (Finding, &'static str);
 pub(super) fn explore(backend: &dyn Backend, unit: &mut Unit) -> Result<Vec<Found>, Halt> {
     let job = unit.job;
     if !try_profiles(backend, unit)? {
-        backend.explore(unit)?;
+        // Only the standard setting has kernels and tapes to hunt with, and named agents have no drafts.
+        let (setting, is_named) = (job.mechanism.setting(), job.mechanism.arguments().named);
+        if unit.strategy == Strategy::Hunt && !setting.is_standard() && setting.by == By::One && !is_named {
+            backend::anneal(unit)?;
+        } else {
+            backend.explore(unit)?;
+        }
     }
     let mut findings = Vec::new();
     for candidate in std::mem::take(&mut unit.candidates) {

@@ -7,6 +7,7 @@ use crate::failure::{Result, within_limits};
 use crate::instance::{Case, Instance};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::seating::Liar;
+use crate::mechanism::setting::By;
 use crate::number::Count;
 use crate::strategy::{Candidate, Halt, Job, Unit};
 
@@ -31,6 +32,7 @@ fn seated_as(mechanism: &Mechanism, case: &Case) -> Option<Mechanism> {
 /// only if the job has one. Otherwise the anchor's site is made so heavy that a facility all but surely opens there.
 fn transferred(job: &Job, Instance { case, report }: &Instance) -> Option<Instance> {
     let mut case = Case { mechanism: seated_as(&job.mechanism, case)?, ..case.clone() };
+    case.clone().reporting(report.clone()).check_moves().ok()?;
     if let Some(anchor) = case.anchor.take_if(|_| !job.anchored) {
         case.others = case.others.with_count(&anchor, case.agents().pow(3) << 64);
     }
@@ -65,6 +67,7 @@ pub fn try_profiles(backend: &dyn Backend, unit: &mut Unit) -> Result<bool, Halt
         let Some(Instance { case, report }) = transferred(job, given) else { continue };
         let verdict = match job.mechanism.tried(case.clone().reporting(report.clone()).is_confirmed())? {
             Some(true) => Verdict::Pays(report),
+            Some(false) if job.mechanism.setting().by != By::One => Verdict::Sampled,
             Some(false) if case.others.sites().len() <= job.mechanism.k() + SETTLED_SITES => {
                 let settled = job.mechanism.tried(backend.settle(&case, Ask::rough(unit.simd)))?;
                 settled.map_or(Verdict::Sampled, |settled| settled.verdict)

@@ -2,6 +2,7 @@
 
 mod audit;
 mod explore;
+mod from_the_line;
 mod gain;
 mod gain_search;
 mod gain_walk;

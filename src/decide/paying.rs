@@ -3,6 +3,7 @@
 use crate::backend::{self, Ask};
 use crate::failure::Result;
 use crate::instance::{Case, Instance};
+use crate::mechanism::setting::By;
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
 use crate::symbolic::PayingReports;
@@ -26,8 +27,13 @@ pub struct Paying {
     pub is_sampled: bool,
 }
 
-/// Settles all the liar's reports, or else samples those around her lie. The lie must pay.
-pub fn paying(instance: &Instance) -> Result<Paying> {
+/// Settles all the liar's reports, or else samples those around her lie. The lie must pay. It is `None` for any other
+/// deviation than one liar's.
+pub fn paying(instance: &Instance) -> Result<Option<Paying>> {
+    (instance.case.mechanism.setting().by == By::One).then(|| ranges(instance)).transpose()
+}
+
+fn ranges(instance: &Instance) -> Result<Paying> {
     let Instance { case, report } = instance;
     let ask = Ask { list: true, cap: CAP_SHARE * Ask::CAP, ..Ask::rough(SimdLevel::best()) };
     let settled = case.mechanism.tried(backend::of(&case.mechanism).settle(case, ask))?;

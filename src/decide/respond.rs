@@ -68,11 +68,11 @@ pub fn answer(case: &Case, ask: Ask) -> Result<Answer> {
 
 fn answer_as_seated(case: &Case, ask: Ask) -> Result<Answer> {
     let (settled, remarks) = case.mechanism.remarking(|mechanism| backend::of(mechanism).settle(case, ask));
-    let Settlement { verdict, paying, irrational, .. } = settled?;
+    let Settlement { verdict, paying, irrational, joint, .. } = settled?;
     let response = match verdict {
         Verdict::Cleared(tier) => Response::Cleared(tier),
         Verdict::Pays(report) => {
-            let finding = Finding::expect(case.clone().reporting(report))?;
+            let finding = Finding::expect(joint.unwrap_or_else(|| case.clone().reporting(report)))?;
             Response::Manipulable(Box::new(finding.with_origin(Origin::command("respond"))))
         }
         Verdict::Undecided => Response::Undecided,

@@ -1,12 +1,14 @@
 //! The units of a search, and the check of its job.
 
 use super::explore::{Found, explore};
+use super::from_the_line::{borrows_the_line, from_the_line};
 use super::gain_search::seek_gain;
 use crate::backend;
 use crate::edit::order::Goal;
 use crate::failure::{Failure, Result};
 use crate::instance::{Case, Finding, Origin};
 use crate::mechanism::hosted::remarks::Remarks;
+use crate::mechanism::setting::By;
 use crate::number::Count;
 use crate::number::lanes::SimdLevel;
 use crate::strategy::{Closest, Halt, Job, Strategy, Unit};
@@ -31,6 +33,9 @@ pub fn check_job(job: &Job) -> Result<(), (&'static str, Failure)> {
     let refuse = |key, cause: String| Err((key, Failure::Input(cause)));
     if job.anchored && !mechanism.traits().takes_anchor {
         return refuse("anchored", format!("{mechanism} has no anchor"));
+    }
+    if job.goal == Goal::Gain && (mechanism.setting().by != By::One || mechanism.setting().is_concave()) {
+        return refuse("goal", "a gain is raised only for one liar and one cost".to_owned());
     }
     if let Some(sites) = &job.sites {
         if mechanism.has_fixed_agents() && !sites.contains(&k) {
@@ -74,6 +79,7 @@ pub fn run_unit(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Re
 fn run_as_given(job: &Job, index: u64, simd: SimdLevel, stop: &AtomicBool) -> Result<UnitFindings, Halt> {
     let (backend, mut unit) = (backend::of(&job.mechanism), Unit::new(job, index, simd, stop));
     let findings = match job.goal {
+        Goal::Agents if borrows_the_line(&unit) => from_the_line(&mut unit)?,
         Goal::Agents => explore(&*backend, &mut unit)?,
         Goal::Gain => Vec::from_iter(seek_gain(&*backend, &mut unit)?),
     };

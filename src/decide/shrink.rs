@@ -5,6 +5,7 @@ use super::gain_walk::Measured;
 use crate::backend::{self, Backend, GainClimb, Shrinking};
 use crate::budget::Budget;
 use crate::climb::{AgentsClimber, Shape};
+use crate::coalition::{Draft, Gauge, annealing};
 use crate::edit::gain::{Bounds, Gain};
 use crate::edit::order::{Minimise, Order};
 use crate::edit::smaller::Editor;
@@ -19,6 +20,8 @@ const CHECKS: usize = 400;
 const CHECKING_STEPS: f64 = 1e9;
 /// Tapes may not suit a rule, so climbs on them end after this many rounds in a row that gain nothing.
 const IDLE_ROUNDS: usize = 8;
+/// In one round, annealing tries this often in a row to take an agent away.
+const ANNEALING_PATIENCE: usize = 6;
 /// The seconds that one climber has in one round of raising a gain.
 const RAISING: f64 = 1.0;
 /// For every hundred sites, the seconds that one climber has in one round of lowering the agents, and
@@ -53,7 +56,40 @@ pub fn shrink(finding: &Finding, settings: Shrinking) -> Result<Finding> {
         Some(true) if is_for_tapes => best = lower_agents(&*backend, start, best, IDLE_ROUNDS, settings)?,
         _ => {}
     }
+    let (setting, is_named) = (best.case.mechanism.setting(), best.case.mechanism.arguments().named);
+    if !(setting.is_standard() || setting.by.keeps_the_truth() || is_named) {
+        best = anneal(best, settings)?;
+    }
     Finding::expect(edit(best, usize::MAX)?)
+}
+
+/// Shrinks by annealing, which serves groups and every setting, until some rounds in a row gain nothing.
+fn anneal(mut best: Instance, settings: Shrinking) -> Result<Instance> {
+    let mut first_idle = 0;
+    for (round, seeds) in rounds(settings).enumerate() {
+        let (mechanism, draft) = (&best.case.mechanism, Draft::of(&best));
+        let work = |seed: u64| {
+            let budget = Budget::of_seconds(CLIMBING, &settings.wind_up);
+            let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
+            annealing::shrunk(
+                Gauge { mechanism, budget: &budget },
+                draft.clone(),
+                mechanism.k() + 1,
+                ANNEALING_PATIENCE,
+                &mut rng,
+            )
+        };
+        for instance in seeds.into_par_iter().map(work).collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+            if settings.order.size(&instance).is_clearly_below(&settings.order.size(&best)) {
+                (best, first_idle) = (instance, round + 1);
+            }
+        }
+        (settings.watch)(&best);
+        if round + 1 - first_idle >= IDLE_ROUNDS {
+            break;
+        }
+    }
+    Ok(best)
 }
 
 /// Climbers work side by side from the paying instance `start`, in rounds, until `patience` of those in a row

@@ -1,15 +1,13 @@
 //! What a lie changes: the two lotteries, and which outcomes account for her gain and her loss.
 
 use crate::failure::{Result, within_limits};
-use crate::instance::{Case, Finding};
-use crate::mechanism::Mechanism;
-use crate::mechanism::hosted::seating::Liar;
+use crate::instance::{Case, Finding, Member};
 use crate::mechanism::listing::{Listing, Outcome, Place};
 use crate::mechanism::lottery::binomial;
+use crate::mechanism::{Mechanism, Setting};
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::exact::sum;
-use dashu_base::Abs;
 use std::collections::BTreeMap;
 
 /// Up to this many outcomes, of both lotteries together, are compared one by one.
@@ -25,7 +23,7 @@ pub struct Event {
     /// The facilities that it is about.
     pub places: Vec<Place>,
     pub chances: [Rational; 2],
-    /// What it adds to her expected distance.
+    /// What it adds to her expected cost.
     pub costs: [Rational; 2],
 }
 
@@ -40,7 +38,7 @@ impl Event {
         &self.chances[1] - &self.chances[0]
     }
 
-    /// Her mean distance if it happens.
+    /// Her mean cost if it happens.
     pub fn distance(&self) -> Rational {
         (&self.costs[0] + &self.costs[1]) / (&self.chances[0] + &self.chances[1])
     }
@@ -69,22 +67,8 @@ pub struct Why {
     pub openings: Vec<Event>,
     /// Whether the lotteries could be had only in floats.
     pub is_rounded: bool,
-    /// Whether her cost is her distance, so that the events account for her gain.
+    /// Whether her cost follows from her distance, so that the events account for her gain.
     pub is_by_distance: bool,
-}
-
-/// The mechanism and all the reports, if she says `report`.
-fn with_her(case: &Case, report: &Rational) -> (Mechanism, Profile) {
-    match case.in_order(report) {
-        Some((agents, _)) => case.mechanism.on_agents(&agents, Liar::Nobody),
-        None => (case.mechanism.clone(), case.others.with(report)),
-    }
-}
-
-/// The mechanism and the reports if she tells the truth, and if she lies.
-pub fn both_profiles(finding: &Finding) -> [(Mechanism, Profile); 2] {
-    let instance = finding.instance();
-    [&instance.case.truth, &instance.report].map(|report| with_her(&instance.case, report))
 }
 
 /// Adds up the outcomes of both lotteries by the sets of places that `keys` gives for each.
@@ -106,44 +90,61 @@ fn grouped(listings: &[Listing; 2], keys: impl Fn(&Outcome) -> Vec<Vec<Place>>) 
 }
 
 /// Her nearest facility. With a segment, which one that is may depend on the draw, so all are kept.
-fn nearest(outcome: &Outcome, truth: &Rational) -> Vec<Place> {
+fn nearest(setting: &Setting, outcome: &Outcome, truth: &Rational) -> Vec<Place> {
     if outcome.places.iter().any(|place| place.as_point().is_none()) {
         return outcome.places.clone();
     }
-    Vec::from_iter(outcome.places.iter().min_by_key(|place| (&place.low - truth).abs()).cloned())
+    Vec::from_iter(
+        outcome.places.iter().min_by_key(|place| setting.space.distance(truth, &place.low).ok()).cloned(),
+    )
 }
 
 impl Why {
-    pub fn of(finding: &Finding) -> Result<Self> {
-        let (case, profiles) = (&finding.instance().case, both_profiles(finding));
+    /// One for each member.
+    pub fn of(finding: &Finding) -> Result<Vec<Self>> {
+        finding.members().iter().map(|member| Self::of_member(finding, member)).collect()
+    }
+
+    fn of_member(finding: &Finding, Member { truth, costs, .. }: &Member) -> Result<Self> {
+        let (case, profiles) = (&finding.instance().case, finding.instance().both_profiles());
+        let setting = case.mechanism.setting();
         let (k, anchor) = (case.mechanism.k(), case.anchor.as_ref());
         let draws_sets = case.mechanism.parameters().weight.is_some()
-            || within_limits(case.mechanism.evaluator().implicit_lottery(k, &profiles[0].1, anchor))?
-                .is_none_or(|lottery| lottery.is_some());
+            || within_limits(case.mechanism.standard().evaluator().implicit_lottery(
+                k,
+                &profiles[0].1,
+                anchor,
+            ))?
+            .is_none_or(|lottery| lottery.is_some());
         if draws_sets && case.mechanism.traits().takes_anchor && case.others.sites().len() > MAX_ANCHORS {
             return Ok(Self::default());
         } else if draws_sets && binomial(case.others.sites().len() + 1, k) > MAX_SETS {
             return Ok(within_limits(Self::by_site(case, &profiles))?.unwrap_or_default());
         }
         let [(truthful, first), (lying, second)] = profiles.each_ref().map(|(mechanism, reports)| {
-            mechanism
-                .remarking(|mechanism| mechanism.evaluator().listing(k, reports, anchor, Some(&case.truth)))
+            mechanism.remarking(|mechanism| mechanism.evaluator().listing(k, reports, anchor, Some(truth)))
         });
-        let Some(listings) = within_limits(truthful.and_then(|truthful| Ok([truthful, lying?])))? else {
+        let Some(mut listings) = within_limits(truthful.and_then(|truthful| Ok([truthful, lying?])))? else {
             return Ok(Self::default());
         };
+        for Outcome { places, distance, .. } in listings.iter_mut().flat_map(|listing| &mut listing.0) {
+            let points = places.iter().map(|place| place.as_point().cloned()).collect::<Option<Vec<_>>>();
+            let nearest = points.map(|points| setting.distance(truth, &points)).transpose()?.flatten();
+            // From here on it is her cost. With a segment that is linear in her mean distance.
+            *distance = setting.cost.of(nearest.unwrap_or(distance.clone()))?;
+        }
         let mut why = Self { is_rounded: first.rounded || second.rounded, ..Self::default() };
         why.events = grouped(&listings, |outcome| vec![outcome.places.clone()]);
         why.outcomes = Some(why.events.len());
         if why.events.len() > FEW_OUTCOMES {
-            why.events = grouped(&listings, |outcome| vec![nearest(outcome, &case.truth)]);
+            why.events = grouped(&listings, |outcome| vec![nearest(setting, outcome, truth)]);
             why.openings = grouped(&listings, |outcome| {
                 outcome.places.iter().map(|place| vec![place.clone()]).collect()
             });
         }
         let distances = Event::any_of(&Vec::from_iter(&why.events)).costs;
         why.is_by_distance = case.mechanism.hosted().is_some()
-            || distances == [finding.costs().truthful.clone(), finding.costs().misreport.clone()];
+            || distances == [costs.truthful.clone(), costs.misreport.clone()];
         Ok(why)
     }
 
@@ -151,8 +152,11 @@ impl Why {
     fn by_site(case: &Case, profiles: &[(Mechanism, Profile); 2]) -> Result<Self> {
         let mut sites: BTreeMap<Rational, [Rational; 2]> = BTreeMap::new();
         for (side, (mechanism, reports)) in profiles.iter().enumerate() {
-            let lottery =
-                mechanism.evaluator().implicit_lottery(mechanism.k(), reports, case.anchor.as_ref())?;
+            let lottery = mechanism.standard().evaluator().implicit_lottery(
+                mechanism.k(),
+                reports,
+                case.anchor.as_ref(),
+            )?;
             let Some(lottery) = lottery else { return Ok(Self::default()) };
             for ((at, _), chance) in reports.pairs().zip(lottery.openings()?) {
                 sites.entry(at).or_default()[side] = chance;

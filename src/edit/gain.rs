@@ -17,7 +17,7 @@ const SHOWN_DIGITS: isize = 4;
 pub struct Gain(NotNan<f64>);
 
 impl Gain {
-    /// The gain of a lie that costs her nothing, or less. Files cannot hold an infinite float.
+    /// The gain of a lie that takes her cost down to 0, or past it. Files cannot hold an infinite float.
     const UNBOUNDED: f64 = f64::MAX;
 
     pub fn of(costs: &Costs) -> Self {
@@ -36,14 +36,16 @@ impl Gain {
     fn between(truthful: &Unreduced, misreport: &Unreduced) -> Self {
         let lying = &misreport.0 * &truthful.1;
         let saved = &truthful.0 * &misreport.1 - &lying;
+        // Where both costs are negative they are benefits, and the gain is the new one over the old.
+        let base = if truthful.0 < Integer::ZERO { -(&saved + &lying) } else { lying };
         let excess = if saved <= Integer::ZERO {
             0.0
-        } else if lying <= Integer::ZERO {
+        } else if base <= Integer::ZERO {
             Self::UNBOUNDED
         } else {
             // The quotient then has at most 53 bits, so a float holds it exactly.
-            let shift = 52 + bits(&lying) as isize - bits(&saved) as isize;
-            let leading = floor_scaled(&saved, &lying, shift).to_f64().value();
+            let shift = 52 + bits(&base) as isize - bits(&saved) as isize;
+            let leading = floor_scaled(&saved, &base, shift).to_f64().value();
             libm::scalbn(leading, -shift as i32).min(Self::UNBOUNDED / 2.0)
         };
         Self(NotNan::new(excess).unwrap_or_default())

@@ -61,7 +61,7 @@ pub struct Order {
 pub struct Size {
     excess_sites: usize,
     has_too_few_agents: bool,
-    counts: [Count; 2],
+    counts: [Count; 3],
     digits: usize,
     text: String,
 }
@@ -75,14 +75,16 @@ impl Order {
     pub fn size(self, Instance { case, report }: &Instance) -> Size {
         let (agents, sites) = (case.agents(), case.others.sites());
         let others = sites.iter().map(|site| format!("{} {} ", site.at, site.count));
-        let text: String = others.chain([format!("{} {report}", case.truth)]).collect();
+        let members = Count::from(case.company.allies.len() + case.company.sends);
+        let allies = case.company.allies.iter().map(|ally| format!("{} {} ", ally.truth, ally.report));
+        let text: String = others.chain(allies).chain([format!("{} {report}", case.truth)]).collect();
         Size {
             excess_sites: sites.len().saturating_sub(self.max_sites)
                 + self.min_sites.saturating_sub(sites.len()),
             has_too_few_agents: agents < Count::from(self.min_agents),
             counts: match self.minimise {
-                Minimise::Agents => [agents, sites.len().into()],
-                Minimise::Sites => [sites.len().into(), agents],
+                Minimise::Agents => [agents, members, sites.len().into()],
+                Minimise::Sites => [sites.len().into(), agents, members],
             },
             digits: text.bytes().filter(u8::is_ascii_digit).count(),
             text,

@@ -2,7 +2,7 @@
 
 use super::order::{Order, Size};
 use crate::failure::{Failure, Result};
-use crate::instance::{Case, Instance};
+use crate::instance::{Ally, Case, Company, Instance};
 use crate::model::{Grid, Profile};
 use crate::number::exact::power_of_ten;
 use crate::number::{Count, Integer, Rational};
@@ -24,7 +24,7 @@ pub struct Editor<'a> {
 impl<'a> Editor<'a> {
     /// Edits a profitable instance until nothing more helps, or `go_on` says no.
     pub fn edit(start: Instance, order: Order, go_on: &'a mut dyn FnMut() -> bool) -> Result<Instance> {
-        Self::edit_keeping(start, order, &|Instance { case, report }| case.pays(report), go_on)
+        Self::edit_keeping(start, order, &Instance::pays, go_on)
     }
 
     /// Does what [`Editor::edit`] does, for a stricter test than that the lie pays.
@@ -40,6 +40,7 @@ impl<'a> Editor<'a> {
         loop {
             let before = editor.size.clone();
             editor.fewer_agents();
+            editor.fewer_members();
             editor.fewer_sites();
             editor.fewer_digits();
             if editor.stopped || !editor.size.is_clearly_below(&before) {
@@ -129,6 +130,27 @@ impl<'a> Editor<'a> {
         }
     }
 
+    /// Offers a group without each member, or with her among the others; and fewer copies.
+    fn fewer_members(&mut self) {
+        for leaving in (0..=self.best.case.company.allies.len()).rev() {
+            let (mut group, case) = (self.best.group(), self.best.case.clone());
+            if group.len() > 1 && leaving < group.len() {
+                let Ally { truth, report } = group.remove(leaving);
+                [case.others.clone(), case.others.with(&truth), case.others.with(&report)].into_iter().any(
+                    |others| {
+                        let Instance { case, report } =
+                            Instance::of_group(&case.mechanism, others, group.clone());
+                        self.offer(case, report)
+                    },
+                );
+            }
+        }
+        for sends in 2..self.best.case.company.sends {
+            let company = Company { sends, ..Company::default() };
+            self.offer(Case { company, ..self.best.case.clone() }, self.best.report.clone());
+        }
+    }
+
     fn fewer_sites(&mut self) {
         let locations: Vec<_> = self.best.case.others.sites().iter().map(|site| site.at.clone()).collect();
         for pair in locations.windows(2) {
@@ -149,7 +171,8 @@ impl<'a> Editor<'a> {
 
     fn fewer_digits(&mut self) {
         let Instance { case, report } = self.best.clone();
-        let grid = Grid::new(&case.others, &case.truth, &[]);
+        let allies = Vec::from_iter(case.company.allies.iter().flat_map(|ally| [&ally.truth, &ally.report]));
+        let grid = Grid::new(&case.others, &case.truth, &allies);
         self.offer_moved(|at| at - &case.truth);
         let truth = self.best.case.truth.clone();
         self.offer_moved(|at| (at - &truth) / &grid.unit);

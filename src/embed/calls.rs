@@ -7,7 +7,7 @@ use crate::campaign::Checkpoint;
 use crate::control::Control;
 use crate::decide::paying;
 use crate::decide::respond_in_full;
-use crate::decide::why::{Why, both_profiles};
+use crate::decide::why::Why;
 use crate::edit::{gain::Gain, order::Goal};
 use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::Hosted;
@@ -173,8 +173,8 @@ fn load(request: &Request, _: Control) -> Result<Value> {
 
 fn plots(request: &Request, _: Control) -> Result<Value> {
     let finding = request.record()?.finding()?;
-    let range = paying(finding.instance())?;
-    Ok(json!([plots::profile(finding.instance())?, plots::gain(&finding, &range)?]))
+    let gain = paying(finding.instance())?.map(|range| plots::gain(&finding, &range));
+    Ok(json!([plots::profile(finding.instance())].into_iter().chain(gain).collect::<Result<Vec<_>>>()?))
 }
 
 fn lotteries(request: &Request, _: Control) -> Result<Value> {
@@ -182,7 +182,7 @@ fn lotteries(request: &Request, _: Control) -> Result<Value> {
     let anchor = finding.instance().case.anchor.as_ref();
     let list =
         |(mechanism, reports): &(_, _)| Ok(of_listing(&Draw::new(mechanism, reports, anchor)?.listing()?));
-    both_profiles(&finding).iter().map(list).collect()
+    finding.instance().both_profiles().iter().map(list).collect()
 }
 
 fn explain(request: &Request, _: Control) -> Result<Value> {

@@ -6,7 +6,7 @@ mod part;
 mod request;
 
 pub use crate::api::settings::mechanism::Loader;
-pub use crate::backend::hosted::{Guest, Mode, Setup, serve};
+pub use crate::backend::hosted::{Guest, Mode, SEGMENTS, Setup, serve};
 pub use crate::mechanism::hosted::arguments::Params;
 pub use crate::mechanism::hosted::seating::{Liar, Seating};
 pub use crate::mechanism::hosted::{Host, Hosted, RuleFiles};

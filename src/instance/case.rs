@@ -1,11 +1,13 @@
 //! Cases and instances, and their exact costs.
 
-use crate::failure::Result;
+use super::joint::{Ally, Company};
+use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::{CostBounds, Situation};
 use crate::mechanism::hosted::seating::{Liar, Seating};
+use crate::mechanism::setting::{By, Cost};
 use crate::mechanism::{Mechanism, Numerator};
 use crate::model::limits::MAX_LISTED_AGENTS;
-use crate::model::{Folded, Profile};
+use crate::model::{Folded, Margins, Profile};
 use crate::number::{
     Count, Rational,
     exact::{json_fields, log10, power_of_ten},
@@ -22,12 +24,14 @@ const DIGITS_OF_A_GAIN: isize = 10;
 pub struct Case {
     /// The mechanism that she faces.
     pub mechanism: Mechanism,
-    /// Every agent but her.
+    /// Every agent who does not deviate.
     pub others: Profile,
     /// Where she really is.
     pub truth: Rational,
     /// If set, costs are conditional on one of the others at this location being the anchor.
     pub anchor: Option<Rational>,
+    /// Who deviates with her, and how often she reports.
+    pub(crate) company: Company,
 }
 
 /// A case and the report that she makes.
@@ -49,6 +53,20 @@ pub struct Costs {
 }
 
 impl Costs {
+    /// The costs, and whether they are only bounds. Those are short decimals: a lower one on her truthful cost, and
+    /// an upper one on the other.
+    pub(super) fn within(truthful: CostBounds, lying: CostBounds) -> (Self, bool) {
+        let are_bounds = !(truthful.width.is_zero() && lying.width.is_zero());
+        let mut costs = Self { truthful: truthful.low, misreport: lying.high() };
+        if are_bounds && costs.truthful != costs.misreport {
+            let gain = (&costs.truthful - &costs.misreport).abs();
+            let step = power_of_ten(log10(&gain).floor() as isize + 1 - DIGITS_OF_A_GAIN);
+            costs.truthful = (costs.truthful / &step).floor() * &step;
+            costs.misreport = (costs.misreport / &step).ceil() * &step;
+        }
+        (costs, are_bounds)
+    }
+
     /// Whether the misreport is strictly better for her.
     pub fn profitable(&self) -> bool {
         self.misreport < self.truthful
@@ -64,13 +82,19 @@ impl Costs {
 impl Case {
     /// A case for the mechanism itself, with no anchor fixed.
     pub fn new(mechanism: Mechanism, others: Profile, truth: Rational) -> crate::Result<Self> {
-        Ok(Self { mechanism, others, truth, anchor: None }.checked()?)
+        Ok(Self { mechanism, others, truth, anchor: None, company: Default::default() }.checked()?)
     }
 
     /// The exact case that a generated profile stands for, with the true location at 0.
     pub(crate) fn unfolded(mechanism: &Mechanism, folded: &Folded<f64>) -> Self {
         let (others, anchor) = folded.exact().unfold();
-        Self { mechanism: mechanism.clone(), others, truth: Rational::ZERO, anchor }
+        Self {
+            mechanism: mechanism.clone(),
+            others,
+            truth: Rational::ZERO,
+            anchor,
+            company: Default::default(),
+        }
     }
 
     /// Gives the same case with costs conditional on an agent at `anchor` being picked first.
@@ -80,13 +104,17 @@ impl Case {
 
     pub(crate) fn checked(self) -> Result<Self> {
         self.others.check_limits()?;
+        self.mechanism.setting().space.check([&self.truth])?;
+        if self.mechanism.setting().by == By::Abstaining && self.others.sites().is_empty() {
+            return Err(Failure::input("an agent who is alone cannot abstain"));
+        }
         self.mechanism.check_profile(&self.others, &self.agents(), self.anchor.as_ref())?;
         Ok(self)
     }
 
     /// The number of agents, with her.
     pub fn agents(&self) -> Count {
-        self.others.agents() + Count::ONE
+        self.others.agents() + 1u8 + self.company.allies.len()
     }
 
     /// Her exact expected cost if she says `report`.
@@ -111,7 +139,8 @@ impl Case {
 
     /// Whether no report can cost her less than this.
     pub(crate) fn is_least_cost(&self, cost: &Rational) -> bool {
-        cost.is_zero() && !self.mechanism.traits().may_have_own_cost
+        let is_distance = matches!(self.mechanism.setting().cost, Cost::Distance);
+        cost.is_zero() && is_distance && !self.mechanism.traits().may_have_own_cost
     }
 
     pub(crate) fn situation(&self) -> Situation<'_> {
@@ -128,11 +157,13 @@ impl Case {
         if let Some((agents, index)) = self.in_order(&self.truth) {
             return Self::of_agent(&self.mechanism, agents.iter().map(change).collect(), index);
         }
+        let ally = |ally: &Ally| Ally { truth: change(&ally.truth), report: change(&ally.report) };
         Self {
             mechanism: self.mechanism.clone(),
             others: Profile::new(self.others.pairs().map(|(at, count)| (change(&at), count))),
             truth: change(&self.truth),
-            anchor: self.anchor.as_ref().map(change),
+            anchor: self.anchor.as_ref().map(&change),
+            company: Company { allies: self.company.allies.iter().map(ally).collect(), ..self.company },
         }
     }
 
@@ -148,7 +179,7 @@ impl Case {
     pub(crate) fn of_agent(mechanism: &Mechanism, mut agents: Vec<Rational>, index: usize) -> Self {
         let truth = agents.remove(index);
         let (mechanism, others) = mechanism.on_agents(&agents, Liar::At(index));
-        Self { mechanism, others, truth, anchor: None }
+        Self { mechanism, others, truth, anchor: None, company: Default::default() }
     }
 
     /// The case itself, or if her index among named agents is open, the case for each index.
@@ -174,6 +205,14 @@ impl Case {
         self.situation().anchor_index()
     }
 
+    /// The case itself if it lies in its space, and otherwise a copy that is squeezed in with these margins.
+    pub(crate) fn fitted(self, margins: Margins) -> Self {
+        let all = self.others.with(&self.truth);
+        let (space, ends) =
+            (&self.mechanism.setting().space, [0, all.sites().len() - 1].map(|site| &all.sites()[site].at));
+        if space.spans(ends[0], ends[1]) { self } else { self.moved(space.squeezing(ends, margins)) }
+    }
+
     /// This case with a report.
     pub fn reporting(self, report: Rational) -> Instance {
         Instance { case: self, report }
@@ -182,7 +221,7 @@ impl Case {
     /// The case's fields as they stand in a file.
     pub(crate) fn to_json(&self) -> Map<String, Value> {
         let mut fields = self.mechanism.to_json();
-        if !self.mechanism.arguments().is_empty() {
+        if Mechanism::needs_second_format(&fields) {
             fields.shift_insert(0, "format".into(), super::finding::FORMAT.into());
         }
         fields.extend(self.anchor.as_ref().map(|anchor| ("anchor".into(), anchor.to_string().into())));
@@ -206,24 +245,16 @@ impl Instance {
         Ok(self.costs_or_bounds()?.0)
     }
 
-    /// The costs, and whether they rest on intervals. If they do, they are short decimals: a lower bound on her
-    /// truthful cost, and an upper bound on the other.
+    /// Her costs, and whether they rest on intervals.
     pub(crate) fn costs_or_bounds(&self) -> Result<(Costs, bool)> {
-        let (truthful, lying) =
-            (self.case.cost_bounds(&self.case.truth)?, self.case.cost_bounds(&self.report)?);
-        let are_bounds = !(truthful.width.is_zero() && lying.width.is_zero());
-        let mut costs = Costs { truthful: truthful.low, misreport: lying.high() };
-        if are_bounds && costs.truthful != costs.misreport {
-            let gain = (&costs.truthful - &costs.misreport).abs();
-            let step = power_of_ten(log10(&gain).floor() as isize + 1 - DIGITS_OF_A_GAIN);
-            costs.truthful = (costs.truthful / &step).floor() * &step;
-            costs.misreport = (costs.misreport / &step).ceil() * &step;
-        }
-        Ok((costs, are_bounds))
+        self.members().map(|(mut members, are_bounds)| (members.swap_remove(0).costs, are_bounds))
     }
 
     /// Whether the report pays, by the test that a new finding must pass.
     pub(crate) fn is_confirmed(&self) -> Result<bool> {
+        if !self.is_single() {
+            return self.pays();
+        }
         self.case.mechanism.evaluator().confirms(self.case.situation(), &self.report)
     }
 
@@ -236,6 +267,10 @@ impl Instance {
     pub(crate) fn to_json(&self) -> Map<String, Value> {
         let mut fields = self.case.to_json();
         fields.insert("report".into(), self.report.to_string().into());
+        if self.case.mechanism.setting().by != By::One {
+            let member = |(truth, reports): (&Rational, Vec<&Rational>)| json!({"truth": truth.to_string(), "reports": Vec::from_iter(reports.iter().map(ToString::to_string))});
+            fields.insert("members".into(), self.moves().into_iter().map(member).collect());
+        }
         fields
     }
 }

@@ -1,8 +1,9 @@
 //! A finding: an instance that the exact evaluator has shown to be profitable.
 
-use super::{Costs, Instance};
+use super::{Costs, Instance, Member};
 use crate::failure::{Failure, Result};
-use crate::mechanism::describe;
+use crate::mechanism::{Setting, describe};
+use crate::model::Space;
 use crate::model::limits::MAX_WRITTEN_COST_DIGITS;
 use crate::number::{
     Count, Rational,
@@ -22,7 +23,8 @@ pub const FORMAT: u64 = 2;
 #[derive(Clone, Debug)]
 pub struct Finding {
     instance: Instance,
-    costs: Costs,
+    /// Those who deviate. The first is she, and gains.
+    members: Vec<Member>,
     /// Whether the costs are bounds, which only a Python rule can lead to.
     is_by_intervals: bool,
     origin: Origin,
@@ -56,19 +58,31 @@ impl Finding {
     }
 
     pub(crate) fn if_paying(instance: Instance) -> Result<Option<Self>> {
+        instance.check_moves()?;
+        let Some(mut instance) = instance.spelled_out()? else { return Ok(None) };
         let Instance { case, report } = &instance;
         let (agents, locations) = (case.agents().into(), case.others.sites().iter().map(|site| &site.at));
         check_length(locations.chain([&case.truth, report, &agents]), MAX_WRITTEN_DIGITS)?;
         case.others.check_limits()?;
-        let (costs, is_by_intervals) = instance.costs_or_bounds()?;
-        check_length([&costs.truthful, &costs.misreport], MAX_WRITTEN_COST_DIGITS)?;
-        Ok(costs.profitable().then(|| Self {
-            instance,
-            costs,
-            is_by_intervals,
-            origin: Origin::default(),
-            id: OnceLock::new(),
-        }))
+        let (mut members, is_by_intervals) = instance.members()?;
+        check_length(
+            members.iter().flat_map(|member| [&member.costs.truthful, &member.costs.misreport]),
+            MAX_WRITTEN_COST_DIGITS,
+        )?;
+        if !instance.satisfies(&members) {
+            return Ok(None);
+        }
+        if let Some(first @ 1..) = members.iter().position(|member| member.costs.profitable()) {
+            let mut group = instance.group();
+            group.swap(0, first);
+            members.swap(0, first);
+            instance = Instance::of_group(&instance.case.mechanism, instance.case.others.clone(), group);
+        }
+        let setting = Setting { members: None, ..instance.case.mechanism.setting().clone() };
+        if instance.case.mechanism.setting().members.is_some() {
+            instance.case.mechanism = instance.case.mechanism.asked(&setting)?;
+        }
+        Ok(Some(Self { instance, members, is_by_intervals, origin: Origin::default(), id: OnceLock::new() }))
     }
 
     /// [`Finding::confirm`], for an instance that a quicker exact test has already found profitable.
@@ -93,7 +107,12 @@ impl Finding {
 
     /// What she pays either way.
     pub fn costs(&self) -> &Costs {
-        &self.costs
+        &self.members[0].costs
+    }
+
+    /// Gives all who deviate. The first is the one that [`Finding::instance`] and [`Finding::costs`] describe.
+    pub fn members(&self) -> &[Member] {
+        &self.members
     }
 
     pub(crate) fn is_by_intervals(&self) -> bool {
@@ -111,13 +130,12 @@ impl Finding {
 
     /// The id that this release gives the finding.
     pub(crate) fn fresh_id(&self) -> String {
-        let (standard, lie) = self.in_standard_form();
-        if self.is_by_intervals {
-            // Bounds may become narrower, and must not change the id.
-            let Instance { case, report } = &self.instance;
-            return digest(&format!("{}|{}|{report}", description(&standard), case.truth));
+        if self.is_by_intervals || !self.instance.case.mechanism.setting().is_standard() {
+            return digest(&self.least_image());
         }
-        let costs = Costs { truthful: &self.costs.truthful / &lie, misreport: &self.costs.misreport / &lie };
+        let (standard, lie) = self.in_standard_form();
+        let costs =
+            Costs { truthful: &self.costs().truthful / &lie, misreport: &self.costs().misreport / &lie };
         let mechanism = &standard.case.mechanism;
         if mechanism.traits().moves_with_the_line
             || standard.both_costs().is_ok_and(|standard| standard == costs)
@@ -128,10 +146,62 @@ impl Finding {
         }
     }
 
+    /// The least description among the finding's images under the symmetries of its space, of those whose costs
+    /// follow along. Bounds may become narrower in a later release, so a finding that has them stands for itself.
+    fn least_image(&self) -> String {
+        let Instance { case, report } = &self.instance;
+        let (space, truths) =
+            (&case.mechanism.setting().space, self.members.iter().map(|member| &member.truth));
+        // Each map is a scale and a shift. On the line and the circle it brings one of the members to 0.
+        let points = self
+            .instance
+            .both_profiles()
+            .map(|pair| Vec::from_iter(pair.1.pairs().map(|site| site.0)))
+            .concat();
+        let ends = points.iter().min().zip(points.iter().max());
+        let span = ends.map(|(low, high)| high - low).filter(|span| *space == Space::Line && !span.is_zero());
+        let scales = [Rational::ONE].into_iter().chain(span.map(|span| Rational::ONE / span));
+        let maps: Vec<(Rational, Rational)> = match space {
+            _ if self.is_by_intervals => Vec::new(),
+            Space::Interval(low, high) => vec![(-Rational::ONE, low + high)],
+            _ => (scales.flat_map(|scale| [-&scale, scale]))
+                .flat_map(|scale| truths.clone().map(move |truth| (scale.clone(), -truth * &scale)))
+                .collect(),
+        };
+        let image = |(scale, shift): (Rational, Rational)| {
+            let place = |at: &Rational| space.nearest(at * &scale + &shift);
+            let (moved, size) = (case.moved(place).reporting(place(report)), scale.clone().abs());
+            let follows = |(new, old): (&Member, &Member)| {
+                new.costs
+                    == Costs {
+                        truthful: &old.costs.truthful * &size,
+                        misreport: &old.costs.misreport * &size,
+                    }
+            };
+            moved
+                .members()
+                .ok()?
+                .0
+                .iter()
+                .zip(&self.members)
+                .all(follows)
+                .then(|| (size, whole_description(&moved)))
+        };
+        // An image of span 1 is the same for all scales, so it comes first. The finding itself comes last.
+        let images = maps.into_iter().filter_map(image);
+        let is_unit = |size: &Rational| ends.is_some_and(|(low, high)| ((high - low) * size).is_one());
+        let least = images.map(|(size, text)| (!is_unit(&size), text)).min().map(|pair| pair.1);
+        let own = whole_description(&self.instance);
+        least
+            .map_or(own.clone(), |least| if let Space::Interval(..) = space { least.min(own) } else { least })
+    }
+
     /// Takes on the id in a file, if some release gives the finding that id. The first release
     /// hashed the instance alone, whatever the mechanism.
     pub(super) fn accept_id(&mut self, stated: &str) -> bool {
-        let valid = stated == digest(&description(&self.in_standard_form().0)) || stated == self.id();
+        let is_standard = self.instance.case.mechanism.setting().is_standard();
+        let valid = (is_standard && stated == digest(&description(&self.in_standard_form().0)))
+            || stated == self.id();
         if valid {
             self.id = stated.to_owned().into();
         }
@@ -174,7 +244,11 @@ impl Finding {
         let known = origin.into_iter().filter(|(_, value): &(_, Value)| !value.is_null());
         fields.extend(known.map(|(name, value)| (name.to_owned(), value)));
         fields.extend(self.instance.to_json());
-        fields.extend(self.costs.to_json());
+        let listed = fields.get_mut("members").and_then(Value::as_array_mut).into_iter().flatten();
+        for (fields, member) in listed.filter_map(Value::as_object_mut).zip(&self.members) {
+            fields.extend(member.costs.to_json());
+        }
+        fields.extend(self.costs().to_json());
         if self.is_by_intervals {
             fields.extend([("format".into(), FORMAT.into()), ("confirmed_by".into(), "intervals".into())]);
         }
@@ -204,6 +278,16 @@ fn description(Instance { case, .. }: &Instance) -> String {
     text.extend(case.anchor.as_ref().map(ToString::to_string));
     text.extend(case.others.sites().iter().map(|site| format!(";{}:{}", site.at, site.count)));
     text
+}
+
+/// The description of an instance that need not be in standard form. The order of its members is of no account.
+fn whole_description(instance: &Instance) -> String {
+    let mut moves = instance.moves();
+    moves.sort();
+    let member = |(truth, reports): &(&Rational, Vec<&Rational>)| {
+        reports.iter().fold(format!("|{truth}"), |text, at| format!("{text}>{at}"))
+    };
+    description(instance) + &moves.iter().map(member).collect::<String>()
 }
 
 /// The first eight bytes of the text's SHA-256, in hexadecimal.

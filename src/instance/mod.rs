@@ -2,9 +2,11 @@
 
 mod case;
 mod finding;
+mod joint;
 mod json;
 mod read;
 
 pub use case::{Case, Costs, Instance};
 pub use finding::{Finding, Origin, digest};
+pub use joint::{Ally, Company, Member};
 pub use read::{Record, index_among, read_profiles, read_records};

@@ -2,11 +2,12 @@
 
 use super::finding::FORMAT;
 use super::json::{Node, Object};
-use super::{Case, Finding, Instance, Origin};
+use super::{Ally, Case, Company, Costs, Finding, Instance, Origin};
 use crate::failure::{Failure, Result, quote, suggest};
 use crate::mechanism::hosted::arguments::Arguments;
 use crate::mechanism::hosted::seating::Liar;
-use crate::mechanism::{Mechanism, Parameters};
+use crate::mechanism::setting::MAX_MEMBERS;
+use crate::mechanism::{Mechanism, Parameters, Setting};
 use crate::model::limits::{MAX_K, MAX_WRITTEN_COST_DIGITS};
 use crate::model::{Profile, text::Source};
 use crate::number::exact::{
@@ -16,7 +17,7 @@ use crate::number::{Count, Rational};
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
-const INSTANCE_FIELDS: [&str; 14] = [
+const INSTANCE_FIELDS: [&str; 18] = [
     "mechanism",
     "k",
     "custom",
@@ -31,6 +32,10 @@ const INSTANCE_FIELDS: [&str; 14] = [
     "named",
     "profile",
     "liar",
+    "space",
+    "cost",
+    "by",
+    "members",
 ];
 
 /// Fields that this program writes beside an instance.
@@ -69,6 +74,8 @@ pub struct Record {
     pub report: Option<Rational>,
     pub truthful_cost: Option<Rational>,
     pub misreport_cost: Option<Rational>,
+    /// The same two for each member.
+    member_costs: Vec<[Option<Rational>; 2]>,
     /// Whether it says that those are bounds.
     states_bounds: bool,
     pub origin: Origin,
@@ -89,12 +96,34 @@ impl Record {
             .map_err(|error| error.at(&self.place))
     }
 
+    /// Why the stated truthful cost or misreport cost is not that of `costs`, if it is not. A bound may be weaker.
+    fn objection_to(&self, [truthful, misreport]: [&Option<Rational>; 2], costs: &Costs) -> Option<String> {
+        let pairs = [
+            ("truthful_cost", truthful, &costs.truthful, Ordering::Less),
+            ("misreport_cost", misreport, &costs.misreport, Ordering::Greater),
+        ];
+        pairs.into_iter().find_map(|(name, stated, actual, weaker)| {
+            let holds =
+                |stated: &Rational| stated == actual || (self.states_bounds && stated.cmp(actual) == weaker);
+            let error = brief(&(stated.as_ref().filter(|stated| !holds(stated))? - actual));
+            Some(format!("the stated {name} is wrong by {error}: it is {}", brief(actual)))
+        })
+    }
+
     /// The finding, if the report pays and all that the file states of it is right; otherwise the reason.
     pub fn verify(&self) -> Result<Result<Finding, String>> {
         let Some(mut finding) = Finding::if_paying(self.instance()?)? else {
             return Ok(Err("the misreport is not profitable".to_owned()));
         };
-        let costs = finding.costs();
+        if self.member_costs.iter().flatten().any(Option::is_some) {
+            for (index, (stated, member)) in
+                self.member_costs.iter().zip(self.instance()?.members()?.0).enumerate()
+            {
+                if let Some(objection) = self.objection_to(stated.each_ref(), &member.costs) {
+                    return Ok(Err(format!("for member {index}, {objection}")));
+                }
+            }
+        }
         if let Some((truthful, misreport)) = self.truthful_cost.as_ref().zip(self.misreport_cost.as_ref()) {
             if finding.is_by_intervals() && !self.states_bounds {
                 return Ok(
@@ -104,16 +133,10 @@ impl Record {
                 return Ok(Err("the stated bounds show no gain".to_owned()));
             }
         }
-        for (name, stated, actual, weaker) in [
-            ("truthful_cost", &self.truthful_cost, &costs.truthful, Ordering::Less),
-            ("misreport_cost", &self.misreport_cost, &costs.misreport, Ordering::Greater),
-        ] {
-            let holds =
-                |stated: &Rational| stated == actual || (self.states_bounds && stated.cmp(actual) == weaker);
-            if let Some(stated) = stated.as_ref().filter(|stated| !holds(stated)) {
-                let error = brief(&(stated - actual));
-                return Ok(Err(format!("the stated {name} is wrong by {error}: it is {}", brief(actual))));
-            }
+        if let Some(objection) =
+            self.objection_to([&self.truthful_cost, &self.misreport_cost], finding.costs())
+        {
+            return Ok(Err(objection));
         }
         let [id, agents, sites] = &self.stated;
         for (name, stated, actual) in
@@ -170,6 +193,12 @@ fn read_with(source: &Source, own: &[Mechanism], stand_in: Option<Mechanism>) ->
     Ok(reader.records)
 }
 
+struct StatedMember {
+    truth: Rational,
+    reports: Vec<Rational>,
+    costs: [Option<Rational>; 2],
+}
+
 struct Reader<'a> {
     source: &'a Source,
     own: &'a [Mechanism],
@@ -203,7 +232,7 @@ impl Reader<'_> {
             |own: &&Mechanism| own.hosted().is_some_and(|rule| Some(&rule.source_hash) == hash.as_ref());
         let own = self.own.iter().find(has_hash).map_or(self.own, std::slice::from_ref);
         let is_custom = object.optional("custom", |text| Ok(text != "false"))?.unwrap_or(false);
-        let arguments = arguments_in(object)?;
+        let (arguments, setting) = (arguments_in(object)?, setting_in(object)?);
         let mechanism = Mechanism::find(
             &object.required("mechanism", text)?,
             object.required("k", facilities)?,
@@ -212,6 +241,7 @@ impl Reader<'_> {
             is_custom,
             own,
         );
+        let mechanism = mechanism.and_then(|mechanism| mechanism.asked(&setting));
         let stand_in = self.stand_in.clone().filter(|_| is_custom && mechanism.is_err());
         let keeps_anchor = stand_in.is_none();
         let mechanism = stand_in.map_or(mechanism, Ok);
@@ -230,7 +260,25 @@ impl Reader<'_> {
             return Err(object.node.refuse("this is about reports that are sorted, so leave out named"));
         }
         let anchor = object.optional("anchor", parse)?.filter(|_| keeps_anchor);
-        let case = Case { anchor, ..self.case(object, &mechanism, digits)? };
+        let members = self.members(object, digits)?;
+        let mut case = Case { anchor, ..self.case(object, &mechanism, members.first(), digits)? };
+        let mut report = object.optional("report", parse)?;
+        if let Some((hers, allies)) = members.split_first() {
+            let said = hers.reports.first().unwrap_or(&hers.truth);
+            let ally = |ally: &StatedMember| match &ally.reports[..] {
+                [report] => Ok(Ally { truth: ally.truth.clone(), report: report.clone() }),
+                _ => Err(object.node.refuse("each member of a group makes one report")),
+            };
+            if hers.reports.iter().any(|other| other != said) {
+                return Err(object.node.refuse("the reports of one member must all be the same"));
+            } else if report.get_or_insert_with(|| said.clone()) != said || case.truth != hers.truth {
+                return Err(object.node.refuse("truth and report must be those of the first member"));
+            }
+            case.company = Company {
+                allies: allies.iter().map(ally).collect::<Result<_>>()?,
+                sends: hers.reports.len(),
+            };
+        }
         let cost = |text: &str| parse_up_to(text, MAX_WRITTEN_COST_DIGITS);
         let label = |name| object.optional(name, text).ok().flatten();
         self.records.push(Record {
@@ -238,7 +286,8 @@ impl Reader<'_> {
                 .checked()
                 .map_err(|error| error.at(object.get("anchor").unwrap_or(object.node).place()))?,
             place,
-            report: object.optional("report", parse)?,
+            report,
+            member_costs: members.into_iter().map(|member| member.costs).collect(),
             truthful_cost: object.optional("truthful_cost", cost)?,
             misreport_cost: object.optional("misreport_cost", cost)?,
             states_bounds: label("confirmed_by").is_some_and(|how| how == "intervals"),
@@ -264,8 +313,39 @@ impl Reader<'_> {
         list.items("others")?.into_iter().map(read).collect()
     }
 
+    fn members(&mut self, object: &Object, digits: usize) -> Result<Vec<StatedMember>> {
+        let Some(list) = object.get("members").filter(|members| members.is_array()) else {
+            return Ok(Vec::new());
+        };
+        let parse = |text: &str| parse_up_to(text, digits);
+        let mut read = |member: Node| {
+            let member = member.object("each of members, like {\"truth\": \"4\", \"reports\": [\"5\"]},")?;
+            self.warn_of_unknown(&member, &["truth", "reports"], &["truthful_cost", "misreport_cost"]);
+            let reports =
+                member.need("reports")?.items("reports")?.into_iter().map(|at| at.read("reports", parse));
+            let cost = |name| member.optional(name, |text| parse_up_to(text, MAX_WRITTEN_COST_DIGITS));
+            Ok(StatedMember {
+                truth: member.required("truth", parse)?,
+                reports: reports.collect::<Result<_>>()?,
+                costs: [cost("truthful_cost")?, cost("misreport_cost")?],
+            })
+        };
+        match list.items("members")? {
+            members if (1..=MAX_MEMBERS).contains(&members.len()) => {
+                members.into_iter().map(&mut read).collect()
+            }
+            _ => Err(list.refuse(format!("the members are outside the limits of 1 to {MAX_MEMBERS}"))),
+        }
+    }
+
     /// Who stands where. Named agents are in the order of `profile`, or without that, in the order of `others`.
-    fn case(&mut self, object: &Object, mechanism: &Mechanism, digits: usize) -> Result<Case> {
+    fn case(
+        &mut self,
+        object: &Object,
+        mechanism: &Mechanism,
+        hers: Option<&StatedMember>,
+        digits: usize,
+    ) -> Result<Case> {
         let parse = |text: &str| parse_up_to(text, digits);
         let is_named = mechanism.arguments().named || self.stand_in.is_some();
         if let Some(node) = object.get("liar").filter(|_| !is_named) {
@@ -277,7 +357,9 @@ impl Reader<'_> {
             let liar = object.optional("liar", |text| index_among(text, &agents))?;
             let seated = mechanism.on_sites(sites, liar.map_or(Liar::Anywhere, Liar::At));
             let (mechanism, others) = seated.map_err(|error| error.at(object.node.place()))?;
-            return Ok(Case { mechanism, others, truth: object.required("truth", parse)?, anchor: None });
+            let truth = object.optional("truth", parse)?.or(hers.map(|hers| hers.truth.clone()));
+            let truth = truth.map_or_else(|| object.required("truth", parse), Ok)?;
+            return Ok(Case { mechanism, others, truth, anchor: None, company: Default::default() });
         };
         let agents = listed.items("profile")?.into_iter().map(|at| at.read("profile", parse));
         let agents = agents.collect::<Result<Vec<_>>>()?;
@@ -307,6 +389,15 @@ impl Reader<'_> {
             }
         }
     }
+}
+
+fn setting_in(object: &Object) -> Result<Setting> {
+    // A list of members is the deviation itself, and a number is the limit on them.
+    let mut given = Setting::KEYS.into_iter().filter_map(|key| Some((key, object.get(key)?)));
+    given.try_fold(Setting::default(), |setting, (key, node)| match key == "members" && node.is_array() {
+        true => Ok(setting),
+        false => node.read(key, |text| Ok(setting.with(key, text)?)),
+    })
 }
 
 fn arguments_in(object: &Object) -> Result<Arguments> {

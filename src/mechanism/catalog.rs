@@ -105,7 +105,7 @@ impl Mechanism {
         Ok(outcomes.filter(|outcome| outcome.0 != N::whole(0)).collect())
     }
 
-    fn unmerged_outcomes<N: Scalar>(&self, reports: &Reports<N>) -> Result<Outcomes<N>> {
+    pub(super) fn unmerged_outcomes<N: Scalar>(&self, reports: &Reports<N>) -> Result<Outcomes<N>> {
         fn of<D: Definition + Default, N: Scalar>(k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
             Ok(D::default().lottery(k, reports)?)
         }
@@ -133,11 +133,12 @@ impl Mechanism {
 
     /// The same rule with another number of facilities.
     pub(crate) fn with_k(&self, k: usize) -> Result<Self> {
-        if self.is_built_in {
+        let standard = if self.is_built_in {
             Self::built_in(self.name(), k, self.parameters.clone())
         } else {
-            Self { k, shelf: Arc::default(), ..self.clone() }.checked()
-        }
+            Self { k, shelf: Arc::default(), ..self.standard().clone() }.checked()
+        };
+        standard?.asked(self.setting())
     }
 
     /// The mechanism that a file names. One that is marked as `custom` is never taken for a
@@ -165,7 +166,7 @@ impl Mechanism {
                 "only a Python rule takes params or named agents, and not {}",
                 quote(name)
             ))),
-            Some(mechanism) => mechanism.with_k(k),
+            Some(mechanism) => mechanism.standard().with_k(k),
             None => Self::built_in(name, k, parameters),
         }
     }

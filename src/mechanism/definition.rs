@@ -3,15 +3,19 @@
 use super::evaluator::{Agents, Evaluator, Situation, Traits, linear_effort};
 use super::lottery::check_outcomes;
 use super::reports::describe;
-use super::{Lottery, Mechanism, Reports};
+use super::{Lottery, Mechanism, Reports, Setting};
 use crate::Error;
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
-use crate::number::{Count, Rational, Scalar, exact::brief};
+use crate::number::{Count, Rational, Rough, Scalar, exact::brief};
 use crate::symbolic::Symbolic;
 use crate::symbolic::regions::Formal;
 use crate::trace::{Trace, TracePoint};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+/// A run on floats takes about this share of the time of one on fractions.
+const ROUGH_SHARE: f64 = 0.03;
 
 /// The outcomes of a lottery, each a probability and the facilities that then open. A set of
 /// facilities may be in any order, and may appear more than once.
@@ -30,6 +34,17 @@ pub trait Definition: Send + Sync + 'static {
 
     /// Gives the distribution over sets of facilities for these reports.
     fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> crate::Result<Outcomes<N>>;
+
+    /// Gives the lottery if one agent says `report`. It is for bindings, whose rules may know who she is.
+    #[doc(hidden)]
+    fn lottery_with<N: Scalar>(
+        &self,
+        k: usize,
+        others: &Reports<N>,
+        report: &N,
+    ) -> crate::Result<Outcomes<N>> {
+        self.lottery(k, &others.with(report))
+    }
 
     /// Refuses a k, or a number of agents where one is known, that the rule is not defined for.
     fn check(&self, _k: usize, _agents: Option<&Count>) -> crate::Result<()> {
@@ -81,20 +96,25 @@ pub fn lottery_of(outcomes: Outcomes<Rational>) -> Lottery {
 impl Mechanism {
     /// Makes a mechanism of your own, whose misreports can all be settled.
     pub fn define(rule: impl Definition, k: usize) -> crate::Result<Self> {
-        Self::of_user(Defined { rule, may_have_own_cost: true }, k)
+        Self::of_user(Defined { may_have_own_cost: true, ..Defined::by_distance(rule) }, k)
     }
 }
 
 /// A [`Definition`] as the engine uses it.
 pub struct Defined<D> {
-    rule: D,
+    rule: Arc<D>,
     may_have_own_cost: bool,
+    setting: Setting,
 }
 
 impl<D: Definition> Defined<D> {
     /// For a rule under which no cost is negative, and a truthful agent pays her distance.
     pub fn by_distance(rule: D) -> Self {
-        Self { rule, may_have_own_cost: false }
+        Self { rule: rule.into(), may_have_own_cost: false, setting: Setting::default() }
+    }
+
+    pub fn asked(&self, setting: &Setting) -> Self {
+        Self { rule: self.rule.clone(), setting: setting.clone(), ..*self }
     }
 
     fn cost_on<N: Scalar>(
@@ -102,7 +122,7 @@ impl<D: Definition> Defined<D> {
         Situation { k, others, anchor, truth }: Situation,
         report: &N,
     ) -> crate::Result<N> {
-        self.rule.cost(k, &Reports::new(others, anchor), &truth.clone().into(), report)
+        self.setting.asking(&*self.rule, k, &Reports::new(others, anchor), &truth.clone().into()).cost(report)
     }
 
     /// Sorts the error of a run on this many sites. It is a limit if the rule also refuses to be
@@ -128,11 +148,20 @@ impl<D: Definition> Evaluator for Defined<D> {
         let agents = Agents::stated_by(k, |agents| self.rule.check(k, agents));
         Traits {
             agents,
-            is_traced: true,
+            is_traced: self.setting.is_standard(),
+            feels_scale: !self.setting.has_standard_costs(),
             may_have_own_cost: self.may_have_own_cost,
-            takes_anchor: self.rule.takes_anchor(),
+            takes_anchor: self.rule.takes_anchor() && self.setting.is_standard(),
             ..Traits::default()
         }
+    }
+
+    fn setting(&self) -> &Setting {
+        &self.setting
+    }
+
+    fn in_setting(&self, setting: &Setting) -> Option<Arc<dyn Evaluator>> {
+        Some(Arc::new(self.asked(setting)))
     }
 
     fn check(&self, k: usize, agents: Option<&Count>) -> Result<()> {
@@ -162,6 +191,35 @@ impl<D: Definition> Evaluator for Defined<D> {
             .map_err(|error| self.blame(error, k, others.sites().len() + 1, &others.with(report)))
     }
 
+    fn rough_lottery(&self, k: usize, reports: &Reports<Rough>) -> Result<Option<(Outcomes<Rough>, f64)>> {
+        let steps = self.effort(k, reports.sites().len()) * ROUGH_SHARE;
+        Ok(self.rule.lottery(k, reports).ok().map(|outcomes| (outcomes, steps)))
+    }
+
+    fn losses(
+        &self,
+        Situation { k, others, anchor, truth }: Situation,
+        report: &Rational,
+    ) -> Result<Vec<Rational>> {
+        if self.setting.is_standard() {
+            // Each cost is asked on its own, so that a fault names the reports at which it happened.
+            let cost = |report| self.cost(Situation { k, others, anchor, truth }, report);
+            return Ok(vec![cost(report)? - cost(truth)?]);
+        }
+        let losses = self.setting.asking(&*self.rule, k, &Reports::new(others, anchor), truth).losses(report);
+        losses.map_err(|error| self.blame(error, k, others.sites().len() + 1, &others.with(report)))
+    }
+
+    fn formal_losses(
+        &self,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Vec<Formal>> {
+        self.setting.asking(&*self.rule, k, others, truth).losses(report).map_err(Failure::of_rule)
+    }
+
     fn trace(&self, k: usize, point: &TracePoint) -> Result<Option<Trace>> {
         let trace = Trace::record(point, |sites| {
             // A rule may take it for granted that its counts fit into a word, and in a trace they need not.
@@ -169,16 +227,6 @@ impl<D: Definition> Evaluator for Defined<D> {
             catch_unwind(run).unwrap_or_else(|_| Err(Error::Input("it panics".into())))
         });
         trace.map(Some).map_err(Failure::of_rule)
-    }
-
-    fn formal_cost(
-        &self,
-        k: usize,
-        others: &Reports<Formal>,
-        truth: &Formal,
-        report: &Formal,
-    ) -> Result<Formal> {
-        self.rule.cost(k, others, truth, report).map_err(Failure::of_rule)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {

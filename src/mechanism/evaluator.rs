@@ -2,16 +2,17 @@
 
 use super::Numerator;
 use super::listing::Listing;
-use super::{Lottery, Reports};
+use super::{Lottery, Outcomes, Reports, Setting};
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
-use crate::number::{Count, Rational};
+use crate::number::{Count, Rational, Rough};
 use crate::symbolic::Symbolic;
 use crate::symbolic::regions::Formal;
 use crate::trace::{Trace, TracePoint};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 use std::any::Any;
+use std::sync::Arc;
 
 /// One agent among the others, before she chooses her report.
 #[derive(Clone, Copy)]
@@ -116,6 +117,16 @@ pub trait Evaluator: Any + Send + Sync {
 
     fn traits(&self, k: usize) -> Traits;
 
+    /// The question that its costs answer.
+    fn setting(&self) -> &Setting {
+        Setting::standard()
+    }
+
+    /// The same rule for another question, if it runs on any kind of number.
+    fn in_setting(&self, _setting: &Setting) -> Option<Arc<dyn Evaluator>> {
+        None
+    }
+
     /// Refuses a k, or a number of agents where one is known, that it is not defined for.
     fn check(&self, _k: usize, _agents: Option<&Count>) -> Result<()> {
         Ok(())
@@ -136,6 +147,17 @@ pub trait Evaluator: Any + Send + Sync {
     fn effort(&self, k: usize, sites: usize) -> f64;
 
     fn lottery(&self, k: usize, reports: &Profile, anchor: Option<&Rational>) -> Result<Lottery>;
+
+    /// The lottery in floats, which only proposes lies, and the steps that it took. It is `None` where floats fail.
+    fn rough_lottery(&self, k: usize, reports: &Reports<Rough>) -> Result<Option<(Outcomes<Rough>, f64)>> {
+        let lottery = self.lottery(k, &reports.exact(), None)?;
+        Ok(Some((lottery.as_outcomes(), self.effort(k, reports.sites().len()))))
+    }
+
+    /// The lottery in fractions, where it too only proposes lies.
+    fn proposing_lottery(&self, k: usize, reports: &Profile) -> Result<Outcomes<Rational>> {
+        Ok(self.lottery(k, reports, None)?.as_outcomes())
+    }
 
     /// The lottery for people, with each outcome's distance from an `observer`.
     fn listing(
@@ -180,6 +202,22 @@ pub trait Evaluator: Any + Send + Sync {
         _report: &Formal,
     ) -> Result<Formal> {
         Err(Failure::input(format!("{} runs on fractions alone, so it cannot be proved", self.name())))
+    }
+
+    /// What she loses by each way to deviate with this report. For one liar and one cost there is one way.
+    fn losses(&self, situation: Situation, report: &Rational) -> Result<Vec<Rational>> {
+        Ok(vec![self.cost(situation, report)? - self.cost(situation, situation.truth)?])
+    }
+
+    /// The same with all the locations as symbols.
+    fn formal_losses(
+        &self,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
+    ) -> Result<Vec<Formal>> {
+        Ok(vec![self.formal_cost(k, others, truth, report)? - self.formal_cost(k, others, truth, truth)?])
     }
 
     /// Whether `report` is strictly better for her than the truth, by exact arithmetic or by intervals.

@@ -54,6 +54,13 @@ impl Lottery {
         self.outcomes.iter().map(|(facilities, probability)| (&facilities[..], probability))
     }
 
+    /// Its outcomes, in any kind of number.
+    pub(crate) fn as_outcomes<N: Scalar>(&self) -> Vec<(N, Vec<N>)> {
+        self.outcomes()
+            .map(|(open, chance)| (chance.clone().into(), open.iter().cloned().map(N::from).collect()))
+            .collect()
+    }
+
     /// The expected distance from `point` to the nearest facility.
     pub fn expected_distance(&self, point: &Rational) -> Rational {
         sum(self.outcomes().map(|(facilities, chance)| chance * distance(point, facilities)))

@@ -9,6 +9,7 @@ pub mod evaluator;
 pub mod formula;
 pub mod gap_product;
 pub mod hosted;
+mod in_setting;
 pub mod listing;
 pub mod lottery;
 mod objective;
@@ -17,6 +18,7 @@ mod published;
 mod reports;
 mod rule;
 mod sample;
+pub mod setting;
 mod tilted;
 mod welfare;
 
@@ -27,6 +29,7 @@ pub use lottery::Lottery;
 pub use objective::Objective;
 pub use reports::{Reports, describe};
 pub use rule::Rule;
+pub use setting::Setting;
 pub use tilted::Tilted;
 pub use welfare::Welfare;
 
@@ -100,12 +103,14 @@ pub struct Mechanism {
     has_warned: Arc<AtomicBool>,
     /// Clones share their tapes too.
     shelf: Arc<Shelf>,
+    /// The same rule in the standard setting, if this one is in another.
+    standard: Option<Arc<Self>>,
 }
 
 impl Mechanism {
     fn unchecked(evaluator: Arc<dyn Evaluator>, k: usize) -> Self {
         let (parameters, traits, has_warned, shelf) = Default::default();
-        Self { evaluator, k, parameters, is_built_in: false, traits, has_warned, shelf }
+        Self { evaluator, k, parameters, is_built_in: false, traits, has_warned, shelf, standard: None }
     }
 
     pub(crate) fn of_user(evaluator: impl Evaluator + 'static, k: usize) -> crate::Result<Self> {
@@ -251,6 +256,7 @@ impl Mechanism {
         anchor: Option<&Rational>,
     ) -> Result<()> {
         self.evaluator.check(self.k, Some(agents))?;
+        self.setting().space.check_profile(reports)?;
         self.evaluator.check_sites(reports.sites().len())?;
         match anchor {
             Some(_) if !self.traits().takes_anchor => Err(Failure::input(format!("{self} has no anchor"))),
@@ -274,8 +280,13 @@ impl Mechanism {
         fields.extend(self.parameters.given().map(|(name, text)| (name.to_owned(), text.into())));
         fields.extend((!self.is_built_in).then(|| ("custom".into(), true.into())));
         fields.extend(self.hosted().map(|rule| ("source_hash".into(), rule.source_hash.as_str().into())));
-        fields.extend(self.arguments().to_json());
+        fields.extend(self.arguments().to_json().into_iter().chain(self.setting().to_json()));
         fields
+    }
+
+    /// Whether the fields of a mechanism hold anything that the first format does not know.
+    pub(crate) fn needs_second_format(fields: &Map<String, Value>) -> bool {
+        ["params", "named"].iter().chain(&Setting::KEYS).any(|key| fields.contains_key(*key))
     }
 
     /// The mechanism that [`Mechanism::to_json`] wrote into `fields`.
@@ -285,7 +296,8 @@ impl Mechanism {
         let parameters = Parameters::read(number, |key| Ok(text(key).map(str::to_owned)))?;
         let k = fields.get("k").and_then(Value::as_u64).unwrap_or(0) as usize;
         let (name, arguments) = (text("mechanism").unwrap_or_default(), Arguments::from_json(fields));
-        Self::find(name, k, parameters, &arguments, fields.contains_key("custom"), own)
+        Self::find(name, k, parameters, &arguments, fields.contains_key("custom"), own)?
+            .asked(&Setting::from_json(fields)?)
     }
 }
 
@@ -297,7 +309,8 @@ impl fmt::Display for Mechanism {
             "glob" if self.is_built_in => write!(f, "Glob_{}", self.k)?,
             name => write!(f, "{name} (k = {}{})", self.k, self.arguments())?,
         }
-        self.parameters.given().try_for_each(|(name, text)| write!(f, " with {name} {text}"))
+        self.parameters.given().try_for_each(|(name, text)| write!(f, " with {name} {text}"))?;
+        self.setting().fmt(f)
     }
 }
 

@@ -1,8 +1,8 @@
 //! A profile as a rule sees it, in the rule's own kind of number.
 
 use crate::model::Profile;
-use crate::number::exact::brief;
-use crate::number::{Count, Rational, Scalar};
+use crate::number::exact::{brief, from_float};
+use crate::number::{Count, Rational, Rough, Scalar};
 
 /// The reports that a rule is run on: distinct locations, ascending, with the agents at each.
 #[derive(Clone, Debug)]
@@ -49,6 +49,13 @@ impl<N: Scalar> Reports<N> {
         self.anchor
     }
 
+    /// These reports without one of the leftmost, and that one.
+    pub(crate) fn less_one(&self) -> Option<(Self, N)> {
+        let mut pairs = Vec::from_iter(self.sites.iter().cloned().zip(self.counts.iter().cloned()));
+        pairs.first_mut()?.1 -= Count::ONE;
+        Some((Self::ascending(pairs.into_iter().filter(|pair| !pair.1.is_zero())), self.sites[0].clone()))
+    }
+
     /// Gives these reports and one more.
     pub fn with(&self, report: &N) -> Self {
         let mut more = self.clone();
@@ -61,6 +68,15 @@ impl<N: Scalar> Reports<N> {
             }
         }
         more
+    }
+}
+
+impl Reports<Rough> {
+    /// The profile at just these floats.
+    pub(crate) fn exact(&self) -> Profile {
+        Profile::new(
+            self.sites.iter().map(|at| from_float(at.0).unwrap_or_default()).zip(self.counts.iter().cloned()),
+        )
     }
 }
 

@@ -1,10 +1,12 @@
 //! How a mechanism does on a profile when all tell the truth.
 
-use super::optimum::{k_center, optimum};
 use super::{Mechanism, Objective};
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
-use crate::number::{Rational, exact::json_fields};
+use crate::number::{
+    Rational,
+    exact::{json_fields, sum},
+};
 use serde_json::{Map, Value};
 
 /// A mechanism's expected cost on a profile, beside the least that is possible.
@@ -17,7 +19,7 @@ pub struct Welfare {
     pub social_cost: Rational,
     /// The least that k facilities can achieve, placed anywhere, if each agent pays her distance.
     pub optimum: Rational,
-    /// Whether the agents pay a cost of the rule's own, to which the optimum does not apply.
+    /// Whether the agents pay a cost for which no optimum is known.
     pub(crate) has_own_cost: bool,
 }
 
@@ -34,6 +36,9 @@ impl Welfare {
 
     pub(crate) fn compute(objective: Objective, mechanism: &Mechanism, reports: &Profile) -> Result<Self> {
         let by_distance = Self::by_distance(objective, mechanism, reports)?;
+        if !mechanism.setting().has_standard_costs() {
+            return Ok(by_distance);
+        }
         match own_social_cost(mechanism, reports)? {
             None => Ok(by_distance),
             Some(social_cost) if objective == Objective::Social => {
@@ -45,28 +50,32 @@ impl Welfare {
         }
     }
 
-    /// Supposes that each agent pays her distance. That takes one run of the rule, not one for each site.
+    /// Supposes that the rule has no cost of its own. That takes one run of the rule, not one for each site.
     pub(crate) fn by_distance(
         objective: Objective,
         mechanism: &Mechanism,
         reports: &Profile,
     ) -> Result<Self> {
         mechanism.check_reports(reports, None)?;
-        let (evaluator, k) = (mechanism.evaluator(), mechanism.k());
-        let (social_cost, optimum) = match objective {
-            Objective::Social => (evaluator.social_cost(k, reports)?, optimum(k, reports)),
-            Objective::Max => (evaluator.max_cost(k, reports)?, k_center(k, reports)),
-        };
-        Ok(Self { objective, social_cost, optimum, has_own_cost: false })
+        let optimum = mechanism.setting().optimum(objective, mechanism.k(), reports);
+        let social_cost = expected_cost(objective, mechanism, reports)?;
+        Ok(Self {
+            objective,
+            social_cost,
+            has_own_cost: optimum.is_none(),
+            optimum: optimum.unwrap_or_default(),
+        })
     }
 
     /// Gives their ratio, which is 1 if both are 0, and `None` if only the optimum is. It is `None` too
-    /// if the agents pay a cost of the rule's own.
+    /// if no optimum is known. Where costs are negative they are benefits, and it is the optimum over the cost.
     pub fn ratio(&self) -> Option<Rational> {
         if self.has_own_cost {
             None
         } else if self.optimum.is_zero() {
             self.social_cost.is_zero().then_some(Rational::ONE)
+        } else if self.optimum < Rational::ZERO {
+            (self.social_cost < Rational::ZERO).then(|| &self.optimum / &self.social_cost)
         } else {
             Some(&self.social_cost / &self.optimum)
         }
@@ -88,8 +97,32 @@ impl Welfare {
     }
 }
 
+/// The expected sum or maximum of the agents' costs in the mechanism's setting.
+fn expected_cost(objective: Objective, mechanism: &Mechanism, reports: &Profile) -> Result<Rational> {
+    let (setting, k) = (mechanism.setting(), mechanism.k());
+    // A host must know the setting, to refuse a segment. Any other rule is quickest in the standard one.
+    let evaluator =
+        if mechanism.hosted().is_some() { mechanism.evaluator() } else { mechanism.standard().evaluator() };
+    match (setting.affine_on_the_line(), objective) {
+        (Some(cost), Objective::Social) => {
+            Ok(cost.slope * evaluator.social_cost(k, reports)? + cost.offset * reports.agents())
+        }
+        (Some(cost), Objective::Max) if cost.slope >= Rational::ZERO => {
+            Ok(cost.slope * evaluator.max_cost(k, reports)? + cost.offset)
+        }
+        _ => {
+            let lottery = evaluator.lottery(k, reports, None)?;
+            let terms = lottery
+                .outcomes()
+                .map(|(open, chance)| Ok(setting.total_cost(objective, reports, open)? * chance));
+            terms.collect::<Result<Vec<_>>>().map(sum)
+        }
+    }
+}
+
 /// The sum of the agents' costs, if it is not that of their distances, and the rule does not state it.
 fn own_social_cost(mechanism: &Mechanism, reports: &Profile) -> Result<Option<Rational>> {
+    let mechanism = mechanism.standard();
     if !mechanism.traits().may_have_own_cost {
         return Ok(None);
     }
@@ -101,8 +134,8 @@ fn own_social_cost(mechanism: &Mechanism, reports: &Profile) -> Result<Option<Ra
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mechanism::{Lottery, lottery::subsets};
-    use crate::number::exact::{approximate, sum};
+    use crate::mechanism::{Lottery, lottery::subsets, optimum::optimum};
+    use crate::number::exact::approximate;
     use crate::number::{Integer, Scalar};
     use crate::testing::*;
     use proptest::prelude::*;

@@ -8,11 +8,13 @@ use crate::failure::{Failure, Result, within_limits};
 use crate::instance::{Case, Finding, Instance, Origin};
 use crate::mechanism::hosted::Topic;
 use crate::mechanism::hosted::seating::Seating;
+use crate::mechanism::setting::By;
 use crate::mechanism::{Mechanism, Reports};
 use crate::model::Profile;
-use crate::number::{Count, Rational};
+use crate::number::{Count, Rational, Scalar};
 use crate::symbolic::regions::{Claim, Coverage, Formal, MAX_LOCATIONS, Obstacle, cover};
 use rayon::prelude::*;
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
@@ -34,13 +36,17 @@ pub struct Arrangement {
 
 impl Arrangement {
     /// All of them, with the fewest locations first. The others are alike here, and a [`Seating`] tells them apart.
-    pub fn all(agents: usize) -> Vec<Self> {
+    pub fn all(agents: usize, by: By) -> Vec<Self> {
         let mut groupings = vec![Vec::new()];
         for _ in 1..agents {
             groupings = groupings.iter().flat_map(|groups| with_one_more(groups)).collect();
         }
         let mut all = Vec::new();
         for (others, truth) in groupings.iter().flat_map(|groups| places(groups)) {
+            if by.keeps_the_truth() {
+                all.push(Self { others, truth, report: truth });
+                continue;
+            }
             for (wider, report) in places(&others) {
                 let truth = truth + usize::from(wider.len() > others.len() && report <= truth);
                 all.extend((report != truth).then_some(Self { others: wider, truth, report }));
@@ -63,25 +69,45 @@ impl Arrangement {
     /// The instance with its locations at these places.
     pub fn instance(&self, mechanism: &Mechanism, locations: &[Rational]) -> Instance {
         let (others, truth) = (Profile::new(self.others(locations)), locations[self.truth].clone());
-        Case { mechanism: mechanism.clone(), others, truth, anchor: None }
+        Case { mechanism: mechanism.clone(), others, truth, anchor: None, company: Default::default() }
             .reporting(locations[self.report].clone())
     }
 
     /// Settles all profiles in this order, in this thread.
     pub fn cover(&self, mechanism: &Mechanism, stop: &dyn Fn() -> bool) -> Result<Coverage> {
-        let exact = |locations: &[Rational]| {
-            let case = self.instance(mechanism, locations).case;
-            Ok(case.cost_of(&locations[self.report])? - case.cost_of(&case.truth)?)
-        };
-        let formal = |locations: &[Formal]| {
-            let (others, truth) = (Reports::ascending(self.others(locations)), &locations[self.truth]);
-            let cost = |report| mechanism.evaluator().formal_cost(mechanism.k(), &others, truth, report);
-            Ok(cost(&locations[self.report])? - cost(truth)?)
-        };
-        let locations = self.others.len();
-        let work = || 2.0 * mechanism.evaluator().effort(mechanism.k(), locations);
-        cover(&Claim { locations, formal: &formal, exact: &exact, work: &work, stop }, CAP)
+        // She may have several ways to deviate, and more in one region than in another. Each is a claim of its own.
+        let (evaluator, ways) = (mechanism.evaluator(), Cell::new(1));
+        let (mut way, mut total, mut undecided) = (0, 0, None);
+        while way < ways.get() {
+            let exact = |locations: &[Rational]| {
+                let case = self.instance(mechanism, locations).case;
+                Ok(pick(evaluator.losses(case.situation(), &locations[self.report])?, way, &ways))
+            };
+            let formal = |locations: &[Formal]| {
+                let (others, truth) = (Reports::ascending(self.others(locations)), &locations[self.truth]);
+                Ok(pick(
+                    evaluator.formal_losses(mechanism.k(), &others, truth, &locations[self.report])?,
+                    way,
+                    &ways,
+                ))
+            };
+            let locations = self.others.len();
+            let work = || 2.0 * evaluator.effort(mechanism.k(), locations);
+            match cover(&Claim { locations, formal: &formal, exact: &exact, work: &work, stop }, CAP)? {
+                Coverage::Proved { regions } => total += regions,
+                refuted @ Coverage::Refuted(_) => return Ok(refuted),
+                open @ Coverage::Undecided(..) => undecided = undecided.or(Some(open)),
+            }
+            way += 1;
+        }
+        Ok(undecided.unwrap_or(Coverage::Proved { regions: total }))
     }
+}
+
+/// The loss by one `way` to deviate, which is 0 where there are fewer. It raises `ways` to their number.
+fn pick<N: Scalar>(losses: Vec<N>, way: usize, ways: &Cell<usize>) -> N {
+    ways.set(ways.get().max(losses.len()));
+    losses.into_iter().nth(way).unwrap_or_else(|| N::whole(0))
 }
 
 /// The ways to add an agent at the right: to the last group, or as a new one.
@@ -129,14 +155,21 @@ pub fn prove(
     time: Option<Duration>,
     control: Control,
 ) -> Result<FixedAttempt> {
-    let most = max_agents(mechanism);
+    let (most, by) = (max_agents(mechanism), mechanism.setting().by);
+    if by.is_group() {
+        return Err(Failure::input(
+            "groups are searched and never proved; `search` and `audit` look for one",
+        ));
+    } else if by == By::Abstaining && agents < 2 {
+        return Err(Failure::input("an agent who is alone cannot abstain"));
+    }
     if !(1..=most).contains(&agents) {
         return Err(Failure::input(format!(
             "{agents} agents are outside the limits of 1 to {most} for a proof"
         )));
     }
     mechanism.evaluator().check(mechanism.k(), Some(&agents.into()))?;
-    let (arrangements, reporter) = (Arrangement::all(agents), control.begin(None));
+    let (arrangements, reporter) = (Arrangement::all(agents, by), control.begin(None));
     let all = claims(mechanism, &arrangements);
     let seated = |seating: &Option<Seating>| {
         seating.clone().map_or_else(|| mechanism.clone(), |seating| mechanism.seated(seating))
@@ -215,8 +248,9 @@ mod tests {
             let rank = |point: usize| distinct.partition_point(|&site| site < point);
             seen.extend((at[0] != at[1]).then(|| (Vec::from_iter(others), rank(at[0]), rank(at[1]))));
         }
-        let mut listed =
-            Vec::from_iter(Arrangement::all(4).into_iter().map(|one| (one.others, one.truth, one.report)));
+        let mut listed = Vec::from_iter(
+            Arrangement::all(4, By::One).into_iter().map(|one| (one.others, one.truth, one.report)),
+        );
         listed.sort();
         assert_eq!(listed, Vec::from_iter(seen));
     }

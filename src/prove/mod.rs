@@ -13,8 +13,21 @@ use crate::mechanism::Mechanism;
 use crate::number::Integer;
 use serde_json::{Map, Value};
 
-/// The version of the certificate format.
-const FORMAT: u64 = 1;
+/// The costs that a proof for every number of agents covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Costs {
+    Distance,
+    /// A concave cost is a limit of mixtures of capped distances. A block is linear in the cost, and in the cap between
+    /// two points of its cell, so it is enough to cap at each of those points.
+    Concave,
+}
+
+impl Costs {
+    /// The caps for a cell, each as the number of its points that lie within it. The last is no cap.
+    pub fn caps(self, cell: &Cell) -> std::ops::RangeInclusive<usize> {
+        (if self == Self::Concave { 1 } else { cell.points.len() })..=cell.points.len()
+    }
+}
 
 /// The most cells that are enumerated.
 const MAX_CELLS: u64 = 20_000;
@@ -62,8 +75,15 @@ pub fn progress(done: usize, cells: usize) -> (Option<f64>, String) {
 }
 
 /// A certificate as JSON: the fields that say what is proved, and a line for each cell.
-pub fn certificate(claim: Map<String, Value>, cells: impl Iterator<Item = Value>) -> String {
+pub fn certificate(
+    mut claim: Map<String, Value>,
+    costs: Costs,
+    cells: impl Iterator<Item = Value>,
+) -> String {
+    // A checker that knows only the first format must not take this for a proof about distances.
+    let format = if costs == Costs::Concave { 2 } else { 1 };
+    claim.extend((costs == Costs::Concave).then(|| ("cost".into(), "concave".into())));
     let claim: String = claim.into_iter().map(|(key, value)| format!("\"{key}\":{value},")).collect();
     let cells: Vec<String> = cells.map(|cell| format!("\n{cell}")).collect();
-    format!("{{\"format\":{FORMAT},{claim}\"cells\":[{}\n]}}\n", cells.join(","))
+    format!("{{\"format\":{format},{claim}\"cells\":[{}\n]}}\n", cells.join(","))
 }

@@ -1,6 +1,6 @@
 //! Where a walk's profile lies on the line, and how large it is. A rule with fixed points feels both.
 
-use crate::model::Profile;
+use crate::model::{Profile, Space};
 use crate::number::exact::power_of_ten;
 use crate::number::{Count, Rational};
 use rand::RngExt;
@@ -21,10 +21,18 @@ pub struct Placement {
     is_leftward: bool,
     /// After the shift, all locations are divided by 10 to this power.
     decimals: u32,
+    /// In a bounded space the shift is the room below the profile, and this is the logarithm of the room above.
+    room_above: Option<f64>,
 }
 
 impl Placement {
-    pub fn apply(self, profile: Profile) -> Profile {
+    pub fn apply(self, profile: Profile, space: &Space) -> Profile {
+        if let (Some(_), [first, .., last]) = (space.extent(), profile.sites()) {
+            let margin =
+                |log: Option<f64>| Rational::from(log.map_or(Count::ZERO, whole)) / (&last.at - &first.at);
+            let squeeze = space.squeezing([&first.at, &last.at], [self.shift, self.room_above].map(margin));
+            return Profile::new(profile.pairs().map(|(at, count)| (squeeze(&at), count)));
+        }
         if self == Self::default() {
             return profile;
         }
@@ -35,7 +43,11 @@ impl Placement {
     }
 
     /// Gives a placement near this one, or a fresh one. Logarithms go up to `scale`.
-    pub fn varied(self, scale: u32, rng: &mut Rng) -> Self {
+    pub fn varied(self, scale: u32, space: &Space, rng: &mut Rng) -> Self {
+        if space.extent().is_some() && rng.random() {
+            let varied = Self { shift: self.room_above, ..self }.varied(scale, &Space::Line, rng);
+            return Self { room_above: varied.shift, ..self };
+        }
         let reach = f64::from(scale);
         match self.shift.filter(|_| rng.random()) {
             Some(shift) => {
@@ -46,6 +58,7 @@ impl Placement {
                 shift: rng.random_ratio(3, 4).then(|| rng.random_range(0.0..=reach)),
                 is_leftward: rng.random(),
                 decimals: if rng.random() { self.decimals } else { rng.random_range(0..=scale) },
+                ..self
             },
         }
     }

@@ -165,7 +165,8 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
     let evaluate = |profile| Witness::of(hunt.objective, &hunt.mechanism, profile);
     let sites = rng.random_range(hunt.sites.clone()).min(rng.random_range(hunt.sites.clone()));
     let mut logs = Logs((0..sites).map(|_| [fresh(&mut rng, reach), fresh(&mut rng, reach)]).collect());
-    let first = evaluate(logs.profile(hunt, reach));
+    let space = &hunt.mechanism.setting().space;
+    let first = evaluate(Placement::default().apply(logs.profile(hunt, reach), space));
     // The limits of a hosted rule show only when it runs.
     let first = if hunt.mechanism.hosted().is_some() { within_limits(first)?.flatten() } else { first? };
     let Some(mut worst) = first else { return Ok((None, 1)) };
@@ -184,9 +185,9 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
     };
     while idle < PATIENCE * sites && tried < MAX_STEPS && !stop() {
         if hunt.moves_profiles() && failures.get() < MAX_FAILURES && tried % STEPS_A_PLACEMENT == 0 {
-            let next = placement.varied(scale, &mut placing);
+            let next = placement.varied(scale, space, &mut placing);
             placements += 1;
-            let reached = attempt(next.apply(logs.profile(hunt, reach)), next)?;
+            let reached = attempt(next.apply(logs.profile(hunt, reach), space), next)?;
             if let Some(witness) = reached.filter(|witness| is_noticeable(witness, &worst)) {
                 (placement, worst, idle) = (next, witness, 0);
             }
@@ -197,7 +198,7 @@ fn walk(hunt: &Hunt, unit: u64, scale: u32, stop: &dyn Fn() -> bool) -> Result<(
             next.step(hunt, reach, &mut rng);
         }
         (tried, idle) = (tried + 1, idle + 1);
-        let profile = placement.apply(next.profile(hunt, reach));
+        let profile = placement.apply(next.profile(hunt, reach), space);
         // Rounding undoes many steps, and one that meets a limit on size is merely not taken.
         let reached =
             if profile == worst.profile { Some(worst.clone()) } else { attempt(profile, placement)? };

@@ -2,7 +2,7 @@
 
 use super::words::{amount, apart_from, counted, digits_apart, in_order, table, with_decimal};
 use crate::decide::Paying;
-use crate::instance::{Finding, Instance};
+use crate::instance::{Finding, Instance, Member};
 use crate::model::{Profile, Site};
 use crate::number::Rational;
 use crate::number::exact::approximate;
@@ -21,7 +21,8 @@ pub fn subject(instance: &Instance) -> String {
 
 pub fn headline(finding: &Finding) -> String {
     let (agents, sites) = (counted(finding.agents(), "agent"), counted(finding.sites(), "site"));
-    format!("{} is manipulable with {agents}; the others stand at {sites}", subject(finding.instance()))
+    let others = if finding.sites() > 0 { format!("; the others stand at {sites}") } else { String::new() };
+    format!("{} is manipulable with {agents}{others}", subject(finding.instance()))
 }
 
 /// `3 findings verified exactly`, and how many of those by intervals instead.
@@ -36,6 +37,42 @@ pub fn verified(findings: usize, by_intervals: usize) -> String {
 
 /// Who lies and how, and both costs.
 pub fn story(finding: &Finding) -> Vec<String> {
+    let mut lines = if finding.instance().is_single() {
+        one_liar(finding)
+    } else {
+        finding.members().iter().map(|member| one_member(finding, member)).collect()
+    };
+    lines.extend(
+        finding
+            .is_by_intervals()
+            .then(|| "The rule is irrational, so this is confirmed by intervals.".into()),
+    );
+    lines
+}
+
+fn one_member(finding: &Finding, Member { truth, reports, costs }: &Member) -> String {
+    let deed = match &reports[..] {
+        [] => "abstains".to_owned(),
+        [report] if report == truth => "tells the truth".to_owned(),
+        [report] => format!("reports {}", apart_from(report, truth)),
+        copies => format!("sends that report {} times", copies.len()),
+    };
+    let [at_least, at_most] = bound_words(finding);
+    let (before, after) =
+        (apart_from(&costs.truthful, &costs.misreport), apart_from(&costs.misreport, &costs.truthful));
+    let change = if costs.profitable() {
+        format!("falls from {at_least}{before} to {at_most}{after}")
+    } else {
+        format!("stays {before}")
+    };
+    format!("An agent at {} {deed}, and her expected cost {change}.", with_decimal(truth))
+}
+
+fn bound_words(finding: &Finding) -> [&'static str; 2] {
+    if finding.is_by_intervals() { ["at least ", "at most "] } else { [""; 2] }
+}
+
+fn one_liar(finding: &Finding) -> Vec<String> {
     let (Instance { case, report }, costs) = (finding.instance(), finding.costs());
     let share = match costs.truthful > Rational::ZERO {
         true => format!(", or {} of her cost", approximate(&costs.relative_gain(), 4)),
@@ -44,8 +81,8 @@ pub fn story(finding: &Finding) -> Vec<String> {
     let who = case.in_order(&case.truth).map_or("An agent".to_owned(), |(agents, liar)| {
         format!("On the profile {}, agent {liar}", in_order(agents.iter()))
     });
-    let [at_least, at_most] = if finding.is_by_intervals() { ["at least ", "at most "] } else { [""; 2] };
-    let mut lines = vec![
+    let [at_least, at_most] = bound_words(finding);
+    vec![
         format!(
             "{who} at {} reports {} instead.",
             apart_from(&case.truth, report),
@@ -57,13 +94,7 @@ pub fn story(finding: &Finding) -> Vec<String> {
         ),
         format!("and {at_most}{} if she lies:", apart_from(&costs.misreport, &costs.truthful)),
         format!("a gain of {}{share}.", approximate(&(&costs.truthful - &costs.misreport), 4)),
-    ];
-    lines.extend(
-        finding
-            .is_by_intervals()
-            .then(|| "The rule is irrational, so this is confirmed by intervals.".into()),
-    );
-    lines
+    ]
 }
 
 /// The reports that pay, as a sentence that says if they were only sampled.
@@ -134,12 +165,13 @@ pub fn profile_table(profile: &Profile) -> String {
 /// The whole finding, with a sentence on the `range` of reports that pay if that is known.
 pub fn text(finding: &Finding, range: Option<String>) -> String {
     let story: String = story(finding).into_iter().chain(range).map(|line| format!("  {line}\n")).collect();
-    format!(
-        "{} (id {}).\n{story}  The others:\n{}",
-        headline(finding),
-        finding.id(),
-        profile_table(&finding.instance().case.others)
-    )
+    let others = &finding.instance().case.others;
+    let others = if others.sites().is_empty() {
+        String::new()
+    } else {
+        format!("  The others:\n{}", profile_table(others))
+    };
+    format!("{} (id {}).\n{story}{others}", headline(finding), finding.id())
 }
 
 /// It explains the finding in a few lines, and lists the other agents.

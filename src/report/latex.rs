@@ -4,7 +4,7 @@
 //! and since a table cannot break across pages, a long one goes on in further tables.
 
 use super::finding::subject;
-use crate::instance::{Finding, Instance};
+use crate::instance::{Finding, Member};
 use crate::number::Rational;
 use crate::number::exact::{approximate, spelled};
 
@@ -21,7 +21,7 @@ const LINES_ALONE: usize = 32;
 /// More lines are shared evenly among tables of about this many at most.
 const LINES_A_TABLE: usize = 24;
 /// The name before her location or report is as wide as this many digits.
-const ROLE: usize = 14;
+const ROLE: usize = 16;
 /// A number that is longer than this many lines goes on in the next row.
 const LINES_A_ROW: usize = 6;
 /// LaTeX holds back only this many tables before it must be made to set them.
@@ -156,10 +156,18 @@ fn caption(finding: &Finding) -> String {
     let (shown, rounded) = (approximate(&agents, 15), finding.agents().to_string().len() > 15);
     let case = &finding.instance().case;
     let who = case.in_order(&case.truth).map_or("One agent".to_owned(), |(_, liar)| format!("Agent {liar}"));
+    let (deed, whose) = match (finding.members().len(), case.company.sends) {
+        (2.., _) => {
+            ("Each member makes her report in place of her true location".to_owned(), "the first one's")
+        }
+        (_, 0) => (format!("{who} abstains"), "her"),
+        (_, 1) => (format!("{who} makes the report in place of her true location"), "her"),
+        (_, copies) => (format!("{who} reports her true location {copies} times"), "her"),
+    };
     let how = if finding.is_by_intervals() { ", as is confirmed by intervals" } else { "" };
     format!(
-        "A manipulation of {}{} with {}{} agents. {who} makes the report in place of her true location, which \
-         lowers her expected cost of about {} by about {}{how}. The columns list the other agents.",
+        "A manipulation of {}{} with {}{} agents. {deed}, which lowers {whose} \
+         expected cost of about {} by about {}{how}. The columns list the other agents.",
         escape(&subject[..cut]),
         if cut < subject.len() { "\\dots{}" } else { "" },
         if rounded { "about " } else { "" },
@@ -190,11 +198,23 @@ fn tables_of(rows: Vec<Row>) -> Vec<String> {
     tables.into_iter().map(|table| table.0).collect()
 }
 
+/// The locations that stand above the columns, each with its name.
+fn roles(finding: &Finding) -> Vec<(&Rational, String)> {
+    let mut roles = Vec::new();
+    for (index, Member { truth, reports, .. }) in finding.members().iter().enumerate() {
+        let number = if finding.members().len() > 1 { format!(" {}", index + 1) } else { String::new() };
+        roles.push((truth, format!("True location{number}")));
+        roles.extend(
+            reports.first().filter(|_| reports.len() == 1).map(|report| (report, format!("Report{number}"))),
+        );
+    }
+    roles.extend(finding.instance().case.anchor.as_ref().map(|anchor| (anchor, "Anchor".to_owned())));
+    roles
+}
+
 pub fn table(finding: &Finding) -> String {
-    let Instance { case, report } = finding.instance();
-    let roles =
-        [(Some(&case.truth), "True location"), (Some(report), "Report"), (case.anchor.as_ref(), "Anchor")];
-    let roles = Vec::from_iter(roles.into_iter().filter_map(|(at, role)| Some((at?, role))));
+    let case = &finding.instance().case;
+    let roles = roles(finding);
     let (others, beside): (Vec<(Rational, String)>, _) = match case.in_order(&case.truth) {
         Some((agents, liar)) => {
             let others = agents.into_iter().enumerate().filter(|&(agent, _)| agent != liar);

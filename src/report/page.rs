@@ -16,20 +16,22 @@ use crate::number::exact::{approximate, spelled};
 /// A finding with all that is shown of it.
 pub struct Exhibit {
     finding: Finding,
-    range: Paying,
+    range: Option<Paying>,
     why: Vec<Panel>,
-    /// (file name, content): the profile, the gain, and the LaTeX table.
-    pub files: [(String, String); 3],
+    /// (file name, content): the profile, the LaTeX table, and for one liar the gain.
+    pub files: Vec<(String, String)>,
 }
 
 impl Exhibit {
     pub fn new(finding: Finding) -> Result<Self> {
         let (range, id) = (paying(finding.instance())?, finding.id());
-        let files = [
+        let mut files = vec![
             (format!("{id}-profile.svg"), plots::profile(finding.instance())?),
-            (format!("{id}-gain.svg"), plots::gain(&finding, &range)?),
             (format!("{id}.tex"), latex::table(&finding)),
         ];
+        if let Some(range) = &range {
+            files.push((format!("{id}-gain.svg"), plots::gain(&finding, range)?));
+        }
         Ok(Self { why: why::panels(&finding, &Why::of(&finding)?), finding, range, files })
     }
 }
@@ -160,7 +162,8 @@ fn sites(profile: &Profile) -> String {
     table(&["Location", "Agents"], profile.sites().iter().map(row))
 }
 
-fn exhibit(Exhibit { finding: found, range, why, files: [profile, gain, latex] }: &Exhibit) -> String {
+fn exhibit(Exhibit { finding: found, range, why, files }: &Exhibit) -> String {
+    let (profile, latex, gain) = (&files[0], &files[1], files.get(2));
     let figure = |file: &(String, String), caption: &str| {
         let svg = file
             .1
@@ -179,9 +182,13 @@ fn exhibit(Exhibit { finding: found, range, why, files: [profile, gain, latex] }
          <details><summary>As JSON, id {}</summary><pre>{}</pre></details></section>\n",
         escape(&finding::headline(found)),
         escape(&finding::story(found).join(" ")),
-        escape(&finding::range_sentence(range)),
+        escape(&range.as_ref().map(finding::range_sentence).unwrap_or_default()),
         figure(profile, "The profile, on a broken axis."),
-        figure(gain, &format!("Her gain against her report. Each point is {points}; the dot is this lie.")),
+        gain.map(|gain| figure(
+            gain,
+            &format!("Her gain against her report. Each point is {points}; the dot is this lie.")
+        ))
+        .unwrap_or_default(),
         explanation(why),
         sites(&found.instance().case.others),
         escape(&latex.1),

@@ -123,16 +123,38 @@ fn label_sites(
     Ok(())
 }
 
+/// Draws each member's lie at a height of its own, as a line from her true place to a dot at her report.
+fn mark_group(
+    chart: &mut Chart,
+    lies: impl ExactSizeIterator<Item = [f64; 2]>,
+    heights: Range<f64>,
+) -> Drawn {
+    let step = (heights.end - heights.start) / 2.0 / lies.len() as f64;
+    for (index, [truth, report]) in lies.enumerate() {
+        let y = heights.end - step * (index + 1) as f64;
+        chart.draw_series(LineSeries::new(
+            [(truth, heights.start), (truth, y)],
+            PAYS.mix(0.6).stroke_width(3),
+        ))?;
+        chart.draw_series(LineSeries::new([(truth, y), (report, y)], LIE.mix(0.6).stroke_width(3)))?;
+        chart.draw_series([Circle::new((report, y), 5, LIE.filled())])?;
+    }
+    label(chart, "truths", (0.48, heights.end), 0, HPos::Right, PAYS)?;
+    label(chart, "reports", (0.52, heights.end), 0, HPos::Left, LIE)
+}
+
 /// The profile on a broken axis: each gap is drawn as wide as its logarithm, so that a ladder over
 /// forty orders of magnitude still shows every rung.
-pub fn profile(Instance { case, report }: &Instance) -> Result<String> {
-    let points: Vec<Rational> =
-        case.others.with(&case.truth).with(report).pairs().map(|site| site.0).collect();
+pub fn profile(instance: &Instance) -> Result<String> {
+    let (Instance { case, report }, group) = (instance, instance.group());
+    let all =
+        group.iter().fold(case.others.clone(), |all, member| all.with(&member.truth).with(&member.report));
+    let points = Vec::from_iter(all.pairs().map(|site| site.0));
     let logs: Vec<f64> = points.windows(2).map(|pair| log10(&(&pair[1] - &pair[0]))).collect();
     let shortest = logs.iter().copied().fold(f64::MAX, f64::min);
     let mut places = vec![0.0];
     logs.iter().for_each(|log| places.push(places[places.len() - 1] + 0.4 + log - shortest));
-    let width = places[places.len() - 1];
+    let width = places[places.len() - 1].max(f64::MIN_POSITIVE);
     let place = |at: &Rational| places[points.partition_point(|point| point < at)] / width;
     let height = |count: &Count| log10(&count.clone().into());
     let top = case.others.sites().iter().map(|site| height(&site.count)).fold(1.0, f64::max);
@@ -150,9 +172,13 @@ pub fn profile(Instance { case, report }: &Instance) -> Result<String> {
             [&plain, &agents],
         )?;
         let lean = if report > &case.truth { [HPos::Right, HPos::Left] } else { [HPos::Left, HPos::Right] };
+        if group.len() > 1 {
+            let lies = group.iter().map(|member| [place(&member.truth), place(&member.report)]);
+            mark_group(chart, lies, ground..1.2 * top)?;
+        }
         let marks = [
-            (Some(&case.truth), "truth", PAYS, lean[0], 1.2),
-            (Some(report), "report", LIE, lean[1], 1.2),
+            ((group.len() == 1).then_some(&case.truth), "truth", PAYS, lean[0], 1.2),
+            (instance.is_single().then_some(report), "report", LIE, lean[1], 1.2),
             (case.anchor.as_ref(), "anchor", GREY, HPos::Center, 1.08),
         ];
         for (x, name, colour, side, level) in marks
@@ -179,9 +205,13 @@ pub fn profile(Instance { case, report }: &Instance) -> Result<String> {
         // Where not all sites have room for a label, hers come first, then the ends, and then the crowds.
         let mut crowds = Vec::from_iter(case.others.sites());
         crowds.sort_by_key(|site| std::cmp::Reverse(&site.count));
-        let hers =
-            [(&case.truth, PAYS), (report, LIE), (&points[0], GREY), (&points[points.len() - 1], GREY)];
-        let wanted = hers.into_iter().chain(crowds.into_iter().map(|site| (&site.at, GREY)));
+        let hers = group
+            .iter()
+            .map(|member| (&member.truth, PAYS))
+            .chain(group.iter().map(|member| (&member.report, LIE)));
+        let wanted = hers
+            .chain([(&points[0], GREY), (&points[points.len() - 1], GREY)])
+            .chain(crowds.into_iter().map(|site| (&site.at, GREY)));
         label_sites(chart, ground, wanted.map(|(at, colour)| (place(at), site_text(&points, at), colour)))
     })
 }
@@ -221,6 +251,7 @@ pub fn gain(finding: &Finding, paying: &Paying) -> Result<String> {
     let middle =
         |pair: &[PayingReports]| Some((pair[0].high.as_ref()? + pair[1].low.as_ref()?) * fraction(1, 2));
     reports.extend(paying.ranges.windows(2).filter_map(middle).filter(|at| (low..=high).contains(&at)));
+    reports.retain(|report| case.mechanism.setting().space.holds(report));
     reports.sort();
     let point = |report: Rational| {
         let gain =

@@ -89,8 +89,9 @@ pub fn verdict(state: &Checkpoint, record: &SearchRecord) -> Vec<String> {
     } else if state.remarks.leads.is_empty() {
         if cleared > 0 {
             lines.push(format!(
-                "No violation of {subject}: in each of {}, no real misreport pays.",
-                counted(cleared, "case")
+                "No violation of {subject}: in each of {}, no {} pays.",
+                counted(cleared, "case"),
+                crate::mechanism::Setting::from_json(&state.settings).unwrap_or_default().deviation()
             ));
         }
         lines.push(match mechanism(state).filter(|mechanism| mechanism.traits().proof_seconds.is_some()) {

@@ -2,8 +2,8 @@
 
 use super::words::grouped;
 use crate::campaign::Checkpoint;
-use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::arguments::Arguments;
+use crate::mechanism::{Mechanism, Setting};
 
 /// The campaign's mechanism, if it is a built-in one.
 pub fn mechanism(state: &Checkpoint) -> Option<Mechanism> {
@@ -13,10 +13,11 @@ pub fn mechanism(state: &Checkpoint) -> Option<Mechanism> {
 /// `RAV_4`, or `RAV_4 given an anchor`.
 pub fn subject(state: &Checkpoint) -> String {
     let setting = |key: &str| state.settings.get(key).cloned().unwrap_or_default();
+    let question = Setting::from_json(&state.settings).unwrap_or_default();
     let arguments = Arguments::from_json(&state.settings);
     let own = || {
         format!(
-            "{} (k = {}{arguments})",
+            "{} (k = {}{arguments}){question}",
             setting("mechanism").as_str().unwrap_or("the mechanism"),
             setting("k")
         )

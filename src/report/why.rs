@@ -3,7 +3,7 @@
 use super::words::{braced, counted, digits_apart, table};
 use crate::decide::why::{Event, Why};
 use crate::failure::Result;
-use crate::instance::Finding;
+use crate::instance::{Finding, Member};
 use crate::mechanism::listing::Place;
 use crate::number::Rational;
 use crate::number::exact::{approximate, brief};
@@ -28,6 +28,7 @@ pub struct Panel {
 /// Writes the numbers of one finding.
 struct Writer<'a> {
     finding: &'a Finding,
+    member: &'a Member,
     why: &'a Why,
     /// All the locations that may be shown, ascending.
     points: Vec<&'a Rational>,
@@ -60,6 +61,15 @@ impl Writer<'_> {
             .unwrap_or_else(|| approximate(value, digits.clamp(DIGITS, MOST_DIGITS)))
     }
 
+    fn deviation(&self) -> &'static str {
+        match self.member.reports.len() {
+            _ if self.finding.members().len() > 1 => "if they lie",
+            0 => "if she abstains",
+            1 => "if she lies",
+            _ => "with copies",
+        }
+    }
+
     fn signed(&self, value: &Rational) -> String {
         format!("{}{}", if *value > Rational::ZERO { "+" } else { "" }, self.number(value, DIGITS))
     }
@@ -73,12 +83,11 @@ impl Writer<'_> {
     }
 
     fn facility(&self, event: &Event) -> String {
-        let instance = self.finding.instance();
         let [place] = &event.places[..] else { return self.set(event) };
         self.place(place)
             + match place.as_point() {
-                Some(at) if *at == instance.case.truth => " (her own place)",
-                Some(at) if *at == instance.report => " (her report)",
+                Some(at) if *at == self.member.truth => " (her own place)",
+                Some(at) if self.member.reports.contains(at) => " (her report)",
                 _ => "",
             }
     }
@@ -105,7 +114,16 @@ impl Writer<'_> {
             row
         };
         let first = if is_grouped { "her nearest facility" } else { "facilities" };
-        let headings = [first, "if truthful", "if she lies", "her distance", "change in cost"];
+        let paid = self
+            .finding
+            .instance()
+            .case
+            .mechanism
+            .setting()
+            .cost
+            .text()
+            .map_or("her distance", |_| "her cost");
+        let headings = [first, "if truthful", self.deviation(), paid, "change in cost"];
         let mut rows = vec![Vec::from_iter(headings.map(String::from))];
         rows[0].truncate(if self.why.is_by_distance { 5 } else { 3 });
         rows.extend(
@@ -124,13 +142,18 @@ impl Writer<'_> {
         };
         let floats = if self.why.is_rounded { ", in floats" } else { "" };
         let own_cost = if self.why.is_by_distance { "" } else { " Her cost is not simply her distance." };
-        Panel { caption: format!("Why it pays: {subject}{floats}.{own_cost}"), rows }
+        let whom = if self.finding.members().len() > 1 {
+            format!(" for the member at {}", brief(&self.member.truth))
+        } else {
+            String::new()
+        };
+        Panel { caption: format!("Why it pays{whom}: {subject}{floats}.{own_cost}"), rows }
     }
 
     fn openings(&self) -> Panel {
         let [shown, rest] = foremost(&self.why.openings, Event::shift);
         let mut rows =
-            vec![Vec::from_iter(["location", "if truthful", "if she lies", "change"].map(String::from))];
+            vec![Vec::from_iter(["location", "if truthful", self.deviation(), "change"].map(String::from))];
         let row = |event: &&Event| {
             [self.chances(self.facility(event), event), vec![self.signed(&event.shift())]].concat()
         };
@@ -146,12 +169,22 @@ impl Writer<'_> {
     }
 }
 
-pub fn panels(finding: &Finding, why: &Why) -> Vec<Panel> {
+/// The tables for all the members. Where the facilities go is the same for each, and comes last.
+pub fn panels(finding: &Finding, whys: &[Why]) -> Vec<Panel> {
+    let mut each = Vec::from_iter(
+        finding.members().iter().zip(whys).map(|(member, why)| panels_of(finding, member, why)),
+    );
+    let openings = each[0].split_off(1);
+    let members = if whys[0].outcomes.is_some() { each.len() } else { 1 };
+    each.into_iter().take(members).filter_map(|panels| panels.into_iter().next()).chain(openings).collect()
+}
+
+fn panels_of(finding: &Finding, member: &Member, why: &Why) -> Vec<Panel> {
     let places = why.events.iter().chain(&why.openings).flat_map(|event| &event.places);
     let mut points = Vec::from_iter(places.flat_map(|place| [&place.low, &place.high]));
     points.sort();
     points.dedup();
-    let writer = Writer { finding, why, points };
+    let writer = Writer { finding, member, why, points };
     let unlisted = || Panel { caption: "The outcomes are too many to list.".to_owned(), rows: Vec::new() };
     let first = why.outcomes.map_or_else(unlisted, |outcomes| writer.costs(outcomes));
     [first].into_iter().chain((!why.openings.is_empty()).then(|| writer.openings())).collect()
@@ -169,8 +202,16 @@ pub fn text(finding: Option<&Finding>) -> String {
     text.unwrap_or_else(|error| Some(format!("The lotteries cannot be shown: {error}\n"))).unwrap_or_default()
 }
 
-/// All the events, with exact numbers.
-pub fn to_json(why: &Why) -> Value {
+/// All the events, with exact numbers: hers, and as `members` those of all if they are several.
+pub fn to_json(whys: &[Why]) -> Value {
+    let mut fields = member_json(&whys[0]);
+    if whys.len() > 1 {
+        fields["members"] = whys.iter().map(member_json).collect();
+    }
+    fields
+}
+
+fn member_json(why: &Why) -> Value {
     let event = |event: &Event| {
         json!({
             "facilities": Vec::from_iter(event.places.iter().map(Place::to_json)),

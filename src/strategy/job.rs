@@ -40,6 +40,12 @@ impl Strategy {
     /// Large gains come from hunts, so they get most turns when that is the goal. The period is a prime too.
     const GAIN_TURNS: [Self; 5] = [Self::Hunt, Self::Hunt, Self::Adversarial, Self::Hunt, Self::Random];
 
+    /// In any setting but the standard one, a hunt takes no longer than another unit.
+    const SETTING_TURNS: [Self; 5] = [Self::Random, Self::Hunt, Self::Adversarial, Self::Hunt, Self::Hunt];
+
+    /// For a group, a random unit is a grid, and this many of them come early, since they settle most small rules.
+    pub(crate) const FIRST_GRIDS: usize = 7;
+
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let found = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         let names = Self::NAMED.map(|(name, _)| name);
@@ -63,6 +69,14 @@ impl Strategy {
         match (self, index % if job.mechanism.traits().is_traced { traced_period } else { Self::PERIOD }) {
             (Self::All, _) if job.goal == Goal::Gain => {
                 Self::GAIN_TURNS[(index % Self::GAIN_TURNS.len() as u64) as usize]
+            }
+            (Self::All, _)
+                if job.mechanism.setting().by.is_group() && index < 2 * Self::FIRST_GRIDS as u64 =>
+            {
+                [Self::Random, Self::Hunt, Self::Random, Self::Adversarial][index as usize % 4]
+            }
+            (Self::All, _) if !job.mechanism.setting().is_standard() => {
+                Self::SETTING_TURNS[(index % Self::SETTING_TURNS.len() as u64) as usize]
             }
             (Self::All, 2) => Self::Hunt,
             (Self::All, turn) if turn % 2 == 0 => Self::Random,

@@ -133,6 +133,14 @@ impl<'a> Unit<'a> {
         }
     }
 
+    /// A unit with this one's strategy, which does another job's work with this index.
+    pub fn on_behalf_of<'b>(&self, job: &'b Job, index: u64) -> Unit<'b>
+    where
+        'a: 'b,
+    {
+        Unit { strategy: self.strategy, ..Unit::new(job, index, self.simd, self.stop) }
+    }
+
     /// Call this often: a search must stop within moments.
     pub fn go_on(&self) -> Result<(), Halt> {
         if self.stop.load(Ordering::Relaxed) { Err(Halt::Stopped) } else { Ok(()) }

@@ -9,6 +9,9 @@ use serde::Serialize;
 
 #[derive(clap::Args, Serialize, Default)]
 pub struct Flags {
+    #[command(flatten)]
+    #[serde(flatten)]
+    deviation: super::mechanism::DeviationFlags,
     /// Compare the expected sum of the agents' costs, or their expected maximum [default: social]
     #[arg(long, value_name = "social|max")]
     objective: Option<String>,

@@ -15,6 +15,9 @@ pub struct Flags {
     #[command(flatten)]
     #[serde(flatten)]
     mechanism: mechanism::Flags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    deviation: mechanism::DeviationFlags,
     /// The time for all the stages together [default: 10s]
     #[arg(long, value_name = "TIME")]
     time: Option<String>,

@@ -1,11 +1,12 @@
 //! The settings that name a mechanism. Only the command that the Python package installs can load a
 //! rule that is written in Python, and it loads none but those that the user names.
 
-use super::options::{Options, PARAM, Setting};
+use super::options::{Options, PARAM};
 use crate::failure::{Failure, Result};
 use crate::mechanism::hosted::Hosted;
 use crate::mechanism::hosted::arguments::{Arguments, split_param};
-use crate::mechanism::{Mechanism, Parameters};
+use crate::mechanism::setting::By;
+use crate::mechanism::{Mechanism, Parameters, Setting};
 use crate::number::exact::parse;
 use serde::Serialize;
 use std::sync::OnceLock;
@@ -23,6 +24,9 @@ pub struct Flags {
     #[command(flatten)]
     #[serde(flatten)]
     pub arguments: ArgumentFlags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub setting: SettingFlags,
     /// The number of facilities, from 1 to 20
     #[arg(short, long, value_name = "K", allow_negative_numbers = true)]
     pub k: Option<String>,
@@ -47,6 +51,30 @@ pub struct ArgumentFlags {
     /// The rule gets the reports in the agents' order, and not sorted
     #[arg(long)]
     named: bool,
+}
+
+/// Where agents stand, and what they pay.
+#[derive(clap::Args, Serialize, Default)]
+#[group(skip)]
+pub struct SettingFlags {
+    /// Where agents stand and report. The circle has length 1 [default: line]
+    #[arg(long, value_name = "line|LO..HI|circle", allow_hyphen_values = true)]
+    space: Option<String>,
+    /// What an agent pays for her distance d, such as d^2, min(d,3) or -d; concave is all concave costs [default: d]
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    cost: Option<String>,
+}
+
+/// Who deviates.
+#[derive(clap::Args, Serialize, Default)]
+#[group(skip)]
+pub struct DeviationFlags {
+    /// one, group (all gain), weak-group (none loses), copies (of her true report) or abstaining [default: one]
+    #[arg(long, value_name = "WHO")]
+    by: Option<String>,
+    /// The most members of a group, or copies [default: 4]
+    #[arg(long, value_name = "N")]
+    members: Option<String>,
 }
 
 /// Loads the rule that `FILE.py:NAME` names.
@@ -74,7 +102,7 @@ impl Options {
 
     /// How a Python rule is to be called. They are refused if there is none.
     pub fn arguments(&self, has_rule: bool) -> Result<Arguments> {
-        let param = |(key, setting): (&String, &Setting)| {
+        let param = |(key, setting): (&String, &super::Setting)| {
             Some((key.strip_prefix(PARAM)?.into(), setting.text.clone()))
         };
         let arguments = Arguments {
@@ -88,7 +116,23 @@ impl Options {
         }
     }
 
+    /// The `setting`, with whatever these options say of it instead.
+    pub fn setting(&self, setting: Setting) -> Result<Setting> {
+        Setting::KEYS.into_iter().try_fold(setting, |setting, key| {
+            Ok(self.get(key, |text| Ok(setting.clone().with(key, text)?))?.unwrap_or(setting))
+        })
+    }
+
     pub fn mechanism(&self) -> Result<Mechanism> {
+        let (mechanism, mut setting) = (self.standard_mechanism()?, self.setting(Setting::default())?);
+        if setting.by.is_group() || setting.by == By::Copies {
+            setting.members = Some(setting.most_members());
+        }
+        let key = Setting::KEYS.into_iter().rev().find(|key| self.text(key).is_some());
+        mechanism.asked(&setting).map_err(|error| self.blame(key.unwrap_or_default(), error))
+    }
+
+    fn standard_mechanism(&self) -> Result<Mechanism> {
         if let Some(mechanism) = &self.given {
             return Ok(mechanism.clone());
         }

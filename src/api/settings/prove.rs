@@ -13,6 +13,9 @@ pub struct Flags {
     #[command(flatten)]
     #[serde(flatten)]
     mechanism: mechanism::Flags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    deviation: mechanism::DeviationFlags,
     /// Prove all real profiles of just N agents, or find a lie among them. It serves every mechanism
     #[arg(long, value_name = "N")]
     agents: Option<String>,

@@ -72,8 +72,9 @@ pub fn checked(options: &Options) -> Result<Ratio> {
 pub fn jobs(flags: &Options, config: Option<&Source>) -> Result<Vec<Ratio>> {
     let keys = [keys::<search::Flags>(), vec!["objective".to_owned()]].concat();
     let mut jobs = config.map_or(Ok(vec![Options::default()]), |config| config::jobs(config, &keys))?;
-    // A search's sizes, units and shards mean something else.
-    jobs.iter_mut()
-        .for_each(|job| job.settings.retain(|key, _| !["sites", "units", "shard"].contains(&key.as_str())));
+    // A search's sizes, units, shards and deviations mean something else.
+    jobs.iter_mut().for_each(|job| {
+        job.settings.retain(|key, _| !["sites", "units", "shard", "by", "members"].contains(&key.as_str()))
+    });
     jobs.into_iter().map(|job| checked(&job.overridden_by(flags))).collect()
 }

@@ -23,6 +23,9 @@ pub struct Flags {
     #[command(flatten)]
     #[serde(flatten)]
     mechanism: mechanism::Flags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    deviation: mechanism::DeviationFlags,
     /// Report violations given one anchor, instead of lifting them to the full mechanism
     #[arg(long)]
     anchored: bool,
@@ -187,6 +190,7 @@ pub fn texts(search: &Search) -> Vec<(String, String)> {
     let given = own
         .into_iter()
         .filter_map(|(key, text)| Some((key, text?)))
-        .chain(search.mechanism.parameters().given());
+        .chain(search.mechanism.parameters().given())
+        .chain(search.mechanism.setting().given());
     given.map(|(key, text)| (key.to_owned(), text)).collect()
 }

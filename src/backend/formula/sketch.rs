@@ -243,6 +243,7 @@ impl Sketch {
             others: Profile::new(at.into_iter().zip(counts)),
             truth,
             anchor,
+            company: Default::default(),
         };
         Some(Candidate { heavy, is_counted: false, ..Candidate::new(case, Some(report), family) })
     }

@@ -27,7 +27,7 @@ use crate::mechanism::{GapProduct, Mechanism};
 use crate::model::{Folded, Profile};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Integer, Interval, Rational};
-use crate::prove::Attempt;
+use crate::prove::{self, Attempt};
 use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
 use crate::tiers::{Filter, Kernel, Preview, ROUNDING};
@@ -149,10 +149,10 @@ impl Backend for GapProductBackend<'_> {
         Some(2.into())
     }
 
-    fn prove(&self, control: Control) -> Result<Attempt> {
+    fn prove(&self, costs: prove::Costs, control: Control) -> Result<Attempt> {
         let for_a_mix =
             || Failure::input("prove serves rav and glob; a mix is strategyproof wherever both are");
-        proof::prove(self.mechanism, self.target().ok_or_else(for_a_mix)?.rav, control)
+        proof::prove(self.mechanism, self.target().ok_or_else(for_a_mix)?.rav, costs, control)
     }
 }
 

@@ -8,6 +8,10 @@ use crate::mechanism::{Definition, Objective, Reports};
 use crate::number::Rational;
 use std::collections::BTreeMap;
 
+/// Why a rule with a uniform facility is refused in some settings.
+pub const SEGMENTS: &str = "a facility is uniform on a segment, which is exact only on a line or an interval, under \
+                            a cost that is linear in the distance";
+
 /// A way to run the rule. It has a *copy*, which runs on the engine's numbers, and the user's
 /// *untouched* function checks that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

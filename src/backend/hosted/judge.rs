@@ -7,7 +7,7 @@ use crate::failure::{Failure, Result, if_exact};
 use crate::instance::{Case, Instance};
 use crate::mechanism::evaluator::CostBounds;
 use crate::mechanism::hosted::remarks::Lead;
-use crate::mechanism::{Defined, Mechanism, Reports};
+use crate::mechanism::{Defined, Mechanism, Reports, Setting};
 use crate::number::exact::{fraction, to_float};
 use crate::number::{Enclosure, Rational};
 use dashu_base::Abs;
@@ -32,6 +32,7 @@ const NARROW: f64 = 1e-12;
 pub struct Judge<'a, G> {
     pub rule: &'a G,
     pub k: usize,
+    pub setting: &'a Setting,
     pub leads: RefCell<Vec<Lead>>,
     /// Whether a cost has been irrational.
     pub has_enclosed: Cell<bool>,
@@ -69,7 +70,7 @@ fn rank(case: &Case, reports: &[Rational]) -> Result<Ranking> {
 
 impl<G: Guest> Judge<'_, G> {
     pub fn mechanism(&self, mode: Mode) -> Result<Mechanism> {
-        Ok(Mechanism::of_user(Defined::by_distance(self.rule.in_mode(mode)), self.k)?)
+        Ok(Mechanism::of_user(Defined::by_distance(self.rule.in_mode(mode)).asked(self.setting), self.k)?)
     }
 
     pub fn in_mode(&self, case: &Case, mode: Mode) -> Result<Case> {
@@ -83,7 +84,9 @@ impl<G: Guest> Judge<'_, G> {
             let (cost, has_guessed) = Enclosure::with_bits(bits, || {
                 let [truth, report] = [&case.truth, report].map(|at| Enclosure::from(at.clone()));
                 (
-                    rule.cost(self.k, &Reports::new(&case.others, None), &truth, &report),
+                    self.setting
+                        .asking(&rule, self.k, &Reports::new(&case.others, None), &truth)
+                        .cost(&report),
                     Enclosure::has_guessed(),
                 )
             });
@@ -91,7 +94,7 @@ impl<G: Guest> Judge<'_, G> {
                 Some(Enclosure { low, high, .. }) => {
                     let CostBounds { low, width } = bounds.insert(CostBounds { width: high - &low, low });
                     self.has_enclosed.set(self.has_enclosed.get() || !width.is_zero());
-                    if to_float(width) <= NARROW * to_float(low) {
+                    if to_float(width) <= NARROW * to_float(low).abs() {
                         break;
                     }
                 }
@@ -123,6 +126,13 @@ impl<G: Guest> Judge<'_, G> {
     }
 
     pub fn confirms(&self, case: &Case, report: &Rational) -> Result<bool> {
+        if self.setting.by.keeps_the_truth() {
+            return Ok(if_exact(
+                self.in_mode(case, Mode::Confirmed)?.reporting(report.clone()).spelled_out(),
+            )?
+            .flatten()
+            .is_some());
+        }
         Ok(self.confirmed_costs(case, report)?.is_some())
     }
 
@@ -181,7 +191,9 @@ fn pays_all_around(Instance { case, report }: &Instance) -> Result<bool> {
     for turn in 0..=MOVES {
         let mut shift =
             || fraction(rng.random_range(-1000..=1000) * i32::from(turn > 0), 1000 * MOVE_DIVISOR);
-        let moved = Vec::from_iter(points.iter().map(|at| at + shift() * &scale));
+        let moved = Vec::from_iter(
+            points.iter().map(|at| case.mechanism.setting().space.nearest(at + shift() * &scale)),
+        );
         let place = |at: &Rational| moved[points.iter().position(|point| point == at).unwrap_or(0)].clone();
         let costs = case.moved(place).reporting(place(report)).both_costs()?;
         if to_float(&((costs.truthful - costs.misreport) / &scale)) <= LEAST_GAIN {

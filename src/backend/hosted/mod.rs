@@ -8,7 +8,7 @@ mod serve;
 mod settle;
 mod trials;
 
-pub use guest::{Guest, Mode, Setup};
+pub use guest::{Guest, Mode, SEGMENTS, Setup};
 pub use serve::serve;
 
 use super::{Ask, Backend, Precision, Settlement, Verdict};
@@ -75,7 +75,7 @@ impl From<Reply<Settled>> for Settlement {
             None => Verdict::Undecided,
         };
         let paying = answer.paying.map(|paying| paying.into_iter().map(range).collect());
-        Self { verdict, paying, irrational: answer.irrational, steps }
+        Self { verdict, paying, irrational: answer.irrational, steps, joint: None }
     }
 }
 

@@ -129,5 +129,12 @@ fn few_agents(backend: HostedBackend, unit: &mut Unit, extra: usize) -> (&'stati
         Count::from(taken + 1)
     });
     let others = Profile::new(at.into_iter().zip(counts));
-    (family, Case { mechanism: backend.mechanism.clone(), others, truth: place(rng), anchor: None })
+    let case = Case {
+        mechanism: backend.mechanism.clone(),
+        others,
+        truth: place(rng),
+        anchor: None,
+        company: Default::default(),
+    };
+    (family, case.fitted(job.mechanism.setting().space.random_margins(rng)))
 }

@@ -1,7 +1,7 @@
 //! The host's side: it answers the engine's questions by running the rule.
 
 use super::Settled;
-use super::guest::{Guest, Mode, Setup, if_proposed};
+use super::guest::{Guest, Mode, SEGMENTS, Setup, if_proposed};
 use super::judge::Judge;
 use crate::backend::{Ask, Precision, Settlement, sample};
 use crate::failure::Failure;
@@ -9,8 +9,10 @@ use crate::instance::Case;
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::hosted::{PastLimit, Question, Reply, Topic};
 use crate::mechanism::listing::Listing;
-use crate::mechanism::{Objective, Reports};
+use crate::mechanism::setting::{Affine, By};
+use crate::mechanism::{Objective, Reports, Setting};
 use crate::model::Profile;
+use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
 use crate::prove::fixed::Arrangement;
 use serde_json::{Value, json};
@@ -35,12 +37,14 @@ fn garbled(cause: serde_json::Error) -> Failure {
 
 fn setup_for(question: &Question) -> Setup<'_> {
     let objective = match question.topic {
+        Topic::Outcomes => Some(Objective::Social),
         Topic::Lottery { is_for_max } => Some(if is_for_max { Objective::Max } else { Objective::Social }),
         _ => None,
     };
     let is_hurried = matches!(
         question.topic,
         Topic::Sample { .. }
+            | Topic::Outcomes
             | Topic::Settle { is_fine: false, .. }
             | Topic::Fingerprint { .. }
             | Topic::Trial
@@ -48,14 +52,28 @@ fn setup_for(question: &Question) -> Setup<'_> {
     Setup { params: &question.params, seating: question.seating.as_ref(), is_hurried, objective }
 }
 
-fn answer(rule: &impl Guest, Question { k, sites, topic, seating, .. }: Question) -> crate::Result<String> {
-    let (judge, profile) =
-        (Judge { rule, k, leads: Default::default(), has_enclosed: false.into() }, Profile::new(sites));
+fn answer(
+    rule: &impl Guest,
+    Question { k, sites, topic, setting, seating, .. }: Question,
+) -> crate::Result<String> {
+    let setting = &Setting::from_json(&setting)?;
+    let (judge, profile) = (
+        Judge { rule, k, setting, leads: Default::default(), has_enclosed: false.into() },
+        Profile::new(sites),
+    );
     let case = |truth| Case::new(judge.mechanism(Mode::Checked)?, profile.clone(), truth);
     let (mut steps, mut remarks, mut reports_doubt) = (0.0, Remarks::default(), true);
     let answer: Value = match topic {
-        Topic::Lottery { .. } => {
+        Topic::Outcomes => {
+            reports_doubt = false;
+            json!(judge.lottery(&profile)?.0.as_outcomes::<Rational>())
+        }
+        Topic::Lottery { is_for_max } => {
             let (lottery, is_rounded) = judge.lottery(&profile)?;
+            let is_cut_rightly = |cost: Affine| !is_for_max || cost.slope >= Rational::ZERO;
+            if rule.has_segments() && !setting.affine_on_the_line().is_some_and(is_cut_rightly) {
+                return Err(crate::Error::Input(format!("{}: {SEGMENTS}", rule.name())));
+            }
             (remarks.rounded, reports_doubt) = (is_rounded, is_rounded);
             json!(Vec::from_iter(lottery.outcomes().map(|(open, chance)| (chance, open))))
         }
@@ -71,7 +89,9 @@ fn answer(rule: &impl Guest, Question { k, sites, topic, seating, .. }: Question
         }
         Topic::Cost { truth, report } => {
             reports_doubt = false;
-            json!(judge.cost_bounds(&case(truth)?, &report, Mode::Checked)?)
+            // The engine puts a joint deviation together from single costs, so each must pass the test of a new finding.
+            let mode = if setting.by == By::One { Mode::Checked } else { Mode::Confirmed };
+            json!(judge.cost_bounds(&case(truth)?, &report, mode)?)
         }
         Topic::Confirm { truth, report } => {
             reports_doubt = false;
@@ -104,7 +124,7 @@ fn answer(rule: &impl Guest, Question { k, sites, topic, seating, .. }: Question
         Topic::Prove { agents, arrangement, time } => {
             let began = Instant::now();
             let is_late = || time.is_some_and(|time| began.elapsed() > time);
-            json!(judge.cover(&Arrangement::all(agents)[arrangement], &is_late)?)
+            json!(judge.cover(&Arrangement::all(agents, setting.by)[arrangement], &is_late)?)
         }
         Topic::TryFloats { agents } => {
             (remarks.differs_on_floats, reports_doubt) = (judge.difference_on_floats(agents)?, false);

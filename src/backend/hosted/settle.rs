@@ -7,11 +7,13 @@ use crate::backend::{self, Ask, Precision, Settlement, Verdict, sample};
 use crate::failure::{Result, if_exact};
 use crate::instance::Case;
 use crate::mechanism::describe;
+use crate::mechanism::hosted::seating::profile_of;
 use crate::number::Rational;
 use crate::number::exact::{brief, fraction, from_float, to_float};
 use crate::prove::fixed::Arrangement;
 use crate::symbolic::PayingReports;
 use crate::symbolic::regions::{Coverage, Obstacle};
+use crate::tiers::Tier;
 
 /// One case may take this many runs for each pair of its locations. The published rules need under 20,
 /// and a loop over the whole line would never have enough.
@@ -57,6 +59,17 @@ impl<G: Guest> Judge<'_, G> {
 
     /// Settles all real reports, if the copy can be trusted on all of them.
     pub fn settle(&self, case: &Case, ask: Ask) -> Result<Settlement> {
+        if self.setting.by.keeps_the_truth() {
+            let losses =
+                if_exact(self.mechanism(Mode::Clearing)?.evaluator().losses(case.situation(), &case.truth))?;
+            let is_clear = losses.is_some_and(|losses| losses.iter().all(|loss| *loss >= Rational::ZERO));
+            return Ok(if is_clear && self.rule.doubt().is_none() {
+                Verdict::Cleared(Tier::Exact)
+            } else {
+                Verdict::Sampled
+            }
+            .into());
+        }
         let swept = if_exact(self.sweep(case, Mode::Clearing, ask))?;
         let mut reports = swept.as_ref().map(proposals).unwrap_or_default();
         match swept.filter(|_| self.rule.doubt().is_none()) {
@@ -86,12 +99,20 @@ impl<G: Guest> Judge<'_, G> {
         self.sample(case, &reports).map(Settlement::from)
     }
 
+    /// The [`placements`] of an order, each brought into the space if it is not there.
+    fn placements(&self, order: &Arrangement) -> Vec<Vec<Rational>> {
+        let fitted = |locations: Vec<_>| {
+            self.setting.space.fitted(profile_of(&locations)).pairs().map(|site| site.0).collect()
+        };
+        placements(order.locations(), &self.rule.own_numbers()).into_iter().map(fitted).collect()
+    }
+
     fn cover_by_the_copy(&self, order: &Arrangement, is_late: &dyn Fn() -> bool) -> Result<Coverage> {
         let mechanism = self.mechanism(Mode::Proving)?;
         let coverage = order.cover(&mechanism, is_late)?;
         if matches!(coverage, Coverage::Proved { .. }) && self.rule.is_delicate() {
             // As in a sweep, the untouched function is also compared at its own numbers.
-            for locations in placements(order.locations(), &self.rule.own_numbers()) {
+            for locations in self.placements(order) {
                 let instance = order.instance(&mechanism, &locations);
                 instance.case.cost_of(&instance.report)?;
             }
@@ -105,7 +126,9 @@ impl<G: Guest> Judge<'_, G> {
         let confirmed = |locations: &[Rational]| -> Result<Option<Coverage>> {
             for locations in [locations.to_vec(), at_nearest_floats(locations)] {
                 let instance = order.instance(&checked, &locations);
-                if self.confirms(&instance.case, &instance.report)? {
+                if self.setting.space.check(&locations).is_ok()
+                    && self.confirms(&instance.case, &instance.report)?
+                {
                     return Ok(Some(Coverage::Refuted(locations)));
                 }
             }
@@ -125,10 +148,14 @@ impl<G: Guest> Judge<'_, G> {
         {
             return Ok(refutation);
         }
-        let placements = placements(order.locations(), &self.rule.own_numbers());
+        let placements = self.placements(order);
         for locations in placements.iter().take_while(|_| !is_late()) {
             let instance = order.instance(&checked, locations);
-            if let Verdict::Pays(_) = self.sample(&instance.case, &[instance.report])? {
+            let pays = match self.setting.by.keeps_the_truth() {
+                true => self.confirms(&instance.case, &instance.report)?,
+                false => matches!(self.sample(&instance.case, &[instance.report])?, Verdict::Pays(_)),
+            };
+            if pays {
                 return Ok(Coverage::Refuted(locations.clone()));
             }
         }

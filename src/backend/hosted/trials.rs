@@ -57,7 +57,7 @@ impl<G: Guest> Judge<'_, G> {
             let (count, lowest) =
                 ((agents.start() + turn % 3).min(*agents.end()), if turn % 8 < 4 { 0 } else { -50 });
             let profile = drawn(count, self.k + 3, || &unit * Rational::from(below(101) as i64 + lowest));
-            let lottery = match self.lottery(&profile) {
+            let lottery = match self.lottery(&self.setting.space.fitted(profile)) {
                 Ok((lottery, _)) => lottery,
                 // The search will say what is wrong, if it meets that too.
                 Err(Failure::Rule(_)) => break,
@@ -77,7 +77,10 @@ impl<G: Guest> Judge<'_, G> {
             (Rng::seed_from_u64(0), self.mechanism(Mode::Listed)?, self.mechanism(Mode::Rounded)?);
         for turn in (0..FLOAT_PROFILES).take_while(|_| self.rule.steps() < MAX_STEPS) {
             let steps = if turn % 2 == 0 { 10 } else { 100 };
-            let profile = drawn(agents, agents, || fraction(rng.random_range(0..=steps), steps));
+            let profile = self
+                .setting
+                .space
+                .fitted(drawn(agents, agents, || fraction(rng.random_range(0..=steps), steps)));
             let (Some(exact), Some(rounded)) =
                 (if_proposed(exact.lottery_on(&profile))?, if_proposed(rounded.lottery_on(&profile))?)
             else {

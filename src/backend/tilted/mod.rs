@@ -18,7 +18,7 @@ use crate::model::Folded;
 use crate::number::exact::to_float;
 use crate::number::lanes::SimdLevel;
 use crate::number::{Integer, Interval, Rational};
-use crate::prove::Attempt;
+use crate::prove::{Attempt, Costs};
 use crate::strategy::families::FAMILIES;
 use crate::strategy::{Halt, Sifter, Strategy, Unit, adversarial, random};
 use crate::tiers::{Filter, Kernel, ROUNDING, Sweeps, in_lanes};
@@ -99,12 +99,12 @@ impl Backend for TiltedBackend<'_> {
         1
     }
 
-    fn prove(&self, control: Control) -> Result<Attempt> {
-        proof::prove(self.mechanism, &self.rule.tilt, None, control)
+    fn prove(&self, costs: Costs, control: Control) -> Result<Attempt> {
+        proof::prove(self.mechanism, &self.rule.tilt, None, costs, control)
     }
 
-    fn prove_up_to_tilt(&self, tilt: &Rational, control: Control) -> Result<Attempt> {
-        proof::prove(self.mechanism, &self.rule.tilt, Some(&Tilted::new(tilt.clone())?.tilt), control)
+    fn prove_up_to_tilt(&self, tilt: &Rational, costs: Costs, control: Control) -> Result<Attempt> {
+        proof::prove(self.mechanism, &self.rule.tilt, Some(&Tilted::new(tilt.clone())?.tilt), costs, control)
     }
 }
 

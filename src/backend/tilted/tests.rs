@@ -26,7 +26,7 @@ impl<T> Visitor<T> for Collect<T> {
 
 fn unfolded(mechanism: &Mechanism, folded: &Folded<Integer>) -> Case {
     let (others, anchor) = folded.unfold();
-    Case { mechanism: mechanism.clone(), others, anchor, truth: Rational::ZERO }
+    Case { mechanism: mechanism.clone(), others, anchor, truth: Rational::ZERO, company: Default::default() }
 }
 
 /// Y, the total weight of the sets when she says `report`, from the gap product's own oracle.

@@ -14,7 +14,7 @@ mod rule;
 mod sums;
 
 pub use line::Line;
-pub use parse::{Expression, Operator};
+pub use parse::{Expression, Operator, Subject, formula};
 pub use program::Weight;
 pub use rule::Formula;
 

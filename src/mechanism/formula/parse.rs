@@ -1,10 +1,10 @@
-//! The grammar of weight formulas.
+//! The grammar of formulas, for a weight or for a cost.
 //!
 //! ```text
 //! sum     = product { ("+" | "-") product }
 //! product = signed { ("*" | "/") signed }
 //! signed  = { "+" | "-" } atom [ "^" signed ]      the exponent is a whole constant
-//! atom    = number | z0… | g1… | "(" sum ")" | ("min" | "max" | "abs") "(" sum { "," sum } ")"
+//! atom    = number | z0… | g1… | d | "(" sum ")" | ("min" | "max" | "abs") "(" sum { "," sum } ")"
 //! ```
 
 use crate::failure::{Failure, Result, quote};
@@ -85,13 +85,29 @@ fn apply(operator: Operator, left: Expression, right: Expression) -> Expression 
     }
 }
 
-pub fn formula(text: &str, k: usize) -> Result<Expression> {
+/// What a formula gives, which decides its variables.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    /// The weight of a set of this many locations.
+    Weight(usize),
+    /// The cost of a distance `d`, which is read as location 0.
+    Cost,
+}
+
+impl Subject {
+    fn noun(self) -> &'static str {
+        if matches!(self, Self::Cost) { "cost" } else { "weight" }
+    }
+}
+
+pub fn formula(text: &str, subject: Subject) -> Result<Expression> {
     if text.len() > MAX_LENGTH {
         return Err(Failure::input(format!(
-            "the weight formula is past the limit of {MAX_LENGTH} characters"
+            "the {} formula is past the limit of {MAX_LENGTH} characters",
+            subject.noun()
         )));
     }
-    let mut grammar = Grammar { text, rest: text, k, depth: 0 };
+    let mut grammar = Grammar { text, rest: text, subject, depth: 0 };
     let expression = grammar.sum()?;
     match grammar.here() {
         "" if expression.degree() <= MAX_DEGREE => Ok(expression),
@@ -103,7 +119,7 @@ pub fn formula(text: &str, k: usize) -> Result<Expression> {
 struct Grammar<'a> {
     text: &'a str,
     rest: &'a str,
-    k: usize,
+    subject: Subject,
     depth: usize,
 }
 
@@ -120,7 +136,11 @@ impl<'a> Grammar<'a> {
     fn refuse(&self, from: &str, cause: &str) -> Failure {
         let column = self.text[..self.text.len() - from.len()].chars().count();
         let pointer = format!("\n  {}\n  {}^", self.text.replace(char::is_control, " "), " ".repeat(column));
-        Failure::input(format!("in the weight formula, column {}: {cause}{pointer}", column + 1))
+        Failure::input(format!(
+            "in the {} formula, column {}: {cause}{pointer}",
+            self.subject.noun(),
+            column + 1
+        ))
     }
 
     fn expect(&mut self, symbol: char) -> Result<()> {
@@ -193,13 +213,23 @@ impl<'a> Grammar<'a> {
         let name = self
             .token(alphanumeric1)
             .ok_or_else(|| self.refuse(start, "expected a number, a variable or '('"))?;
-        let index = name[1..].parse::<usize>().ok().filter(|&index| index < self.k);
-        match (name, &name[..1], index) {
-            ("min" | "max" | "abs", ..) => self.call(name),
-            (_, "z", Some(index)) => Ok(Expression::Location(index)),
-            (_, "g", Some(index @ 1..)) => Ok(Expression::Gap(index - 1)),
+        let k = match (self.subject, name) {
+            (_, "min" | "max" | "abs") => return self.call(name),
+            (Subject::Weight(k), _) => k,
+            (Subject::Cost, "d") => return Ok(Expression::Location(0)),
+            (Subject::Cost, _) => {
+                return Err(self.refuse(
+                    start,
+                    &format!("unknown name {}; a cost has d, min, max and abs", quote(name)),
+                ));
+            }
+        };
+        let index = name[1..].parse::<usize>().ok().filter(|&index| index < k);
+        match (&name[..1], index) {
+            ("z", Some(index)) => Ok(Expression::Location(index)),
+            ("g", Some(index @ 1..)) => Ok(Expression::Gap(index - 1)),
             _ => {
-                let (k, last) = (self.k, self.k - 1);
+                let last = k - 1;
                 let gaps = if k > 1 { format!(", g1 to g{last}") } else { String::new() };
                 Err(self.refuse(
                     start,

@@ -36,7 +36,7 @@ pub struct Weight {
 
 impl Weight {
     pub fn parse(text: &str, k: usize) -> Result<Self> {
-        let (expression, mut constants) = (parse::formula(text, k)?, Vec::new());
+        let (expression, mut constants) = (parse::formula(text, parse::Subject::Weight(k))?, Vec::new());
         let mut compile = |expression: &Expression| {
             let mut steps = Vec::new();
             emit(expression, &mut steps, &mut constants);

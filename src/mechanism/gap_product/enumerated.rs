@@ -6,28 +6,30 @@ use crate::mechanism::lottery::subsets;
 use crate::mechanism::{Outcomes, Reports};
 use crate::number::{Rational, Scalar};
 
-/// With this chance, one of these sets of sites is drawn in proportion to its weight.
+/// With this chance, one of some sets is drawn in proportion to its weight. A set is given by its index.
 struct Draw<N> {
     chance: N,
-    sets: Vec<(Vec<usize>, N)>,
+    weights: Vec<(usize, N)>,
 }
 
 impl<N: Scalar> Draw<N> {
     fn total(&self) -> N {
-        N::total(self.sets.iter().map(|set| set.1.clone()))
+        N::total(self.weights.iter().map(|set| set.1.clone()))
     }
 }
 
-/// The draws that make up the lottery, if an anchor is picked first with probability `share`.
-fn draws<N: Scalar>(
-    k: usize,
-    share: &Rational,
-    tilt: &Rational,
-    reports: &Reports<N>,
-) -> Result<Vec<Draw<N>>> {
+/// All the sets of sites, and the draws among them that make up the lottery.
+struct Draws<N> {
+    sets: Vec<Vec<usize>>,
+    draws: Vec<Draw<N>>,
+}
+
+/// An anchor is picked first with probability `share`.
+fn draws<N: Scalar>(k: usize, share: &Rational, tilt: &Rational, reports: &Reports<N>) -> Result<Draws<N>> {
     let (sites, one) = (reports.sites(), || N::whole(1));
     if sites.len() <= k {
-        return Ok(vec![Draw { chance: one(), sets: vec![(Vec::from_iter(0..sites.len()), one())] }]);
+        let draws = vec![Draw { chance: one(), weights: vec![(0, one())] }];
+        return Ok(Draws { sets: vec![Vec::from_iter(0..sites.len())], draws });
     }
     let counts = Vec::from_iter(reports.counts().iter().cloned().map(N::whole));
     // The sum over all agents of a function of their location.
@@ -35,35 +37,45 @@ fn draws<N: Scalar>(
         let terms = sites.iter().zip(&counts).map(|(at, count)| Ok(each(at)? * count));
         terms.collect::<Result<Vec<_>>>().map(N::total)
     };
-    let with_volume = |set: Vec<usize>| {
+    let sets = Vec::from_iter(subsets(sites.len(), k)?);
+    let volumes = Vec::from_iter(sets.iter().map(|set| {
         let gaps = set.windows(2).map(|pair| sites[pair[1]].minus(&sites[pair[0]]));
-        let volume = gaps
-            .chain(set.iter().map(|&site| counts[site].clone()))
-            .fold(one(), |product, factor| product * factor);
-        (set, volume)
+        gaps.chain(set.iter().map(|&site| counts[site].clone()))
+            .fold(one(), |product, factor| product * factor)
+    }));
+    let scalar_tilt = N::from(tilt.clone());
+    let thinning = |set: &Vec<usize>| {
+        let open = Vec::from_iter(set.iter().map(|&site| sites[site].clone()));
+        Ok(over_agents(&|at| harmonic_distance(at, &open))? * &scalar_tilt)
     };
-    let sets = Vec::from_iter(subsets(sites.len(), k)?.map(with_volume));
+    let thinnings =
+        (!tilt.is_zero()).then(|| sets.iter().map(thinning).collect::<Result<Vec<_>>>()).transpose()?;
     let given_anchor = |anchor: usize, chance: N| {
-        let alone = over_agents(&|at| Ok(at.distance(&sites[anchor])))?;
-        let weighted = sets.iter().filter(|set| set.0.contains(&anchor)).cloned().map(|(set, volume)| {
-            if tilt.is_zero() {
-                return Ok((set, volume));
-            }
-            let open = Vec::from_iter(set.iter().map(|&site| sites[site].clone()));
-            let harmonic = over_agents(&|at| harmonic_distance(at, &open))?;
-            Ok((set, volume * (alone.clone() - harmonic * N::from(tilt.clone()))))
-        });
-        Ok(Draw { chance, sets: weighted.collect::<Result<_>>()? })
+        let mut weights = Vec::from_iter(
+            (0..sets.len()).filter(|&set| sets[set].contains(&anchor)).map(|set| (set, volumes[set].clone())),
+        );
+        if let Some(thinnings) = &thinnings {
+            let alone = over_agents(&|at| Ok(at.distance(&sites[anchor])))?;
+            weights
+                .iter_mut()
+                .for_each(|(set, weight)| *weight = weight.times(&alone.minus(&thinnings[*set])));
+        }
+        Ok(Draw { chance, weights })
     };
     if let Some(anchor) = reports.anchor() {
-        return Ok(vec![given_anchor(anchor, one())?]);
+        return Ok(Draws { draws: vec![given_anchor(anchor, one())?], sets });
     }
     let rate = N::from(share.clone()).divided_by(&N::total(counts.clone()))?;
     let anchors = (0..sites.len()).filter(|_| !share.is_zero());
     let mut draws =
         anchors.map(|site| given_anchor(site, counts[site].times(&rate))).collect::<Result<Vec<_>>>()?;
-    draws.extend((!share.is_one()).then(|| Draw { chance: (Rational::ONE - share).into(), sets }));
-    Ok(draws)
+    if !share.is_one() {
+        draws.push(Draw {
+            chance: (Rational::ONE - share).into(),
+            weights: volumes.into_iter().enumerate().collect(),
+        });
+    }
+    Ok(Draws { sets, draws })
 }
 
 /// The expected cost of an agent at `truth`.
@@ -74,28 +86,30 @@ pub fn cost<N: Scalar>(
     reports: &Reports<N>,
     truth: &N,
 ) -> Result<N> {
-    let distance = |set: &[usize]| set.iter().map(|&site| reports.sites()[site].distance(truth)).min();
+    let Draws { sets, draws } = draws(k, share, tilt, reports)?;
+    let distance = |set: usize| sets[set].iter().map(|&site| reports.sites()[site].distance(truth)).min();
     let mean = |draw: Draw<N>| {
-        let costs = draw.sets.iter().filter_map(|(set, weight)| Some(distance(set)? * weight));
+        let costs = draw.weights.iter().filter_map(|(set, weight)| Some(distance(*set)? * weight));
         Ok(N::total(costs).divided_by(&draw.total())? * draw.chance)
     };
-    draws(k, share, tilt, reports)?.into_iter().map(mean).collect::<Result<Vec<_>>>().map(N::total)
+    draws.into_iter().map(mean).collect::<Result<Vec<_>>>().map(N::total)
 }
 
-/// The outcomes. A set appears once for each draw that can give it.
+/// Each set with its chance, which given an anchor may be 0.
 pub fn outcomes<N: Scalar>(
     k: usize,
     share: &Rational,
     tilt: &Rational,
     reports: &Reports<N>,
 ) -> Result<Outcomes<N>> {
-    let mut outcomes = Vec::new();
-    for draw in draws(k, share, tilt, reports)? {
+    let Draws { sets, draws } = draws(k, share, tilt, reports)?;
+    let mut chances = vec![N::whole(0); sets.len()];
+    for draw in draws {
         let rate = draw.chance.divided_by(&draw.total())?;
-        let places = |set: Vec<usize>| set.into_iter().map(|site| reports.sites()[site].clone()).collect();
-        outcomes.extend(draw.sets.into_iter().map(|(set, weight)| (weight * &rate, places(set))));
+        draw.weights.into_iter().for_each(|(set, weight)| chances[set] = weight * &rate + &chances[set]);
     }
-    Ok(outcomes)
+    let places = |set: Vec<usize>| set.into_iter().map(|site| reports.sites()[site].clone()).collect();
+    Ok(chances.into_iter().zip(sets.into_iter().map(places)).collect())
 }
 
 /// ab/(a + b) between two of the ascending `facilities`, and the distance to the nearest outside them.

@@ -10,10 +10,10 @@ mod slow_costs;
 use crate::failure::{Failure, Result, if_exact};
 use crate::mechanism::evaluator::{Agents, CostBounds, Evaluator, Situation, Traits};
 use crate::mechanism::listing::Listing;
-use crate::mechanism::{Lottery, Mechanism, describe, lottery_of};
+use crate::mechanism::{Lottery, Mechanism, Outcomes, Reports, Setting, describe, lottery_of};
 use crate::model::Profile;
 use crate::model::limits::MAX_LISTED_AGENTS;
-use crate::number::{Count, Rational};
+use crate::number::{Count, Rational, Rough};
 use crate::trace::{Trace, TracePoint};
 use arguments::{Arguments, Params};
 use fingerprint::Fingerprint;
@@ -70,6 +70,8 @@ pub struct Hosted {
     pub takes_counts: bool,
     /// How it is called.
     pub arguments: Arguments,
+    /// The question that its costs answer.
+    pub setting: Setting,
     /// Who is who in the case at hand. A named rule cannot be run without that.
     pub seating: Option<Arc<Seating>>,
     /// Its files, if it was named by one.
@@ -87,6 +89,8 @@ pub struct Hosted {
 pub enum Topic {
     /// The outcomes, with any segments cut so that they give the right social cost, or else the right maximum.
     Lottery { is_for_max: bool },
+    /// The same where they only propose a lie, so that rounding deserves no remark.
+    Outcomes,
     /// The outcomes for people.
     Listing { observer: Option<Rational> },
     /// Her cost for a report.
@@ -115,6 +119,7 @@ pub struct Question {
     pub sites: Vec<(Rational, Count)>,
     pub topic: Topic,
     pub params: Params,
+    pub setting: serde_json::Map<String, serde_json::Value>,
     pub seating: Option<Seating>,
 }
 
@@ -143,9 +148,20 @@ impl Hosted {
             )));
         }
         let arguments = Arguments { params, named: arguments.named };
-        let slow_costs = if arguments == self.arguments { self.slow_costs.clone() } else { Arc::default() };
+        let slow_costs = if arguments == self.arguments && self.setting.is_standard() {
+            self.slow_costs.clone()
+        } else {
+            Arc::default()
+        };
         Ok(Mechanism::of_user(
-            Self { arguments, takes_counts, seating: None, slow_costs, ..self.clone() },
+            Self {
+                arguments,
+                takes_counts,
+                seating: None,
+                setting: Setting::default(),
+                slow_costs,
+                ..self.clone()
+            },
             k,
         )?)
     }
@@ -169,6 +185,10 @@ impl Hosted {
         }
     }
 
+    pub(super) fn asked(&self, setting: &Setting) -> Self {
+        Self { setting: setting.clone(), slow_costs: Arc::default(), ..self.clone() }
+    }
+
     pub(crate) fn seated(&self, seating: Seating) -> Self {
         Self { seating: Some(seating.into()), slow_costs: Arc::default(), ..self.clone() }
     }
@@ -179,7 +199,7 @@ impl Hosted {
         if !self.arguments.named || is_a_trial {
             return Ok(None);
         }
-        let is_for_all = matches!(topic, Topic::Lottery { .. } | Topic::Listing { .. });
+        let is_for_all = matches!(topic, Topic::Lottery { .. } | Topic::Outcomes | Topic::Listing { .. });
         let fits = |seating: &&Seating| {
             (seating.liar == Liar::Nobody) == is_for_all
                 && (matches!(topic, Topic::Prove { .. }) || profile.agents() == seating.ranks.len().into())
@@ -200,8 +220,14 @@ impl Hosted {
         topic: Topic,
     ) -> Result<Reply<T>> {
         let (params, seating) = (self.arguments.params.clone(), self.seating_for(profile, &topic)?);
-        let question =
-            serde_json::json!(Question { k, sites: profile.pairs().collect(), topic, params, seating });
+        let question = serde_json::json!(Question {
+            k,
+            sites: profile.pairs().collect(),
+            topic,
+            params,
+            setting: self.setting.to_json(),
+            seating
+        });
         let occasion = || match profile.sites() {
             [] => self.name.to_owned(),
             _ => format!("{} near the reports {}", self.name, describe(profile)),
@@ -251,7 +277,10 @@ impl Hosted {
     /// Starts the workers, and runs the rule once for each. A rule that never ends is then named however short the job is.
     pub(crate) fn warm_up(&self, k: usize, threads: usize) -> Result<()> {
         self.host.prepare(threads)?;
-        let profile = Profile::new((0..=k).map(|site| (Rational::from(site * site), Count::ONE)));
+        let profile = self
+            .setting
+            .space
+            .fitted(Profile::new((0..=k).map(|site| (Rational::from(site * site), Count::ONE))));
         let trial = || self.ask::<()>(k, &profile, Topic::Trial).map(drop);
         std::thread::scope(|scope| {
             let trials = Vec::from_iter((0..threads).map(|_| scope.spawn(trial)));
@@ -267,7 +296,16 @@ impl Evaluator for Hosted {
 
     fn traits(&self, _: usize) -> Traits {
         let agents = if self.takes_counts { Agents::Any } else { Agents::UpToALimit };
-        Traits { agents, is_traced: !self.arguments.named, feels_scale: true, ..Traits::default() }
+        Traits {
+            agents,
+            is_traced: !self.arguments.named && self.setting.is_standard(),
+            feels_scale: true,
+            ..Traits::default()
+        }
+    }
+
+    fn setting(&self) -> &Setting {
+        &self.setting
     }
 
     fn check(&self, _: usize, agents: Option<&Count>) -> Result<()> {
@@ -293,6 +331,16 @@ impl Evaluator for Hosted {
 
     fn lottery(&self, k: usize, reports: &Profile, _: Option<&Rational>) -> Result<Lottery> {
         Ok(lottery_of(self.ask(k, reports, Topic::Lottery { is_for_max: false })?.answer))
+    }
+
+    fn rough_lottery(&self, k: usize, reports: &Reports<Rough>) -> Result<Option<(Outcomes<Rough>, f64)>> {
+        let Reply { answer, steps, .. } =
+            self.ask::<Outcomes<Rational>>(k, &reports.exact(), Topic::Outcomes)?;
+        Ok(Some((lottery_of(answer).as_outcomes(), steps + ASKING_STEPS)))
+    }
+
+    fn proposing_lottery(&self, k: usize, reports: &Profile) -> Result<Outcomes<Rational>> {
+        Ok(self.ask(k, reports, Topic::Outcomes)?.answer)
     }
 
     fn listing(

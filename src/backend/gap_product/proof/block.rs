@@ -8,7 +8,8 @@ use super::polynomial::{Linear, Polynomial};
 use crate::prove::{Cell, Role};
 use std::array::from_fn;
 
-pub fn block(cell: &Cell) -> Polynomial {
+/// Her distance is capped at that of the point with rank `cap` − 1.
+pub fn block(cell: &Cell, cap: usize) -> Polynomial {
     let (others, report, anchor) =
         (cell.ranks(Role::Other), cell.ranks(Role::Report), cell.ranks(Role::Anchor));
     // Places on the line: 0 is the truth, and ±(rank + 1) is a point. They sort as the points do.
@@ -23,7 +24,7 @@ pub fn block(cell: &Cell) -> Polynomial {
         places.sort();
         places.windows(2).map(|pair| between(pair[0], pair[1])).collect()
     };
-    let nearest = |places: &[i64]| places.iter().map(|place| place.abs()).min().unwrap_or(0);
+    let nearest = |places: &[i64]| places.iter().map(|place| place.abs()).min().unwrap_or(0).min(cap as i64);
 
     let mut block = Polynomial::default();
     for chosen in

@@ -11,7 +11,7 @@ mod polynomial;
 use crate::control::Control;
 use crate::failure::Result;
 use crate::mechanism::Mechanism;
-use crate::prove::{Attempt, Cell, certificate, progress, scattered_cells};
+use crate::prove::{Attempt, Cell, Costs, certificate, progress, scattered_cells};
 use polynomial::Polynomial;
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -23,7 +23,7 @@ const CHUNK: usize = 16;
 const FAILURES: usize = 24;
 
 /// Tries the proof for RAV_k if `anchored`, and otherwise for Glob_k.
-pub fn prove(mechanism: &Mechanism, anchored: bool, control: Control) -> Result<Attempt> {
+pub fn prove(mechanism: &Mechanism, anchored: bool, costs: Costs, control: Control) -> Result<Attempt> {
     let cells = scattered_cells(mechanism, mechanism.k(), anchored)?;
     let (mut blocks, mut failures) = (Vec::new(), Vec::new());
     let reporter = control.begin(None);
@@ -31,9 +31,10 @@ pub fn prove(mechanism: &Mechanism, anchored: bool, control: Control) -> Result<
         control.go_on()?;
         reporter.update(|_| progress(turn * CHUNK, cells.len()));
         let build = |cell: &Cell| {
-            let block = block::block(cell);
-            let negative_terms = block.terms().filter(|term| term.1 < 0).count();
-            let negative_point = if negative_terms > 0 { negative_point::find(cell, &block) } else { None };
+            let block = Vec::from_iter(costs.caps(cell).map(|cap| block::block(cell, cap)));
+            let negative_terms = block.iter().flat_map(Polynomial::terms).filter(|term| term.1 < 0).count();
+            let uncapped = block.last().filter(|_| negative_terms > 0);
+            let negative_point = uncapped.and_then(|block| negative_point::find(cell, block));
             (cell.clone(), block, negative_terms, negative_point)
         };
         for (cell, block, negative_terms, negative_point) in chunk.par_iter().map(build).collect::<Vec<_>>() {
@@ -54,13 +55,17 @@ pub fn prove(mechanism: &Mechanism, anchored: bool, control: Control) -> Result<
         }
         None => Attempt::Proved {
             cells: blocks.len(),
-            certificate: certificate(mechanism.to_json(), blocks.iter().map(with_terms)),
+            certificate: certificate(mechanism.to_json(), costs, blocks.iter().map(with_terms)),
         },
     })
 }
 
-/// A cell's line in a certificate, with all the terms of its block.
-fn with_terms((cell, block): &(Cell, Polynomial)) -> Value {
+/// A cell's line in a certificate, with all the terms of its block, or with their number under each cap.
+fn with_terms((cell, blocks): &(Cell, Vec<Polynomial>)) -> Value {
+    let [block] = &blocks[..] else {
+        let counts = Vec::from_iter(blocks.iter().map(|block| block.terms().count()));
+        return json!({"order": cell.to_string(), "term_counts": counts});
+    };
     let term = |(exponents, coefficient): ([u8; _], i64)| json!({"exponents": exponents[..cell.points.len()], "coefficient": coefficient.to_string()});
     json!({"order": cell.to_string(), "terms": block.terms().map(term).collect::<Value>()})
 }

@@ -30,7 +30,7 @@ fn block_at(
         .collect();
     let [positive, negative] = blocks
         .entry(cell.clone())
-        .or_insert_with(|| block::block(&cell))
+        .or_insert_with(|| block::block(&cell, cell.points.len()))
         .parts_at(&increments, Integer::from);
     positive - negative
 }
@@ -55,6 +55,7 @@ proptest! {
             others: Profile::new(others.iter().map(|&at| (at.into(), Count::ONE))),
             truth: Rational::ZERO,
             anchor: anchor.map(Rational::from),
+ company: Default::default(),
         };
         let parts = case.reporting(report.into()).numerator().unwrap();
         let expected = parts.value() - &parts.cost_with_report * &parts.volume_with_truth;
@@ -68,7 +69,7 @@ fn up_to_three_facilities_are_proved_and_the_kept_certificates_are_current() {
         [("rav", 1, 0), ("glob", 1, 0), ("rav", 2, 24), ("glob", 2, 32), ("rav", 3, 320), ("glob", 3, 192)]
     {
         let mechanism = Mechanism::named(name, k).unwrap();
-        let attempt = prove(&mechanism, name == "rav", Control::default()).unwrap();
+        let attempt = prove(&mechanism, name == "rav", Costs::Distance, Control::default()).unwrap();
         let Attempt::Proved { cells: proved, certificate } = attempt else { panic!("{mechanism}") };
         assert_eq!((proved, Cell::count(k, name == "rav")), (cells, cells as u64));
         if k > 1 {
@@ -82,7 +83,8 @@ fn up_to_three_facilities_are_proved_and_the_kept_certificates_are_current() {
 fn four_facilities_are_not_proved_and_the_negative_point_is_real() {
     for name in ["rav", "glob"] {
         let Attempt::NotProved { negative_point: Some(negative_point), .. } =
-            prove(&Mechanism::named(name, 4).unwrap(), name == "rav", Control::default()).unwrap()
+            prove(&Mechanism::named(name, 4).unwrap(), name == "rav", Costs::Distance, Control::default())
+                .unwrap()
         else {
             panic!("{name}")
         };

@@ -36,6 +36,8 @@ type Place = i8;
 struct Geometry<'a> {
     by_linear: &'a [Multiplication],
     anchor: Place,
+    /// She pays no more than for this place.
+    cap: Place,
     volumes: HashMap<Vec<Place>, Terms>,
 }
 
@@ -83,7 +85,7 @@ impl Geometry<'_> {
                 }
                 cost = rest.iter().map(|place| place.abs()).min().unwrap_or(0);
             }
-            for_nu.add(&mut sums[1], sign, &distance(0, cost), &terms(&weight));
+            for_nu.add(&mut sums[1], sign, &distance(0, cost.min(self.cap)), &terms(&weight));
             sums[0].iter_mut().zip(weight).for_each(|(sum, weight)| *sum += sign * weight);
         }
     }
@@ -106,15 +108,19 @@ impl Blocks {
 
     /// Every coefficient of the block at one tilt, highest monomial first. A block is quadratic in
     /// the tilt, so between two tilts it is a positive mix of the three polynomials given then.
-    pub fn of<C>(&self, cell: &Cell, tilts: &[Tilt]) -> Vec<Vec<C>>
+    pub fn of<C>(&self, cell: &Cell, tilts: &[Tilt], cap: usize) -> Vec<Vec<C>>
     where
         C: Copy + Default + From<i64> + AddAssign + Mul<Output = C>,
     {
         let place = |rank: usize| cell.points[rank].sign * (rank as Place + 1);
         let [others, report, anchor] = [Role::Other, Role::Report, Role::Anchor]
             .map(|role| Vec::from_iter(cell.ranks(role).into_iter().map(place)));
-        let mut geometry =
-            Geometry { by_linear: &self.by_linear, anchor: anchor[0], volumes: HashMap::new() };
+        let mut geometry = Geometry {
+            by_linear: &self.by_linear,
+            anchor: anchor[0],
+            cap: cap as Place,
+            volumes: HashMap::new(),
+        };
         let mut blocks = vec![self.last.zeros(); 2 * tilts.len() - 1];
         for chosen in (0u32..1 << others.len()).filter(|chosen| chosen.count_ones() as usize == self.k) {
             let [without, rest] = [1, 0].map(|bit| {

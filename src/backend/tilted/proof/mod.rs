@@ -8,7 +8,7 @@ use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::mechanism::Mechanism;
 use crate::number::Rational;
-use crate::prove::{self, Attempt, Cell};
+use crate::prove::{self, Attempt, Cell, Costs};
 use block::{Blocks, MAX_DENOMINATOR, SHORT_DENOMINATOR, Tilt};
 use rayon::prelude::*;
 use serde_json::json;
@@ -61,6 +61,7 @@ pub fn prove(
     mechanism: &Mechanism,
     tilt: &Rational,
     up_to: Option<&Rational>,
+    costs: Costs,
     control: Control,
 ) -> Result<Attempt> {
     // The weight looks at one report beside the set, so the cells are those of RAV with one more facility.
@@ -69,8 +70,8 @@ pub fn prove(
     let (blocks, is_short) =
         (Blocks::new(mechanism.k()), tilts.iter().all(|tilt| tilt.1 <= SHORT_DENOMINATOR));
     let summarise = |cell: &Cell| match is_short {
-        true => Summary::of(blocks.of::<i64>(cell, &tilts)),
-        false => Summary::of(blocks.of::<i128>(cell, &tilts)),
+        true => Summary::of(costs.caps(cell).flat_map(|cap| blocks.of::<i64>(cell, &tilts, cap)).collect()),
+        false => Summary::of(costs.caps(cell).flat_map(|cap| blocks.of::<i128>(cell, &tilts, cap)).collect()),
     };
     let (reporter, mut done) = (control.begin(None), Vec::new());
     for chunk in cells.chunks(CHUNK) {
@@ -93,7 +94,10 @@ pub fn prove(
     let mut claim = mechanism.to_json();
     claim.extend(up_to.map(|tilt| ("up_to_tilt".to_owned(), tilt.to_string().into())));
     let line = |(cell, summary): &(&Cell, Summary)| json!({"order": cell.to_string(), "term_count": summary.terms, "digest": summary.digest});
-    Ok(Attempt::Proved { cells: cells.len(), certificate: prove::certificate(claim, done.iter().map(line)) })
+    Ok(Attempt::Proved {
+        cells: cells.len(),
+        certificate: prove::certificate(claim, costs, done.iter().map(line)),
+    })
 }
 
 #[cfg(test)]

@@ -25,7 +25,7 @@ fn block_at(blocks: &Blocks, tilt: Tilt, tuple: &[i64], anchor: i64, report: i64
             .map(|(place, increment)| increment.pow((monomial >> (4 * place) & 15) as u32));
         i128::from(coefficient) * powers.product::<i128>()
     };
-    let coefficients = blocks.of::<i64>(&cell, &[tilt]).remove(0);
+    let coefficients = blocks.of::<i64>(&cell, &[tilt], cell.points.len()).remove(0);
     monomials(points.len(), points.len()).into_iter().zip(coefficients).map(term).sum::<i128>().into()
 }
 
@@ -87,6 +87,7 @@ fn the_blocks_add_up_to_the_derivative_of_the_exact_cost() {
                 others,
                 truth: Rational::ZERO,
                 anchor: Some(anchor.into()),
+                company: Default::default(),
             };
             let total = total_weight(&sites(moved), k, tilt, anchor) * Integer::from(k);
             [case.cost_of(&report.into()).unwrap() * &total, total]
@@ -113,8 +114,10 @@ fn a_range_of_tilts_mixes_to_the_block_of_each_tilt_in_it() {
     let blocks = Blocks::new(4);
     for cell in Cell::all(5, true).iter().step_by(1999) {
         // Twice 1/4 and three times 1/3, in numerators and denominators, make 5/17.
-        let (range, within) =
-            (blocks.of::<i128>(cell, &[(1, 4), (1, 3)]), blocks.of::<i64>(cell, &[(5, 17)]));
+        let (range, within) = (
+            blocks.of::<i128>(cell, &[(1, 4), (1, 3)], cell.points.len()),
+            blocks.of::<i64>(cell, &[(5, 17)], cell.points.len()),
+        );
         for (rank, &coefficient) in within[0].iter().enumerate() {
             assert_eq!(4 * range[0][rank] + 6 * range[1][rank] + 9 * range[2][rank], coefficient.into());
         }
@@ -128,7 +131,7 @@ fn a_sample_of_cells_has_the_digests_of_the_kept_certificate() {
     let (blocks, mut cells) = (Blocks::new(4), Cell::all(5, true));
     cells.sort();
     for (cell, line) in cells.iter().zip(kept["cells"].as_array().unwrap()).step_by(97) {
-        let summary = Summary::of(blocks.of::<i64>(cell, &[(1, 4)]));
+        let summary = Summary::of(blocks.of::<i64>(cell, &[(1, 4)], cell.points.len()));
         assert_eq!(
             *line,
             json!({"order": cell.to_string(), "term_count": summary.terms, "digest": summary.digest})
