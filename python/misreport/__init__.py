@@ -15,7 +15,8 @@ else is called undecided, sampled or a lead.
 Numbers go in as int, Fraction, Decimal, str or float, and come out as Fraction. Times are seconds.
 
 Keywords are the flags of the command line. Every call with a mechanism takes `weight`, `share` or
-`tilt` for a built-in one, and `progress` to show or hide its progress. For a function it takes
+`tilt` for a built-in one, and `progress` to show or hide its progress. `space` and `cost` say where agents
+stand and what they pay, and `by` who deviates. For a function it takes
 `params`, a dict of its further arguments; `named`, to hand it the reports in the agents' order; and
 `timeout`, the seconds that one run may take.
 """

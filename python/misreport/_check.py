@@ -8,7 +8,7 @@ from typing import Any
 
 from ._calling import call
 from ._finding import Finding, RuleAtHand, as_html, finding_of, in_full
-from ._inputs import Agents, Mechanism, Params, Real, Time, Unknown, keywords_of
+from ._inputs import Agents, Mechanism, Params, Real, Space, Time, Unknown, keywords_of
 from ._results import Lead, Proof, Ratio, Search, lead_of
 
 
@@ -102,6 +102,10 @@ def check(
     weight: str | None = None,
     share: Real | None = None,
     tilt: Real | None = None,
+    space: Space | None = None,
+    cost: str | None = None,
+    by: str | None = None,
+    members: int | None = None,
     params: Params | None = None,
     named: bool = False,
     timeout: float | None = None,

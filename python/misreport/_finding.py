@@ -19,6 +19,7 @@ from ._reach import Reach
 
 #: A longer profile is shown by its first sites.
 _SITES_SHOWN = 30
+_MEMBER_NUMBERS = ("truth", "truthful_cost", "misreport_cost")
 
 
 #: Each tuple of facilities with its probability. A facility is a `Fraction`, or the two ends of a segment.
@@ -76,6 +77,16 @@ class Member:
     misreport_cost: Fraction
 
 
+def _member_of(fields: dict[str, Any]) -> Member:
+    truth, truthful, misreport = (read_number(fields[name]) for name in _MEMBER_NUMBERS)
+    return Member(truth, [*map(read_number, fields["reports"])], truthful, misreport)
+
+
+def _fields_of(member: Member) -> dict[str, Any]:
+    numbers = {name: write_number(getattr(member, name)) for name in _MEMBER_NUMBERS}
+    return {**numbers, "reports": [*map(write_number, member.reports)]}
+
+
 @dataclass(frozen=True, repr=False)
 class Finding:
     """A misreport that lowers an agent's expected cost.
@@ -90,7 +101,7 @@ class Finding:
     #: The name of the mechanism.
     mechanism: str
     k: int
-    #: The other agents' locations, each with the number of agents there.
+    #: The locations of those who do not deviate, each with the number of agents there.
     others: dict[Fraction, int] = field(hash=False)
     #: Where she is.
     truth: Fraction
@@ -137,8 +148,25 @@ class Finding:
 
     @property
     def members(self) -> list[Member]:
-        """Those who deviate."""
-        return [Member(self.truth, [self.report], self.truthful_cost, self.misreport_cost)]
+        """Those who deviate. The first is the one that the other fields describe, and she gains."""
+        first, *allies = self._record.get("members", [{"reports": [None]}])
+        reports = [self.report] * len(first["reports"])
+        return [Member(self.truth, reports, self.truthful_cost, self.misreport_cost), *map(_member_of, allies)]
+
+    @property
+    def space(self) -> str:
+        """Where the agents stand: "line", "circle" or "LO..HI"."""
+        return str(self._record.get("space", "line"))
+
+    @property
+    def cost(self) -> str:
+        """What each pays, as a formula in her distance `d`."""
+        return str(self._record.get("cost", "d"))
+
+    @property
+    def by(self) -> str:
+        """Who deviates, and how."""
+        return str(self._record.get("by", "one"))
 
     def to_json(self) -> str:
         """Gives the finding as a line of `findings.jsonl`, which `load` and the command line read."""
@@ -147,6 +175,8 @@ class Finding:
         exact = {name: write_number(getattr(self, name)) for name in numbers}
         named = {"profile": [*map(write_number, self.profile)]} if self.profile else {}
         fields = {"mechanism": self.mechanism, "k": self.k, "others": others, **exact, **named}
+        if "members" in self._record:
+            fields["members"] = [*map(_fields_of, self.members)]
         return json.dumps(self._record | fields)
 
     def lotteries(self) -> tuple[Lottery, Lottery]:
@@ -159,26 +189,32 @@ class Finding:
         return Explanation(*call("explain", rule_of(self), {"progress": False}, list, finding=self.to_json()))
 
     def plots(self) -> list[str]:
-        """Gives two figures as SVG: the profile, and the gain against the report."""
+        """Gives figures as SVG: the profile, and for one liar the gain against the report."""
         return call("plots", rule_of(self), {"progress": False}, list, finding=self.to_json())
 
     def __repr__(self) -> str:
         given = "".join(f", {name} {self._record[name]}" for name in _PARAMETERS if name in self._record)
         given += "".join(f", {name} = {text}" for name, text in self._record.get("params", {}).items())
         company = f"{show_number(self.agents)} agents.\n  The others are at {sites_text(self.others)}."
-        company = company if self.others else "1 agent.\n  She is alone."
+        company = (
+            company if self.others else f"{self.agents} agents." if self.agents > 1 else "1 agent.\n  She is alone."
+        )
         who = "An agent"
         if self.profile:
             company = f"{self.agents} named agents.\n  In their order, they are at {listed_text(self.profile)}."
             who = f"Agent {self.liar}"
-        before, after = show_number(self.truthful_cost), show_number(self.misreport_cost)
+        lines = [self._story(who, member) for member in self.members]
+        return "\n  ".join([f"{self.mechanism} (k = {self.k}{given}) is manipulable with {company}", *lines])
+
+    def _story(self, who: str, member: Member) -> str:
+        before, after = show_number(member.truthful_cost), show_number(member.misreport_cost)
         if self.confirmed_by == "intervals":
             before, after = f"at least {before}", f"at most {after}, as is confirmed by intervals"
-        return (
-            f"{self.mechanism} (k = {self.k}{given}) is manipulable with {company}\n"
-            f"  {who} at {show_number(self.truth)} reports {show_number(self.report)}.\n"
-            f"  Her expected cost falls from {before} to {after}."
+        deed = f"reports {' and '.join(map(show_number, member.reports))}" if member.reports else "abstains"
+        change = (
+            f"stays {before}" if member.truthful_cost == member.misreport_cost else f"falls from {before} to {after}"
         )
+        return f"{who} at {show_number(member.truth)} {deed}.\n  Her expected cost {change}."
 
     def __str__(self) -> str:
         return in_full(self, self)
@@ -197,7 +233,7 @@ class Finding:
         return finding_of, (json.loads(self.to_json()), rule)
 
 
-_PARAMETERS = ("weight", "share", "tilt", "anchor")
+_PARAMETERS = ("weight", "share", "tilt", "anchor", "space", "cost", "by")
 
 
 def finding_of(record: dict[str, Any], mechanism: object) -> Finding:

@@ -24,6 +24,8 @@ Mechanism: TypeAlias = str | Callable[..., Any]
 Agents: TypeAlias = int | tuple[int, int] | range | str
 #: A rule's further arguments by their names: numbers, strings, or lists of them.
 Params: TypeAlias = Mapping[str, Any]
+#: "line", "circle", or the two ends of an interval.
+Space: TypeAlias = str | tuple[Real, Real]
 #: Seconds, or text such as "5m".
 Time: TypeAlias = float | str | timedelta
 Path: TypeAlias = str | os.PathLike[str]

@@ -173,14 +173,14 @@ class Audit(_Result):
         return read_number(self._fields["social_cost"])
 
     @property
-    def optimum(self) -> Fraction:
-        """The least that k facilities can achieve."""
-        return read_number(self._fields["optimum"])
+    def optimum(self) -> Any:
+        """The least that k facilities can achieve, as a `Fraction`, or None if that is not known for the cost."""
+        return _number(self._fields.get("optimum"))
 
     @property
     def ratio(self) -> Fraction | None:
-        """The first over the second, or None if only the optimum is 0."""
-        return self.social_cost / self.optimum if self.optimum else None if self.social_cost else Fraction(1)
+        """The first over the second, or for negative costs the reverse. It is None if it is unbounded or unknown."""
+        return _number(self._fields.get("ratio"))
 
 
 class _Campaign(_Result):
