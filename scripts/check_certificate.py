@@ -3,7 +3,8 @@
 
 Nothing in the file is trusted. From the mechanism's name and k, this lists the cells, rebuilds
 each block from the definition, compares it with the stored one, and checks its signs.
-docs/results/proof.md shows why that makes the mechanism strategyproof in expectation.
+docs/results/proof.md shows why that makes the mechanism strategyproof in expectation. If the
+certificate is for concave costs, that is done with her distance capped at each point of the cell.
 
 Certificates of rav and glob need only the standard library. Those of tilted need python-flint
 and check_tilted.py, and are rebuilt on all cores.
@@ -61,8 +62,11 @@ def cells(mechanism: str, k: int) -> set[str]:
     return {" ".join(word) for word in words if sorted(point[1] for point in word) == letters}
 
 
-def block(cell: str) -> Polynomial:
-    """B·Z - A·(U(r) - U(t)), added up over the ways to deal the others between its factors."""
+def block(cell: str, cap: int | None = None) -> Polynomial:
+    """B·Z - A·(U(r) - U(t)), added up over the ways to deal the others between its factors.
+
+    With a cap, she pays no more than the distance of the point that has this name.
+    """
     # Point i lies at ±(x0 + ... + xi). It is named by ±(i + 1), which sorts like it; t is 0.
     named = [(int(f"{point[0]}{i + 1}"), point[1]) for i, point in enumerate(cell.split())]
     others, anchor, report = ([n for n, role in named if role == letter] for letter in "ypr")
@@ -77,7 +81,7 @@ def block(cell: str) -> Polynomial:
         return result
 
     def weighted(chosen: list[int]) -> Polynomial:
-        return times(volume(chosen), location(min(abs(name) for name in chosen + anchor)))
+        return times(volume(chosen), location(min(abs(name) for name in [*chosen, *anchor, cap or len(named)])))
 
     result: Polynomial = {}
     for without in map(list, combinations(others, (len(others) + 1) // 2)):
@@ -131,12 +135,21 @@ def check_terms(chosen: list[dict[str, Any]]) -> None:
         check_cell(cell, stored(cell) == rebuilt, any(coefficient < 0 for coefficient in rebuilt.values()))
 
 
-def check_digests(chosen: list[dict[str, Any]], tilts: list[Fraction]) -> None:
+def check_caps(chosen: list[dict[str, Any]]) -> None:
+    for cell in chosen:
+        rebuilt = [block(cell["order"], cap + 1) for cap in range(len(cell["order"].split()))]
+        is_negative = any(coefficient < 0 for capped in rebuilt for coefficient in capped.values())
+        check_cell(cell, cell["term_counts"] == [*map(len, rebuilt)], is_negative)
+
+
+def check_digests(chosen: list[dict[str, Any]], tilts: list[Fraction], is_concave: bool) -> None:
     from check_tilted import summary
 
     pool = ProcessPoolExecutor()
     try:
-        rebuilt = pool.map(partial(summary, tilts=tilts), [cell["order"] for cell in chosen], chunksize=4)
+        rebuilt = pool.map(
+            partial(summary, tilts=tilts, is_concave=is_concave), [cell["order"] for cell in chosen], chunksize=4
+        )
         for done, (cell, (terms, digest, is_negative)) in enumerate(zip(chosen, rebuilt, strict=True), 1):
             check_cell(cell, (whole(cell["term_count"]), cell["digest"]) == (terms, digest), is_negative)
             if done % CELLS_PER_REPORT == 0:
@@ -147,8 +160,11 @@ def check_digests(chosen: list[dict[str, Any]], tilts: list[Fraction]) -> None:
 
 def check(certificate: dict[str, Any], sample: int | None = None, seed: int = 0) -> str:
     mechanism, k, given = certificate["mechanism"], whole(certificate["k"]), certificate["cells"]
-    if whole(certificate["format"]) != 1 or not isinstance(given, list):
-        raise ValueError("only format 1, with an array of cells, can be read")
+    if whole(certificate["format"]) not in (1, 2) or not isinstance(given, list):
+        raise ValueError("only formats 1 and 2, with an array of cells, can be read")
+    is_concave = "cost" in certificate
+    if certificate.get("cost", "concave") != "concave" or {"space", "by"} & certificate.keys():
+        raise Refused("only one liar's distance or concave costs on the line can be checked")
     if mechanism not in ("rav", "glob", "tilted") or not 1 <= k <= LARGEST_K:
         raise Refused(f"only rav, glob and tilted with k from 1 to {LARGEST_K} can be checked")
     subject = f"{mechanism} with k = {k}"
@@ -161,11 +177,12 @@ def check(certificate: dict[str, Any], sample: int | None = None, seed: int = 0)
         if max(tilts) >= 1:
             raise Refused("a tilt must be below 1")
         check_listed(given, check_tilted.cells(k), subject)
-        check_digests(chosen, tilts)
+        check_digests(chosen, tilts, is_concave)
         subject += " and tilt " + " to ".join(map(str, tilts))
     else:
         check_listed(given, cells(mechanism, k), subject)
-        check_terms(chosen)
+        (check_caps if is_concave else check_terms)(chosen)
+    subject += ", for every concave cost," * is_concave
     if len(chosen) < len(given):
         return f"sampled: {len(chosen)} of the {len(given)} cells of {subject} are rebuilt, and none is negative"
     return f"valid: all {len(given)} cells of {subject} are rebuilt, and none is negative"

@@ -26,8 +26,8 @@ def cells(k: int) -> set[str]:
     return found
 
 
-def blocks(cell: str, tilts: Sequence[Fraction]) -> list[Polynomial]:
-    """The block at one tilt, or its three Bernstein coefficients between two."""
+def blocks(cell: str, tilts: Sequence[Fraction], cap: int) -> list[Polynomial]:
+    """The block at one tilt, or its three Bernstein coefficients between two. She pays at most for the point `cap`."""
     # Point i lies at ±(x0 + ... + xi). It is named by ±(i + 1), which sorts like it; t is 0.
     named = [(int(f"{point[0]}{i + 1}"), point[1]) for i, point in enumerate(cell.split())]
     others, (anchor,), (report,) = (tuple(n for n, role in named if role == letter) for letter in "ypr")
@@ -53,7 +53,7 @@ def blocks(cell: str, tilts: Sequence[Fraction]) -> list[Polynomial]:
             distance = location(max(x, anchor)) - location(min(x, anchor))
             w = volume(whole - {x}) * (distance * tilt.denominator) - volume(whole) * tilt.numerator
             y += w
-            nu += w * location(min(abs(name) for name in [*(whole - {x}), anchor]))
+            nu += w * location(min(abs(name) for name in [*(whole - {x}), anchor, cap]))
         return y, nu
 
     sums = [zero] * (2 * len(tilts) - 1)
@@ -68,9 +68,11 @@ def blocks(cell: str, tilts: Sequence[Fraction]) -> list[Polynomial]:
     return sums
 
 
-def summary(cell: str, tilts: Sequence[Fraction]) -> tuple[int, str, bool]:
+def summary(cell: str, tilts: Sequence[Fraction], is_concave: bool = False) -> tuple[int, str, bool]:
     """A cell's number of terms, their digest, and whether any of them is negative."""
-    lists = [block.coeffs() for block in blocks(cell, tilts)]
+    points = len(cell.split())
+    caps = range(1 if is_concave else points, points + 1)
+    lists = [block.coeffs() for cap in caps for block in blocks(cell, tilts, cap)]
     text = "".join("".join(f"{coefficient} " for coefficient in terms) + "\n" for terms in lists)
     is_negative = any(min(terms, default=0) < 0 for terms in lists)
     return sum(map(len, lists)), hashlib.sha256(text.encode()).hexdigest()[:32], is_negative

@@ -101,6 +101,9 @@ fn the_checker_accepts_a_sample_of_the_kept_certificates() {
     let kept = "@/results/certificates/tilted4.json @/results/certificates/tilted4-range.json";
     let ran = check(&Scratch::new(), &format!("{kept} --sample 60 --seed 7")).ends(0);
     assert_eq!(ran.out.matches("sampled: 60 of the 18432 cells").count(), 2);
+    check(&Scratch::new(), "@/results/certificates/tilted4-concave.json --sample 4")
+        .ends(0)
+        .says("every concave cost");
 }
 
 #[test]
