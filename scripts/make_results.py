@@ -1,5 +1,7 @@
 #!/usr/bin/env python3
-"""Writes the files under results/ again: scripts/make_results.py records|sites|gains|weights|k3|welfare|tilts|tilted...
+"""Writes the files under results/ again: scripts/make_results.py PART...
+
+The parts are records, sites, gains, weights, k3, welfare, tilts, tilted and deviations.
 
 Build the release binary first. Each part takes a few minutes on two cores.
 """
@@ -178,6 +180,26 @@ def tilted(folder: Path) -> None:
     write("tilted/check.jsonl", lines)
 
 
+def deviations(folder: Path) -> None:
+    """The smallest groups, false names and lies under the cost d^2 against the mechanisms that are truthful."""
+    questions = {
+        "pair": "--by group --members 2 --time 30s",
+        "triple": "--by group --members 3 --time 30s",
+        "false names": "--by copies --time 1s",
+        "square": "--cost d^2 --time 3s",
+    }
+    lines: list[Line] = []
+    for name, k in (("rav", 2), ("glob", 2), ("rav", 3), ("glob", 3), ("tilted", 4)):
+        for record, flags in questions.items():
+            out = f"{name}{k}-{len(lines)}"
+            search = f"misreport search --mechanism {name} -k {k} {flags} --seed 1 --out {out} --json"
+            command = f"{search} && misreport shrink {out}/findings.jsonl --time 4s --seed 1 --json"
+            summary, finding = shell(command, folder)
+            lines.append({"record": record, "command": command, **finding})
+            print(f"{name} {k}, {record}: {summary['fewest_agents']} agents, and {finding['agents']} after shrinking")
+    write("deviations.jsonl", lines)
+
+
 PARTS: dict[str, Callable[[Path], None]] = {
     "records": records,
     "sites": sites,
@@ -187,6 +209,7 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "welfare": welfare,
     "tilts": tilts,
     "tilted": tilted,
+    "deviations": deviations,
 }
 
 if __name__ == "__main__":
