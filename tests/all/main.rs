@@ -16,6 +16,7 @@ mod ratios;
 mod released;
 mod report;
 mod search;
+mod settings;
 mod slurm;
 mod tables;
 mod theory;
