@@ -1,6 +1,6 @@
 //! Cases and instances, and their exact costs.
 
-use super::joint::{Ally, Company};
+use super::company::{Ally, Company};
 use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::{CostBounds, Situation};
 use crate::mechanism::hosted::seating::{Liar, Seating};

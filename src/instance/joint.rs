@@ -1,5 +1,6 @@
 //! Deviations that are more than one report: those of a group, of copies, and of abstaining.
 
+use super::company::{Ally, Company};
 use super::{Case, Costs, Instance};
 use crate::failure::{Failure, Result};
 use crate::mechanism::evaluator::Situation;
@@ -8,27 +9,6 @@ use crate::mechanism::setting::{By, Cost, losses_by_cap};
 use crate::mechanism::{Mechanism, Setting};
 use crate::model::Profile;
 use crate::number::{Count, Rational};
-
-/// Another member of her group.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Ally {
-    pub truth: Rational,
-    pub report: Rational,
-}
-
-/// What a deviation holds beside her report.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Company {
-    pub allies: Vec<Ally>,
-    /// How often she sends her report. An abstainer's is her truth, sent 0 times.
-    pub sends: usize,
-}
-
-impl Default for Company {
-    fn default() -> Self {
-        Self { allies: Vec::new(), sends: 1 }
-    }
-}
 
 /// One of those who deviate.
 #[derive(Clone, Debug, PartialEq, Eq)]
