@@ -81,11 +81,11 @@ mod budget;
 
 mod number;
 
+mod model;
+
 mod symbolic;
 
 mod trace;
-
-mod model;
 
 mod table;
 
@@ -148,6 +148,7 @@ pub use mechanism::{
 };
 pub use model::{Profile, Site};
 pub use number::{Count, Integer, Rational, Scalar};
+pub use prove::fixed::RatioRange;
 pub use ratio::Witness;
 pub use strategy::Strategy;
 pub use symbolic::PayingReports;

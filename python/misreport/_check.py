@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ._calling import call
+from ._engine import read_number
 from ._finding import Finding, RuleAtHand, as_html, finding_of, in_full
 from ._inputs import Agents, Mechanism, Params, Real, Space, Time, Unknown, keywords_of
 from ._results import Lead, Proof, Ratio, Search, lead_of
@@ -31,10 +32,11 @@ class Check:
     #: The hunt for the worst ratio.
     hunt: Ratio | None = None
     _notes: list[str] = field(default_factory=list)
-    #: A pickle of an earlier release has only the defaults of these three.
+    #: A pickle of an earlier release has only the defaults of the rest.
     _leads: tuple[Lead, ...] = ()
     _text: str = ""
     _rule: RuleAtHand = RuleAtHand()  # noqa: RUF009
+    _ratio_ranges: tuple[dict[str, Any], ...] = ()
 
     @property
     def manipulable(self) -> bool | None:
@@ -55,6 +57,13 @@ class Check:
     def ratio(self) -> Fraction | None:
         """The worst ratio of expected cost to the optimum that was found. It is a lower bound, if the rule is exact."""
         return self.hunt.ratio if self.hunt else None
+
+    @property
+    def ratio_ranges(self) -> dict[int, tuple[Fraction, Fraction]]:
+        """For some numbers of agents, the ratio of one profile and a proved bound. The worst lies between them."""
+        return {
+            each["agents"]: (read_number(each["at_least"]), read_number(each["at_most"])) for each in self._ratio_ranges
+        }
 
     def __repr__(self) -> str:
         if self._text:
@@ -85,6 +94,7 @@ def _check_of(answer: dict[str, Any], mechanism: Mechanism) -> Check:
         _leads=tuple(map(lead_of, fields.get("leads", []))),
         _text=answer["text"].rstrip(),
         _rule=RuleAtHand(mechanism),
+        _ratio_ranges=tuple(fields["ratio_ranges"]),
     )
 
 
@@ -112,7 +122,7 @@ def check(
     progress: bool | None = None,
     **unknown: Unknown,
 ) -> Check:
-    """Searches for a lie, proves for as many agents as it can, and hunts the worst ratio, in `time` seconds.
+    """Searches for a lie, proves for as many agents as it can, and bounds the worst ratio, in `time` seconds.
 
     Give `agents` for a rule that is defined only for some numbers of them. The keywords are the
     flags of `misreport check`.

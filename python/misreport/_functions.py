@@ -204,6 +204,10 @@ def prove(
     agents: int | None = None,
     *,
     time: Time | None = None,
+    ratio: Real | None = None,
+    objective: str | None = None,
+    out: Path | None = None,
+    table: Path | None = None,
     up_to_tilt: Real | None = None,
     threads: int | None = None,
     weight: str | None = None,
@@ -221,9 +225,13 @@ def prove(
 ) -> Proof:
     """Proves a mechanism truthful on all real profiles with this many `agents`, or finds a lie, or says why not.
 
+    With `ratio` it proves that bound on the ratio to the optimum instead, or finds a profile that passes it.
+    The certificate is written to `out`, and the table of cases to `table`, as LaTeX if that ends in .tex.
     Only rav, glob and tilted can be proved without `agents`, for every number of them.
 
     >>> prove("equal-cost", k=2, agents=3).proved
+    True
+    >>> prove("median", k=1, agents=3, ratio=2, objective="max").proved
     True
     """
     keywords = keywords_of(locals())

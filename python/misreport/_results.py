@@ -270,8 +270,23 @@ class Proof(_Result):
 
     @property
     def proved(self) -> bool | None:
-        """True, False with a `finding`, or None if the attempt has shown neither."""
-        return True if self._fields["proved"] else False if self._findings else None
+        """True, False with a `finding` or a `profile`, or None if the attempt has shown neither."""
+        return True if self._fields["proved"] else False if self._findings or self.profile else None
+
+    @property
+    def profile(self) -> list[Fraction] | None:
+        """The locations of agents for whom the ratio passes its bound."""
+        return [*map(read_number, self._fields["profile"])] if "profile" in self._fields else None
+
+    @property
+    def table(self) -> str | None:
+        """The table of cases that a proof for a number of agents is about."""
+        return self._answer.get("table")
+
+    @property
+    def table_in_latex(self) -> str | None:
+        """The same as LaTeX."""
+        return self._answer.get("table_in_latex")
 
     @property
     def agents(self) -> int | None:
@@ -290,6 +305,6 @@ class Proof(_Result):
 
     @property
     def certificate(self) -> str | None:
-        """The certificate of a proof for every number of agents, as JSON."""
+        """The certificate of a proof, as JSON. `misreport checker` gives the program that checks it."""
         certificate: str | None = self._answer["certificate"]
         return certificate

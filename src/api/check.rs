@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::mechanism::setting::Cost;
 use crate::mechanism::{Mechanism, Objective, Setting};
-use crate::prove::fixed;
+use crate::prove::fixed::{self, Prover, bracket};
 use crate::strategy::agents::{MAX_AGENTS, defined_agents};
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
@@ -21,9 +21,11 @@ const MORE_PROOFS: f64 = 0.85;
 const SHRINKING: f64 = 0.1;
 /// The ratio is hunted for at most this share of the time.
 const RATIO: f64 = 0.3;
+/// Bounds on the ratio are proved for at most this share of the time that the ratio has.
+const RATIO_BOUNDS: f64 = 0.4;
 
 /// A check, which proves a mechanism truthful for as many agents as it can, searches for a lie,
-/// shrinks one that it finds, and hunts the worst ratio.
+/// shrinks one that it finds, and bounds the worst ratio from both sides.
 ///
 /// ```
 /// use misreport::{Check, Control, Mechanism};
@@ -193,6 +195,28 @@ impl Stages<'_> {
         Ok(())
     }
 
+    /// Closes in on the ratio for one number of agents after another, until one is too hard.
+    fn bound_ratio(&mut self, mechanism: &Mechanism, deadline: Instant) -> Result<()> {
+        let Check { agents: asked, objective, threads, .. } = self.check;
+        let defined = defined_agents(mechanism, &asked.clone().unwrap_or(2..=MAX_AGENTS))?;
+        let (pool, control) = (machine::pool(*threads)?, self.control);
+        for agents in
+            (mechanism.k() + 1).max(*defined.start())..=fixed::max_agents(mechanism).min(*defined.end())
+        {
+            let time = deadline.saturating_duration_since(Instant::now());
+            let attempt = |mechanism: &Mechanism| {
+                bracket(&mut Prover::new(mechanism, agents, Some(time), control)?, *objective)
+            };
+            match mechanism.remarking(|mechanism| pool.install(|| attempt(mechanism))).0 {
+                Ok(Some(range)) => self.result.ratio_ranges.push(range),
+                // The hunt says why a rule can have no ratio.
+                Ok(None) | Err(Failure::Input(_) | Failure::Limit(_)) => break,
+                Err(failure) => return Err(failure),
+            }
+        }
+        Ok(())
+    }
+
     fn hunt_ratio(&mut self) -> Result<()> {
         let Check { mechanism, time, ratio_time, agents, objective, threads, .. } = self.check.clone();
         let share = self.time_until(1.0)?.clamp(time.mul_f64(1.0 - MORE_PROOFS), time.mul_f64(RATIO));
@@ -210,7 +234,10 @@ impl Stages<'_> {
         let cost = if setting.is_concave() { Cost::Distance } else { setting.cost.clone() };
         let mechanism =
             mechanism.asked(&Setting { space: setting.space.clone(), cost, ..Setting::default() })?;
-        let (time, seed) = (ratio_time.or(Some(share)), Some(self.seed));
+        let began = Instant::now();
+        self.bound_ratio(&mechanism, began + share.mul_f64(RATIO_BOUNDS))?;
+        let rest = share.saturating_sub(began.elapsed()).max(share.mul_f64(1.0 - RATIO_BOUNDS));
+        let (time, seed) = (ratio_time.or(Some(rest)), Some(self.seed));
         let hunt = Ratio { time, agents, objective, seed, threads, ..Ratio::new(mechanism) };
         match Campaign::run(&hunt.plan().map_err(machine::refused)?, &hunt.mechanism, self.control) {
             Err(Failure::Input(refusal)) if hunt.mechanism.traits().may_have_own_cost => {

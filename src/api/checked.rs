@@ -6,7 +6,8 @@ use crate::edit::gain::rounded_down;
 use crate::instance::Finding;
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::{Mechanism, describe};
-use crate::number::exact::approximate;
+use crate::number::exact::{approximate, brief};
+use crate::prove::fixed::RatioRange;
 use crate::report::remarks;
 use crate::report::words::{counted, grouped, in_order};
 use serde_json::{Map, Value, json};
@@ -28,6 +29,8 @@ pub struct Checked {
     pub search: Option<Campaign>,
     /// The hunt for the worst ratio.
     pub hunt: Option<Campaign>,
+    /// Where the worst ratio lies, for each number of agents at which a bound on it was proved.
+    pub ratio_ranges: Vec<RatioRange>,
     pub(crate) mechanism: Mechanism,
     pub(super) notes: Vec<String>,
     /// Those of the proofs and the search together.
@@ -36,9 +39,20 @@ pub struct Checked {
 
 impl Checked {
     pub(super) fn new(mechanism: Mechanism) -> Self {
-        let (finding, proved_for, proved_for_all, undecided, search, hunt, notes, remarks) =
+        let (finding, proved_for, proved_for_all, undecided, search, hunt, ratio_ranges, notes, remarks) =
             Default::default();
-        Self { finding, proved_for, proved_for_all, undecided, search, hunt, mechanism, notes, remarks }
+        Self {
+            finding,
+            proved_for,
+            proved_for_all,
+            undecided,
+            search,
+            hunt,
+            ratio_ranges,
+            mechanism,
+            notes,
+            remarks,
+        }
     }
 
     /// Takes in a proof for this many agents, and says whether to go on to one agent more.
@@ -96,6 +110,7 @@ impl Checked {
 
     /// Gives the fields that `misreport check --json` prints.
     pub fn summary(&self) -> Map<String, Value> {
+        let range = |RatioRange { agents, at_least, at_most }: &RatioRange| json!({"agents": agents, "at_least": at_least.to_string(), "at_most": at_most.to_string()});
         let own = json!({
             "manipulable": self.manipulable().map_or("undecided".into(), Value::from),
             "proved_for": self.proved_for,
@@ -104,6 +119,7 @@ impl Checked {
             "finding": self.finding,
             "undecided": self.undecided.as_ref().map(Proof::summary),
             "search": self.search.as_ref().map(Campaign::summary),
+            "ratio_ranges": Vec::from_iter(self.ratio_ranges.iter().map(range)),
             "hunt": self.hunt.as_ref().map(Campaign::summary),
         });
         self.mechanism.to_json().into_iter().chain(present(own)).chain(self.remarks.to_json()).collect()
@@ -194,6 +210,15 @@ impl fmt::Display for Checked {
         }
         lines.extend(remarks::scope(&remarks, self.finding.is_none() || !self.proved_for.is_empty()));
         lines.extend(remarks::caveats(&remarks).into_iter().chain(self.notes.clone()).chain(self.ratio()));
+        lines.extend(self.ratio_ranges.iter().map(|RatioRange { agents, at_least, at_most }| {
+            let (low, high) = (approximate(&rounded_down(at_least, 5), 5), brief(at_most));
+            match at_least == at_most {
+                true => format!("With {agents} agents the worst ratio is proved to be {high}."),
+                false => {
+                    format!("With {agents} agents the worst ratio is proved to lie between {low} and {high}.")
+                }
+            }
+        }));
         writeln!(f, "{}", lines.join("\n  "))
     }
 }

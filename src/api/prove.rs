@@ -1,18 +1,20 @@
-//! Proving a mechanism strategyproof.
+//! Proving a mechanism strategyproof, or a bound on its ratio.
 
 use super::machine;
 use crate::backend;
+use crate::campaign::replace;
 use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::instance::Finding;
-use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::remarks::Remarks;
+use crate::mechanism::{Mechanism, Objective};
 use crate::number::Rational;
-use crate::prove::fixed::{self, FixedAttempt};
+use crate::prove::fixed::{Certified, FixedAttempt, Goal, Prover};
 use crate::prove::{Attempt, Costs, NegativePoint};
-use crate::report::fixed_proof;
+use crate::report::{cases, fixed_proof};
 use serde_json::{Map, Value, json};
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// An attempt to prove a mechanism strategyproof, for every number of agents or for just one.
@@ -30,6 +32,14 @@ pub struct Prove {
     pub agents: Option<usize>,
     /// A proof for this many agents ends undecided after this long.
     pub time: Option<Duration>,
+    /// With this and `agents`, it proves that the ratio to the optimum never passes this bound, in place of truthfulness.
+    pub ratio: Option<Rational>,
+    /// The cost that the ratio is about.
+    pub objective: Objective,
+    /// The certificate is written to this file, if there is one.
+    pub out: Option<PathBuf>,
+    /// So is the table of cases: as LaTeX if the name ends in `.tex`, and otherwise as text.
+    pub table: Option<PathBuf>,
 }
 
 /// How an attempt at a proof ended. One that failed without a finding shows only that the method fails.
@@ -39,23 +49,47 @@ pub struct Proof {
     up_to_tilt: Option<Rational>,
     reach: Reach,
     pub(super) remarks: Remarks,
+    /// A sentence for each file that was written.
+    written: String,
 }
 
 #[derive(Clone, Debug)]
 enum Reach {
     AllAgents(Attempt),
-    Agents(usize, FixedAttempt),
+    Agents(usize, Goal, FixedAttempt),
 }
 
 impl Prove {
     /// Makes an attempt with every setting at its default.
     pub fn new(mechanism: Mechanism) -> Self {
-        Self { mechanism, threads: None, up_to_tilt: None, agents: None, time: None }
+        let (threads, up_to_tilt, agents, time, ratio, objective, out, table) = Default::default();
+        Self { mechanism, threads, up_to_tilt, agents, time, ratio, objective, out, table }
     }
 
     /// Runs it. It is an error if there is no method of proof for the mechanism.
     pub fn run(&self, control: Control) -> crate::Result<Proof> {
-        Ok(self.attempt(control)?)
+        let mut proof = self.attempt(control)?;
+        let table = |path: &Path| {
+            if path.extension().is_some_and(|end| end == "tex") {
+                proof.table_in_latex()
+            } else {
+                proof.table()
+            }
+        };
+        let files = [
+            ("certificate", self.out.as_ref().and_then(|path| Some((path, proof.certificate()?.to_owned())))),
+            ("table of cases", self.table.as_ref().and_then(|path| Some((path, table(path)?)))),
+        ];
+        for (noun, (path, text)) in files.into_iter().filter_map(|(noun, file)| Some((noun, file?))) {
+            replace(path, text.as_bytes())?;
+            proof.written += &format!("The {noun} is in {}.\n", path.display());
+        }
+        if proof.is_proved() && (self.out.is_some() || self.table.is_some()) && proof.written.is_empty() {
+            return Err(
+                Failure::Check(format!("no file was written. {}", proof.to_string().trim_end())).into()
+            );
+        }
+        Ok(proof)
     }
 
     pub(super) fn attempt(&self, control: Control) -> Result<Proof> {
@@ -67,6 +101,7 @@ impl Prove {
             up_to_tilt: self.up_to_tilt.clone(),
             reach: reach?,
             remarks,
+            written: String::new(),
         })
     }
 
@@ -75,11 +110,20 @@ impl Prove {
         let costs = if setting.is_concave() { Costs::Concave } else { Costs::Distance };
         match (self.agents, &self.up_to_tilt) {
             (Some(_), Some(_)) => Err(Failure::input("a proof for a number of agents takes a single tilt")),
-            (Some(agents), None) => fixed::prove(mechanism, agents, self.time, control)
-                .map(|attempt| Reach::Agents(agents, attempt)),
+            (Some(agents), None) => {
+                let goal = self
+                    .ratio
+                    .clone()
+                    .map_or(Goal::Truthful, |bound| Goal::Ratio { bound, objective: self.objective });
+                let attempt = Prover::new(mechanism, agents, self.time, control)?.attempt(&goal)?;
+                Ok(Reach::Agents(agents, goal, attempt))
+            }
             (None, _) if self.time.is_some() => {
                 Err(Failure::input("only a proof for a number of agents takes a time"))
             }
+            (None, _) if self.ratio.is_some() || self.table.is_some() => Err(Failure::input(
+                "only a proof for a number of agents takes a ratio or has a table; give agents",
+            )),
             (None, _) if !setting.follows_from_the_line() => Err(Failure::input(format!(
                 "for every number of agents, prove serves one liar's distance or concave costs; not {mechanism}. \
                  Give a number of agents to prove that one"
@@ -95,26 +139,65 @@ impl Prove {
 impl Proof {
     /// Says whether the mechanism is proved.
     pub fn is_proved(&self) -> bool {
-        self.certificate().is_some() || matches!(self.reach, Reach::Agents(_, FixedAttempt::Proved { .. }))
+        matches!(
+            self.reach,
+            Reach::AllAgents(Attempt::Proved { .. }) | Reach::Agents(_, _, FixedAttempt::Proved { .. })
+        )
     }
 
-    /// Gives the certificate, as the JSON that the independent checker reads. Only a proof for every
-    /// number of agents has one.
+    /// Gives the certificate, as the JSON that the independent checker reads.
     pub fn certificate(&self) -> Option<&str> {
         match &self.reach {
             Reach::AllAgents(Attempt::Proved { certificate, .. }) => Some(certificate),
-            _ => None,
+            _ => Some(self.certified()?.1.certificate()),
+        }
+    }
+
+    fn certified(&self) -> Option<(usize, &Certified)> {
+        let Reach::Agents(agents, _, FixedAttempt::Proved { certified, .. }) = &self.reach else {
+            return None;
+        };
+        Some((*agents, certified.as_deref()?))
+    }
+
+    /// Gives the table of cases that a proof for a number of agents is about, as text.
+    pub fn table(&self) -> Option<String> {
+        self.table_by(cases::text)
+    }
+
+    /// Gives the same as LaTeX.
+    pub fn table_in_latex(&self) -> Option<String> {
+        self.table_by(cases::latex)
+    }
+
+    fn table_by(&self, write: fn(&str, usize, bool, &Certified) -> String) -> Option<String> {
+        let (agents, certified) = self.certified()?;
+        Some(write(&self.mechanism.to_string(), agents, self.mechanism.arguments().named, certified))
+    }
+
+    /// Gives the locations of agents for whom the ratio passes its bound, if some were met.
+    pub fn profile(&self) -> Option<&[Rational]> {
+        if let Reach::Agents(_, _, FixedAttempt::Passed(agents, _)) = &self.reach {
+            Some(agents)
+        } else {
+            None
         }
     }
 
     /// Gives the lie that refutes the claim, if one was met.
     pub fn finding(&self) -> Option<&Finding> {
-        if let Reach::Agents(_, FixedAttempt::Refuted(finding)) = &self.reach { Some(finding) } else { None }
+        if let Reach::Agents(_, _, FixedAttempt::Refuted(finding)) = &self.reach {
+            Some(finding)
+        } else {
+            None
+        }
     }
 
     /// For a proof that stayed undecided, its number of agents and the reason.
     pub(super) fn why_undecided(&self) -> Option<(usize, String)> {
-        let Reach::Agents(agents, FixedAttempt::Undecided(obstacle, near)) = &self.reach else { return None };
+        let Reach::Agents(agents, _, FixedAttempt::Undecided(obstacle, near)) = &self.reach else {
+            return None;
+        };
         Some((*agents, fixed_proof::reason(*obstacle, near, &self.remarks)))
     }
 
@@ -123,10 +206,10 @@ impl Proof {
         let mut fields = self.mechanism.to_json();
         let attempt = match &self.reach {
             Reach::AllAgents(attempt) => attempt,
-            Reach::Agents(agents, attempt) => {
+            Reach::Agents(agents, goal, attempt) => {
                 return fields
                     .into_iter()
-                    .chain(fixed_proof::fields(*agents, attempt, &self.remarks))
+                    .chain(fixed_proof::fields(*agents, goal, attempt, &self.remarks))
                     .collect();
             }
         };
@@ -153,8 +236,8 @@ impl fmt::Display for Proof {
         let range = self.up_to_tilt.as_ref().map_or(String::new(), |tilt| format!(" to {tilt}"));
         let mechanism = format!("{}{range}", self.mechanism);
         match &self.reach {
-            Reach::Agents(agents, attempt) => {
-                f.write_str(&fixed_proof::text(&mechanism, *agents, attempt, &self.remarks))
+            Reach::Agents(agents, goal, attempt) => {
+                f.write_str(&fixed_proof::text(&mechanism, *agents, goal, attempt, &self.remarks))
             }
             Reach::AllAgents(Attempt::Proved { cells, .. }) => {
                 writeln!(
@@ -189,6 +272,7 @@ impl fmt::Display for Proof {
                     "That shows only that this method fails, since other blocks may make up for it. `search` settles profiles."
                 )
             }
-        }
+        }?;
+        f.write_str(&self.written)
     }
 }

@@ -13,8 +13,6 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
-const OPTIMA: &str = "a cost must be linear in d, and one that falls needs an interval or the circle";
-
 /// Every step of a walk takes an exact social cost, which is quadratic in the sites.
 const MAX_RATIO_SITES: usize = 200;
 /// A rule that has a limit on agents slows down with each, so it gets at most this many unless the
@@ -97,12 +95,7 @@ impl Ratio {
     /// Checks the settings, against each other and against the folder. It writes nothing.
     pub(crate) fn plan(&self) -> Result<Plan, Refusal> {
         let (mechanism, least) = (&self.mechanism, self.mechanism.k() + 1);
-        if !mechanism.setting().has_optimum() || mechanism.setting().is_concave() {
-            return Err((
-                "cost",
-                Failure::input(format!("no exact optimum is known for {mechanism}; {OPTIMA}")),
-            ));
-        }
+        mechanism.check_optimum().map_err(|error| ("cost", error))?;
         let agents = self.agents().map_err(|error| ("agents", error))?;
         let most = if mechanism.has_fixed_agents() { least } else { MAX_RATIO_SITES };
         let most = agents.as_ref().map_or(most, |agents| most.min(*agents.end()));

@@ -86,7 +86,8 @@ fn of_campaign(campaign: &Campaign) -> Result<Value> {
 }
 
 fn of_proof(proof: &Proof) -> Value {
-    json!({"fields": proof.summary(), "text": proof.to_string(), "certificate": proof.certificate()})
+    json!({"fields": proof.summary(), "text": proof.to_string(), "certificate": proof.certificate(),
+        "table": proof.table(), "table_in_latex": proof.table_in_latex()})
 }
 
 fn search(request: &Request, control: Control) -> Result<Value> {
@@ -110,7 +111,8 @@ fn ratio(request: &Request, control: Control) -> Result<Value> {
 }
 
 fn prove(request: &Request, control: Control) -> Result<Value> {
-    Ok(of_proof(&settings::prove::parse(&request.options(&keys::<settings::prove::Flags>())?)?.run(control)?))
+    let known = [keys::<settings::prove::Flags>(), vec!["out".to_owned()]].concat();
+    Ok(of_proof(&settings::prove::parse(&request.options(&known)?)?.run(control)?))
 }
 
 fn check(request: &Request, control: Control) -> Result<Value> {

@@ -1,6 +1,7 @@
 //! The mechanisms that can be named in a file or a flag. A new one is a line in [`CATALOG`].
 
-use super::definition::{Defined, Definition};
+use super::defined::Defined;
+use super::definition::Definition;
 use super::evaluator::Evaluator;
 use super::formula::{Formula, Weight};
 use super::gap_product::enumerated;

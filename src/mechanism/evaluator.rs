@@ -2,6 +2,7 @@
 
 use super::Numerator;
 use super::listing::Listing;
+use super::lottery::expected_distance;
 use super::{Lottery, Outcomes, Reports, Setting};
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
@@ -193,15 +194,25 @@ pub trait Evaluator: Any + Send + Sync {
         Err(Failure::input(format!("{} runs on fractions alone", self.name())))
     }
 
-    /// Her cost with all the locations as symbols, for a proof.
+    /// The lottery with all the locations as symbols, for a proof.
+    fn formal_lottery(&self, _k: usize, _reports: &Reports<Formal>) -> Result<Outcomes<Formal>> {
+        Err(Failure::input(format!("{} runs on fractions alone, so it cannot be proved", self.name())))
+    }
+
+    /// Her cost in the same way.
     fn formal_cost(
         &self,
-        _k: usize,
-        _others: &Reports<Formal>,
-        _truth: &Formal,
-        _report: &Formal,
+        k: usize,
+        others: &Reports<Formal>,
+        truth: &Formal,
+        report: &Formal,
     ) -> Result<Formal> {
-        Err(Failure::input(format!("{} runs on fractions alone, so it cannot be proved", self.name())))
+        expected_distance(k, self.formal_lottery(k, &others.with(report))?, truth).map_err(Failure::of_rule)
+    }
+
+    /// Whether its costs are computed apart from its lottery, which then need not show them.
+    fn overrides_cost(&self, _situation: Situation) -> bool {
+        false
     }
 
     /// What she loses by each way to deviate with this report. For one liar and one cost there is one way.
@@ -262,9 +273,4 @@ pub trait Evaluator: Any + Send + Sync {
     fn ratio_bound(&self, _k: usize) -> Option<RatioBound> {
         None
     }
-}
-
-/// The effort of a rule that passes over the sites a few times, on short fractions.
-pub fn linear_effort(sites: usize) -> f64 {
-    2200.0 * sites as f64
 }

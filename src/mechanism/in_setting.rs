@@ -95,6 +95,16 @@ impl Mechanism {
         Self { evaluator, standard: kept, shelf: Arc::default(), ..standard.clone() }.checked()
     }
 
+    /// Refuses a ratio where there is no exact optimum to compare with.
+    pub(crate) fn check_optimum(&self) -> Result<()> {
+        if self.setting().has_optimum() && !self.setting().is_concave() {
+            return Ok(());
+        }
+        Err(Failure::input(format!(
+            "no exact optimum is known for {self}; a cost must be linear in d, and one that falls needs an interval or the circle"
+        )))
+    }
+
     fn check_setting(&self, setting: &Setting) -> Result<()> {
         let needs_distances =
             setting.by.keeps_the_truth() || setting.is_concave() || setting.affine_on_the_line().is_none();

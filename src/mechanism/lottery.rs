@@ -11,6 +11,10 @@ use std::collections::{BTreeMap, BTreeSet};
 /// The most sets of facilities that are ever listed one by one.
 pub const MAX_OUTCOMES: usize = 200_000;
 
+/// The outcomes of a lottery, each a probability and the facilities that then open. A set of
+/// facilities may be in any order, and may appear more than once.
+pub type Outcomes<N> = Vec<(N, Vec<N>)>;
+
 /// Sets of facilities with their exact probabilities.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Lottery {
@@ -88,6 +92,13 @@ impl Lottery {
     }
 }
 
+/// The lottery with these outcomes.
+pub fn lottery_of(outcomes: Outcomes<Rational>) -> Lottery {
+    let mut lottery = Lottery::default();
+    outcomes.into_iter().for_each(|(chance, facilities)| lottery.add(facilities, chance));
+    lottery
+}
+
 /// The distance from a point to the nearest of the ascending facilities.
 pub(super) fn distance(point: &Rational, facilities: &[Rational]) -> Rational {
     let after = facilities.partition_point(|facility| facility < point);
@@ -120,6 +131,15 @@ pub fn check_outcomes<'a, N: Scalar + 'a>(
         Ordering::Less => Err(Error::Input("the lottery's probabilities add up to less than 1".into())),
         Ordering::Greater => Err(Error::Input("the lottery's probabilities add up to more than 1".into())),
     }
+}
+
+/// Checks the outcomes, and gives the expected distance from `truth` to the nearest facility.
+pub fn expected_distance<N: Scalar>(k: usize, outcomes: Outcomes<N>, truth: &N) -> crate::Result<N> {
+    check_outcomes(k, outcomes.iter().map(|(chance, facilities)| (&facilities[..], chance)))?;
+    let cost = |(chance, facilities): (N, Vec<N>)| {
+        Some(chance * facilities.iter().map(|at| at.distance(truth)).reduce(Ord::min)?)
+    };
+    Ok(N::total(outcomes.into_iter().filter_map(cost)))
 }
 
 /// The number of ways to choose `k` of `n`, as a float.

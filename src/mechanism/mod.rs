@@ -4,6 +4,7 @@
 //! in a file of their own, with a line in the [`catalog`].
 
 mod catalog;
+mod defined;
 mod definition;
 pub mod evaluator;
 pub mod formula;
@@ -22,10 +23,11 @@ pub mod setting;
 mod tilted;
 mod welfare;
 
-pub use definition::{Defined, Definition, Outcomes, expected_distance, lottery_of};
+pub use defined::Defined;
+pub use definition::Definition;
 pub use gap_product::GapProduct;
 pub use gap_product::numerator::Numerator;
-pub use lottery::Lottery;
+pub use lottery::{Lottery, Outcomes, expected_distance, lottery_of};
 pub use objective::Objective;
 pub use reports::{Reports, describe};
 pub use rule::Rule;

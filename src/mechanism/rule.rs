@@ -1,6 +1,7 @@
 //! A rule that runs on fractions alone, so that its misreports can only be sampled.
 
-use super::evaluator::{Agents, Evaluator, Situation, Traits, linear_effort};
+use super::definition::linear_effort;
+use super::evaluator::{Agents, Evaluator, Situation, Traits};
 use super::lottery::check_outcomes;
 use super::reports::describe;
 use super::{Lottery, Mechanism};

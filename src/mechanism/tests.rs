@@ -89,10 +89,8 @@ fn assert_follows(case: &Case, report: &Rational, weight: impl Fn(&[Rational], &
     if let (None, Parameters { weight: None, tilt, .. }) = (&case.anchor, case.mechanism.parameters().clone())
     {
         let (share, reports) = (share_of_rav(&case.mechanism), Reports::new(&reports, None));
-        assert_eq!(
-            enumerated::cost(k, &share, &tilt.unwrap_or_default(), &reports, &case.truth).unwrap(),
-            cost
-        );
+        let outcomes = enumerated::outcomes(k, &share, &tilt.unwrap_or_default(), &reports).unwrap();
+        assert_eq!(super::lottery_of(outcomes), expected);
     }
 }
 
@@ -123,6 +121,29 @@ proptest! {
         let (all, tilt) = (agents(&case.others.with(&report)), &tilted_of(&case.mechanism).tilt);
         let kept = |set: &[Rational], anchor: &Rational| sum(all.iter().map(|x| (x - anchor).abs() - tilt * harmonic(x, set)));
         assert_follows(&case, &report, |set, anchor| volume(set) * kept(set, anchor));
+    }
+
+    #[test]
+    fn a_tilt_raises_the_social_cost_by_little(case in small_tilted_case(), pick in 0..100usize) {
+        let (k, reports, tilt) = (case.mechanism.k(), case.others.with(&case.truth), &tilted_of(&case.mechanism).tilt);
+        prop_assume!(reports.sites().len() > k);
+        let (all, anchor) = (agents(&reports), &reports.sites()[pick % reports.sites().len()].at);
+        let given_anchor = |mechanism: &Mechanism| mechanism.evaluator().lottery(k, &reports, Some(anchor)).unwrap();
+        let alone = sum(all.iter().map(|x| (x - anchor).abs()));
+        // Each set of RAV_k has a chance, a social cost s and a harmonic one h, both as shares of the anchor's alone.
+        let sets = Vec::from_iter(given_anchor(&Mechanism::named("rav", k).unwrap()).outcomes().map(|(set, chance)| {
+            let costs = [Lottery::certain(set.to_vec()).social_cost(&reports), sum(all.iter().map(|x| harmonic(x, set)))];
+            (chance.clone(), costs.map(|cost| cost / &alone))
+        }));
+        prop_assert!(sets.iter().all(|(_, [s, h])| s * fraction(1, 2) <= *h && h <= s && *s <= Rational::ONE));
+        let mean = |of: fn(&Rational, &Rational) -> Rational| sum(sets.iter().map(|(chance, [s, h])| of(s, h) * chance));
+        let (s, h) = (mean(|s, _| s.clone()), mean(|_, h| h.clone()));
+        let covariance = mean(|s, h| s * h) - &s * &h;
+        prop_assert!(covariance >= &s * fraction(-1, 48));
+        let tilted = given_anchor(&case.mechanism).social_cost(&reports) / alone;
+        prop_assert_eq!(&tilted, &(&s - tilt * covariance / (Rational::ONE - tilt * h)));
+        let bound = |mechanism: &Mechanism| mechanism.with_k(4).unwrap().evaluator().ratio_bound(4).unwrap().bound;
+        prop_assert!(tilted <= s * bound(&case.mechanism) * fraction(1, 12));
     }
 
     #[test]

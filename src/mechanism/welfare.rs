@@ -1,6 +1,6 @@
 //! How a mechanism does on a profile when all tell the truth.
 
-use super::{Mechanism, Objective};
+use super::{Mechanism, Objective, Reports};
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::{
@@ -111,10 +111,10 @@ fn expected_cost(objective: Objective, mechanism: &Mechanism, reports: &Profile)
             Ok(cost.slope * evaluator.max_cost(k, reports)? + cost.offset)
         }
         _ => {
-            let lottery = evaluator.lottery(k, reports, None)?;
+            let (lottery, agents) = (evaluator.lottery(k, reports, None)?, Reports::new(reports, None));
             let terms = lottery
                 .outcomes()
-                .map(|(open, chance)| Ok(setting.total_cost(objective, reports, open)? * chance));
+                .map(|(open, chance)| Ok(setting.total_cost(objective, &agents, open)? * chance));
             terms.collect::<Result<Vec<_>>>().map(sum)
         }
     }

@@ -30,7 +30,7 @@ const TABLES_IN_WAITING: usize = 12;
 const LONGEST_SUBJECT: usize = 200;
 
 /// A user's text, which stays text. A long word, such as a formula, may break after a symbol.
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let escape = |c: char| match c {
         '\\' => "\\textbackslash{}".to_owned(),
         '<' | '>' | '|' | '≈' => {

@@ -1,6 +1,7 @@
 //! Results as people see them: text, plots and pages.
 
 pub mod answer;
+pub mod cases;
 pub mod finding;
 pub mod fixed_proof;
 mod latex;

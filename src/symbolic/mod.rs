@@ -18,8 +18,10 @@ mod tracker;
 mod value;
 
 pub use paying::PayingReports;
+pub use ring::Ring;
 pub use roots::negative_point;
 pub use sweep::{CostCurve, Survey, sweep};
+pub use tracker::split;
 pub use value::Symbolic;
 
 /// The complaint when a run on symbols and its replay on fractions differ.

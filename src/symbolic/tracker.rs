@@ -17,6 +17,11 @@ pub trait Tracker: Debug + 'static {
     /// The sign of `polynomial` at the sample. The range shrinks until it has that sign throughout.
     fn sign(&self, polynomial: &Self::Polynomial) -> Ordering;
 
+    /// The same for a divisor. A run whose comparisons overlook ties must not overlook this one.
+    fn strict_sign(&self, polynomial: &Self::Polynomial) -> Ordering {
+        self.sign(polynomial)
+    }
+
     /// Its value at the sample, or at a fraction near it.
     fn at_sample(&self, polynomial: &Self::Polynomial) -> Rational;
 
@@ -30,6 +35,15 @@ pub trait Tracker: Debug + 'static {
         Ref::map(self.divisors().borrow(), |divisors| &divisors[index])
     }
 
+    /// The index of a divisor, which is listed if it is new.
+    fn index_of(&self, divisor: &Self::Polynomial) -> usize {
+        let mut divisors = self.divisors().borrow_mut();
+        divisors.iter().position(|known| known == divisor).unwrap_or_else(|| {
+            divisors.push(divisor.clone());
+            divisors.len() - 1
+        })
+    }
+
     /// Writes `polynomial` as an integer times some listed divisors, or gives `None` if it is 0 at
     /// the sample. Factors are split off where they are easy to see, so that sums of fractions
     /// share their divisors and their degree stays low.
@@ -38,17 +52,13 @@ pub trait Tracker: Debug + 'static {
         let candidates = if rest.degree() > 1 { self.likely_factors() } else { Vec::new() };
         let (mut content, mut indices) = (Integer::from(content), Vec::new());
         for mut factor in split(rest, candidates, self.budget()) {
-            match self.sign(&factor) {
+            match self.strict_sign(&factor) {
                 Ordering::Equal => return None,
                 Ordering::Less => (factor, content) = (factor.scaled(&Integer::NEG_ONE), -content),
                 Ordering::Greater => {}
             }
             if factor.degree() > 0 {
-                let mut divisors = self.divisors().borrow_mut();
-                indices.push(divisors.iter().position(|known| *known == factor).unwrap_or_else(|| {
-                    divisors.push(factor);
-                    divisors.len() - 1
-                }));
+                indices.push(self.index_of(&factor));
             }
         }
         Some((content, indices))

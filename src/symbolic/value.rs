@@ -133,6 +133,58 @@ impl<R: Tracker> Symbol<R> {
         )
     }
 
+    /// A polynomial over a positive integer and some primitive polynomials that are positive in the run's range.
+    pub(super) fn from_parts(
+        run: &Rc<R>,
+        numerator: R::Polynomial,
+        denominator: Count,
+        below: &[R::Polynomial],
+    ) -> Self {
+        let mut divisors = BTreeMap::new();
+        below.iter().for_each(|divisor| *divisors.entry(run.index_of(divisor)).or_default() += 1);
+        Self::simplest(run, Quotient { numerator, denominator, divisors })
+    }
+
+    /// What [`Symbol::from_parts`] takes.
+    pub(super) fn parts(&self) -> (R::Polynomial, Count, Vec<R::Polynomial>) {
+        let Quotient { numerator, denominator, divisors } = Rc::unwrap_or_clone(self.quotient());
+        let below = match self {
+            Self::Constant(_) => Vec::new(),
+            Self::Varying(run, _) => {
+                let repeated = |(index, power)| vec![run.divisor(index).clone(); power as usize];
+                divisors.into_iter().flat_map(repeated).collect()
+            }
+        };
+        (numerator, denominator, below)
+    }
+
+    /// The power of each of its divisors, by index, unless it has none.
+    pub(super) fn divisors(&self) -> Option<&BTreeMap<usize, i32>> {
+        let Self::Varying(_, quotient) = self else { return None };
+        Some(&quotient.divisors).filter(|divisors| !divisors.is_empty())
+    }
+
+    /// The same number without the divisors that its numerator has as factors.
+    pub(super) fn cancelled(&self) -> Self {
+        let (Self::Varying(run, _), Some(_)) = (self, self.divisors()) else { return self.clone() };
+        let (mut numerator, denominator, mut below) = self.parts();
+        below.retain(|divisor| {
+            numerator.divided_exactly(divisor, run.budget()).map(|rest| numerator = rest).is_none()
+        });
+        Self::from_parts(run, numerator, denominator, &below)
+    }
+
+    fn simplest(run: &Rc<R>, quotient: QuotientOf<R>) -> Self {
+        debug_assert!(!quotient.denominator.is_zero() && quotient.divisors.values().all(|&power| power > 0));
+        match quotient.numerator.coefficients() {
+            [] => Self::Constant(Rational::ZERO),
+            [value] if quotient.numerator.degree() == 0 && quotient.divisors.is_empty() => {
+                Self::Constant(fraction(value.clone(), quotient.denominator.clone()))
+            }
+            _ => Self::Varying(run.clone(), Rc::new(quotient)),
+        }
+    }
+
     fn quotient(&self) -> Rc<QuotientOf<R>> {
         match self {
             Self::Varying(_, quotient) => quotient.clone(),
@@ -191,15 +243,7 @@ impl<R: Tracker> Symbol<R> {
         if run.budget().is_spent() {
             return plain(&self.at_sample(), &other.at_sample()).map(Self::Constant);
         }
-        let result = varying(&self.quotient(), &other.quotient(), run)?;
-        debug_assert!(!result.denominator.is_zero() && result.divisors.values().all(|&power| power > 0));
-        Some(match result.numerator.coefficients() {
-            [] => Self::Constant(Rational::ZERO),
-            [value] if result.numerator.degree() == 0 && result.divisors.is_empty() => {
-                Self::Constant(fraction(value.clone(), result.denominator.clone()))
-            }
-            _ => Self::Varying(run.clone(), Rc::new(result)),
-        })
+        Some(Self::simplest(run, varying(&self.quotient(), &other.quotient(), run)?))
     }
 
     /// Applies an operation that is defined for all operands.

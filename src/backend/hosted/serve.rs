@@ -14,9 +14,9 @@ use crate::mechanism::{Objective, Reports, Setting};
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::number::lanes::SimdLevel;
-use crate::prove::fixed::Arrangement;
+use crate::prove::fixed::{Order, Reading};
 use serde_json::{Value, json};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// A rule gets this share of the usual cap, since a step of its interpreter is charged far too little.
 const CAP_SHARE: f64 = 0.1;
@@ -39,6 +39,7 @@ fn setup_for(question: &Question) -> Setup<'_> {
     let objective = match question.topic {
         Topic::Outcomes => Some(Objective::Social),
         Topic::Lottery { is_for_max } => Some(if is_for_max { Objective::Max } else { Objective::Social }),
+        Topic::Cases { objective, .. } => objective,
         _ => None,
     };
     let is_hurried = matches!(
@@ -63,6 +64,15 @@ fn answer(
     );
     let case = |truth| Case::new(judge.mechanism(Mode::Checked)?, profile.clone(), truth);
     let (mut steps, mut remarks, mut reports_doubt) = (0.0, Remarks::default(), true);
+    let check_segments = |is_for_max: bool| {
+        let is_cut_rightly = |cost: Affine| !is_for_max || cost.slope >= Rational::ZERO;
+        match rule.has_segments() && !setting.affine_on_the_line().is_some_and(is_cut_rightly) {
+            true => Err(crate::Error::Input(format!("{}: {SEGMENTS}", rule.name()))),
+            false => Ok(()),
+        }
+    };
+    let began = Instant::now();
+    let is_late = |time: Option<Duration>| time.is_some_and(|time| began.elapsed() > time);
     let answer: Value = match topic {
         Topic::Outcomes => {
             reports_doubt = false;
@@ -70,10 +80,7 @@ fn answer(
         }
         Topic::Lottery { is_for_max } => {
             let (lottery, is_rounded) = judge.lottery(&profile)?;
-            let is_cut_rightly = |cost: Affine| !is_for_max || cost.slope >= Rational::ZERO;
-            if rule.has_segments() && !setting.affine_on_the_line().is_some_and(is_cut_rightly) {
-                return Err(crate::Error::Input(format!("{}: {SEGMENTS}", rule.name())));
-            }
+            check_segments(is_for_max)?;
             (remarks.rounded, reports_doubt) = (is_rounded, is_rounded);
             json!(Vec::from_iter(lottery.outcomes().map(|(open, chance)| (chance, open))))
         }
@@ -121,10 +128,19 @@ fn answer(
             steps = settled.steps.min(cap);
             json!(Settled::from(settled))
         }
-        Topic::Prove { agents, arrangement, time } => {
-            let began = Instant::now();
-            let is_late = || time.is_some_and(|time| began.elapsed() > time);
-            json!(judge.cover(&Arrangement::all(agents, setting.by)[arrangement], &is_late)?)
+        Topic::Cases { order, objective, time } => {
+            let order: Order = serde_json::from_value(order).map_err(garbled)?;
+            let reading = judge.read(&order, &|| is_late(time))?;
+            check_segments(objective == Some(Objective::Max))?;
+            let needs_costs = rule.has_segments() && objective.is_none() && order.her.is_none();
+            if needs_costs && setting.is_concave() {
+                return Err(crate::Error::Input(format!("{}: {SEGMENTS}", rule.name())));
+            }
+            reports_doubt = !needs_costs;
+            json!(if needs_costs { Reading::HasSegments } else { reading })
+        }
+        Topic::Prove { order, time } => {
+            json!(judge.cover(&serde_json::from_value(order).map_err(garbled)?, &|| is_late(time))?)
         }
         Topic::TryFloats { agents } => {
             (remarks.differs_on_floats, reports_doubt) = (judge.difference_on_floats(agents)?, false);

@@ -10,7 +10,7 @@ use crate::mechanism::describe;
 use crate::mechanism::hosted::seating::profile_of;
 use crate::number::Rational;
 use crate::number::exact::{brief, fraction, from_float, to_float};
-use crate::prove::fixed::Arrangement;
+use crate::prove::fixed::{Order, Reading, entry_at, read, settle_directly};
 use crate::symbolic::PayingReports;
 use crate::symbolic::regions::{Coverage, Obstacle};
 use crate::tiers::Tier;
@@ -100,28 +100,48 @@ impl<G: Guest> Judge<'_, G> {
     }
 
     /// The [`placements`] of an order, each brought into the space if it is not there.
-    fn placements(&self, order: &Arrangement) -> Vec<Vec<Rational>> {
+    fn placements(&self, order: &Order) -> Vec<Vec<Rational>> {
         let fitted = |locations: Vec<_>| {
             self.setting.space.fitted(profile_of(&locations)).pairs().map(|site| site.0).collect()
         };
-        placements(order.locations(), &self.rule.own_numbers()).into_iter().map(fitted).collect()
+        placements(order.sites, &self.rule.own_numbers()).into_iter().map(fitted).collect()
     }
 
-    fn cover_by_the_copy(&self, order: &Arrangement, is_late: &dyn Fn() -> bool) -> Result<Coverage> {
-        let mechanism = self.mechanism(Mode::Proving)?;
-        let coverage = order.cover(&mechanism, is_late)?;
-        if matches!(coverage, Coverage::Proved { .. }) && self.rule.is_delicate() {
-            // As in a sweep, the untouched function is also compared at its own numbers.
-            for locations in self.placements(order) {
-                let instance = order.instance(&mechanism, &locations);
-                instance.case.cost_of(&instance.report)?;
+    /// As in a sweep, the untouched function is also compared at its own numbers.
+    fn compare_at_own_numbers(&self, order: &Order) -> Result<()> {
+        let (mechanism, is_needed) = (self.mechanism(Mode::Proving)?, self.rule.is_delicate());
+        self.placements(order)
+            .iter()
+            .filter(|_| is_needed)
+            .try_for_each(|at| entry_at(&mechanism, order, at).map(drop))
+    }
+
+    /// Reads the cases of one order, if the copy can be trusted on all its profiles.
+    pub fn read(&self, order: &Order, is_late: &dyn Fn() -> bool) -> Result<Reading> {
+        let by_the_copy = || {
+            let reading =
+                read(&self.mechanism(Mode::Proving)?, order, &|| is_late() || self.rule.doubt().is_some())?;
+            if matches!(reading, Reading::Cases(_)) {
+                self.compare_at_own_numbers(order)?;
             }
+            Ok(reading)
+        };
+        Ok(if_exact(by_the_copy())?.filter(|_| self.rule.doubt().is_none()).unwrap_or_else(|| {
+            self.rule.note_doubt(INCONSISTENT);
+            Reading::Undecided(Obstacle::Opaque, self.placements(order).swap_remove(0))
+        }))
+    }
+
+    fn cover_by_the_copy(&self, order: &Order, is_late: &dyn Fn() -> bool) -> Result<Coverage> {
+        let coverage = settle_directly(&self.mechanism(Mode::Proving)?, order, is_late)?;
+        if matches!(coverage, Coverage::Proved { .. }) {
+            self.compare_at_own_numbers(order)?;
         }
         Ok(coverage)
     }
 
     /// Settles all profiles in one order, if the copy can be trusted on all of them.
-    pub fn cover(&self, order: &Arrangement, is_late: &dyn Fn() -> bool) -> Result<Coverage> {
+    pub fn cover(&self, order: &Order, is_late: &dyn Fn() -> bool) -> Result<Coverage> {
         let checked = self.mechanism(Mode::Checked)?;
         let confirmed = |locations: &[Rational]| -> Result<Option<Coverage>> {
             for locations in [locations.to_vec(), at_nearest_floats(locations)] {
@@ -143,7 +163,7 @@ impl<G: Guest> Judge<'_, G> {
             _ => self.rule.note_doubt(INCONSISTENT),
         }
         if let Some(Coverage::Refuted(locations)) =
-            if_proposed(order.cover(&self.mechanism(Mode::Lenient)?, is_late))?
+            if_proposed(settle_directly(&self.mechanism(Mode::Lenient)?, order, is_late))?
             && let Some(refutation) = confirmed(&locations)?
         {
             return Ok(refutation);

@@ -160,14 +160,8 @@ impl Evaluator for Formula {
         self.cost_terms(situation, report, None).map(sum_of_fractions)
     }
 
-    fn formal_cost(
-        &self,
-        k: usize,
-        others: &Reports<Formal>,
-        truth: &Formal,
-        report: &Formal,
-    ) -> Result<Formal> {
-        self.cost_on_symbols(k, &others.with(report), truth)
+    fn formal_lottery(&self, k: usize, reports: &Reports<Formal>) -> Result<Outcomes<Formal>> {
+        self.outcomes(k, reports)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {

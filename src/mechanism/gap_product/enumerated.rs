@@ -78,23 +78,6 @@ fn draws<N: Scalar>(k: usize, share: &Rational, tilt: &Rational, reports: &Repor
     Ok(Draws { sets, draws })
 }
 
-/// The expected cost of an agent at `truth`.
-pub fn cost<N: Scalar>(
-    k: usize,
-    share: &Rational,
-    tilt: &Rational,
-    reports: &Reports<N>,
-    truth: &N,
-) -> Result<N> {
-    let Draws { sets, draws } = draws(k, share, tilt, reports)?;
-    let distance = |set: usize| sets[set].iter().map(|&site| reports.sites()[site].distance(truth)).min();
-    let mean = |draw: Draw<N>| {
-        let costs = draw.weights.iter().filter_map(|(set, weight)| Some(distance(*set)? * weight));
-        Ok(N::total(costs).divided_by(&draw.total())? * draw.chance)
-    };
-    draws.into_iter().map(mean).collect::<Result<Vec<_>>>().map(N::total)
-}
-
 /// Each set with its chance, which given an anchor may be 0.
 pub fn outcomes<N: Scalar>(
     k: usize,

@@ -10,6 +10,7 @@ mod welfare;
 
 use crate::failure::{Failure, Result};
 use crate::mechanism::Lottery;
+use crate::mechanism::Outcomes;
 use crate::mechanism::Reports;
 use crate::mechanism::evaluator::{Evaluator, ImplicitLottery, RatioBound, Situation, Traits};
 use crate::model::{Grid, Profile, limits::MAX_COST_DIGITS};
@@ -240,14 +241,8 @@ impl Evaluator for GapProduct {
         self.cost_by(situation.k, entries(situation.k), situation, report)
     }
 
-    fn formal_cost(
-        &self,
-        k: usize,
-        others: &Reports<Formal>,
-        truth: &Formal,
-        report: &Formal,
-    ) -> Result<Formal> {
-        Ok(enumerated::cost(k, &self.share(), &Rational::ZERO, &others.with(report), truth)?)
+    fn formal_lottery(&self, k: usize, reports: &Reports<Formal>) -> Result<Outcomes<Formal>> {
+        Ok(enumerated::outcomes(k, &self.share(), &Rational::ZERO, reports)?)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {

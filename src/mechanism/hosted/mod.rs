@@ -10,7 +10,7 @@ mod slow_costs;
 use crate::failure::{Failure, Result, if_exact};
 use crate::mechanism::evaluator::{Agents, CostBounds, Evaluator, Situation, Traits};
 use crate::mechanism::listing::Listing;
-use crate::mechanism::{Lottery, Mechanism, Outcomes, Reports, Setting, describe, lottery_of};
+use crate::mechanism::{Lottery, Mechanism, Objective, Outcomes, Reports, Setting, describe, lottery_of};
 use crate::model::Profile;
 use crate::model::limits::MAX_LISTED_AGENTS;
 use crate::number::{Count, Rational, Rough};
@@ -21,6 +21,7 @@ use remarks::{Form, Remarks};
 use seating::{Liar, Seating};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use slow_costs::SlowCosts;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -103,8 +104,10 @@ pub enum Topic {
     Sample { truth: Rational, joins_only: bool },
     /// All real reports, within a cap on the steps.
     Settle { truth: Rational, is_fine: bool, cap: f64 },
-    /// One arrangement of a proof for this many agents.
-    Prove { agents: usize, arrangement: usize, time: Option<Duration> },
+    /// The cases of one order of a proof. With an objective, segments are cut as for a lottery.
+    Cases { order: Value, objective: Option<Objective>, time: Option<Duration> },
+    /// Whether any lie pays in one order of a proof.
+    Prove { order: Value, time: Option<Duration> },
     /// Whether floats in place of this many agents' decimal reports change the lottery.
     TryFloats { agents: usize },
     /// The rule's fingerprint, from profiles of these numbers of agents.
@@ -119,7 +122,7 @@ pub struct Question {
     pub sites: Vec<(Rational, Count)>,
     pub topic: Topic,
     pub params: Params,
-    pub setting: serde_json::Map<String, serde_json::Value>,
+    pub setting: serde_json::Map<String, Value>,
     pub seating: Option<Seating>,
 }
 
@@ -201,8 +204,9 @@ impl Hosted {
         }
         let is_for_all = matches!(topic, Topic::Lottery { .. } | Topic::Outcomes | Topic::Listing { .. });
         let fits = |seating: &&Seating| {
-            (seating.liar == Liar::Nobody) == is_for_all
-                && (matches!(topic, Topic::Prove { .. }) || profile.agents() == seating.ranks.len().into())
+            matches!(topic, Topic::Cases { .. } | Topic::Prove { .. })
+                || (seating.liar == Liar::Nobody) == is_for_all
+                    && profile.agents() == seating.ranks.len().into()
         };
         match self.seating.as_deref().filter(fits) {
             Some(Seating { liar: Liar::Anywhere, .. }) => Err(Failure::input(

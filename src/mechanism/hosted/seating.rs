@@ -76,13 +76,6 @@ impl Seating {
         Self { ranks, liar: Liar::At(rng.random_range(0..=others)) }
     }
 
-    /// Each way to seat a liar among others who stand in groups of these sizes.
-    pub(crate) fn all(groups: &[usize]) -> impl Iterator<Item = Self> + use<> {
-        let sites = groups.iter().enumerate().flat_map(|(site, &size)| std::iter::repeat_n(site, size));
-        orders(sites.collect())
-            .flat_map(|others| (0..=others.len()).map(move |index| Self::of(&others, Liar::At(index))))
-    }
-
     /// Counts all the agents, with the liar.
     pub(crate) fn agents(&self) -> usize {
         self.ranks.len() + usize::from(self.liar != Liar::Nobody)
@@ -96,23 +89,5 @@ impl Seating {
             agents.insert(index, hers.clone());
         }
         agents
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::profile;
-    use std::collections::BTreeSet;
-
-    #[test]
-    fn all_seatings_are_the_distinct_orders_of_the_agents() {
-        let (others, hers) = (profile("2@0 5"), Rational::from(9u8));
-        let listed = Vec::from_iter(Seating::all(&[2, 0, 1]).map(|each| each.in_order(&others, Some(&hers))));
-        let all = (0..81).map(|code: usize| {
-            Vec::from_iter((0..4).map(|digit| Rational::from([0u8, 5, 9][code / 3usize.pow(digit) % 3])))
-        });
-        let expected = BTreeSet::from_iter(all.filter(|agents| profile_of(agents) == others.with(&hers)));
-        assert_eq!((listed.len(), BTreeSet::from_iter(listed)), (12, expected));
     }
 }

@@ -56,6 +56,25 @@ fn value<N: Scalar>(expression: &Expression, distance: &N) -> crate::Result<N> {
     })
 }
 
+fn spelled_out(expression: &Expression) -> String {
+    match (expression, &Vec::from_iter(expression.operands().into_iter().map(spelled_out))[..]) {
+        (Expression::Constant(value), _) if value.is_int() && *value >= Rational::ZERO => value.to_string(),
+        (Expression::Constant(value), _) => format!("({value})"),
+        (Expression::Absolute(_), [inner]) => format!("abs({inner})"),
+        (Expression::Power(_, power), [base]) if *power < 0 => format!("(1/{base}^{})", -power),
+        (Expression::Power(_, power), [base]) => format!("({base}^{power})"),
+        (Expression::Apply(operator, _), [left, right]) => match operator {
+            Operator::Add => format!("({left} + {right})"),
+            Operator::Subtract => format!("({left} - {right})"),
+            Operator::Multiply => format!("({left}*{right})"),
+            Operator::Divide => format!("({left}/{right})"),
+            Operator::Min => format!("min({left}, {right})"),
+            Operator::Max => format!("max({left}, {right})"),
+        },
+        _ => "d".to_owned(),
+    }
+}
+
 /// Its degree in the distance, if its form shows that to be 0 or 1.
 fn low_degree(expression: &Expression) -> Option<u8> {
     let degrees = expression.operands().into_iter().map(low_degree).collect::<Option<Vec<_>>>()?;
@@ -103,6 +122,15 @@ impl Cost {
         match self {
             Self::Formula(formula) => formula.affine.clone(),
             _ => Some(Affine { slope: Rational::ONE, offset: Rational::ZERO }),
+        }
+    }
+
+    /// The same formula with only whole numbers, and with every operation in brackets, for a certificate.
+    pub fn spelled_out(&self) -> Option<String> {
+        if let Self::Formula(formula) = self {
+            Some(spelled_out(&formula.expression))
+        } else {
+            self.text().map(str::to_owned)
         }
     }
 

@@ -12,6 +12,7 @@ use super::gap_product::max_cost::MAX_SUMMED_SITES;
 use super::{GapProduct, Lottery};
 use super::{Reports, gap_product::enumerated};
 use crate::failure::{Failure, Result};
+use crate::mechanism::Outcomes;
 use crate::model::Profile;
 use crate::number::exact::{brief, fraction};
 use crate::number::{Integer, Rational, Scalar};
@@ -79,14 +80,8 @@ impl Evaluator for Tilted {
         GapProduct::Rav.cost_by(situation.k + 1, sums::entries(situation.k, self.parts()), situation, report)
     }
 
-    fn formal_cost(
-        &self,
-        k: usize,
-        others: &Reports<Formal>,
-        truth: &Formal,
-        report: &Formal,
-    ) -> Result<Formal> {
-        Ok(enumerated::cost(k, &Rational::ONE, &self.tilt, &others.with(report), truth)?)
+    fn formal_lottery(&self, k: usize, reports: &Reports<Formal>) -> Result<Outcomes<Formal>> {
+        Ok(enumerated::outcomes(k, &Rational::ONE, &self.tilt, reports)?)
     }
 
     fn symbolic_cost(&self, situation: Situation, report: &Symbolic) -> Result<Symbolic> {
@@ -112,8 +107,10 @@ impl Evaluator for Tilted {
 
     /// Given the anchor, no set is more than 1/(1 − θ) times as likely as under RAV_k.
     fn ratio_bound(&self, k: usize) -> Option<RatioBound> {
-        let bound = GapProduct::Rav.ratio_bound(k)?.bound / (Rational::ONE - &self.tilt);
-        Some(RatioBound { bound, source: "that follows from the paper's" })
+        // `docs/results/tilted-proof.md` shows that the tilt raises the social cost by at most this factor.
+        let factor = Rational::ONE + &self.tilt / ((Rational::ONE - &self.tilt) * Rational::from(48u8));
+        let bound = GapProduct::Rav.ratio_bound(k)?.bound * factor;
+        Some(RatioBound { bound, source: "that we derive from the paper's" })
     }
 }
 

@@ -22,6 +22,11 @@ fn the_reference_costs_are_met() {
 }
 
 #[test]
+fn the_bound_on_the_ratio_is_the_theorem_s() {
+    assert_eq!(Tilted { tilt: number("1/4") }.ratio_bound(4).unwrap().bound, number("145/12"));
+}
+
+#[test]
 fn a_tilt_outside_its_range_is_refused() {
     for tilt in ["1", "-1/9", "3/2"] {
         assert!(Tilted::new(number(tilt)).unwrap_err().to_string().contains("from 0 to below 1"));

@@ -7,16 +7,19 @@
 
 mod cone;
 mod cover;
+mod formal;
+mod formula;
 mod multivariate;
 mod positivity;
 mod run;
 
-pub use cover::{Claim, Coverage, cover};
-pub use multivariate::MAX_LOCATIONS;
-pub use run::Obstacle;
-
-/// A number that may depend on all the locations.
-pub type Formal = super::value::Symbol<run::RegionRun>;
+pub use cone::{Cone, Side};
+pub use cover::{Claim, Coverage, cover, near};
+pub use formal::Formal;
+pub use formula::{Formula, Term, common_numerator};
+pub use multivariate::{MAX_LOCATIONS, Multivariate, ORIGIN};
+pub use positivity::{Lowest, Step, Ties, lowest, sign_throughout};
+pub use run::{Condition, Obstacle, Region, RegionRun, Runs, Split};
 
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@ use crate::budget::Budget;
 use crate::number::{Integer, Number, Rational};
 use crate::symbolic::ring::Ring;
 use dashu_base::DivRem;
+use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 
 /// This variable is the length that 1 stands for. It makes every polynomial homogeneous, and so
@@ -33,10 +34,33 @@ fn degree(monomial: Monomial) -> usize {
 }
 
 /// Terms by ascending monomial. No coefficient is 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(from = "PlainTerms", into = "PlainTerms")]
 pub struct Multivariate {
     monomials: Vec<Monomial>,
     coefficients: Vec<Integer>,
+}
+
+/// Terms as they travel. A JSON number holds only half a monomial.
+type PlainTerms = Vec<(u64, u64, Integer)>;
+
+impl From<PlainTerms> for Multivariate {
+    fn from(terms: PlainTerms) -> Self {
+        Self::from_terms(
+            terms
+                .into_iter()
+                .map(|(high, low, value)| (Monomial::from(high) << 64 | Monomial::from(low), value)),
+        )
+    }
+}
+
+impl From<Multivariate> for PlainTerms {
+    fn from(polynomial: Multivariate) -> Self {
+        polynomial
+            .terms()
+            .map(|(monomial, value)| ((monomial >> 64) as u64, monomial as u64, value.clone()))
+            .collect()
+    }
 }
 
 impl Multivariate {
@@ -53,6 +77,37 @@ impl Multivariate {
 
     fn terms(&self) -> impl Iterator<Item = (Monomial, &Integer)> {
         self.monomials.iter().copied().zip(&self.coefficients)
+    }
+
+    /// The location with this index, from 0.
+    pub fn location(index: usize) -> Self {
+        Self::linear((0..=ORIGIN + index).map(|variable| u8::from(variable != UNIT).into()))
+    }
+
+    /// The distance from one location to a later one.
+    pub fn distance(from: usize, to: usize) -> Self {
+        Self::linear((0..=ORIGIN + to).map(|variable| u8::from(variable > ORIGIN + from).into()))
+    }
+
+    /// The distances between any two of this many locations.
+    pub fn distances(locations: usize) -> impl Iterator<Item = Self> {
+        (1..locations).flat_map(|to| (0..to).map(move |from| Self::distance(from, to)))
+    }
+
+    /// Each coefficient with the exponents of all the variables, from the highest term down.
+    pub fn listed(&self) -> impl Iterator<Item = (&Integer, [usize; VARIABLES])> {
+        let terms = self.coefficients.iter().zip(&self.monomials).rev();
+        terms.map(|(value, &monomial)| (value, std::array::from_fn(|variable| exponent(monomial, variable))))
+    }
+
+    /// The same polynomial where its locations are only some of all, at these ascending indices.
+    pub fn among(&self, indices: &[usize], budget: &Budget) -> Self {
+        let gaps = indices.windows(2).map(|pair| Self::distance(pair[0], pair[1]));
+        let forms = Vec::from_iter([Self::default(), Self::location(indices[0])].into_iter().chain(gaps));
+        let mut terms = Vec::from_iter(self.terms());
+        // The order of the terms must not depend on their degree.
+        terms.sort_by_key(|term| term.0 << 8);
+        substitute(&terms, 0, &forms, budget)
     }
 
     pub fn uses(&self, variable: usize) -> bool {

@@ -1,15 +1,14 @@
 //! Claims with known answers, and the geometry against plain evaluation.
 
-use super::cone::{Cone, weighted_sum};
-use super::multivariate::Multivariate;
+use super::cone::weighted_sum;
 use super::*;
 use crate::budget::Budget;
 use crate::failure::Result;
+use crate::model::Space;
 use crate::number::{Integer, Rational, Scalar};
 use crate::symbolic::ring::Ring;
 use crate::testing::{number, seeded};
 use proptest::prelude::*;
-use std::cmp::Ordering;
 
 /// Covers a function of the leftmost of four locations, and of the three gaps.
 macro_rules! covered {
@@ -20,8 +19,13 @@ macro_rules! covered {
             let ($x, $a, $b, $c) = (|| at[0].clone(), || gap(0), || gap(1), || gap(2));
             Ok($body)
         }
-        let claim =
-            Claim { locations: 4, formal: &function, exact: &function, work: &|| 1e4, stop: &|| false };
+        let claim = Claim {
+            cone: Cone::whole(4, &Space::Line),
+            formal: &function,
+            exact: &function,
+            work: &|| 1e4,
+            stop: &|| false,
+        };
         cover(&claim, 1e9)
     }};
 }
@@ -139,14 +143,12 @@ proptest! {
     fn a_point_stays_in_a_simplex_of_its_own_part(
         planes in prop::collection::vec(prop::collection::vec(-2..=2i8, 4), 1..9), gaps in prop::collection::vec(1..5u8, 4),
     ) {
-        let (budget, mut cone) = (Budget::new(1e10), Cone::whole(5, Ordering::Equal));
+        let (budget, mut cone) = (Budget::new(1e10), Cone::whole(5, &Space::Line));
         let point = Vec::from_iter([1, 0].iter().chain(&gaps).map(|&gap| Integer::from(gap)));
         let side = |plane: &[i8], point: &[Integer]| form(plane).homogeneous_value(point, &budget).cmp(&Integer::ZERO);
         for plane in &planes {
-            let values = cone.values(&form(plane), &budget);
-            if values.iter().any(|value| *value < Integer::ZERO) && values.iter().any(|value| *value > Integer::ZERO) {
-                cone = cone.split(&values, &budget).unwrap()[(side(plane, &point) as i8 + 1) as usize].clone();
-            }
+            let parts = cone.parts(&form(plane), &Side::EACH_SIGN, &budget);
+            cone = parts.into_iter().find(|part| part.0.allows(side(plane, &point))).unwrap().1;
         }
         for plane in &planes {
             prop_assert_eq!(side(plane, &cone.inner_point()), side(plane, &point));
