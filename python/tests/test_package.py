@@ -30,4 +30,5 @@ def test_the_tutorial_shows_a_lie_with_its_plots(tmp_path, is_run):
     pages = [output.get("data", {}).get("text/html", "") for output in outputs]
     assert any(page.count("image/svg+xml") == 2 for page in pages)
     assert any("on all real profiles of 5 agents" in page for page in pages)
+    assert ": valid: " in "".join(outputs[-1]["text"])
     assert [output for output in outputs if output.get("name") == "stderr"] == []

@@ -105,3 +105,44 @@ fn an_audit_adds_up_the_rules_own_costs_and_a_ratio_is_refused() {
         }
     }
 }
+
+/// It passes every call on to another rule, and so has that rule's cost, whatever its lottery says.
+struct Wrapped<D>(D);
+
+impl<D: Definition> Definition for Wrapped<D> {
+    fn name(&self) -> &'static str {
+        "wrapped"
+    }
+
+    fn lottery<N: Scalar>(&self, k: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        Obnoxious.lottery(k, reports)
+    }
+
+    fn cost<N: Scalar>(&self, k: usize, others: &Reports<N>, truth: &N, report: &N) -> Result<N> {
+        self.0.cost(k, others, truth, report)
+    }
+}
+
+/// The facility opens one step right of the leftmost report, at the usual cost.
+struct Shifted;
+
+impl Definition for Shifted {
+    fn name(&self) -> &'static str {
+        "shifted"
+    }
+
+    fn lottery<N: Scalar>(&self, _: usize, reports: &Reports<N>) -> Result<Outcomes<N>> {
+        Ok(vec![(N::whole(1), vec![reports.sites()[0].clone() + N::whole(1)])])
+    }
+}
+
+#[test]
+fn a_proof_is_about_the_cost_and_not_about_a_truthful_lottery() {
+    for mechanism in [Mechanism::define(Obnoxious, 1), Mechanism::define(Wrapped(Shifted), 1)] {
+        let mut prove = Prove::new(mechanism.unwrap());
+        prove.agents = Some(2);
+        assert!(prove.run(Control::default()).unwrap().finding().is_some());
+        prove.ratio = Some(Rational::ONE);
+        assert!(prove.run(Control::default()).unwrap_err().to_string().contains("a cost of its own"));
+    }
+}

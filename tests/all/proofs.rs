@@ -53,7 +53,7 @@ fn the_checker_refuses_an_honest_certificate_with_a_negative_coefficient() {
     let script = format!(
         "import sys; sys.dont_write_bytecode = True; sys.path.insert(0, {ROOT:?} + '/scripts')\n\
          from check_certificate import *\n\
-         terms = [dict(exponents=[m.count(i) for i in range(7)], coefficient=c) for m, c in block({failing}).items()]\n\
+         terms = [dict(exponents=[dict(exponents(m)).get(i, 0) for i in range(7)], coefficient=c) for m, c in block({failing}).items()]\n\
          rest = [dict(order=order) for order in cells('rav', 4) - {{{failing}}}]\n\
          json.dump(dict(format=1, mechanism='rav', k=4, cells=[dict(order={failing}, terms=terms)] + rest), sys.stdout)"
     );
@@ -115,4 +115,18 @@ fn a_proof_for_a_few_agents_is_undecided_without_time_and_refuses_what_it_cannot
     dir.run("prove --mechanism median -k 1 --agents 13").ends(2).says("--agents");
     dir.run("prove --mechanism pick-the-loser -k 2 --agents 5").ends(2);
     dir.run("prove --rule mine.py:rule -k 2 --agents 3").ends(2).says("pip install");
+}
+
+#[test]
+fn a_proof_for_a_few_agents_has_a_certificate_that_the_given_checker_accepts() {
+    let dir = Scratch::new();
+    dir.run("checker --out check.py").ends(0);
+    for job in ["equal-cost -k 2 --agents 4", "glob -k 2 --agents 4 --ratio 2"] {
+        dir.run(&format!("prove --mechanism {job} --out few.json")).ends(0).says("few.json");
+        Ran::of(dir.program("python3", "check.py few.json").spawn().unwrap()).ends(0).says("valid");
+    }
+    let passed =
+        dir.run("prove --mechanism glob -k 2 --agents 4 --ratio 1.999 --out no.json --json").ends(1).lines();
+    assert!(passed[0]["proved"] == false && passed[0]["ratio_approx"].as_f64().unwrap() > 1.999);
+    assert!(!dir.path("no.json").exists());
 }

@@ -109,6 +109,14 @@ fn every_latex_table_compiles_and_fits_its_column_and_page() {
         }
     }
     assert!(body.contains("$-1/104857600$"));
+    for job in [
+        "rav -k 3 --agents 5",
+        "pick-the-loser -k 3 --agents 4 --cost min(d,1/2)^1",
+        "winner-imposing -k 2 --agents 3",
+    ] {
+        dir.run(&format!("prove --mechanism {job} --table cases.tex")).ends(0);
+        body += &dir.read("cases.tex");
+    }
     for options in ["10pt", "12pt", "twocolumn"] {
         dir.write(
             "paper.tex",
