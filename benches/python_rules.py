@@ -75,6 +75,9 @@ def proving() -> bool:
         [f"`{rule.__name__}`", *(f"{each:.2f}" for each in both)] for rule, both in times.items()
     ]
     table("Rule | Seconds to prove, 3 agents | 4 agents", rows)
+    larger = [("equal_cost", 2, 5), ("proportional", 2, 6), ("rav", 3, 6)]
+    rows = [[name, n, f"{seconds_for(partial(is_proved, RULES[name], k, n)):.1f}"] for name, k, n in larger]
+    table("Rule | Agents | Seconds to prove", rows)
     return max(map(max, times.values())) < 15
 
 
