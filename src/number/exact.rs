@@ -180,6 +180,19 @@ pub fn sign_of_sum(terms: &[(Integer, Integer)]) -> Ordering {
     let Some(largest) = terms.iter().filter(|term| !term.0.is_zero()).map(size).max() else {
         return Ordering::Equal;
     };
+    // Each quotient of leading words is right to 2⁻⁵¹ of its size, or is below 2⁻⁹⁰⁰. Each addition rounds once more.
+    let leading = |value: &Integer| {
+        let shift = bits(value).saturating_sub(100);
+        (i128::try_from(value >> shift).map_or(f64::NAN, |top| top as f64), shift as isize)
+    };
+    let (rough, sizes) = terms.iter().fold((0.0, 0.0), |(sum, sizes), (numerator, denominator)| {
+        let ((above, up), (below, down)) = (leading(numerator), leading(denominator));
+        let term = libm::scalbn(above / below, (up - down - largest).clamp(-2000, 2000) as i32);
+        (sum + term, sizes + term.abs())
+    });
+    if rough.abs() > sizes * (terms.len() + 4) as f64 * f64::EPSILON {
+        return rough.total_cmp(&0.0);
+    }
     for precision in [128, 512, 4096] {
         // Each floor loses less than 1, so the scaled sum lies in [low, low + terms).
         let low: Integer = terms.iter().map(|(n, d)| floor_scaled(n, d, precision - largest)).sum();

@@ -58,6 +58,7 @@ impl Number for Interval {
         Self::point(value.into())
     }
 
+    #[inline(never)]
     fn plus(&self, other: &Self) -> Self {
         match (self.is_zero(), other.is_zero()) {
             (true, _) => *other,
@@ -66,10 +67,12 @@ impl Number for Interval {
         }
     }
 
+    #[inline(never)]
     fn minus(&self, other: &Self) -> Self {
         self.plus(&Self { low: -other.high, high: -other.low })
     }
 
+    #[inline(never)]
     fn times(&self, other: &Self) -> Self {
         if self.is_zero() || other.is_zero() {
             return Self::point(0.0);
@@ -87,6 +90,7 @@ impl Real for Interval {
         Self::point(value)
     }
 
+    #[inline(never)]
     fn over(&self, other: &Self) -> Self {
         let (Self { low: a, high: b }, Self { low: c, high: d }) = (self, other);
         if self.is_zero() {

@@ -5,6 +5,7 @@
 //! 2ε|a/b|. The tier that uses them allows 32ε for each, and for a product and a sum together.
 
 use super::{Count, Number, power_of_two};
+use crate::number::stand_ins::{borrowing_sub, carrying_add, carrying_mul_add};
 use dashu_base::FloatEncoding;
 use std::hint::select_unpredictable;
 
@@ -98,18 +99,18 @@ impl<const WORDS: usize> Long<WORDS> {
         let (mut sum, mut carry) = ([0; MAX_WORDS + 1], false);
         if self.is_negative == other_is_negative {
             for index in 0..WORDS {
-                (sum[index], carry) = large.words[index].carrying_add(aligned[index], carry);
+                (sum[index], carry) = carrying_add(large.words[index], aligned[index], carry);
             }
             sum[WORDS] = carry.into();
             return Self::leading(&sum, large.exponent, is_negative);
         }
         let mut words = [0; WORDS];
         for index in 0..WORDS {
-            (words[index], carry) = large.words[index].borrowing_sub(aligned[index], carry);
+            (words[index], carry) = borrowing_sub(large.words[index], aligned[index], carry);
         }
         if carry {
             is_negative = !is_negative;
-            words.iter_mut().for_each(|word| (*word, carry) = (!*word).carrying_add(0, carry));
+            words.iter_mut().for_each(|word| (*word, carry) = carrying_add(!*word, 0, carry));
         }
         match words.iter().rev().position(|&word| word != 0) {
             None => Self::ZERO,
@@ -132,7 +133,7 @@ impl<const WORDS: usize> Long<WORDS> {
             let mut carry = 0;
             for index in (WORDS - 2).saturating_sub(row)..WORDS {
                 let column = &mut columns[row + index + 2 - WORDS];
-                (*column, carry) = factor.carrying_mul_add(long.words[index], *column, carry);
+                (*column, carry) = carrying_mul_add(factor, long.words[index], *column, carry);
             }
             columns[row + 2] = carry;
         }
@@ -142,6 +143,8 @@ impl<const WORDS: usize> Long<WORDS> {
 }
 
 impl<const WORDS: usize> Number for Long<WORDS> {
+    const IS_CALLED: bool = true;
+
     #[inline(always)]
     fn constant(&self, value: u32) -> Self {
         if value == 0 { Self::ZERO } else { Self::of(value.into()) }

@@ -1,5 +1,6 @@
 //! The kinds of number that the recurrences run on, behind a few small traits.
 
+mod bounded;
 mod chance;
 pub mod columns;
 mod double;
@@ -15,11 +16,12 @@ mod product_sum;
 mod rough;
 mod scalar;
 mod singles;
+pub mod stand_ins;
 pub mod tape;
 mod unreduced;
 pub mod wide;
-pub mod wrapping;
 
+pub use bounded::{Bounded, Whole};
 pub use chance::choose_by_weight;
 pub use double::Double;
 pub use dual::Dual;
@@ -38,6 +40,10 @@ pub use unreduced::Unreduced;
 
 /// Ring arithmetic, by reference so that big integers are not copied.
 pub trait Number: Clone {
+    /// Whether each operation is a call. Copies of a loop for special cases would then gain nothing.
+    #[doc(hidden)]
+    const IS_CALLED: bool = false;
+
     /// A small integer of the same kind as `self`, which carries the SIMD token if there is one.
     fn constant(&self, value: u32) -> Self;
     fn plus(&self, other: &Self) -> Self;

@@ -1,7 +1,7 @@
 //! A sum of many products of large integers, which allocates only when it grows.
 
 use super::{Count, Integer};
-use dashu_int::Word;
+use dashu_int::{DoubleWord, Word};
 
 /// The least significant word comes first.
 #[derive(Clone, Default)]
@@ -18,7 +18,10 @@ impl ProductSum {
         for (row, &factor) in a.iter().enumerate() {
             let (mut carry, (overlap, higher)) = (0, self.0[row..].split_at_mut(b.len()));
             for (word, &other) in overlap.iter_mut().zip(b) {
-                (*word, carry) = factor.carrying_mul_add(other, *word, carry);
+                let whole = DoubleWord::from(factor) * DoubleWord::from(other)
+                    + DoubleWord::from(*word)
+                    + DoubleWord::from(carry);
+                (*word, carry) = (whole as Word, (whole >> Word::BITS) as Word);
             }
             for word in higher {
                 let overflows;

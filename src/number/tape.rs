@@ -5,6 +5,7 @@
 //! real number, and [`Columns`](super::columns::Columns) runs it on many rows of inputs at once.
 
 use super::{Elementary, Number, Real};
+use crate::number::stand_ins::cold_path;
 use foldhash::HashMap;
 use std::cell::RefCell;
 
@@ -39,7 +40,7 @@ impl Step {
     #[inline(always)]
     fn expect_fused(&self) {
         if !matches!(self, Self::Fused(_)) {
-            std::hint::cold_path();
+            cold_path();
         }
     }
 

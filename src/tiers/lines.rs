@@ -2,6 +2,7 @@
 
 use crate::model::Rung;
 use crate::number::Number;
+use crate::number::stand_ins::filled;
 use std::ops::Range;
 
 /// The chains on one side of a sweep, as linear functions of where it stands. Each index is for chains
@@ -15,7 +16,7 @@ pub struct Lines<T, const CAP: usize> {
 impl<T: Number, const CAP: usize> Lines<T, CAP> {
     #[inline(always)]
     pub fn new(zero: &T) -> Self {
-        Self { value: std::array::repeat(zero.clone()), slope: std::array::repeat(zero.clone()) }
+        Self { value: filled(zero), slope: filled(zero) }
     }
 
     /// Passes a site, whose agents lengthen shorter chains into those at `indices`.

@@ -3,8 +3,7 @@
 use super::kernel::{Piece, Trace, Visitor, Weights, inward, outward};
 use crate::model::limits::MAX_K;
 use crate::model::{Folded, Side};
-use crate::number::wrapping::{Signed, Wrapping};
-use crate::number::{Integer, exact::bits};
+use crate::number::{Bounded, Integer, Whole, exact::bits};
 
 /// Reports on one side of the truth: those between `rung` and the rung before it, or, where there
 /// is no such rung, all beyond the last.
@@ -16,84 +15,82 @@ pub struct Stretch {
 
 /// Whether some real report has a negative numerator.
 pub fn is_violated(k: usize, case: &Folded<Integer>) -> bool {
-    // Z + U(t) and A are at most (agents·width)ᵏ/width and (agents·width)ᵏ; U and B lack a factor of
-    // each. So |N| ≤ 3(agents·width)²ᵏ⁻¹, and no coefficient of a cubic passes 16 times its bound.
-    let agents = case.rungs.iter().fold(&case.crowd + 1, |sum, rung| sum + &rung.left + &rung.right);
-    let reach: Integer = case.rungs.iter().map(|rung| &rung.gap).sum();
-    let quick = match (2 * k - 1) * bits(&(2 * reach.max(Integer::ONE) * agents)) + 8 {
-        ..=256 => by_signs(k, &case.map(Wrapping::<256, 4>::of, Wrapping::of)),
-        _ => by_signs(k, case),
-    };
-    quick.unwrap_or_else(|| !paying_stretches(k, case).is_empty())
-}
-
-/// The verdict, where the signs of the coefficients alone give it.
-fn by_signs<T: Signed>(k: usize, case: &Folded<T>) -> Option<bool> {
-    let mut trace = Trace::default();
-    let totals = inward::<_, _, MAX_K>(k, case, &T::clone, &mut trace);
-    // Most lies that pay do so from the very start, and that needs no outward sweep.
-    let loss = totals.volume.times(&totals.volume_with_truth);
-    let slopes = totals.volume_slopes(k, &case.crowd, case.anchor.is_some());
-    if slopes.iter().any(|slope| loss.minus(&totals.cost.times(slope)).is_negative()) {
-        return Some(true);
-    }
-    let mut negative = Negative::default();
-    outward(k, (case, &T::clone, &mut trace), &totals, &Weights::exact(&totals), &mut negative);
-    (negative.end || !negative.middle).then_some(negative.end)
-}
-
-/// Which kinds of coefficient were negative anywhere.
-#[derive(Default)]
-struct Negative {
-    middle: bool,
-    end: bool,
-}
-
-impl<T: Signed> Visitor<T> for Negative {
-    fn piece(&mut self, _: Side, _: usize, piece: Piece<T>) {
-        self.middle |= piece.middle.is_negative();
-        self.end |= piece.end.is_negative();
-    }
-
-    fn ray(&mut self, _: Side, slope: T) {
-        self.end |= slope.is_negative();
-    }
+    !stretches_of(k, case, Wanted::Any).is_empty()
 }
 
 /// The stretches that hold a report with a negative numerator. None: the case is cleared.
 pub fn paying_stretches(k: usize, case: &Folded<Integer>) -> Vec<Stretch> {
+    stretches_of(k, case, Wanted::All)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    /// Only whether there is one.
+    Any,
+    All,
+}
+
+fn stretches_of(k: usize, case: &Folded<Integer>, wanted: Wanted) -> Vec<Stretch> {
+    // Every number on the way is a sum of products of at most 2k lengths and 2k counts, so it is at most a small
+    // multiple of (agents·width)²ᵏ. A word is left for that multiple.
+    let agents = case.rungs.iter().fold(&case.crowd + 1, |sum, rung| sum + &rung.left + &rung.right);
+    let reach: Integer = case.rungs.iter().map(|rung| &rung.gap).sum();
+    if 2 * k * bits(&(2 * reach.max(Integer::ONE) * agents)) + 64 <= Bounded::BITS {
+        sweep(k, &case.map(Bounded::of, Bounded::of), wanted)
+    } else {
+        sweep(k, case, wanted)
+    }
+}
+
+fn sweep<T: Whole>(k: usize, case: &Folded<T>, wanted: Wanted) -> Vec<Stretch> {
     let mut trace = Trace::default();
-    let totals = inward::<_, _, MAX_K>(k, case, &Integer::clone, &mut trace);
-    let mut signs = Signs { rungs: case.rungs.len(), starts: Default::default(), paying: Vec::new() };
-    outward(k, (case, &Integer::clone, &mut trace), &totals, &Weights::exact(&totals), &mut signs);
+    let totals = inward::<_, _, MAX_K>(k, case, &T::clone, &mut trace);
+    if wanted == Wanted::Any {
+        // Most lies that pay do so from the very start, and that needs no outward sweep.
+        let loss = totals.volume.times(&totals.volume_with_truth);
+        let slopes = totals.volume_slopes(k, &case.crowd, case.anchor.is_some());
+        let pays = |side: &Side| loss.minus(&totals.cost.times(&slopes[*side as usize])).is_negative();
+        if let Some(side) = [Side::Left, Side::Right].into_iter().find(pays) {
+            return vec![Stretch { rung: 0, side }];
+        }
+    }
+    let starts = [(); 2].map(|()| case.crowd.constant(0));
+    let mut signs = Signs { rungs: case.rungs.len(), wanted, starts, paying: Vec::new() };
+    outward(k, (case, &T::clone, &mut trace), &totals, &Weights::exact(&totals), &mut signs);
     signs.paying
 }
 
-struct Signs {
+struct Signs<T> {
     rungs: usize,
+    wanted: Wanted,
     /// N where the next piece on each side begins.
-    starts: [Integer; 2],
+    starts: [T; 2],
     paying: Vec<Stretch>,
 }
 
-impl Visitor<Integer> for Signs {
+impl<T: Whole> Visitor<T> for Signs<T> {
     const WANTS_BEND: bool = true;
 
-    fn piece(&mut self, side: Side, rung: usize, Piece { middle, end, bend }: Piece<Integer>) {
+    fn piece(&mut self, side: Side, rung: usize, Piece { middle, end, bend }: Piece<T>) {
         debug_assert!(!bend.is_negative(), "the approximate tiers leave out the bend as never negative");
         let start = &self.starts[side as usize];
-        let plainly = [start, &middle, &end].into_iter().all(|value| *value >= Integer::ZERO);
-        // With y = x/(1 − x), N/(1 − x)³ is this cubic in y.
-        if !plainly && !never_negative([start, &(start + &middle), &(&middle + &end + bend), &end]) {
-            self.paying.push(Stretch { rung, side });
+        if [start, &middle, &end].into_iter().any(T::is_negative) {
+            // With y = x/(1 − x), N/(1 − x)³ is this cubic in y.
+            let cubic =
+                [start, &start.plus(&middle), &middle.plus(&end).plus(&bend), &end].map(T::to_integer);
+            self.paying.extend((!never_negative(cubic.each_ref())).then_some(Stretch { rung, side }));
         }
         self.starts[side as usize] = end;
     }
 
-    fn ray(&mut self, side: Side, slope: Integer) {
-        if slope < Integer::ZERO || self.starts[side as usize] < Integer::ZERO {
+    fn ray(&mut self, side: Side, slope: T) {
+        if slope.is_negative() || self.starts[side as usize].is_negative() {
             self.paying.push(Stretch { rung: self.rungs, side });
         }
+    }
+
+    fn is_content_with(&self, _: &T) -> bool {
+        self.wanted == Wanted::Any && !self.paying.is_empty()
     }
 }
 

@@ -8,6 +8,7 @@ use crate::mechanism::gap_product::chains::{Chains, join};
 use crate::mechanism::gap_product::exact_cost::{self, Entries, Entry, Outward, on_both_sides};
 use crate::mechanism::optimum::Loads;
 use crate::number::Number;
+use crate::number::stand_ins::filled;
 
 /// For each site as the anchor, the total weight of the sets, and the same weighted by the distance
 /// from the origin to the set. The tilt is `tilt`/`whole`, and both sums are scaled by `whole`.
@@ -84,7 +85,7 @@ impl<T: Number> Sweep<T> {
 /// C with each site of `side` as the anchor. Both sides run outward from the origin.
 fn side_costs<T: Number + Ord>(k: usize, side: &[Outward<T>], opposite: &[Outward<T>], zero: &T) -> Vec<T> {
     let nothing = vec![Linear { constant: zero.clone(), slope: zero.clone() }; k + 1];
-    let within = std::array::repeat(zero.clone());
+    let within = filled(zero);
     let mut sweep = Sweep { radius: zero.clone(), opposite: nothing.clone(), within, charged: nothing };
     sweep.opposite[0].constant = zero.constant(1);
     opposite.iter().for_each(|site| sweep.add_opposite(site, site.count));

@@ -10,6 +10,7 @@
 use super::zone::Zone;
 use crate::model::{Folded, Rung, Side};
 use crate::number::Number;
+use crate::number::stand_ins::filled;
 use crate::tiers::{Lines, add_up_gaps};
 use std::ops::Range;
 
@@ -65,11 +66,6 @@ pub struct Totals<T, const CAP: usize> {
     /// Both sides' chains at the true location, without the crowd.
     pub(super) left: Lines<T, CAP>,
     pub(super) right: Lines<T, CAP>,
-}
-
-#[inline(always)]
-pub(super) fn filled<T: Clone, const CAP: usize>(value: &T) -> [T; CAP] {
-    std::array::repeat(value.clone())
 }
 
 /// Passes a site. `starts` says whether a chain may begin at it.
@@ -189,7 +185,7 @@ impl<T: Number, const CAP: usize> Sweep<T, CAP> {
                 // Its own rung then goes through the loop like any other.
                 self.left.pass_anchor(k, 1);
             }
-            zone.specialise::<CAP, _>(
+            zone.specialise::<T, CAP, _>(
                 #[inline(always)]
                 |zone| {
                     let flags = [charged && zone != Zone::PastAnchor, recorded, zone == Zone::UpToAnchor];

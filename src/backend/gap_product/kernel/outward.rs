@@ -11,11 +11,12 @@
 //! where c/w is the truthful cost. Both differences are running sums, so U(r) − U(t) is never
 //! found by subtraction.
 
-use super::inward::{filled, pass, stride};
+use super::inward::{pass, stride};
 use super::zone::Zone;
 use super::{Totals, Trace};
 use crate::model::{Folded, Side};
 use crate::number::Number;
+use crate::number::stand_ins::{cold_path, filled};
 use crate::tiers::Lines;
 use std::ops::{ControlFlow, Range};
 
@@ -270,7 +271,7 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
         if !visitor.is_content_with(slopes.last().unwrap_or(&self.base)) {
             return false;
         }
-        std::hint::cold_path();
+        cold_path();
         if !visitor.may_stop_early() {
             return false;
         }
@@ -346,7 +347,7 @@ impl<T: Number, const CAP: usize> Sums<T, CAP> {
                 continue;
             }
             let records = &records[(rungs.start - segment.start) * stride(k)..];
-            zone.specialise::<CAP, _>(
+            zone.specialise::<T, CAP, _>(
                 #[inline(always)]
                 |zone| self.run(task, (side, zone), (rungs.clone(), records), visitor),
             )?;

@@ -2,6 +2,7 @@
 
 use crate::model::Side;
 use crate::model::limits::MAX_K;
+use crate::number::Number;
 use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,11 +54,11 @@ impl Zone {
         if self.may_end_at_report() { k - 1 } else { k.saturating_sub(2) }
     }
 
-    /// Runs `work` on this zone. Where k is fixed, each zone gets its own copy of the code, with no
+    /// Runs `work` on this zone. Where k is fixed and the numbers lie in registers, each zone gets its own copy of the code, with no
     /// tests in it. Elsewhere the copies would cost more time to compile than they save.
     #[inline(always)]
-    pub fn specialise<const CAP: usize, R>(self, mut work: impl FnMut(Self) -> R) -> R {
-        if const { CAP == MAX_K } {
+    pub fn specialise<T: Number, const CAP: usize, R>(self, mut work: impl FnMut(Self) -> R) -> R {
+        if const { CAP == MAX_K || T::IS_CALLED } {
             return work(self);
         }
         match self {
