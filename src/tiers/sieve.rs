@@ -15,6 +15,9 @@ const BATCHES_PER_CHECK: u32 = 4096;
 /// The test build repeats the exponent check on one in this many batches. All would slow its searches.
 const BATCHES_PER_ASSERTION: u32 = 64;
 
+/// Floats and double-doubles agree on a coefficient if they differ by less than this share of it.
+const AGREEMENT: f64 = 1e-3;
+
 /// A preview gains one credit for a batch that it clears, and loses this many for one that it does not.
 const PREVIEW_PENALTY: i32 = 2;
 /// The credit that a preview starts with.
@@ -36,6 +39,8 @@ struct Waiting {
     case: Folded<f64>,
     /// The least truthful cost at which floats can be trusted on it.
     least_cost: f64,
+    /// The least coefficient, as floats have it.
+    margin: f64,
 }
 
 /// The counts are complete after [`Sieve::drain`].
@@ -258,7 +263,12 @@ impl<'k> Sieve<'k> {
             if self.rounded {
                 self.run_intervals(number, case);
             } else {
-                self.for_doubles.push(Waiting { number, case, least_cost });
+                self.for_doubles.push(Waiting {
+                    number,
+                    case,
+                    least_cost,
+                    margin: self.reading.margin.0[lane],
+                });
             }
             if self.for_doubles.len() == LANES {
                 self.run_doubles();
@@ -311,9 +321,11 @@ impl<'k> Sieve<'k> {
         let mut reading = Reading::default();
         self.spare.pack(cases.iter().map(|waiting| (&waiting.case, waiting.case.anchor)));
         self.filter.double_doubles(&self.spare, &mut reading);
-        for (lane, Waiting { number, case, least_cost }) in cases.into_iter().enumerate() {
-            let is_cleared =
-                reading.cleared(least_cost) >> lane & 1 == 1 || self.kernel.clears_close_call(&case);
+        for (lane, Waiting { number, case, least_cost, margin }) in cases.into_iter().enumerate() {
+            // Where both precisions find the same negative coefficient, more precision would only find it again.
+            let is_close = (reading.margin.0[lane] - margin).abs() >= -margin * AGREEMENT;
+            let is_cleared = reading.cleared(least_cost) >> lane & 1 == 1
+                || is_close && self.kernel.clears_close_call(&case);
             self.conclude(is_cleared, number, case);
         }
     }
