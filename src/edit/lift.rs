@@ -40,7 +40,14 @@ pub fn crowd(
     };
     let in_doubt = case.mechanism.traits().feels_scale;
     let max_bits = if in_doubt { (SPARE_BITS + 2 * case.agents().bit_len()).min(MAX_BITS) } else { MAX_BITS };
-    let added = least(precision, max_bits, |added| crowded(added).pays(report))?;
+    let quicker = if let [only] = heavy {
+        case.mechanism.evaluator().crowding(case.situation(), report, only)?
+    } else {
+        None
+    };
+    let pays =
+        |added: &Count| quicker.as_ref().map_or_else(|| crowded(added).pays(report), |pays| pays(added));
+    let added = least(precision, max_bits, pays)?;
     Ok(added.map(|added| crowded(&added).reporting(report.clone())))
 }
 

@@ -112,6 +112,9 @@ pub trait ImplicitLottery {
     fn draw(&self, rng: &mut Xoshiro256PlusPlus) -> Vec<Rational>;
 }
 
+/// Says whether a report pays once some number of agents has joined one site.
+pub type Crowding<'a> = Box<dyn Fn(&Count) -> Result<bool> + 'a>;
+
 /// A mechanism's exact behaviour. Each method with a default is a shortcut or an extra.
 pub trait Evaluator: Any + Send + Sync {
     fn name(&self) -> &'static str;
@@ -236,7 +239,17 @@ pub trait Evaluator: Any + Send + Sync {
         Ok(self.cost_bounds(situation, report)?.high() < self.cost_bounds(situation, situation.truth)?.low)
     }
 
-    /// The same for a lie that is to become a new finding, which may have to pass a stricter test.
+    /// A quicker way to ask that for many crowds at the location `heavy`, if it has one.
+    fn crowding(
+        &self,
+        _situation: Situation,
+        _report: &Rational,
+        _heavy: &Rational,
+    ) -> Result<Option<Crowding<'_>>> {
+        Ok(None)
+    }
+
+    /// Whether a lie pays that is to become a new finding, which may have to pass a stricter test.
     fn confirms(&self, situation: Situation, report: &Rational) -> Result<bool> {
         self.pays(situation, report)
     }

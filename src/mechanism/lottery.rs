@@ -111,6 +111,14 @@ pub fn check_outcomes<'a, N: Scalar + 'a>(
     k: usize,
     outcomes: impl Iterator<Item = (&'a [N], &'a N)>,
 ) -> crate::Result<()> {
+    check_each_outcome(k, &mut { outcomes })
+}
+
+/// It is compiled once for each kind of number, and not again for each rule.
+fn check_each_outcome<'a, N: Scalar + 'a>(
+    k: usize,
+    outcomes: &mut dyn Iterator<Item = (&'a [N], &'a N)>,
+) -> crate::Result<()> {
     let (zero, mut chances) = (N::whole(0), Vec::new());
     for (facilities, chance) in outcomes {
         if *chance < zero {

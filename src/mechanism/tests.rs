@@ -163,6 +163,23 @@ proptest! {
     }
 
     #[test]
+    fn a_crowd_s_verdict_is_that_of_its_two_costs(case in small_case(&["rav", "glob", "mix"]), report in location(), added in 0..50u8) {
+        // Lies seldom pay on small profiles, so the paper's is tried too, whose verdict turns as its anchor fills.
+        let paper = paper_example();
+        let heavy = [case.others.sites()[0].at.clone(), paper.case.anchor.clone().unwrap()];
+        let lies = [(case, report), (Case { anchor: None, ..paper.case }, paper.report)];
+        for ((case, report), heavy) in lies.into_iter().zip(heavy) {
+            let (added, evaluator) = (Count::ONE << (4 * usize::from(added)), case.mechanism.evaluator());
+            let Some(pays) = evaluator.crowding(case.situation(), &report, &heavy).unwrap() else {
+                prop_assert!(case.others.sites().len() <= case.mechanism.k());
+                continue;
+            };
+            let crowded = Case { others: Profile::new(case.others.pairs().chain([(heavy, added.clone())])), ..case.clone() };
+            prop_assert_eq!(pays(&added).unwrap(), crowded.reporting(report).costs().unwrap().profitable());
+        }
+    }
+
+    #[test]
     fn costs_move_with_the_line(case in small_case(ALL), report in location(), shift in location(), negative: bool) {
         let factor = fraction(if negative { -7 } else { 7 }, 3);
         let moved = |at: &Rational| at * &factor + &shift;

@@ -7,12 +7,13 @@
 
 use super::exact::Stretch;
 use crate::mechanism::GapProduct;
-use crate::mechanism::gap_product::exact_cost::{Entry, entries};
+use crate::mechanism::gap_product::exact_cost::{Entry, whole_entries};
 use crate::model::{Folded, Grid, Side};
 use crate::number::exact::{bits, floor_scaled, fraction};
 use crate::number::{Count, Integer, Rational};
 use dashu_base::Abs;
 use std::array::from_fn;
+use std::rc::Rc;
 
 /// Each stretch may take the work of this many halvings at its first size. A best report needs about 70.
 const HALVINGS_PER_STRETCH: u64 = 400;
@@ -41,7 +42,16 @@ pub fn search(
 ) -> BestReport {
     let distances = Folded::of(grid).distances();
     let thirds = grid.refined(3);
-    let terms_at = |report: Integer| rule.terms(entries(k), &thirds, anchor, &report).0;
+    // Neighbouring stretches share an end, and the first begins at the truth.
+    let mut ends: [Option<(Integer, Rc<[Entry]>)>; 2] = [None, None];
+    let mut terms_at = |report: Integer| -> Rc<[Entry]> {
+        if let Some((_, known)) = ends.iter().flatten().find(|end| end.0 == report) {
+            return known.clone();
+        }
+        let (terms, slot) =
+            (rule.terms(whole_entries(k), &thirds, anchor, &report).0.into(), usize::from(!report.is_zero()));
+        ends[slot].insert((report, terms)).1.clone()
+    };
     let truthful = terms_at(Integer::ZERO);
     let slack = Rational::ONE + fraction(1, Integer::ONE << tolerance_bits);
     let mut best: Option<(Rational, Rational, Curve)> = None;
@@ -50,7 +60,7 @@ pub fn search(
         if best.is_some() && index >= enough_stretches {
             break;
         }
-        let curve = Curve::new(stretch, &distances, &truthful, terms_at);
+        let curve = Curve::new(stretch, &distances, &truthful, &mut terms_at);
         let mut record = best.as_ref().map(|best| best.0.clone());
         let mut found = None;
         let mut open = vec![Part::new(curve.terms.clone(), Integer::ZERO, 0)];
@@ -106,7 +116,7 @@ impl Curve {
         stretch: &Stretch,
         distances: &[Integer],
         truthful: &[Entry],
-        terms_at: impl Fn(Integer) -> Vec<Entry>,
+        mut terms_at: impl FnMut(Integer) -> Rc<[Entry]>,
     ) -> Self {
         let sign = if stretch.side == Side::Left { -1 } else { 1 };
         let start = stretch.rung.checked_sub(1).map_or(Integer::ZERO, |rung| &distances[rung] * sign);

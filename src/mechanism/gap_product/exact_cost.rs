@@ -4,7 +4,11 @@
 //! on the two facilities next to her, so a set's cost is a factor on the one gap that spans her.
 
 use super::chains::{Chains, join};
-use crate::number::{Integer, Number};
+use crate::number::exact::bits;
+use crate::number::{Bounded, Integer, Number, Whole};
+
+/// With more sites times facilities, integers of a fixed size would take much memory.
+const MAX_BOUNDED_SUMS: usize = 10_000;
 
 /// The k-sets through one anchor.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +30,25 @@ pub fn entries<T: Number + Ord>(k: usize) -> impl Entries<T> {
         let chains = Chains::at(k, at, count);
         let costs = on_both_sides(k, at, count, &chains, side_costs).into_iter();
         costs.enumerate().map(|(site, cost)| Entry { volume: chains.through(site), cost }).collect()
+    }
+}
+
+/// The same on whole numbers. Those that are short enough are computed without allocating.
+pub fn whole_entries(k: usize) -> impl Entries<Integer> {
+    move |at: &[Integer], count: &[Integer]| {
+        // No sum has more than k + 1 lengths and k counts in a product. A word is left for its constant factors.
+        let width = at.first().into_iter().chain(at.last()).map(bits).max().unwrap_or(0) + 1;
+        if (k + 1) * width + k * bits(&count.iter().sum()) + 64 > Bounded::BITS
+            || k * at.len() > MAX_BOUNDED_SUMS
+        {
+            return entries(k)(at, count);
+        }
+        let [at, count] = [at, count].map(|numbers| Vec::from_iter(numbers.iter().map(Bounded::of)));
+        let whole = |Entry { volume, cost }: &Entry<Bounded>| Entry {
+            volume: volume.to_integer(),
+            cost: cost.to_integer(),
+        };
+        entries(k)(&at, &count).iter().map(whole).collect()
     }
 }
 
@@ -77,34 +100,35 @@ fn side_costs<T: Number + Ord>(k: usize, side: &[Outward<T>], opposite: &[Outwar
     let (mut far_mass, mut first, mut near_second) = (zeros(), zeros(), zeros());
     // The first moment enters the same way on both sides of the split, so it never changes.
     for point in opposite {
+        let moment = point.count.times(&point.distance);
         for a in 0..k - 1 {
-            let mass = point.count.times(&point.beyond[a]);
-            first[a].add_product(&mass, &point.distance);
-            far_mass[a] = far_mass[a].plus(&mass);
+            first[a].add_product(&moment, &point.beyond[a]);
+            far_mass[a].add_product(point.count, &point.beyond[a]);
         }
     }
     // These are the chains that spanned the origin before they reached the current point.
     let (mut value, mut slope) = (zeros(), zeros());
     let mut pending = opposite.iter().peekable();
     let mut previous = zero;
-    let mut costs = Vec::with_capacity(side.len());
+    let (mut costs, mut inner) = (Vec::with_capacity(side.len()), Vec::with_capacity(k));
     for Outward { distance, count, beyond } in side {
         while let Some(point) = pending.next_if(|point| point.distance <= *distance) {
-            let square = point.distance.times(&point.distance);
+            let (moment, passed) =
+                (point.count.times(&point.distance).times(&point.distance), zero.minus(point.count));
             for a in 0..k - 1 {
-                let mass = point.count.times(&point.beyond[a]);
-                near_second[a].add_product(&mass, &square);
-                far_mass[a] = far_mass[a].minus(&mass);
+                near_second[a].add_product(&moment, &point.beyond[a]);
+                far_mass[a].add_product(&passed, &point.beyond[a]);
             }
         }
-        let gap = distance.minus(previous);
-        let mut inner = vec![distance.clone()];
+        let (gap, square) = (distance.minus(previous), distance.times(distance));
+        inner.clear();
+        inner.push(distance.clone());
         for a in 0..k - 1 {
             value[a].add_product(&gap, &slope[a]);
             slope[a].add_product(count, &inner[a]);
-            let mut spanning = near_second[a].plus(&value[a]);
-            spanning.add_product(&distance.times(&far_mass[a]).plus(&first[a]), distance);
-            inner.push(spanning);
+            inner.push(near_second[a].plus(&value[a]));
+            inner[a + 1].add_product(&square, &far_mass[a]);
+            inner[a + 1].add_product(distance, &first[a]);
         }
         costs.push(join(&inner, beyond));
         previous = distance;

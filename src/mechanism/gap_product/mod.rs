@@ -12,13 +12,13 @@ use crate::failure::{Failure, Result};
 use crate::mechanism::Lottery;
 use crate::mechanism::Outcomes;
 use crate::mechanism::Reports;
-use crate::mechanism::evaluator::{Evaluator, ImplicitLottery, RatioBound, Situation, Traits};
+use crate::mechanism::evaluator::{Crowding, Evaluator, ImplicitLottery, RatioBound, Situation, Traits};
 use crate::model::{Grid, Profile, limits::MAX_COST_DIGITS};
 use crate::number::exact::{fraction, sign_of_sum, sum_of_fractions};
 use crate::number::{Count, Integer, Rational, Scalar};
 use crate::symbolic::{Symbolic, regions::Formal};
 use dashu_base::SquareRoot;
-use exact_cost::{Entries, Entry, entries, with_report};
+use exact_cost::{Entries, Entry, entries, whole_entries, with_report};
 use lottery::GapProductLottery;
 use max_cost::{Factors, MAX_SUMMED_SITES};
 use numerator::Numerator;
@@ -82,7 +82,7 @@ impl GapProduct {
         }
         if !anchored.is_zero() {
             let weighted =
-                |(entry, count): (Entry, _)| Entry { cost: entry.cost * count * &anchored, ..entry };
+                |(entry, count): (Entry, _)| Entry { cost: entry.cost * (count * &anchored), ..entry };
             terms.extend(entries.into_iter().zip(counts()).map(weighted));
         }
         (terms, agents * whole)
@@ -132,12 +132,8 @@ impl GapProduct {
         if grid.at.iter().filter(|at| !at.is_zero()).count() < situation.k {
             return Ok(false);
         }
-        let terms = |report| self.terms(&entries, grid, situation.anchor_index(), &report).0.into_iter();
-        let lying = terms(grid.coordinate(report)).map(|term| (term.cost, term.volume));
-        let both = Vec::from_iter(lying.chain(terms(Integer::ZERO).map(|term| (-term.cost, term.volume))));
-        // Under a tilt no set has any weight if she joins the only other location, and then that opens.
-        // The truth cannot cost her more.
-        Ok(!both[0].1.is_zero() && sign_of_sum(&both).is_lt())
+        let terms = |report| self.terms(&entries, grid, situation.anchor_index(), &report);
+        Ok(is_cheaper([grid.coordinate(report), Integer::ZERO].map(terms)))
     }
 
     /// Her expected cost for a symbolic `report`.
@@ -238,7 +234,7 @@ impl Evaluator for GapProduct {
     }
 
     fn cost(&self, situation: Situation, report: &Rational) -> Result<Rational> {
-        self.cost_by(situation.k, entries(situation.k), situation, report)
+        self.cost_by(situation.k, whole_entries(situation.k), situation, report)
     }
 
     fn formal_lottery(&self, k: usize, reports: &Reports<Formal>) -> Result<Outcomes<Formal>> {
@@ -250,7 +246,46 @@ impl Evaluator for GapProduct {
     }
 
     fn pays(&self, situation: Situation, report: &Rational) -> Result<bool> {
-        self.pays_by(situation.k, entries(situation.k), situation, report)
+        self.pays_by(situation.k, whole_entries(situation.k), situation, report)
+    }
+
+    /// A set holds a site at most once, so every entry is linear in that site's count.
+    fn crowding(
+        &self,
+        situation: Situation,
+        report: &Rational,
+        heavy: &Rational,
+    ) -> Result<Option<Crowding<'_>>> {
+        let (k, grid) = (situation.k, self.grid(situation.k, situation, &[report])?);
+        let Some(site) =
+            situation.others.index_of(heavy).filter(|_| situation.anchor.is_none() && grid.at.len() > k)
+        else {
+            return Ok(None);
+        };
+        let mut one_more = grid.count.clone();
+        one_more[site] += 1;
+        let lines = [grid.coordinate(report), Integer::ZERO].map(|said| {
+            let [now, next] =
+                [&grid.count, &one_more].map(|count| with_report(whole_entries(k), &grid.at, count, &said));
+            let rise = |(now, next): (&Entry, Entry)| Entry {
+                volume: next.volume - &now.volume,
+                cost: next.cost - &now.cost,
+            };
+            (Vec::from_iter(now.iter().zip(next).map(rise)), now)
+        });
+        Ok(Some(Box::new(move |added| {
+            let mut crowded = grid.clone();
+            crowded.count[site] += added;
+            self.check_size(k, &crowded, false)?;
+            let moved = |(rise, now): (&Entry, &Entry)| Entry {
+                volume: &rise.volume * added + &now.volume,
+                cost: &rise.cost * added + &now.cost,
+            };
+            let terms = lines
+                .each_ref()
+                .map(|(rises, now)| self.average(rises.iter().zip(now).map(moved).collect(), &crowded.count));
+            Ok(is_cheaper(terms))
+        })))
     }
 
     fn social_cost(&self, k: usize, reports: &Profile) -> Result<Rational> {
@@ -287,6 +322,15 @@ impl Evaluator for GapProduct {
         };
         (k >= 2).then(|| RatioBound { bound: falling.max(rising), source })
     }
+}
+
+/// Whether the first of two costs, which have the same divisor, is the lower.
+fn is_cheaper([lying, truthful]: [Terms; 2]) -> bool {
+    let lying = lying.0.into_iter().map(|term| (term.cost, term.volume));
+    let both = Vec::from_iter(lying.chain(truthful.0.into_iter().map(|term| (-term.cost, term.volume))));
+    // Under a tilt no set has any weight if she joins the only other location, and then that opens.
+    // The truth cannot cost her more.
+    !both[0].1.is_zero() && sign_of_sum(&both).is_lt()
 }
 
 fn add_up((terms, divisor): Terms) -> Rational {
