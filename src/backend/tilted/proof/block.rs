@@ -3,17 +3,21 @@
 //! Φ = Σ y(T)·(ν(Q, r) − ν(Q, t)) − ν(T)·(y(Q, r) − y(Q, t)),
 //!
 //! where y sums the weight w over the ways to leave one point out, and ν weights each by her cost.
+//!
+//! It is multiplied out in the points' distances from the truth, where a gap has only two terms, and
+//! only then written in the increments between those distances.
 
-use super::monomials::{Multiplication, Terms, terms};
+use super::monomials::{Increments, Multiplication, Sum, Terms};
 use crate::prove::{Cell, Role};
-use std::collections::HashMap;
+use foldhash::{HashMap, HashMapExt};
 use std::ops::{AddAssign, Mul};
+use std::rc::Rc;
 
 /// A tilt as its numerator and its denominator. The block is scaled by the square of the latter.
 pub type Tilt = (i64, i64);
 
 /// Up to this denominator, every partial sum of a block fits 64 bits. The sizes of the coefficients
-/// add up to at most 18 in a gap and 9 in a cost, so to 4·2b·18⁴ in a y, and to
+/// add up to at most 18 in a gap and 9 in a cost, in any of the variables, so to 4·2b·18⁴ in a y, and to
 /// 2·35·4·9·(8b·18⁴)² < 1.8·10¹⁵·b² in a block between two tilts.
 pub const SHORT_DENOMINATOR: i64 = 64;
 /// Up to this one, the same bounds keep a ν within 64 bits and a block within 128.
@@ -26,6 +30,7 @@ pub struct Blocks {
     by_linear: Vec<Multiplication>,
     /// A y times a ν.
     last: Multiplication,
+    increments: Increments,
 }
 
 /// Points are named by their places: 0 is the truth, and ±(rank + 1) is a point of the cell. Places
@@ -38,64 +43,75 @@ struct Geometry<'a> {
     anchor: Place,
     /// She pays no more than for this place.
     cap: Place,
-    volumes: HashMap<Vec<Place>, Terms>,
+    volumes: HashMap<Vec<Place>, Rc<Terms>>,
+    /// Room for a gap product, a weight, a y and a ν.
+    sums: [Sum; 4],
 }
 
-/// The distance between two places, as a linear form in the increments.
+/// The distance between two places, as a linear form in the points' distances from the truth.
 fn distance(from: Place, to: Place) -> Terms {
-    let position =
-        |place: Place, variable: Place| i64::from(place.signum()) * i64::from(variable < place.abs());
-    let step = |variable| (position(to, variable) - position(from, variable)).abs();
-    terms(&Vec::from_iter((0..from.abs().max(to.abs())).map(step)))
+    let ends = [(from.max(to), 1), (from.min(to), -1)].into_iter().filter(|end| end.0 != 0 && from != to);
+    ends.map(|(place, sign)| (u16::from(place.unsigned_abs()) - 1, i64::from(sign * place.signum())))
+        .collect()
 }
 
 impl Geometry<'_> {
     /// The product of the gaps between ascending places.
-    fn volume(&mut self, places: &[Place]) -> &Terms {
-        if !self.volumes.contains_key(places) {
-            let volume = match places {
-                [first, second, ..] => {
-                    let table = &self.by_linear[places.len() - 2];
-                    let mut product = table.zeros();
-                    table.add(&mut product, 1, &distance(*first, *second), self.volume(&places[1..]));
-                    terms(&product)
-                }
-                _ => vec![(0, 1)],
-            };
-            self.volumes.insert(places.to_vec(), volume);
+    fn volume(&mut self, places: &[Place]) -> Rc<Terms> {
+        if let Some(known) = self.volumes.get(places) {
+            return known.clone();
         }
-        &self.volumes[places]
+        let volume = Rc::new(match places {
+            [first, second, ..] => {
+                let (rest, [product, ..]) = (self.volume(&places[1..]), &mut self.sums);
+                self.by_linear[places.len() - 2].each_term(
+                    1,
+                    &distance(*first, *second),
+                    &rest,
+                    |rank, term| product.add(rank, term),
+                );
+                product.take()
+            }
+            _ => vec![(0, 1)],
+        });
+        self.volumes.insert(places.to_vec(), volume.clone());
+        volume
     }
 
-    /// Adds `sign` times y and ν of `points` to `sums`.
-    fn add(&mut self, sums: &mut [Vec<i64>; 2], sign: i64, points: &[Place], (tilt, whole): Tilt) {
+    /// Adds `sign` times y and ν of `points` to their sums.
+    fn add(&mut self, sign: i64, points: &[Place], (tilt, whole): Tilt) {
         let (anchor, k) = (self.anchor, points.len());
         let (for_y, for_nu) = (&self.by_linear[k - 1], &self.by_linear[k]);
         let mut all = [points, &[anchor]].concat();
         all.sort();
+        let (of_all, mut rest) = (self.volume(&all), Vec::with_capacity(k));
         // Her cost is the same for all ways to leave a point out, but for that of the nearest.
         let nearest = all.iter().copied().min_by_key(|place| place.abs());
         for is_nearest in [false, true] {
-            let (mut weight, mut cost) = (for_y.zeros(), 0);
+            let (mut ways, mut cost) = (0, 0);
             for &left_out in points.iter().filter(|&&place| (Some(place) == nearest) == is_nearest) {
-                let rest = Vec::from_iter(all.iter().copied().filter(|&place| place != left_out));
-                for_y.add(&mut weight, whole, &distance(left_out, anchor), self.volume(&rest));
-                for &(rank, coefficient) in self.volume(&all) {
-                    weight[usize::from(rank)] -= tilt * coefficient;
-                }
-                cost = rest.iter().map(|place| place.abs()).min().unwrap_or(0);
+                rest.clear();
+                rest.extend(all.iter().filter(|&&place| place != left_out));
+                let (of_rest, [_, weight, ..]) = (self.volume(&rest), &mut self.sums);
+                for_y.each_term(whole, &distance(left_out, anchor), &of_rest, |rank, term| {
+                    weight.add(rank, term)
+                });
+                (ways, cost) = (ways + 1, rest.iter().map(|place| place.abs()).min().unwrap_or(0));
             }
-            for_nu.add(&mut sums[1], sign, &distance(0, cost.min(self.cap)), &terms(&weight));
-            sums[0].iter_mut().zip(weight).for_each(|(sum, weight)| *sum += sign * weight);
+            let [_, weight, y, nu] = &mut self.sums;
+            of_all.iter().for_each(|&(rank, term)| weight.add(rank, -ways * tilt * term));
+            let weight = weight.take();
+            for_nu
+                .each_term(sign, &distance(0, cost.min(self.cap)), &weight, |rank, term| nu.add(rank, term));
+            weight.iter().for_each(|&(rank, term)| y.add(rank, sign * term));
         }
     }
 
     /// Σ sign × y, and the same of ν, over lists of equally many points.
     fn y_and_nu(&mut self, lists: &[(i64, &[Place])], tilt: Tilt) -> [Terms; 2] {
-        let k = lists[0].1.len();
-        let mut sums = [k - 1, k].map(|degree| self.by_linear[degree].zeros());
-        lists.iter().for_each(|&(sign, points)| self.add(&mut sums, sign, points, tilt));
-        sums.map(|sum| terms(&sum))
+        lists.iter().for_each(|&(sign, points)| self.add(sign, points, tilt));
+        let [_, _, y, nu] = &mut self.sums;
+        [y.take(), nu.take()]
     }
 }
 
@@ -103,7 +119,12 @@ impl Blocks {
     pub fn new(k: usize) -> Self {
         let variables = 2 * k + 1;
         let by_linear = (0..=k).map(|degree| Multiplication::new(variables, 1, degree)).collect();
-        Self { k, by_linear, last: Multiplication::new(variables, k, k + 1) }
+        Self {
+            k,
+            by_linear,
+            last: Multiplication::new(variables, k, k + 1),
+            increments: Increments::new(variables, 2 * k + 1),
+        }
     }
 
     /// Every coefficient of the block at one tilt, highest monomial first. A block is quadratic in
@@ -119,7 +140,8 @@ impl Blocks {
             by_linear: &self.by_linear,
             anchor: anchor[0],
             cap: cap as Place,
-            volumes: HashMap::new(),
+            volumes: HashMap::with_capacity(512),
+            sums: std::array::from_fn(|_| Sum::new(&self.by_linear[self.k])),
         };
         let mut blocks = vec![self.last.zeros(); 2 * tilts.len() - 1];
         for chosen in (0u32..1 << others.len()).filter(|chosen| chosen.count_ones() as usize == self.k) {
@@ -133,11 +155,13 @@ impl Blocks {
             for (second, &tilt) in tilts.iter().enumerate() {
                 let [y_change, nu_change] = geometry.y_and_nu(&[(1, &lying), (-1, &truthful)], tilt);
                 for (first, [y, nu]) in without.iter().enumerate() {
-                    self.last.add(&mut blocks[first + second], 1, y, &nu_change);
-                    self.last.add(&mut blocks[first + second], -1, &y_change, nu);
+                    let block: &mut [C] = &mut blocks[first + second];
+                    self.last.each_term(1, y, &nu_change, |rank, term| block[usize::from(rank)] += term);
+                    self.last.each_term(-1, &y_change, nu, |rank, term| block[usize::from(rank)] += term);
                 }
             }
         }
+        blocks.iter_mut().for_each(|block| self.increments.rewrite(block));
         blocks
     }
 }

@@ -13,7 +13,6 @@ use block::{Blocks, MAX_DENOMINATOR, SHORT_DENOMINATOR, Tilt};
 use rayon::prelude::*;
 use serde_json::json;
 use sha2::{Digest, Sha256};
-use std::fmt::{Display, Write};
 
 /// Cells are built this many at a time, so that a proof that fails ends early.
 const CHUNK: usize = 256;
@@ -31,14 +30,14 @@ struct Summary {
 
 impl Summary {
     /// The text that is digested has a line for each polynomial, and a space after each coefficient.
-    fn of<C: Default + Display + Ord>(blocks: Vec<Vec<C>>) -> Self {
+    fn of<C: Default + Ord + itoa::Integer>(blocks: Vec<Vec<C>>) -> Self {
         let (mut terms, mut negative_terms, mut text) = (0, 0, String::new());
         for block in blocks {
             for coefficient in block.into_iter().filter(|coefficient| *coefficient != C::default()) {
                 terms += 1;
                 negative_terms += usize::from(coefficient < C::default());
-                // Writing to a string cannot fail.
-                let _ = write!(text, "{coefficient} ");
+                text.push_str(itoa::Buffer::new().format(coefficient));
+                text.push(' ');
             }
             text.push('\n');
         }
