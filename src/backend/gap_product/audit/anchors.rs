@@ -47,39 +47,51 @@ impl<L: Lanes> Anchors<L> {
 
     /// What holds at each place when she reports one side of a rung.
     #[inline(always)]
-    pub fn reporting(&mut self, rung: usize, side: Side) -> Vec<Given<L>> {
+    fn reporting(&mut self, rung: usize, side: Side) -> Vec<Given<L>> {
         let mut rungs = self.rungs.clone();
         let count = if side == Side::Left { &mut rungs[rung].left } else { &mut rungs[rung].right };
         *count = count.plus(&count.constant(1));
         given_each_anchor(self.k, &rungs, &mut self.records)
     }
 
-    /// For each gap, on the left and the right: no report in it multiplies any anchor's volume by more.
+    /// What holds at each place when she reports the left of a rung, and the right.
     #[inline(always)]
-    pub fn swellings(&mut self, landmarks: &[usize]) -> Vec<[L; 2]> {
-        let (zero, one) = (self.reach.constant(0), self.reach.constant(1));
-        let (mut at_landmark, mut distance) = ([one; 2], zero);
-        let (mut landmarks, mut bounds) = (landmarks.iter().peekable(), Vec::with_capacity(self.rungs.len()));
-        for rung in 0..self.rungs.len() - 1 {
-            if landmarks.next_if_eq(&&rung).is_some() {
-                at_landmark = [self.swelling_at(rung, Side::Left), self.swelling_at(rung, Side::Right)];
-                distance = zero;
+    pub fn reporting_either_side(&mut self, rung: usize) -> [Vec<Given<L>>; 2] {
+        [self.reporting(rung, Side::Left), self.reporting(rung, Side::Right)]
+    }
+
+    /// For each gap, on the left and the right: no report in it multiplies any anchor's volume by more. That is
+    /// bounded from the landmarks on both sides of the gap. The last rung, for which `outermost` holds, is one too.
+    #[inline(always)]
+    pub fn swellings(&mut self, landmarks: &[usize], outermost: &[Vec<Given<L>>; 2]) -> Vec<[L; 2]> {
+        let (zero, last) = (self.reach.constant(0), self.rungs.len() - 1);
+        let (mut bounds, mut near, mut at_near) = (vec![[zero; 2]; last], 0, [self.reach.constant(1); 2]);
+        for &far in landmarks.iter().chain(&[last]) {
+            let measured = if far < last { &self.reporting_either_side(far) } else { outermost };
+            let at_far = [self.swelling_by(&measured[0]), self.swelling_by(&measured[1])];
+            let mut distance = zero;
+            for (bound, rung) in bounds[near..far].iter_mut().zip(&self.rungs[near + 1..]) {
+                distance = distance.plus(&rung.gap);
+                let since = distance.over(&self.reach);
+                *bound = [at_near[0].plus(&since), at_near[1].plus(&since)];
             }
-            distance = distance.plus(&self.rungs[rung + 1].gap);
-            let since = distance.over(&self.reach);
-            bounds.push([at_landmark[0].plus(&since), at_landmark[1].plus(&since)]);
+            distance = zero;
+            for gap in (near..far).rev() {
+                distance = distance.plus(&self.rungs[gap + 1].gap);
+                let (until, [left, right]) = (distance.over(&self.reach), bounds[gap]);
+                bounds[gap] = [left.smaller(&at_far[0].plus(&until)), right.smaller(&at_far[1].plus(&until))];
+            }
+            (near, at_near) = (far, at_far);
         }
         bounds
     }
 
     /// The largest factor, and at least 1, by which one report multiplies the volume of an occupied place.
     #[inline(always)]
-    fn swelling_at(&mut self, rung: usize, side: Side) -> L {
+    fn swelling_by(&self, reporting: &[Given<L>]) -> L {
         let (zero, one) = (self.reach.constant(0), self.reach.constant(1));
         let mut negated = zero.minus(&one);
-        for ((lying, truthful), count) in
-            self.reporting(rung, side).iter().zip(&self.truthful).zip(&self.counts)
-        {
+        for ((lying, truthful), count) in reporting.iter().zip(&self.truthful).zip(&self.counts) {
             let factor = count.smaller(&one).times(&lying.volume).over(&truthful.volume);
             negated = negated.smaller(&zero.minus(&factor));
         }

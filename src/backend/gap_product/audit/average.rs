@@ -113,8 +113,8 @@ impl Test<'_> {
     fn margins<L: Lanes>(self, zero: L, first: usize) -> [L; 2] {
         let (k, one, last) = (self.k, zero.constant(1), self.batch.rungs.len());
         let mut anchors = Anchors::new(k, self.batch, zero, first);
-        let outermost = [anchors.reporting(last, Side::Left), anchors.reporting(last, Side::Right)];
-        let swellings = anchors.swellings(self.landmarks);
+        let outermost = anchors.reporting_either_side(last);
+        let swellings = anchors.swellings(self.landmarks, &outermost);
         let Anchors { rungs, counts, truthful, shorter, reach, .. } = anchors;
 
         let (mut least_volume, mut least_weight) = (one.float(f64::MAX), one);

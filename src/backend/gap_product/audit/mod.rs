@@ -13,14 +13,17 @@ use crate::number::lanes::{LANES, SimdLevel};
 use crate::number::{Integer, Rational};
 use crate::tiers::{Batch, Range, Reading};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Floats hold numbers of this many bits, and sums of many of them.
 const MAX_BITS: usize = 990;
 /// The test of all anchors is tried with the distances cut into each of these numbers of legs in turn.
-const LEGS: [usize; 4] = [1, 8, 32, 128];
+const LEGS: [usize; 5] = [1, 3, 8, 32, 128];
 /// A leg takes about as long as testing 60 anchors one by one. Legs are tried only where they
 /// cost a third of what they might save, or less, since they may fail.
 const ANCHORS_PER_LEG: usize = 3 * 60;
+/// The fewest legs are tried again after this many sites.
+const AFRESH_EVERY: usize = 16 * LANES;
 
 pub struct Screen<'a> {
     k: usize,
@@ -29,6 +32,9 @@ pub struct Screen<'a> {
     grid: Grid,
     /// For each eight sites, a bit for each that is cleared.
     cleared: Vec<OnceLock<u8>>,
+    /// Neighbours mostly need as many legs, so the test begins with the number that has last cleared a whole batch.
+    /// That changes only the time, since whoever is not cleared here is settled alone.
+    legs: AtomicUsize,
 }
 
 impl<'a> Screen<'a> {
@@ -40,7 +46,7 @@ impl<'a> Screen<'a> {
         let grid = Grid::new(reports, reports.sites().first().map_or(&Rational::ZERO, |site| &site.at), &[]);
         let fits = grid.at.iter().chain(&grid.count).all(|number| bits(number) <= MAX_BITS);
         let cleared = vec![OnceLock::new(); grid.at.len().div_ceil(LANES)];
-        (fits && grid.at.len() > 1).then_some(Self { k, rule, simd, grid, cleared })
+        (fits && grid.at.len() > 1).then_some(Self { k, rule, simd, grid, cleared, legs: 1.into() })
     }
 
     /// Whether it is sure that no report pays for the agents at a site.
@@ -60,10 +66,14 @@ impl<'a> Screen<'a> {
         }
         if *self.rule != GapProduct::Glob {
             let mut open = cleared;
-            for legs in LEGS {
+            // Now and then it begins afresh, in case fewer have become enough.
+            let fewest =
+                if first.is_multiple_of(AFRESH_EVERY) { 1 } else { self.legs.load(Ordering::Relaxed) };
+            for legs in LEGS.into_iter().filter(|&legs| legs >= fewest) {
                 let anchors = open.count_ones() as usize * self.grid.at.len();
                 if legs == 1 || legs * ANCHORS_PER_LEG <= anchors {
                     open &= !self.cleared_on_average(&cases, legs);
+                    self.legs.store(if open == 0 { legs } else { 1 }, Ordering::Relaxed);
                 }
             }
             cleared &= !open;

@@ -64,7 +64,9 @@ impl LaneWork for Swellings<'_> {
             bound.store(&mut pack, 0);
             pack.0[0]
         };
-        let bounds = Anchors::new(self.0, self.1, zero, 0).swellings(self.2);
+        let mut anchors = Anchors::new(self.0, self.1, zero, 0);
+        let outermost = anchors.reporting_either_side(self.1.rungs.len());
+        let bounds = anchors.swellings(self.2, &outermost);
         bounds.into_iter().map(|sides| sides.map(first_lane)).collect()
     }
 }
@@ -117,6 +119,25 @@ fn a_heavy_tail_needs_legs_and_is_cleared_by_them() {
     let cases = Vec::from_iter((0..LANES).map(|lane| screen.folded_at(30 * lane)));
     assert_ne!(screen.cleared_on_average(&cases, 1), u8::MAX);
     assert_eq!(screen.cleared_on_average(&cases, 32), u8::MAX);
+}
+
+#[test]
+fn two_distant_towns_are_cleared_with_few_legs() {
+    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(2);
+    let places = (0..600).map(|index| from_float(rng.random::<f64>() + f64::from(index % 2 * 3000)).unwrap());
+    let reports = Profile::new(places.map(|at| (at, Count::ONE)));
+    let screen = Screen::new(3, &GapProduct::Rav, &reports, SimdLevel::best()).unwrap();
+    for site in [0, 150, 299, 300, 599] {
+        let case = screen.folded_at(site);
+        let graded = landmarks::with_short_gaps(&case, 8);
+        assert!(graded.rungs.len() > case.rungs.len() + 100);
+        let sites = |case: &Folded<f64>| {
+            let unit = from_float(crate::number::power_of_two(case.unit_exponent())).unwrap();
+            Vec::from_iter(case.exact().unfold().0.pairs().map(|(at, count)| (at * &unit, count)))
+        };
+        assert_eq!(sites(&case), sites(&graded));
+        assert_eq!(screen.cleared_on_average(&[case], 8) & 1, 1, "{site}");
+    }
 }
 
 #[test]
