@@ -6,13 +6,13 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 from common import BINARY, RELEASE, ROOT, Comparison, report, run, table
 
 LEVELS = ("avx512", "avx2", "neon", "scalar")
 FORMULA = "g1*g2*g3*(1+g2/(g1+g2+g3))"
-#: Each row must be at least this many times as fast as the release.
+#: Each row must be at least this many times as fast as the release, unless it states more.
 REQUIRED = 0.95
 #: A case of Tilted RAV may take at most this many times as long as one of RAV_4.
 TILTED_SLOWDOWN = 10.0
@@ -21,6 +21,7 @@ SPREADS: dict[str, Callable[[random.Random], float]] = {
     "uniform": lambda rng: rng.random(),
     "normal": lambda rng: rng.gauss(0, 1),
     "log-normal": lambda rng: rng.lognormvariate(0, 1),
+    "two towns": lambda rng: rng.random() + 3000 * rng.randrange(2),
 }
 
 
@@ -51,6 +52,10 @@ def seconds_to_audit(k: int, locations: int, binary: Path, seed: int, spread: st
     return run(f"audit - --mechanism rav -k {k} --threads 1", profile, binary).seconds
 
 
+def seconds_to_prove(binary: Path, _seed: int) -> float:
+    return run("prove --mechanism tilted -k 4 --threads 1", binary=binary).seconds
+
+
 def has_level(level: str) -> bool:
     try:
         run(f"search --mechanism rav -k 3 --units 0 --simd {level}")
@@ -64,6 +69,25 @@ def comparisons(released: Path) -> Iterator[Comparison]:
         before, now = quickest(released, measure, seeds, turns)
         return Comparison(work, unit, before, now, REQUIRED)
 
+    def tuned(work: str, unit: str, measure: Callable[[Path, int], float], turns: int, required: float) -> Comparison:
+        pairs = [[measure(binary, seed) for binary in (released, BINARY)] for seed in range(1, turns + 1)]
+        before, now = (median(each) for each in zip(*pairs, strict=True))
+        return Comparison(work, unit, before, now, required)
+
+    for title, job, required in [
+        ("adversarial RAV_4", "rav -k 4 --strategy adversarial", 2.0),
+        ("random Glob_8, 64 sites", "glob -k 8 --strategy random --sites 64", 2.0),
+        ("random RAV_6, 64 sites", "rav -k 6 --strategy random --sites 64", 1.5),
+    ]:
+        yield tuned(title, "µs a case", partial(microseconds_a_case, job, "2s"), 5, required)
+    yield tuned(
+        "an audit of RAV_3, 1,000 locations in two towns",
+        "s",
+        partial(seconds_to_audit, 3, 1000, spread="two towns"),
+        3,
+        5.0,
+    )
+    yield tuned("the proof of Tilted RAV", "s", seconds_to_prove, 1, 2.0)
     for name, job in [
         ("Glob_4 with 9.7·10⁶ agents", "glob -k 4 --max-agents 9.7e6"),
         ("RAV_5 with 48 agents", "rav -k 5 --max-agents 48"),
