@@ -12,7 +12,7 @@ for part; do
     case $part in
     rust) cargo test --locked ;;
     slow) cargo test --locked --test all -- --ignored --skip the_checker --skip report:: --skip slurm:: ;;
-    python) "$(scripts/wheel-env.sh dev)/bin/pytest" --quiet ;;
+    python) "$(scripts/wheel-env.sh dev)/bin/pytest" --quiet --numprocesses auto --maxprocesses 8 ;;
     *)
         echo "error: unknown part $part" >&2
         exit 2
