@@ -1,18 +1,20 @@
 //! Entry points for the targets in `fuzz/`. They are built only with the `fuzzing` feature, and are
 //! no part of the library's interface. Each reads some bytes, uses what it read, and must not panic.
 
-use crate::api::settings;
+use crate::api::{Prove, settings};
 use crate::backend::Ask;
 use crate::campaign::{Checkpoint, Shard};
+use crate::control::Control;
 use crate::decide::answer;
 use crate::failure::Failure;
 use crate::instance::{Case, read_records};
-use crate::mechanism::{Mechanism, Parameters};
+use crate::mechanism::{Mechanism, Parameters, Setting};
 use crate::model::{Profile, text::Source};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
 use crate::report::{shortfall, summary};
 use crate::table::{self, Hints};
+use std::time::Duration;
 
 /// Reads a weight formula, and settles an agent under it on a profile with ties.
 pub fn formula(bytes: &[u8]) {
@@ -26,6 +28,33 @@ pub fn formula(bytes: &[u8]) {
     // Settling holds each piece on symbols to the exact evaluator, and fails a check if they differ.
     let answer = answer(&case, Ask { cap: 1e7, ..Ask::rough(SimdLevel::Scalar) });
     assert!(!matches!(answer, Err(Failure::Check(_))), "{answer:?}");
+}
+
+/// Reads a space, a cost and a deviation, one to a line, and writes them again. A proof in that setting must not
+/// contradict the rule on fractions.
+pub fn setting(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    let mut given = Setting::KEYS.into_iter().zip(text.lines()).filter(|pair| !pair.1.is_empty());
+    let Ok(setting) = given.try_fold(Setting::default(), |setting, (key, text)| setting.with(key, text))
+    else {
+        return;
+    };
+    assert_eq!(
+        Setting::from_json(&setting.to_json()).ok().map(|again| again.to_json()),
+        Some(setting.to_json())
+    );
+    let Ok(mechanism) = Mechanism::named("median", 1).and_then(|median| median.in_setting(&setting)) else {
+        return;
+    };
+    let prove = Prove {
+        agents: Some(2),
+        threads: Some(1),
+        time: Some(Duration::from_millis(200)),
+        ..Prove::new(mechanism)
+    };
+    let proof = prove.run(Control::default());
+    assert!(!matches!(proof, Err(crate::Error::Check(_))), "{proof:?}");
+    drop(proof.map(|proof| (proof.table(), proof.certificate().map(str::len), proof.to_string())));
 }
 
 /// Reads a table of locations.
@@ -42,7 +71,7 @@ pub fn instance(bytes: &[u8]) {
     };
     let Some(record) = records.first() else { return };
     let mut fields = record.case.to_json();
-    fields.insert("format".into(), 1.into());
+    fields.insert("format".into(), 2.into());
     let again = read_records(
         &Source { name: "written".into(), text: serde_json::Value::from(fields).to_string() },
         &[],
