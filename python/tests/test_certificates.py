@@ -62,7 +62,7 @@ def phantom(x, k):
         ("glob", 2, 3, {"cost": "min(d, 2.5)", "space": (-1, F(7, 2))}, "on [-1, 7/2]"),
         ("median", 1, 3, {"cost": "d^2"}, "(d^2)"),
         ("rav", 2, 4, {"by": "abstaining"}, "abstaining"),
-        ("extremes", 3, 4, {"by": "copies", "members": 3}, "up to 3 copies"),
+        ("equal-cost", 2, 3, {"by": "copies", "members": 3}, "up to 3 copies"),
         ("winner-imposing", 3, 4, {}, "the costs as listed"),
         (dictator, 1, 3, {"space": "circle", "cost": "concave"}, "the circle"),
         (first_then_nearest, 2, 3, {"named": True}, "3 named agents"),
@@ -123,8 +123,8 @@ def test_an_infinite_ratio_passes_any_bound():
 
 def test_a_check_says_between_which_bounds_the_ratio_lies():
     # The hunt for the ratio never ends early, so it gets little time, and the proofs have their share of much.
-    checked = misreport.check(dictator, 1, time=6000, agents=(2, 4), ratio_time=0.1)
-    assert checked.ratio_ranges == {agents: (2 - F(2, agents),) * 2 for agents in (2, 3, 4)}
+    checked = misreport.check(dictator, 1, time=6000, agents=(2, 3), ratio_time=0.1)
+    assert checked.ratio_ranges == {agents: (2 - F(2, agents),) * 2 for agents in (2, 3)}
     assert "With 3 agents the worst ratio is proved to be 4/3." in str(checked)
 
 

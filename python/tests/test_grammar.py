@@ -5,10 +5,13 @@ The floats are dyadic, so that on the grid below Python's own arithmetic is exac
 
 import collections
 import itertools
+import json
 import os
 import random
 import statistics
 from fractions import Fraction
+
+from test_certificates import check
 
 import misreport
 
@@ -110,7 +113,7 @@ def test_prove_and_respond_agree_with_brute_force():
         if proof.finding:
             assert_pays(rule, proof.finding, text)
         elif not proof.opaque:
-            assert proof.proved, text
+            assert check(json.loads(proof.certificate)).startswith("valid"), text
             assert not any(lies.values()), text
 
         broken = [case for case, reports in lies.items() if reports]

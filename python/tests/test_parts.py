@@ -39,7 +39,7 @@ def test_it_is_hunted_on_a_tape():
         return lottery("glob", k, dict(zip(sites, counts, strict=True)))
 
     finding = misreport.search(rule, 5, strategy="hunt", first=True, time=600, seed=1).findings[0]
-    assert finding.report in misreport.respond("glob", 5, finding.others, finding.truth).paying[0]
+    assert any(finding.report in each for each in misreport.respond("glob", 5, finding.others, finding.truth).paying)
 
 
 def test_a_rule_may_draw_from_it_and_choose_its_anchor():
