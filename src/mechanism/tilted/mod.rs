@@ -51,7 +51,7 @@ impl Evaluator for Tilted {
             1 => Some(0.0),
             2 => self.tilt.is_zero().then_some(0.0),
             3 => is_within(Rational::ZERO, fraction(1, 2)).then_some(0.5),
-            4 => is_within(fraction(1, 4), fraction(1, 3)).then_some(60.0),
+            4 => is_within(fraction(1, 4), fraction(1, 3)).then_some(10.0),
             _ => None,
         };
         Traits { takes_anchor: true, moves_with_the_line: true, proof_seconds, ..Traits::default() }
