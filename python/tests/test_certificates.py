@@ -128,6 +128,15 @@ def test_a_check_says_between_which_bounds_the_ratio_lies():
     assert "With 3 agents the worst ratio is proved to be 4/3." in str(checked)
 
 
+def test_a_fault_in_the_bounds_does_not_lose_a_lie():
+    def rule(x, k):
+        return [sum(x) / len(x) if len(x) == 2 or x[0] < x[-1] else x[3]]
+
+    checked = misreport.check(rule, 1, time=6000, agents=(2, 3), ratio_time=0.1)
+    assert checked.manipulable
+    assert "No bound on the ratio was proved for 3 agents" in repr(checked)
+
+
 def cases_of(file, order):
     return next(each["cases"] for each in file["table"] if each["order"] == order)
 

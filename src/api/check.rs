@@ -211,6 +211,13 @@ impl Stages<'_> {
                 Ok(Some(range)) => self.result.ratio_ranges.push(range),
                 // The hunt says why a rule can have no ratio.
                 Ok(None) | Err(Failure::Input(_) | Failure::Limit(_)) => break,
+                // What has been shown so far still holds, so it is not lost to a profile that only this stage runs.
+                Err(Failure::Rule(fault)) => {
+                    self.result
+                        .notes
+                        .push(format!("No bound on the ratio was proved for {agents} agents: {fault}."));
+                    break;
+                }
                 Err(failure) => return Err(failure),
             }
         }
