@@ -10,6 +10,8 @@ folder=$PWD/target/wheel-$1
 python3 -m venv --clear "$folder"
 install=("$folder/bin/pip" install --quiet --disable-pip-version-check --no-compile)
 "${install[@]}" -r python/tests/requirements.txt >&2
-"$folder/bin/maturin" build --profile "$1" --interpreter "$folder/bin/python" --out "$folder/dist" >&2
+features=
+if [[ $1 == dev ]]; then features=as-in-tests; fi
+"$folder/bin/maturin" build --profile "$1" ${features:+--features "$features"} --interpreter "$folder/bin/python" --out "$folder/dist" >&2
 "${install[@]}" "$folder"/dist/*.whl >&2
 echo "$folder"
