@@ -109,11 +109,11 @@ impl<G: Guest> Judge<'_, G> {
 
     /// As in a sweep, the untouched function is also compared at its own numbers.
     fn compare_at_own_numbers(&self, order: &Order) -> Result<()> {
-        let (mechanism, is_needed) = (self.mechanism(Mode::Proving)?, self.rule.is_delicate());
-        self.placements(order)
-            .iter()
-            .filter(|_| is_needed)
-            .try_for_each(|at| entry_at(&mechanism, order, at).map(drop))
+        if !self.rule.is_delicate() {
+            return Ok(());
+        }
+        let mechanism = self.mechanism(Mode::Proving)?;
+        self.placements(order).iter().try_for_each(|at| entry_at(&mechanism, order, at).map(drop))
     }
 
     /// Reads the cases of one order, if the copy can be trusted on all its profiles.
