@@ -12,8 +12,7 @@ use crate::mechanism::setting::By;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::Rational;
-use crate::symbolic::TWO_COSTS;
-use crate::symbolic::regions::{Cone, Coverage, MAX_LOCATIONS, Obstacle, near};
+use crate::symbolic::regions::{Cone, Coverage, MAX_LOCATIONS, Obstacle, disagreement_near};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::json;
@@ -209,9 +208,7 @@ impl<'a> Prover<'a> {
         }
         let topic = Topic::Prove { order: json!(order), time: self.time_left() };
         match (self.run_rule(order, stop, settle_directly, topic, Coverage::Undecided)?, by_table) {
-            (Coverage::Proved { .. }, Coverage::Refuted(locations)) => {
-                Err(Failure::Check(TWO_COSTS.to_owned()).at(near(&locations)))
-            }
+            (Coverage::Proved { .. }, Coverage::Refuted(locations)) => Err(disagreement_near(&locations)),
             (Coverage::Proved { .. }, doubt @ Coverage::Undecided(Obstacle::Opaque, _)) => Ok((doubt, None)),
             (directly, _) => Ok((directly, None)),
         }
@@ -226,7 +223,7 @@ impl<'a> Prover<'a> {
         let welfare =
             Welfare::by_distance(*objective, &order.seated(self.mechanism), &order.profile(locations))?;
         if welfare.ratio().is_some_and(|ratio| ratio <= *bound) {
-            return Err(Failure::Check(TWO_COSTS.to_owned()).at(near(locations)));
+            return Err(disagreement_near(locations));
         }
         Ok(FixedAttempt::Passed(order.agents(locations), Box::new(welfare)))
     }

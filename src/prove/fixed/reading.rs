@@ -4,14 +4,15 @@ use super::cases::{Entry, Flat, TableCase};
 use super::merge::merged;
 use super::order::Order;
 use crate::budget::Budget;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::mechanism::{Mechanism, lottery_of};
 use crate::model::Space;
 use crate::number::{Integer, Rational, Scalar};
+use crate::symbolic::Ring;
 use crate::symbolic::regions::{
-    Claim, Cone, Coverage, Formal, Multivariate, Obstacle, Region, RegionRun, Runs, Ties, cover, near,
+    Claim, Cone, Coverage, Formal, Multivariate, Obstacle, Region, RegionRun, Runs, Ties, cover,
+    disagreement_near, near,
 };
-use crate::symbolic::{Ring, TWO_COSTS};
 use serde::{Deserialize, Serialize};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -73,7 +74,7 @@ fn read_region(
         cost => cost,
     };
     if at_sample != expected {
-        return Err(Failure::Check(TWO_COSTS.to_owned()).at(near(&sample)));
+        return Err(disagreement_near(&sample));
     } else if run.obstacle.get().is_some() {
         return Ok(None);
     }

@@ -83,10 +83,9 @@ fn settle(claim: &Claim, run: &Rc<RegionRun>, budget: &Budget) -> Result<Coverag
     if budget.is_spent() {
         return Ok(Coverage::Undecided(Obstacle::Work, sample));
     }
-    let near = || near(&sample);
-    let (formula, value) = value.map_err(|error| error.at(near()))?;
+    let (formula, value) = value.map_err(|error| error.at(near(&sample)))?;
     if value.at_sample() != expected {
-        return Err(Failure::Check(crate::symbolic::TWO_COSTS.to_owned()).at(near()));
+        return Err(disagreement_near(&sample));
     }
     if let Some(obstacle) = run.obstacle.get() {
         return Ok(Coverage::Undecided(obstacle, sample));
@@ -98,7 +97,7 @@ fn settle(claim: &Claim, run: &Rc<RegionRun>, budget: &Budget) -> Result<Coverag
         Lowest::NegativeAt(point) => {
             let locations = run.locations_at(point);
             if (claim.exact)(&locations)? >= Rational::ZERO {
-                return Err(Failure::Check(crate::symbolic::TWO_COSTS.to_owned()).at(near()));
+                return Err(disagreement_near(&sample));
             }
             Coverage::Refuted(locations)
         }
@@ -108,4 +107,9 @@ fn settle(claim: &Claim, run: &Rc<RegionRun>, budget: &Budget) -> Result<Coverag
 /// The place of a fault in a run on symbols.
 pub fn near(locations: &[Rational]) -> String {
     format!("with symbols for locations near {}", Vec::from_iter(locations.iter().map(brief)).join(", "))
+}
+
+/// The failure when symbols and fractions give different answers near these locations.
+pub fn disagreement_near(locations: &[Rational]) -> Failure {
+    Failure::Check(crate::symbolic::TWO_COSTS.to_owned()).at(near(locations))
 }

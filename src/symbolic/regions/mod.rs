@@ -14,7 +14,7 @@ mod positivity;
 mod run;
 
 pub use cone::{Cone, Side};
-pub use cover::{Claim, Coverage, cover, near};
+pub use cover::{Claim, Coverage, cover, disagreement_near, near};
 pub use formal::Formal;
 pub use formula::{Formula, Term, common_numerator};
 pub use multivariate::{MAX_LOCATIONS, Multivariate, ORIGIN};
