@@ -1,11 +1,12 @@
 //! What a check has shown, and what it has not.
 
 use super::{Campaign, Proof};
-use crate::campaign::{Expect, present};
+use crate::campaign::Expect;
 use crate::edit::gain::rounded_down;
 use crate::instance::Finding;
 use crate::mechanism::hosted::remarks::Remarks;
 use crate::mechanism::{Mechanism, describe};
+use crate::model::fields::present;
 use crate::number::exact::{approximate, brief};
 use crate::prove::fixed::RatioRange;
 use crate::report::remarks;

@@ -3,13 +3,14 @@
 use super::expect::Expect;
 use super::findings::FindingLine;
 use super::finished::{FinishedUnits, Shard};
-use super::record::{Record, present};
+use super::record::Record;
 use crate::edit::gain::Gain;
 use crate::edit::order::Goal;
 use crate::failure::{Failure, Result};
 use crate::mechanism::Mechanism;
 use crate::mechanism::hosted::fingerprint::Fingerprint;
 use crate::mechanism::hosted::remarks::Remarks;
+use crate::model::fields::present;
 use crate::strategy::Job;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};

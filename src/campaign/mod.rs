@@ -27,7 +27,7 @@ pub use finished::{MAX_SHARDS, MAX_UNIT, Shard};
 pub use folder::{FINDINGS, Folder, jobs_under};
 pub use merge::merge;
 pub use plan::Plan;
-pub use record::{Record, SearchRecord, present};
+pub use record::{Record, SearchRecord};
 pub use run::{pool, run};
 pub use turns::run_in_turns;
 #[cfg(any(test, feature = "probe"))]

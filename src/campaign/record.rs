@@ -2,6 +2,7 @@
 
 use crate::failure::Result;
 use crate::mechanism::{Mechanism, Objective};
+use crate::model::fields::present;
 use crate::ratio::Records;
 use crate::tiers::Tally;
 use ordered_float::NotNan;
@@ -95,13 +96,6 @@ impl Default for Record {
     fn default() -> Self {
         Self::Search(SearchRecord::default())
     }
-}
-
-/// The fields of a JSON object that are not null.
-pub fn present(object: Value) -> Map<String, Value> {
-    let Value::Object(mut fields) = object else { return Map::new() };
-    fields.retain(|_, value| !value.is_null());
-    fields
 }
 
 impl Record {

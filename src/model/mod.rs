@@ -1,5 +1,6 @@
 //! Profiles of reports, the limits on them, and users' text files.
 
+pub mod fields;
 mod folded;
 pub mod formats;
 mod grid;

@@ -7,6 +7,7 @@ use super::order::Order;
 use super::reading::Reading;
 use crate::mechanism::setting::By;
 use crate::mechanism::{Mechanism, Setting};
+use crate::model::fields::present;
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -89,13 +90,7 @@ impl Certified {
             "ratio": ratio.as_ref().map(|ratio| &ratio.0),
             "objective": ratio.as_ref().map(|ratio| ratio.1),
         });
-        let claim = claim.as_object().into_iter().flatten().filter(|field| !field.1.is_null());
-        Self {
-            table,
-            claim: claim.map(|(key, value)| (key.clone(), value.clone())).collect(),
-            proof,
-            certificate: OnceLock::new(),
-        }
+        Self { table, claim: present(claim), proof, certificate: OnceLock::new() }
     }
 
     /// Counts the cases of the table.
