@@ -71,6 +71,8 @@
 
 // Each module uses only those above it.
 
+mod parallel;
+
 mod error;
 
 mod failure;

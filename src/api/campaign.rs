@@ -10,10 +10,10 @@ use crate::instance::{Finding, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
 use crate::number::Count;
+use crate::parallel;
 use crate::ratio::{Witness, alarm};
 use crate::report::{shortfall, summary};
 use crate::tiers::Tally;
-use rayon::prelude::*;
 use serde_json::{Map, Value};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -163,7 +163,7 @@ impl Campaign {
     /// Gives a search's findings, each verified again, with the best first: by the fewest agents, or by
     /// the largest gain if that is its goal.
     pub fn findings(&self) -> crate::Result<Vec<Finding>> {
-        let mut findings = self.records()?.par_iter().map(Record::finding).collect::<Result<Vec<_>>>()?;
+        let mut findings = parallel::try_map(&self.records()?, Record::finding)?;
         findings.sort_by_cached_key(|found| {
             rank(self.state.goal(), || Gain::of(found.costs()), found.agents(), found.sites(), found.id())
         });

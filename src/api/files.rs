@@ -5,8 +5,8 @@ use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Instance, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::{Source, read_bytes};
+use crate::parallel;
 use crate::table::{self, Hints, Table};
-use rayon::prelude::*;
 use std::path::Path;
 
 /// Every record of the files, of which there must be at least one.
@@ -39,10 +39,7 @@ pub fn load_instances(path: impl AsRef<Path>, own: &[Mechanism]) -> crate::Resul
 /// must be right, or the result is [`Error::Check`](crate::Error::Check). To read those for a rule of your
 /// own, name it in `own`.
 pub fn load_findings(path: impl AsRef<Path>, own: &[Mechanism]) -> crate::Result<Vec<Finding>> {
-    Ok(read_records(&Source::read(path.as_ref())?, own)?
-        .par_iter()
-        .map(Record::finding)
-        .collect::<Result<_>>()?)
+    Ok(parallel::try_map(&read_records(&Source::read(path.as_ref())?, own)?, Record::finding)?)
 }
 
 /// Writes findings to a file, one a line, in place of whatever was there.

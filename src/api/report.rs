@@ -7,9 +7,9 @@ use crate::failure::{Failure, Result};
 use crate::instance::{Finding, Record, read_records};
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
+use crate::parallel;
 use crate::report::page::{Contents, Exhibit, page};
 use crate::report::{subject::subject, verdicts::Verdict};
-use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -112,7 +112,7 @@ impl Report {
 
 fn verify(records: &[Record], control: Control) -> Result<Vec<Finding>> {
     let steps = control.begin_steps(records.len(), "findings verified");
-    records.par_iter().map(|record| steps.take(|| record.finding())).collect()
+    parallel::try_map(records, |record| steps.take(|| record.finding()))
 }
 
 /// The different findings of each mechanism, with the smallest first.
@@ -133,5 +133,5 @@ fn by_mechanism(findings: Vec<Finding>) -> Vec<Vec<Finding>> {
 fn draw(groups: Vec<Vec<Finding>>, control: Control) -> Result<Vec<Vec<Exhibit>>> {
     let steps = control.begin_steps(groups.iter().map(Vec::len).sum(), "findings drawn");
     let draw = |finding| steps.take(|| Exhibit::new(finding));
-    groups.into_par_iter().map(|group| group.into_par_iter().map(draw).collect()).collect()
+    parallel::try_map(groups, |group| parallel::try_map(group, draw))
 }

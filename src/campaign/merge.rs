@@ -11,7 +11,7 @@ use crate::failure::{Failure, Result};
 use crate::instance::read_records;
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
-use rayon::prelude::*;
+use crate::parallel;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -57,9 +57,9 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
             )));
         }
     }
-    let verified =
-        lines.par_iter().map(|(place, line)| verify(line, &merged, own).map_err(|error| error.at(place)));
-    let mut lines = verified.collect::<Result<Vec<_>>>()?;
+    let mut lines = parallel::try_map(&lines, |(place, line)| {
+        verify(line, &merged, own).map_err(|error| error.at(place))
+    })?;
     lines.sort_by_key(|line| line.unit);
     let (mut retention, mut text) = (RetentionPolicy::new(&merged), String::new());
     lines.iter().filter(|line| retention.offer(line)).for_each(|line| text.extend([&line.text, "\n"]));

@@ -12,9 +12,9 @@ use crate::failure::{Failure, Result};
 use crate::instance::{Case, Finding, Record};
 use crate::mechanism::setting::By;
 use crate::number::lanes::SimdLevel;
+use crate::parallel;
 use crate::report::words::{counted, with_decimal};
 use crate::report::{self, finding, why};
-use rayon::prelude::*;
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -51,7 +51,7 @@ impl Files {
         for (index, records) in all.chunks(batch).enumerate() {
             let message = format!("{} of {} answered", index * batch, counted(all.len(), "instance"));
             let answers: Vec<_> =
-                watched(|control| control.during(&message, || records.par_iter().map(&answer).collect()));
+                watched(|control| control.during(&message, || parallel::map(records, &answer)));
             for (record, answer) in records.iter().zip(answers) {
                 show(record, answer.map_err(|error| error.at(&record.place))?)?;
             }

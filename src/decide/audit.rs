@@ -10,8 +10,8 @@ use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::{Profile, Site};
 use crate::number::lanes::SimdLevel;
 use crate::number::{Count, Rational};
+use crate::parallel;
 use crate::tiers::Tier;
-use rayon::prelude::*;
 
 /// Up to this many locations each get the whole cap on symbolic work. More of them share as much.
 const SITES_AT_FULL_CAP: usize = 9;
@@ -85,8 +85,7 @@ pub fn audit(
             answer(&case, ask).map(|answer| (answer.response, answer.remarks))
         })
     };
-    // Sites are handed out singly, or one thread could be left alone with a run of slow ones.
-    let answers = (0..count).into_par_iter().with_max_len(1).map(settle).collect::<Result<Vec<_>>>()?;
+    let answers = parallel::try_map(0..count, settle)?;
     for (at, (response, remarks)) in locations.into_iter().zip(answers) {
         audit.remarks.absorb(remarks);
         match response {

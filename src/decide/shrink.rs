@@ -12,8 +12,8 @@ use crate::edit::smaller::Editor;
 use crate::failure::Result;
 use crate::hunt::steps_of_a_run;
 use crate::instance::{Finding, Instance};
+use crate::parallel;
 use rand::{Rng, SeedableRng};
-use rayon::prelude::*;
 
 /// Exact checks before the climbs, and the most steps for them. The last pass has no such limits.
 const CHECKS: usize = 400;
@@ -79,7 +79,7 @@ fn anneal(mut best: Instance, settings: Shrinking) -> Result<Instance> {
                 &mut rng,
             )
         };
-        for instance in seeds.into_par_iter().map(work).collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+        for instance in parallel::try_map(seeds, work)?.into_iter().flatten() {
             if settings.order.size(&instance).is_clearly_below(&settings.order.size(&best)) {
                 (best, first_idle) = (instance, round + 1);
             }
@@ -109,7 +109,7 @@ fn lower_agents(
         if round - first_idle >= patience {
             break;
         }
-        let work = |(index, seed): (usize, u64)| {
+        let work = |(index, seed): (usize, u64)| -> Result<_> {
             let sites = match order.minimise {
                 // Climbers take turns to try for a site fewer.
                 Minimise::Sites => order.max_sites.min(shape.sites() - usize::from((round + index) % 3 != 2)),
@@ -139,7 +139,7 @@ fn lower_agents(
             };
             Ok(paying.map(|paying| (reached.clone(), paying)))
         };
-        let results: Vec<_> = seeds.into_par_iter().enumerate().map(work).collect::<Result<_>>()?;
+        let results: Vec<_> = parallel::try_map(seeds.into_iter().enumerate(), work)?;
         let size = |shape: &Shape| match order.minimise {
             Minimise::Agents => (shape.sites().max(order.max_sites), shape.agents()),
             Minimise::Sites => (shape.sites(), shape.agents()),
@@ -195,7 +195,7 @@ pub fn raise_gain(
             };
             raise(&*backend, &request, &Budget::of_seconds(RAISING, &settings.wind_up))
         };
-        let reached = seeds.into_par_iter().map(climb).collect::<Result<Vec<_>>>()?;
+        let reached = parallel::try_map(seeds, climb)?;
         record =
             best(bounds, [record.clone()].into_iter().chain(reached.into_iter().flatten())).unwrap_or(record);
         if !bounds.admit(&record.instance.case) {

@@ -7,12 +7,12 @@ use crate::instance::{Costs, Finding, Instance};
 use crate::mechanism::evaluator::CostBounds;
 use crate::number::exact::{approximate, brief, fraction, log10, to_float};
 use crate::number::{Count, Rational};
+use crate::parallel;
 use crate::symbolic::PayingReports;
 use dashu_base::Abs;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Narrow enough that the labels can still be read on a phone.
@@ -256,10 +256,9 @@ pub fn gain(finding: &Finding, paying: &Paying) -> Result<String> {
     let point = |report: Rational| {
         let gain =
             |cost: CostBounds| Costs { truthful: truthful.clone(), misreport: cost.high() }.relative_gain();
-        if_exact(case.cost_bounds(&report)).map(|cost| Some((report, gain(cost?)))).transpose()
+        if_exact(case.cost_bounds(&report)).map(|cost| Some((report, gain(cost?))))
     };
-    let (reports, gains): (Vec<_>, Vec<_>) =
-        reports.into_par_iter().filter_map(point).collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let (reports, gains): (Vec<_>, Vec<_>) = parallel::try_map(reports, point)?.into_iter().flatten().unzip();
 
     // Numbers near 1 read better without a factor.
     let unit = |value: &Rational| {

@@ -10,8 +10,8 @@ use crate::mechanism::sample::pick;
 use crate::model::{Grid, Profile};
 use crate::number::exact::{bits, fraction, least_common_multiple, sum};
 use crate::number::{Count, Dual, Integer, Number, Rational};
+use crate::parallel;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 
 /// The most digits in all sites' exact probabilities together.
 const MAX_OPENING_DIGITS: usize = 400_000_000;
@@ -153,5 +153,5 @@ pub fn volumes_at_rates(k: usize, grid: &Grid, rates: &[Rational]) -> Result<Vec
     let sum = |(site, count): (usize, &Dual<Integer>)| {
         fraction(chains.through(site).times(count).1, common.clone())
     };
-    Ok(counts.par_iter().enumerate().map(sum).collect())
+    Ok(parallel::map(counts.iter().enumerate(), sum))
 }

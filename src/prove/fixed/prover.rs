@@ -12,8 +12,8 @@ use crate::mechanism::setting::By;
 use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::Rational;
+use crate::parallel;
 use crate::symbolic::regions::{Cone, Coverage, MAX_LOCATIONS, Obstacle, disagreement_near};
-use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
@@ -124,12 +124,11 @@ impl<'a> Prover<'a> {
             if result.as_ref().map_or(true, &is_final) {
                 last_needed.fetch_min(index, Ordering::Relaxed);
             }
-            (index, result)
+            result
         };
-        let mut results: Vec<_> = orders.iter().enumerate().par_bridge().map(one).collect();
+        let results = parallel::map(orders.iter().enumerate(), one);
         self.control.go_on()?;
-        results.sort_by_key(|result| result.0);
-        results.into_iter().take(last_needed.into_inner().saturating_add(1)).map(|result| result.1).collect()
+        results.into_iter().take(last_needed.into_inner().saturating_add(1)).collect()
     }
 
     /// Runs the rule in an order: `here`, or else by its host.

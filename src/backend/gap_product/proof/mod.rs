@@ -11,9 +11,9 @@ mod polynomial;
 use crate::control::Control;
 use crate::failure::Result;
 use crate::mechanism::Mechanism;
+use crate::parallel;
 use crate::prove::{Attempt, Cell, Costs, certificate, progress, scattered_cells};
 use polynomial::Polynomial;
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 /// Cells are built this many at a time, so that a proof that fails ends early.
@@ -37,7 +37,7 @@ pub fn prove(mechanism: &Mechanism, anchored: bool, costs: Costs, control: Contr
             let negative_point = uncapped.and_then(|block| negative_point::find(cell, block));
             (cell.clone(), block, negative_terms, negative_point)
         };
-        for (cell, block, negative_terms, negative_point) in chunk.par_iter().map(build).collect::<Vec<_>>() {
+        for (cell, block, negative_terms, negative_point) in parallel::map(chunk, build) {
             if negative_terms > 0 {
                 failures.push((cell, negative_terms, negative_point));
             } else if failures.is_empty() {

@@ -8,9 +8,9 @@ use crate::control::Control;
 use crate::failure::{Failure, Result};
 use crate::mechanism::Mechanism;
 use crate::number::Rational;
+use crate::parallel;
 use crate::prove::{self, Attempt, Cell, Costs};
 use block::{Blocks, MAX_DENOMINATOR, SHORT_DENOMINATOR, Tilt};
-use rayon::prelude::*;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
@@ -76,7 +76,7 @@ pub fn prove(
     for chunk in cells.chunks(CHUNK) {
         control.go_on()?;
         reporter.update(|_| prove::progress(done.len(), cells.len()));
-        for (cell, summary) in chunk.iter().zip(chunk.par_iter().map(summarise).collect::<Vec<_>>()) {
+        for (cell, summary) in chunk.iter().zip(parallel::map(chunk, summarise)) {
             let (failing, negative_terms) = (cell.clone(), summary.negative_terms);
             if negative_terms > 0 {
                 return Ok(Attempt::NotProved {
