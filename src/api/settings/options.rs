@@ -42,15 +42,18 @@ pub fn keys<F: Serialize + Default>() -> Vec<String> {
 impl Options {
     /// The flags that were given.
     pub fn of(flags: &impl Serialize) -> Self {
+        Self::of_fields(fields(flags))
+    }
+
+    fn of_fields(fields: serde_json::Map<String, Value>) -> Self {
         let given = |(key, value): (String, Value)| {
             let text = if value == true { "true" } else { value.as_str()? }.to_owned();
             let place = if key.len() == 1 { format!("-{key}") } else { format!("--{key}") };
             Some((key, Setting { text, place }))
         };
-        let fields = fields(flags);
         let params = fields.get("params").and_then(|pairs| Vec::<(String, String)>::deserialize(pairs).ok());
-        let mut options =
-            Self { settings: fields.into_iter().filter_map(given).collect(), ..Self::default() };
+        let mut options = Self::default();
+        options.settings.extend(fields.into_iter().filter_map(given));
         params.into_iter().flatten().for_each(|(name, text)| options.set_param(&name, text, "--param"));
         options
     }
