@@ -47,12 +47,12 @@ pub(super) fn picks<N: Scalar>(
     at: &[N],
     counts: &[Count],
     first: Option<usize>,
-) -> Result<BTreeMap<Vec<usize>, N>> {
+) -> Result<Vec<(Vec<usize>, N)>> {
     let (fixed, zero, one) = (usize::from(first.is_some()), N::whole(0), N::whole(1));
     check_listable(at.len() - fixed, (k - fixed).min(at.len() / 2))?;
     // Each row holds the distances from one group, and is made when that group is first picked.
     let mut distances: Vec<Vec<N>> = vec![Vec::new(); at.len()];
-    let mut states = BTreeMap::from([(Vec::from_iter(first), one.clone())]);
+    let mut states = vec![(Vec::from_iter(first), one.clone())];
     for _ in fixed..k {
         let mut next: BTreeMap<Vec<usize>, Vec<N>> = BTreeMap::new();
         for (picked, chance) in states {
