@@ -73,6 +73,8 @@
 
 mod parallel;
 
+mod sorting;
+
 mod error;
 
 mod failure;

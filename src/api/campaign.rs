@@ -13,6 +13,7 @@ use crate::number::Count;
 use crate::parallel;
 use crate::ratio::{Witness, alarm};
 use crate::report::{shortfall, summary};
+use crate::sorting;
 use crate::tiers::Tally;
 use serde_json::{Map, Value};
 use std::cmp::Reverse;
@@ -164,7 +165,7 @@ impl Campaign {
     /// the largest gain if that is its goal.
     pub fn findings(&self) -> crate::Result<Vec<Finding>> {
         let mut findings = parallel::try_map(&self.records()?, Record::finding)?;
-        findings.sort_by_cached_key(|found| {
+        sorting::by_key(&mut findings, |found| {
             rank(self.state.goal(), || Gain::of(found.costs()), found.agents(), found.sites(), found.id())
         });
         Ok(findings)

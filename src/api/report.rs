@@ -10,6 +10,7 @@ use crate::model::text::Source;
 use crate::parallel;
 use crate::report::page::{Contents, Exhibit, page};
 use crate::report::{subject::subject, verdicts::Verdict};
+use crate::sorting;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -93,7 +94,7 @@ impl Report {
                 verdicts.extend(Verdict::of_findings(&group));
             }
             if searches.iter().any(|state| state.best_at_gain().is_some()) {
-                group.sort_by_cached_key(|finding| Reverse(finding.costs().relative_gain()));
+                sorting::by_key(&mut group, |finding| Reverse(finding.costs().relative_gain()));
             }
             group.truncate(self.best);
             best.push(group);

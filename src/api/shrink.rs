@@ -13,6 +13,7 @@ use crate::model::limits::MAX_SITES;
 use crate::number::Count;
 use crate::report::finding::headline;
 use crate::report::words::counted;
+use crate::sorting;
 use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
@@ -139,7 +140,7 @@ impl Shrink {
             }
         }
         let smallest = |(_, mut group): (_, Vec<Instance>)| {
-            group.sort_by_cached_key(|instance| order.size(instance));
+            sorting::by_key(&mut group, |instance| order.size(instance));
             let mut paying = group.into_iter().map(Finding::if_paying).filter_map(Result::transpose);
             let bounds = self.bounds(order.max_sites);
             let rank = |found: &Finding| {

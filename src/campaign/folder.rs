@@ -4,6 +4,7 @@ use super::atomic::{remove_drafts, replace};
 use super::checkpoint::Checkpoint;
 use super::lock::Lock;
 use crate::failure::{Failure, Result};
+use crate::sorting;
 use serde_json::Value;
 use std::fs;
 use std::io::ErrorKind;
@@ -92,6 +93,6 @@ pub fn jobs_under(path: &Path) -> Result<Vec<(Option<PathBuf>, PathBuf)>> {
     if jobs.is_empty() || path.join(CHECKPOINT).exists() {
         return Folder::read(path).map(|_| vec![(None, path.to_owned())]);
     }
-    jobs.sort();
+    sorting::ascending(&mut jobs);
     Ok(jobs)
 }

@@ -12,6 +12,7 @@ use crate::instance::read_records;
 use crate::mechanism::Mechanism;
 use crate::model::text::Source;
 use crate::parallel;
+use crate::sorting;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -60,7 +61,7 @@ pub fn merge(shards: &[PathBuf], out: &Path, own: &[Mechanism]) -> Result<Checkp
     let mut lines = parallel::try_map(&lines, |(place, line)| {
         verify(line, &merged, own).map_err(|error| error.at(place))
     })?;
-    lines.sort_by_key(|line| line.unit);
+    sorting::by_key(&mut lines, |line| line.unit);
     let (mut retention, mut text) = (RetentionPolicy::new(&merged), String::new());
     lines.iter().filter(|line| retention.offer(line)).for_each(|line| text.extend([&line.text, "\n"]));
     merged.findings = retention.lines;

@@ -4,6 +4,7 @@ use crate::failure::Result;
 use crate::mechanism::{Mechanism, Objective};
 use crate::model::fields::present;
 use crate::ratio::Records;
+use crate::sorting;
 use crate::tiers::Tally;
 use ordered_float::NotNan;
 use serde::{Deserialize, Serialize};
@@ -49,7 +50,7 @@ impl SearchRecord {
     pub fn absorb(&mut self, other: &Self) {
         self.tally.add(&other.tally);
         self.closest.extend(other.closest.iter().cloned());
-        self.closest.sort_by_key(|call| rank(call.closeness, call.unit));
+        sorting::by_key(&mut self.closest, |call| rank(call.closeness, call.unit));
         self.closest.truncate(CLOSEST);
         self.peak_rho =
             self.peak_rho.into_iter().chain(other.peak_rho).filter(|rho| rho.is_finite()).reduce(f64::max);

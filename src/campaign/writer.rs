@@ -10,6 +10,7 @@ use crate::decide::UnitFindings;
 use crate::edit::gain::Gain;
 use crate::failure::{Result, within_limits};
 use crate::instance::{Case, Finding};
+use crate::sorting;
 use crate::strategy::Closest;
 use dashmap::DashSet;
 use std::collections::{BTreeMap, BTreeSet};
@@ -169,7 +170,7 @@ impl Writer {
                 record.absorb(&SearchRecord { tally, peak_rho, ..SearchRecord::default() });
                 self.state.remark(remarks);
                 self.calls.extend(closest.map(|closest| (closest, unit)));
-                self.calls.sort_by_key(|(closest, unit)| rank(closest.closeness, *unit));
+                sorting::by_key(&mut self.calls, |(closest, unit)| rank(closest.closeness, *unit));
                 self.calls.truncate(CLOSEST);
                 tracing::debug!(unit, cases = tally.cases, violations = tally.violations, "unit done");
             }

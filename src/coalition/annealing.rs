@@ -6,6 +6,7 @@ use crate::failure::Result;
 use crate::instance::Instance;
 use crate::model::Space;
 use crate::number::choose_by_weight;
+use crate::sorting;
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 
@@ -128,7 +129,7 @@ fn tidied(mut draft: Draft, space: &Space) -> Option<Draft> {
         };
         draft = draft.moved(inside);
     }
-    draft.others.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sorting::by(&mut draft.others, |a, b| a.0.total_cmp(&b.0));
     draft.others = draft
         .others
         .chunk_by(|a, b| a.0 == b.0)

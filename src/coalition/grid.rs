@@ -9,6 +9,7 @@ use crate::mechanism::setting::By;
 use crate::model::{Profile, Space};
 use crate::number::exact::fraction;
 use crate::number::{Count, Rational};
+use crate::sorting;
 use foldhash::HashMap;
 
 /// A grid is given up after this many deviations that are not confirmed, as under a rule's own cost.
@@ -122,7 +123,7 @@ pub fn search_on(gauge: Gauge, case: &Case) -> Result<Option<Instance>> {
     points.extend(
         self::points(&setting.space, 1, &Rational::ZERO).into_iter().filter(|_| setting.space != Space::Line),
     );
-    points.sort();
+    sorting::ascending(&mut points);
     points.dedup();
     let costs = |profile: &Profile| {
         gauge.budget.spend(mechanism.evaluator().effort(mechanism.k(), sites.len()) + STEPS_A_PROFILE);

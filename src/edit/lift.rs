@@ -6,6 +6,7 @@ use crate::instance::{Case, Instance};
 use crate::model::Profile;
 use crate::number::exact::MAX_DIGITS;
 use crate::number::{Count, Rational};
+use crate::sorting;
 use dashu_base::BitTest;
 
 /// Bisecting this many leading bits gives the very least number, at any practical size.
@@ -93,7 +94,7 @@ pub fn to_k(instance: &Instance, k: usize) -> Result<Instance> {
 /// The case given the most crowded anchor at which `report` pays.
 fn paying_anchor(case: Case, report: &Rational) -> Result<Case> {
     let mut sites: Vec<_> = case.others.sites().iter().collect();
-    sites.sort_by(|a, b| b.count.cmp(&a.count));
+    sorting::by(&mut sites, |a, b| b.count.cmp(&a.count));
     for site in sites {
         let anchored = Case { anchor: Some(site.at.clone()), ..case.clone() };
         if anchored.pays(report)? {

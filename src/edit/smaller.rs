@@ -6,6 +6,7 @@ use crate::instance::{Ally, Case, Company, Instance};
 use crate::model::{Grid, Profile};
 use crate::number::exact::power_of_ten;
 use crate::number::{Count, Integer, Rational};
+use crate::sorting;
 use dashu_base::{Abs, BitTest};
 
 pub struct Editor<'a> {
@@ -108,7 +109,7 @@ impl<'a> Editor<'a> {
             return self.fewer_named_agents(seating.agents());
         }
         let mut sites = self.best.case.others.sites().to_vec();
-        sites.sort_by(|a, b| b.count.cmp(&a.count));
+        sorting::by(&mut sites, |a, b| b.count.cmp(&a.count));
         for site in sites {
             // All of them, then half, and so on; one at the end.
             let (mut count, mut step) = (site.count.clone(), site.count);

@@ -15,6 +15,7 @@ use crate::mechanism::listing::{Listing, Outcome, Place};
 use crate::number::exact::parse_written;
 use crate::report::verdicts::Verdict;
 use crate::report::{self, page, plots, why};
+use crate::sorting;
 use serde_json::{Value, json};
 
 /// Carries out the function `name`. With one of the `rules`, that is the mechanism.
@@ -136,7 +137,7 @@ fn check(request: &Request, control: Control) -> Result<Value> {
 fn order(request: &Request, _: Control) -> Result<Value> {
     let goal = request.options(&["goal"])?.get("goal", Goal::parse)?.unwrap_or_default();
     let mut indices = Vec::from_iter(0..request.findings.len());
-    indices.sort_by_cached_key(|&index| {
+    sorting::by_key(&mut indices, |&index| {
         let (found, text) =
             (&request.findings[index], |key| request.findings[index][key].as_str().unwrap_or_default());
         let gain = || Gain::read(text("truthful_cost"), text("misreport_cost")).unwrap_or_default();

@@ -9,6 +9,7 @@ use crate::number::{
     Count, Rational,
     exact::{MAX_WRITTEN_DIGITS, written_length},
 };
+use crate::sorting;
 use dashu_base::Abs;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
@@ -283,7 +284,7 @@ fn description(Instance { case, .. }: &Instance) -> String {
 /// The description of an instance that need not be in standard form. The order of its members is of no account.
 fn whole_description(instance: &Instance) -> String {
     let mut moves = instance.moves();
-    moves.sort();
+    sorting::ascending(&mut moves);
     let member = |(truth, reports): &(&Rational, Vec<&Rational>)| {
         reports.iter().fold(format!("|{truth}"), |text, at| format!("{text}>{at}"))
     };

@@ -10,6 +10,7 @@ use super::published::*;
 use super::{GapProduct, Mechanism, Outcomes, Parameters, Reports, Tilted};
 use crate::failure::{Failure, Result, quote, suggest};
 use crate::number::{Rational, Scalar, exact::fraction};
+use crate::sorting;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -98,7 +99,7 @@ impl Mechanism {
         self.evaluator.check(self.k, Some(&reports.agents()))?;
         let mut sets: BTreeMap<Vec<N>, Vec<N>> = BTreeMap::new();
         for (chance, mut open) in self.unmerged_outcomes(reports)? {
-            open.sort();
+            sorting::ascending(&mut open);
             open.dedup();
             sets.entry(open).or_default().push(chance);
         }

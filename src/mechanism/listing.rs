@@ -3,6 +3,7 @@
 use super::Lottery;
 use crate::failure::{Failure, Result};
 use crate::number::Rational;
+use crate::sorting;
 use serde::{Deserialize, Serialize};
 
 /// Where one facility opens: uniformly from `low` to `high`, which are equal for a point.
@@ -53,10 +54,10 @@ impl Listing {
     pub fn new(outcomes: impl IntoIterator<Item = Outcome>) -> Self {
         let mut outcomes = Vec::from_iter(outcomes.into_iter().filter(|outcome| !outcome.chance.is_zero()));
         for Outcome { places, .. } in &mut outcomes {
-            places.sort();
+            sorting::ascending(places);
             places.dedup_by(|later, kept| later == kept && kept.as_point().is_some());
         }
-        outcomes.sort_by(|a, b| a.places.cmp(&b.places));
+        sorting::by(&mut outcomes, |a, b| a.places.cmp(&b.places));
         outcomes.dedup_by(|later, kept| {
             let is_same = later.places == kept.places;
             if is_same {

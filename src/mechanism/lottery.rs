@@ -4,6 +4,7 @@ use crate::Error;
 use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::{Rational, Scalar, exact::sum};
+use crate::sorting;
 use dashu_base::Abs;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
@@ -47,7 +48,7 @@ impl Lottery {
     /// Adds `probability` to the outcome that opens these facilities, given in any order.
     pub fn add(&mut self, mut facilities: Vec<Rational>, probability: Rational) {
         if !probability.is_zero() {
-            facilities.sort();
+            sorting::ascending(&mut facilities);
             facilities.dedup();
             *self.outcomes.entry(facilities).or_default() += probability;
         }

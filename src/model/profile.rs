@@ -3,6 +3,7 @@
 use super::limits::{MAX_DENOMINATOR_DIGITS, MAX_SITES};
 use crate::failure::{Failure, Result};
 use crate::number::{Count, Rational, exact::least_common_multiple};
+use crate::sorting;
 use dashu_base::BitTest;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -30,7 +31,7 @@ impl Profile {
 
     /// Kept apart from the generic `new`, so that the sort is compiled once and not for every caller.
     fn in_order(mut sites: Vec<Site>) -> Self {
-        sites.sort_by(|a, b| a.at.cmp(&b.at));
+        sorting::by(&mut sites, |a, b| a.at.cmp(&b.at));
         sites.dedup_by(|later, kept| {
             let same = later.at == kept.at;
             if same {

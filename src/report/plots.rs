@@ -8,6 +8,7 @@ use crate::mechanism::evaluator::CostBounds;
 use crate::number::exact::{approximate, brief, fraction, log10, to_float};
 use crate::number::{Count, Rational};
 use crate::parallel;
+use crate::sorting;
 use crate::symbolic::PayingReports;
 use dashu_base::Abs;
 use plotters::coord::types::RangedCoordf64;
@@ -204,7 +205,7 @@ pub fn profile(instance: &Instance) -> Result<String> {
         }
         // Where not all sites have room for a label, hers come first, then the ends, and then the crowds.
         let mut crowds = Vec::from_iter(case.others.sites());
-        crowds.sort_by_key(|site| std::cmp::Reverse(&site.count));
+        sorting::by_key(&mut crowds, |site| std::cmp::Reverse(&site.count));
         let hers = group
             .iter()
             .map(|member| (&member.truth, PAYS))
@@ -252,7 +253,7 @@ pub fn gain(finding: &Finding, paying: &Paying) -> Result<String> {
         |pair: &[PayingReports]| Some((pair[0].high.as_ref()? + pair[1].low.as_ref()?) * fraction(1, 2));
     reports.extend(paying.ranges.windows(2).filter_map(middle).filter(|at| (low..=high).contains(&at)));
     reports.retain(|report| case.mechanism.setting().space.holds(report));
-    reports.sort();
+    sorting::ascending(&mut reports);
     let point = |report: Rational| {
         let gain =
             |cost: CostBounds| Costs { truthful: truthful.clone(), misreport: cost.high() }.relative_gain();

@@ -7,6 +7,7 @@ use crate::instance::{Finding, Member};
 use crate::mechanism::listing::Place;
 use crate::number::Rational;
 use crate::number::exact::{approximate, brief};
+use crate::sorting;
 use dashu_base::Abs;
 use serde_json::{Value, json};
 use std::cmp::Reverse;
@@ -37,7 +38,9 @@ struct Writer<'a> {
 /// The events that change most by `measure`, each way, from the most negative to the most positive; and the rest.
 fn foremost(events: &[Event], measure: fn(&Event) -> Rational) -> [Vec<&Event>; 2] {
     let mut measured = Vec::from_iter(events.iter().map(|event| (measure(event), event)));
-    measured.sort_by_cached_key(|(size, event)| (Reverse(size.clone().abs()), Reverse(event.shift().abs())));
+    sorting::by_key(&mut measured, |(size, event)| {
+        (Reverse(size.clone().abs()), Reverse(event.shift().abs()))
+    });
     let (mut shown, mut rest, mut taken) = (Vec::new(), Vec::new(), [0; 3]);
     for (size, event) in measured {
         let way = (size.cmp(&Rational::ZERO) as isize + 1) as usize;
@@ -49,7 +52,7 @@ fn foremost(events: &[Event], measure: fn(&Event) -> Rational) -> [Vec<&Event>; 
             rest.push(event)
         }
     }
-    shown.sort_by(|a, b| a.0.cmp(&b.0));
+    sorting::by(&mut shown, |a, b| a.0.cmp(&b.0));
     [shown.into_iter().map(|pair| pair.1).collect(), rest]
 }
 
@@ -182,7 +185,7 @@ pub fn panels(finding: &Finding, whys: &[Why]) -> Vec<Panel> {
 fn panels_of(finding: &Finding, member: &Member, why: &Why) -> Vec<Panel> {
     let places = why.events.iter().chain(&why.openings).flat_map(|event| &event.places);
     let mut points = Vec::from_iter(places.flat_map(|place| [&place.low, &place.high]));
-    points.sort();
+    sorting::ascending(&mut points);
     points.dedup();
     let writer = Writer { finding, member, why, points };
     let unlisted = || Panel { caption: "The outcomes are too many to list.".to_owned(), rows: Vec::new() };

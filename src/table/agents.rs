@@ -15,6 +15,7 @@ use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::number::exact::{parse, parse_count};
 use crate::number::{Count, Rational};
+use crate::sorting;
 
 /// Reads the cells of the chosen columns.
 struct Reader<'a> {
@@ -34,7 +35,7 @@ pub fn profile(
     account: &mut Account,
 ) -> Result<(Profile, Vec<(Rational, Count)>)> {
     let mut spellings: Vec<_> = body.spellings.iter().collect();
-    spellings.sort_by_key(|&(spelling, &(line, _))| (line, spelling));
+    sorting::by_key(&mut spellings, |&(spelling, &(line, _))| (line, spelling));
     let usual =
         if layout.grid.delimiter() == Some(Delimiter::Semicolon) { Decimal::Comma } else { Decimal::Point };
     let notation = |cells: &mut dyn Iterator<Item = &str>| {

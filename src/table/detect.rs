@@ -9,6 +9,7 @@ use super::numerals::{Decimal, is_one_number};
 use super::row::{Look, Row, holds};
 use super::split::Delimiter;
 use crate::failure::{Result, quote};
+use crate::sorting;
 
 /// Of two that do equally well, the earlier is less likely to be part of a label or a number.
 const DELIMITERS: [Delimiter; 6] = [
@@ -36,7 +37,7 @@ pub fn layout<'a>(text: &'a str, hints: &Hints, account: &mut Account) -> Result
     let mut layouts: Vec<Layout> = DELIMITERS.into_iter().filter(occurs).map(with).collect();
     layouts.retain(|layout| divides(layout) && !(may_cut_numbers(layout) && is_one_column(layout, hints)));
     let most_rows = layouts.iter().map(|layout| layout.sample.len()).max().unwrap_or(0);
-    layouts.sort_by_key(|layout| rank(layout, most_rows));
+    sorting::by_key(&mut layouts, |layout| rank(layout, most_rows));
     let mut is_open = commas_may_be_decimal(&layouts);
     // Cut at its commas, `10,5 12,0` would hold `5 12`, which is no number.
     let cuts_badly = |layout: &Layout| {

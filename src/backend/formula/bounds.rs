@@ -7,6 +7,7 @@ use crate::mechanism::formula::{Formula, Line};
 use crate::number::exact::to_float;
 use crate::number::lanes::{LANES, LaneWork, Lanes, Pack, SimdLevel};
 use crate::number::{Ball, Interval, Number, Rational};
+use crate::sorting;
 use fearless_simd::Simd;
 
 /// The paying report that gains most among those tried, if there is one. Each goes through floats
@@ -24,7 +25,7 @@ pub fn paying_report(case: &Case, rule: &Formula, simd: SimdLevel) -> Result<Opt
     // Intervals rank what is left, since unlike the lanes they do not depend on the SIMD level.
     open.iter_mut().for_each(|(cost, report)| *cost = on_intervals(case, rule, report));
     open.retain(|(cost, _)| cost.low < truthful.high);
-    open.sort_by(|a, b| a.0.high.total_cmp(&b.0.high));
+    sorting::by(&mut open, |a, b| a.0.high.total_cmp(&b.0.high));
     for (_, report) in open {
         if case.pays(&report)? {
             return Ok(Some(report));

@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::climb::{Ending, Freedom, Hop, Landscape, Scored, hop_between_basins};
 use crate::mechanism::formula::Weight;
 use crate::number::tape::Recording;
+use crate::sorting;
 use crate::strategy::{Candidate, Halt, Unit};
 use rand::RngExt;
 use std::ops::RangeInclusive;
@@ -183,9 +184,9 @@ impl<'h, 'a> Hunter<'h, 'a> {
     fn finish(mut self, polish: bool) {
         let mut paying = std::mem::take(&mut self.paying);
         if self.weight.has_long_costs() {
-            paying.sort_by(|a, b| a.0.cost_length().total_cmp(&b.0.cost_length()));
+            sorting::by(&mut paying, |a, b| a.0.cost_length().total_cmp(&b.0.cost_length()));
         }
-        paying.sort_by_key(|(sketch, _)| sketch.sites());
+        sorting::by_key(&mut paying, |(sketch, _)| sketch.sites());
         let candidates: Vec<Candidate> = paying
             .iter()
             .filter_map(|(sketch, family)| self.candidate(sketch, family))

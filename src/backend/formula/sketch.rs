@@ -20,6 +20,7 @@ use crate::model::Profile;
 use crate::number::tape::{Recording, Tape};
 use crate::number::wide::{Float, Wide};
 use crate::number::{Count, Number, Rational, Real};
+use crate::sorting;
 use crate::strategy::Candidate;
 use dashu_base::UnsignedAbs;
 
@@ -70,7 +71,7 @@ fn is_coincident(members: &[usize]) -> bool {
 impl Sketch {
     /// From (role, distance to the right of the truth, count), in any order and with no two alike.
     pub fn at(mut points: Vec<(Role, f64, f64)>, origin: f64) -> Self {
-        points.sort_by(|a, b| a.1.total_cmp(&b.1));
+        sorting::by(&mut points, |a, b| a.1.total_cmp(&b.1));
         let mark = |(index, &(role, at, count)): (usize, &(Role, f64, f64))| Mark {
             role,
             gap: at - points[index.max(1) - 1].1,

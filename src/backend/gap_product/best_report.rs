@@ -11,6 +11,7 @@ use crate::mechanism::gap_product::exact_cost::{Entry, whole_entries};
 use crate::model::{Folded, Grid, Side};
 use crate::number::exact::{bits, floor_scaled, fraction};
 use crate::number::{Count, Integer, Rational};
+use crate::sorting;
 use dashu_base::Abs;
 use std::array::from_fn;
 use std::rc::Rc;
@@ -81,7 +82,7 @@ pub fn search(
                 break;
             }
             let mut halves = part.halves();
-            halves.sort_by(|a, b| b.floor.cmp(&a.floor));
+            sorting::by(&mut halves, |a, b| b.floor.cmp(&a.floor));
             open.extend(halves);
         }
         shared_work = shared_work.min(work_left);

@@ -10,6 +10,7 @@ use crate::mechanism::hosted::remarks::Lead;
 use crate::mechanism::{Defined, Mechanism, Reports, Setting};
 use crate::number::exact::{fraction, to_float};
 use crate::number::{Enclosure, Rational};
+use crate::sorting;
 use dashu_base::Abs;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
@@ -63,7 +64,7 @@ fn rank(case: &Case, reports: &[Rational]) -> Result<Ranking> {
             }
         }
     }
-    paying.sort_by(|a, b| a.0.cmp(&b.0));
+    sorting::by(&mut paying, |a, b| a.0.cmp(&b.0));
     ranking.paying = paying.into_iter().take(CANDIDATES).map(|(_, report)| report.clone()).collect();
     Ok(ranking)
 }

@@ -4,6 +4,7 @@ use super::seating::{Liar, Seating};
 use crate::model::Profile;
 use crate::number::exact::parse_written;
 use crate::number::{Count, Rational};
+use crate::sorting;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -167,7 +168,7 @@ impl Remarks {
         }
         if !other.leads.is_empty() {
             self.leads.extend(other.leads);
-            self.leads.sort_by_cached_key(Lead::rank);
+            sorting::by_key(&mut self.leads, Lead::rank);
             self.leads.dedup_by_key(|lead| lead.rank());
             self.leads.truncate(MAX_LEADS);
         }

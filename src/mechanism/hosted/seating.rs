@@ -7,6 +7,7 @@ use crate::failure::{Failure, Result};
 use crate::model::Profile;
 use crate::model::limits::MAX_LISTED_AGENTS;
 use crate::number::{Count, Rational};
+use crate::sorting;
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
@@ -63,7 +64,7 @@ impl Seating {
     /// The seating of agents who stand at these locations, in this order.
     pub(crate) fn of<T: Ord>(agents: &[T], liar: Liar) -> Self {
         let mut by_location = Vec::from_iter(0..agents.len());
-        by_location.sort_by_key(|&agent| &agents[agent]);
+        sorting::by_key(&mut by_location, |&agent| &agents[agent]);
         let mut ranks = vec![0; agents.len()];
         by_location.into_iter().enumerate().for_each(|(rank, agent)| ranks[agent] = rank);
         Self { ranks, liar }

@@ -4,6 +4,7 @@
 use crate::Result;
 use crate::mechanism::{Definition, Outcomes, Reports};
 use crate::number::{Count, Scalar};
+use crate::sorting;
 
 #[derive(Default)]
 pub struct PickTheLoser;
@@ -35,7 +36,7 @@ impl Definition for PickTheLoser {
 
 /// ∫₀¹ Π min(1, ratio·s) ds: given her draw s, each rival's score is higher with that probability.
 fn chance_of_losing<N: Scalar>(mut ratios: Vec<N>) -> Result<N> {
-    ratios.sort();
+    sorting::ascending(&mut ratios);
     let (mut chance, mut from, one) = (N::whole(0), N::whole(0), N::whole(1));
     // The rivals with the largest ratios are the first to be sure of a higher score.
     for unsure in (0..=ratios.len()).rev() {

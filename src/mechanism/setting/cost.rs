@@ -4,6 +4,7 @@ use crate::Error;
 use crate::failure::Result;
 use crate::mechanism::formula::{Expression, Operator, Subject, formula};
 use crate::number::{Rational, Scalar};
+use crate::sorting;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
@@ -147,7 +148,7 @@ impl Cost {
 pub fn losses_by_cap<N: Scalar>([truthful, lying]: [Vec<(N, N)>; 2]) -> Vec<(N, N)> {
     let mut steps =
         Vec::from_iter(truthful.into_iter().map(|(distance, chance)| (distance, -chance)).chain(lying));
-    steps.sort_by(|a, b| a.0.cmp(&b.0));
+    sorting::by(&mut steps, |a, b| a.0.cmp(&b.0));
     // The lie adds `beyond` to the chance of being farther than the latest cap.
     let (mut cap, mut beyond, mut loss, mut losses) = (N::whole(0), N::whole(0), N::whole(0), Vec::new());
     for (distance, chance) in steps {

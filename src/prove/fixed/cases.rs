@@ -3,6 +3,7 @@
 use crate::budget::Budget;
 use crate::mechanism::Outcomes;
 use crate::number::{Integer, Rational};
+use crate::sorting;
 use crate::symbolic::regions::{
     Condition, Cone, Formal, Formula, Multivariate, RegionRun, Side, Ties, common_numerator, sign_throughout,
 };
@@ -123,7 +124,7 @@ impl Flat {
                 });
                 (at, index)
             }));
-            set.sort();
+            sorting::ascending(&mut set);
             set.dedup();
             let sum = chances.entry(set).or_default();
             *sum = sum.plus(sign, chance);

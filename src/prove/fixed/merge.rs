@@ -5,6 +5,7 @@
 
 use super::cases::{Branch, Entry, Flat, TableCase, branches};
 use crate::budget::Budget;
+use crate::sorting;
 use crate::symbolic::regions::{Cone, Multivariate, Side};
 use std::cell::OnceCell;
 use std::cmp::Ordering;
@@ -112,7 +113,7 @@ impl Merger<'_> {
     /// The cases on each side of a plane. The plane itself joins a side whose cases are right there too.
     fn split(&self, region: &Cone, pieces: &[Piece], form: &Multivariate) -> Option<Vec<TableCase>> {
         let mut parts = region.parts(form, &Side::EACH_SIGN, self.budget);
-        parts.sort_by_key(|part| part.0 == Side::On);
+        sorting::by_key(&mut parts, |part| part.0 == Side::On);
         let mut cut =
             Vec::from_iter(pieces.iter().flat_map(|piece| self.parts(piece, form, &Side::EACH_SIGN)));
         let mut branches: Vec<(Side, Vec<TableCase>)> = Vec::new();
@@ -126,7 +127,7 @@ impl Merger<'_> {
                 None => branches.push((side, self.cases(&part, &pieces)?)),
             }
         }
-        branches.sort_by_key(|branch| branch.0 as u8);
+        sorting::by_key(&mut branches, |branch| branch.0 as u8);
         if branches.len() > 1 {
             for (side, cases) in &mut branches {
                 cases.iter_mut().for_each(|case| case.conditions.insert(0, (form.clone(), *side)));

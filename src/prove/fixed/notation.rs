@@ -4,6 +4,7 @@ use super::cases::Entry;
 use super::order::Order;
 use crate::budget::Budget;
 use crate::number::{Count, Integer};
+use crate::sorting;
 use crate::symbolic::regions::{Condition, Formula, Multivariate, ORIGIN, Term};
 use crate::symbolic::{Ring, split};
 use dashu_base::UnsignedAbs;
@@ -49,7 +50,7 @@ impl Notation {
 
     /// A sum of terms that each say whether they are negative. It begins with a positive one if it can.
     fn signed_sum(mut terms: Vec<(bool, String)>) -> String {
-        terms.sort_by_key(|term| term.0);
+        sorting::by_key(&mut terms, |term| term.0);
         let signed = |(index, (is_negative, term)): (usize, (bool, String))| {
             [["", "-"], [" + ", " - "]][index.min(1)][usize::from(is_negative)].to_owned() + &term
         };

@@ -6,6 +6,7 @@ use crate::mechanism::setting::By;
 use crate::mechanism::{Mechanism, Reports, Setting};
 use crate::model::Profile;
 use crate::number::{Count, Rational, Scalar};
+use crate::sorting;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fmt;
@@ -66,7 +67,7 @@ impl Order {
     pub fn all_truthful(agents: usize, is_named: bool) -> Vec<Self> {
         let mut all =
             Vec::from_iter(groupings(agents).iter().flat_map(|groups| Self::of_groups(groups, is_named)));
-        all.sort_by_key(|order| order.sites);
+        sorting::by_key(&mut all, |order| order.sites);
         all
     }
 
@@ -93,7 +94,7 @@ impl Order {
                 }
             }
         }
-        all.sort_by_key(|order| order.sites);
+        sorting::by_key(&mut all, |order| order.sites);
         all
     }
 
@@ -101,7 +102,7 @@ impl Order {
     pub fn situations(&self, setting: &Setting) -> Vec<Self> {
         let Some(her) = self.her else { return vec![self.clone()] };
         let beside = |mut others: Vec<usize>, report| {
-            others.sort();
+            sorting::ascending(&mut others);
             Self { her: Some(Her { index: others.len(), report, ..her }), others, ..*self }
         };
         let copies = |more| beside([self.others.clone(), vec![her.truth; more]].concat(), her.truth);
@@ -119,7 +120,7 @@ impl Order {
         let mut others = self.others.clone();
         self.her.into_iter().for_each(|her| others.insert(her.index, her.report));
         if !self.is_named {
-            others.sort();
+            sorting::ascending(&mut others);
         }
         Self { others, her: None, ..*self }
     }

@@ -13,6 +13,7 @@ use crate::mechanism::{Mechanism, Objective, Welfare};
 use crate::model::Profile;
 use crate::number::Rational;
 use crate::parallel;
+use crate::sorting;
 use crate::symbolic::regions::{Cone, Coverage, MAX_LOCATIONS, Obstacle, disagreement_near};
 use serde::de::DeserializeOwned;
 use serde_json::json;
@@ -187,7 +188,7 @@ impl<'a> Prover<'a> {
                 Reading::HasSegments => unreachable!("a table with segments is read again as costs"),
             }
         }
-        obstacles.sort_by_key(|obstacle| obstacle.0 != Obstacle::Opaque);
+        sorting::by_key(&mut obstacles, |obstacle| obstacle.0 != Obstacle::Opaque);
         let by_table = match obstacles.into_iter().next() {
             Some((obstacle, near)) => {
                 Coverage::Undecided(obstacle, near.unwrap_or_else(|| self.locations_inside(order)))

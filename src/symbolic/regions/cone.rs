@@ -6,6 +6,7 @@ use super::multivariate::{Multivariate, ORIGIN, UNIT};
 use crate::budget::Budget;
 use crate::model::Space;
 use crate::number::{Count, Integer, Rational};
+use crate::sorting;
 use dashu_base::Gcd;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
@@ -232,9 +233,9 @@ impl Cone {
     /// order, so that a checker finds the same ones.
     pub fn simplices(&self, budget: &Budget) -> Vec<Vec<&Ray>> {
         let mut rays = Vec::from_iter(&self.rays);
-        rays.sort();
+        sorting::ascending(&mut rays);
         let mut simplices = self.triangulate(&rays, budget);
-        simplices.sort();
+        sorting::ascending(&mut simplices);
         simplices
     }
 
@@ -255,7 +256,7 @@ impl Cone {
         let own = shared_planes(face.iter().copied());
         let cutting = (0..self.planes).map(|index| 1 << index).filter(|plane| own & plane == 0);
         let mut faces: Vec<Planes> = cutting.map(|plane| shared_planes(within(plane))).collect();
-        faces.sort();
+        faces.sort_unstable();
         faces.dedup();
         let is_facet = |planes: Planes| faces.iter().all(|&other| other == planes || other & planes != other);
         let opposite = faces.iter().filter(|&&planes| is_facet(planes) && face[0].planes & planes != planes);

@@ -4,6 +4,7 @@ use super::multivariate::{Multivariate, ORIGIN, UNIT};
 use crate::budget::Budget;
 use crate::number::exact::sum;
 use crate::number::{Count, Integer, Rational};
+use crate::sorting;
 use crate::symbolic::ring::Ring;
 use dashu_base::Gcd;
 use serde::{Deserialize, Serialize};
@@ -70,7 +71,7 @@ impl FromIterator<Term> for Formula {
     fn from_iter<I: IntoIterator<Item = Term>>(given: I) -> Self {
         let mut terms: Vec<Term> = Vec::new();
         for mut term in given {
-            term.divisors.sort();
+            sorting::ascending(&mut term.divisors);
             match terms.iter_mut().find(|known| known.divisors == term.divisors) {
                 Some(known) => {
                     (known.numerator, known.denominator) =

@@ -13,6 +13,7 @@ use crate::failure::Result;
 use crate::mechanism::Mechanism;
 use crate::parallel;
 use crate::prove::{Attempt, Cell, Costs, certificate, progress, scattered_cells};
+use crate::sorting;
 use polynomial::Polynomial;
 use serde_json::{Value, json};
 
@@ -48,7 +49,7 @@ pub fn prove(mechanism: &Mechanism, anchored: bool, costs: Costs, control: Contr
             break;
         }
     }
-    blocks.sort_by(|a, b| a.0.cmp(&b.0));
+    sorting::by(&mut blocks, |a, b| a.0.cmp(&b.0));
     Ok(match failures.into_iter().min_by_key(|failure| failure.2.is_none()) {
         Some((failing, negative_terms, negative_point)) => {
             Attempt::NotProved { cells: cells.len(), failing, negative_terms, negative_point }

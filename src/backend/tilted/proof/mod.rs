@@ -10,6 +10,7 @@ use crate::mechanism::Mechanism;
 use crate::number::Rational;
 use crate::parallel;
 use crate::prove::{self, Attempt, Cell, Costs};
+use crate::sorting;
 use block::{Blocks, MAX_DENOMINATOR, SHORT_DENOMINATOR, Tilt};
 use serde_json::json;
 use sha2::{Digest, Sha256};
@@ -89,7 +90,7 @@ pub fn prove(
             done.push((cell, summary));
         }
     }
-    done.sort_by_key(|done| done.0);
+    sorting::by_key(&mut done, |done| done.0);
     let mut claim = mechanism.to_json();
     claim.extend(up_to.map(|tilt| ("up_to_tilt".to_owned(), tilt.to_string().into())));
     let line = |(cell, summary): &(&Cell, Summary)| json!({"order": cell.to_string(), "term_count": summary.terms, "digest": summary.digest});
