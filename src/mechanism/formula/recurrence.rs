@@ -18,8 +18,11 @@ pub fn through<T: Field>(line: &Line<T>, factors: &[Program]) -> Option<Vec<Thro
         };
         coincident.push(Some(value).filter(|value| !value.may_be_negative())?);
     }
-    let left = sweep(line, factors, &coincident, false)?;
-    let right = sweep(line, factors, &coincident, true)?;
+    // In a loop, the sweep is inlined once and not twice.
+    let [mut left, mut right] = [Vec::new(), Vec::new()];
+    for (chains, backwards) in [(&mut left, false), (&mut right, true)] {
+        *chains = sweep(line, factors, &coincident, backwards)?;
+    }
     let mut through = Vec::new();
     for (site, (point, (left, right))) in
         line.points.iter().zip(left.iter().zip(right.iter().rev())).enumerate()
