@@ -25,18 +25,24 @@ const PLAIN_DIGITS: usize = 15;
 const BRIEF_DIGITS: usize = 24;
 
 impl Number for Integer {
+    const IS_CALLED: bool = true;
+
     fn constant(&self, value: u32) -> Self {
         value.into()
     }
+    #[inline(never)]
     fn plus(&self, other: &Self) -> Self {
         self + other
     }
+    #[inline(never)]
     fn minus(&self, other: &Self) -> Self {
         self - other
     }
+    #[inline(never)]
     fn times(&self, other: &Self) -> Self {
         self * other
     }
+    #[inline(never)]
     fn add_product(&mut self, a: &Self, b: &Self) {
         if !a.is_zero() && !b.is_zero() {
             *self += a * b;

@@ -28,15 +28,20 @@ pub trait Field: Number {
 }
 
 impl Number for Rational {
+    const IS_CALLED: bool = true;
+
     fn constant(&self, value: u32) -> Self {
         value.into()
     }
+    #[inline(never)]
     fn plus(&self, other: &Self) -> Self {
         self + other
     }
+    #[inline(never)]
     fn minus(&self, other: &Self) -> Self {
         self - other
     }
+    #[inline(never)]
     fn times(&self, other: &Self) -> Self {
         self * other
     }
