@@ -6,6 +6,7 @@ It is a fresh interpreter that never imports the user's script, so that needs no
 from __future__ import annotations
 
 import base64
+import gc
 import io
 import json
 import os
@@ -16,10 +17,16 @@ import sys
 from ._engine import guard_worker, serve
 from ._pickling import cached_again, pickled
 
-_START = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from misreport._worker import main; main()"
+#: Imports make no garbage to speak of, so the collector is off until the rule is loaded.
+_START = (
+    "import gc; gc.disable(); import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from misreport._worker import main; main()"
+)
 _IS_WORKER = "MISREPORT_WORKER"
 #: The parent is told of these too, and ends its workers when it has saved its work.
 _LEFT_TO_THE_PARENT = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2")
+#: NumPy's libraries would start a thread for each core in each worker, and there is a worker for each core.
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 #: Findings that were pickled by earlier releases call it by this name.
 _cached_again = cached_again
@@ -36,6 +43,8 @@ def launch(rule: object, modules: list[str]) -> tuple[list[str], str] | None:
 def main() -> None:
     """Serves the parent, which holds both ends of the standard streams."""
     os.environ[_IS_WORKER] = "1"
+    if not any(name in os.environ for name in _THREAD_COUNTS):
+        os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     for name in _LEFT_TO_THE_PARENT:
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
@@ -60,6 +69,8 @@ def main() -> None:
             say(f"S{json.dumps(repr(error))}\n")
             return
         rule.import_ahead()
+        gc.freeze()
+        gc.enable()
         say("A\n")
         for question in questions:
             say(serve(rule, question.decode()))

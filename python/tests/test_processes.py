@@ -1,5 +1,6 @@
 """Worker processes, Ctrl-C, and the command that the package installs."""
 
+import gc
 import itertools
 import json
 import os
@@ -61,6 +62,21 @@ def test_a_closure_runs_in_as_many_workers_as_threads(tmp_path):
     for worker in workers:
         with pytest.raises(ProcessLookupError):
             os.kill(worker, 0)
+
+
+@pytest.mark.parametrize(("asked", "given"), [(None, "1"), ("3", "3")])
+def test_a_worker_collects_garbage_and_gives_numpy_one_thread_unless_told(asked, given, tmp_path, monkeypatch):
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        monkeypatch.delenv(name, raising=False)
+    if asked:
+        monkeypatch.setenv("OPENBLAS_NUM_THREADS", asked)
+
+    def rule(x, k):
+        (tmp_path / f"{os.getpid()}").write_text(f"{os.environ.get('OPENBLAS_NUM_THREADS')} {gc.isenabled()}")
+        return [x[0]]
+
+    misreport.audit(rule, 1, [0, 1], threads=1, timeout=300)
+    assert [path.read_text() for path in tmp_path.iterdir() if int(path.name) != os.getpid()] == [f"{given} True"]
 
 
 def test_results_do_not_depend_on_the_workers():
