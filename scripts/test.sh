@@ -7,6 +7,11 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+# A build in one go is quicker from cold, and its code runs faster.
+export CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0}
+# Containers often set this. Each of some 1,600 workers would then compile its imports, pandas among them, again.
+unset PYTHONDONTWRITEBYTECODE
+
 [[ $# -gt 0 ]] || set -- rust python
 for part; do
     case $part in
