@@ -11,7 +11,6 @@ use crate::mechanism::gap_product::exact_cost::{Entry, whole_entries};
 use crate::model::{Folded, Grid, Side};
 use crate::number::exact::{bits, floor_scaled, fraction};
 use crate::number::{Count, Integer, Rational};
-use crate::sorting;
 use dashu_base::Abs;
 use std::array::from_fn;
 use std::rc::Rc;
@@ -43,14 +42,14 @@ pub fn search(
 ) -> BestReport {
     let distances = Folded::of(grid).distances();
     let thirds = grid.refined(3);
-    // Neighbouring stretches share an end, and the first begins at the truth.
-    let mut ends: [Option<(Integer, Rc<[Entry]>)>; 2] = [None, None];
+    // Neighbouring stretches share an end, and the first begins at the truth. One end is kept for the truth and one for each side.
+    let mut ends: [Option<(Integer, Rc<[Entry]>)>; 3] = [None, None, None];
     let mut terms_at = |report: Integer| -> Rc<[Entry]> {
         if let Some((_, known)) = ends.iter().flatten().find(|end| end.0 == report) {
             return known.clone();
         }
-        let (terms, slot) =
-            (rule.terms(whole_entries(k), &thirds, anchor, &report).0.into(), usize::from(!report.is_zero()));
+        let terms = rule.terms(whole_entries(k), &thirds, anchor, &report).0.into();
+        let slot = usize::from(report >= Integer::ZERO) + usize::from(report > Integer::ZERO);
         ends[slot].insert((report, terms)).1.clone()
     };
     let truthful = terms_at(Integer::ZERO);
@@ -82,7 +81,9 @@ pub fn search(
                 break;
             }
             let mut halves = part.halves();
-            sorting::by(&mut halves, |a, b| b.floor.cmp(&a.floor));
+            if halves[0].floor < halves[1].floor {
+                halves.reverse();
+            }
             open.extend(halves);
         }
         shared_work = shared_work.min(work_left);
