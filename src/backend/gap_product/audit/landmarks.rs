@@ -9,6 +9,10 @@ use crate::tiers::Batch;
 const MAX_HALVINGS: usize = 40;
 /// Each piece of a void is then cut into this many, so that neighbouring distances from an end are nearly equal.
 const SLICES: usize = 8;
+/// A distance of more than this many towns' widths is far.
+const FAR: f64 = 4.0;
+/// A lane is in a town where its next few gaps are each below a town's width over this.
+const CLOSE: f64 = 16.0;
 
 /// A gap that is longer than this is a *void*. It is about the width that the sites would take if they were all as
 /// dense as most are.
@@ -60,15 +64,15 @@ pub fn choose(batch: &Batch, legs: usize) -> Vec<usize> {
     let (mut walked, mut landmarks, mut spare) = ([0.0; LANES], Vec::new(), 1..legs);
     for (index, rung) in batch.rungs.iter().enumerate() {
         // The last rung is a landmark anyway, and serves the town that it lies in.
-        let matters = |lane: usize| left[lane] > 4.0 * town;
+        let matters = |lane: usize| left[lane] > FAR * town;
         let is_too_far = |lane: usize| (walked[lane] + rung.gap.0[lane]) * legs as f64 > reach[lane];
         let is_in_town = || {
             batch.rungs[index..]
                 .iter()
                 .take(LANES)
-                .all(|rung| rung.gap.0.iter().all(|&gap| gap * 16.0 < town))
+                .all(|rung| rung.gap.0.iter().all(|&gap| gap * CLOSE < town))
         };
-        let has_arrived = || walked[0] > 4.0 * town && matters(0) && is_in_town();
+        let has_arrived = || walked[0] > FAR * town && matters(0) && is_in_town();
         if index > 0 && legs > 1 && ((0..LANES).any(is_too_far) || has_arrived() && spare.next().is_some()) {
             landmarks.push(index);
             walked = [0.0; LANES];
