@@ -17,7 +17,12 @@ pub struct Pack(pub [f64; LANES]);
 impl Pack {
     #[inline(always)]
     fn with(&self, other: &Self, operation: impl Fn(&f64, &f64) -> f64) -> Self {
-        Self(std::array::from_fn(|lane| operation(&self.0[lane], &other.0[lane])))
+        // A plain loop is inlined in every profile, and `array::from_fn` only where the parts are optimised together.
+        let mut result = *self;
+        for lane in 0..LANES {
+            result.0[lane] = operation(&self.0[lane], &other.0[lane]);
+        }
+        result
     }
 }
 
