@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # One wheel serves every version.
-wheel=$(echo "$(scripts/wheel-env.sh dev)"/dist/*.whl)
+wheel=$(echo "$(scripts/wheel-env.sh suite)"/dist/*.whl)
 failed=()
 for version in ${PYTHONS:-3.10 3.11 3.12 3.13 3.14}; do
     printf '\n## Python %s\n\n' "$version"

@@ -7,17 +7,15 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-# A build in one go is quicker from cold, and its code runs faster.
-export CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0}
 # Containers often set this. Each of some 1,600 workers would then compile its imports, pandas among them, again.
 unset PYTHONDONTWRITEBYTECODE
 
 [[ $# -gt 0 ]] || set -- rust python
 for part; do
     case $part in
-    rust) cargo test --locked ;;
-    slow) cargo test --locked --test all -- --ignored --skip the_checker --skip report:: --skip slurm:: ;;
-    python) "$(scripts/wheel-env.sh dev)/bin/pytest" --quiet --numprocesses auto --maxprocesses 8 ;;
+    rust) cargo test --locked --profile suite ;;
+    slow) cargo test --locked --profile suite --test all -- --ignored --skip the_checker --skip report:: --skip slurm:: ;;
+    python) "$(scripts/wheel-env.sh suite)/bin/pytest" --quiet --numprocesses auto --maxprocesses 8 ;;
     *)
         echo "error: unknown part $part" >&2
         exit 2
