@@ -13,14 +13,17 @@ pub fn ascending<T: Ord>(items: &mut [T]) {
 
 /// Sorts the items by a comparison.
 pub fn by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
-    let swaps = swaps(items.len(), &|a, b| compare(&items[a], &items[b]));
-    apply(&swaps, items);
+    if items.len() > 1 {
+        apply(&swaps(items.len(), &|a, b| compare(&items[a], &items[b])), items);
+    }
 }
 
-/// Sorts the items by a key, which is computed once for each.
+/// Sorts the items by a key, which is computed at most once for each.
 pub fn by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
-    let keys: Vec<K> = items.iter().map(key).collect();
-    apply(&swaps(keys.len(), &|a, b| keys[a].cmp(&keys[b])), items);
+    if items.len() > 1 {
+        let keys: Vec<K> = items.iter().map(key).collect();
+        apply(&swaps(keys.len(), &|a, b| keys[a].cmp(&keys[b])), items);
+    }
 }
 
 fn apply<T>(swaps: &[usize], items: &mut [T]) {
